@@ -1,0 +1,1 @@
+"""The hub's rules, its state, and the application that serves them."""

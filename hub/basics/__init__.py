@@ -1,0 +1,1 @@
+"""What every area needs: time, money, identifiers, text and refusals."""

@@ -1,0 +1,97 @@
+"""Standard identifiers. Each `parse_` function returns the canonical form or refuses."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+
+import pycountry
+from stdnum import cfi, isin
+from stdnum.exceptions import InvalidChecksum, InvalidLength, ValidationError
+from stdnum.ru import inn, ogrn
+
+from hub.basics.errors import InvalidInput, shown
+from hub.basics.text import latinised, parse_text
+
+RUSSIA = "643"
+INTERNATIONAL_ORGANISATION = "998"
+UNKNOWN_COUNTRY = "999"
+ISIN_SHAPE = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
+
+# python-stdnum knows the current CFI edition. These are the 2001 edition's groups that it
+# no longer has, and the 2001 edition's two further forms of depositary receipt.
+_CFI_2001_GROUP = re.compile(r"(E[RUV]|M[RM])[A-Z]{4}")
+_CFI_2001_FORM = re.compile(r"(?<=^[DER][A-Z]{4})[AZ]$")
+
+
+def parse_isin(text: str) -> str:
+    return _validated(isin.validate, "ISIN", text)
+
+
+def parse_inn(text: str) -> str:
+    return _validated(inn.validate, "INN", text)
+
+
+def parse_ogrn(text: str) -> str:
+    return _validated(ogrn.validate, "OGRN", text)
+
+
+def parse_cfi(text: str) -> str:
+    return _validated(cfi.validate, "CFI code", text)
+
+
+def parse_cfi_2001(text: str) -> str:
+    code = latinised(text.strip())
+    if _CFI_2001_GROUP.fullmatch(code) or cfi.is_valid(_CFI_2001_FORM.sub("X", code)):
+        return "".join(code.replace("-", "").split())
+    return parse_cfi(text)
+
+
+def parse_kpp(text: str) -> str:
+    code = latinised(text.strip())
+    if not re.fullmatch(r"[0-9]{4}[0-9A-Z]{2}[0-9]{3}", code):
+        raise InvalidInput(f"{shown(text)} is not a KPP, which has nine characters.")
+    return code
+
+
+def parse_registration_number(text: str) -> str:
+    number = parse_text(text, 64)
+    latin = latinised(number)
+    return latin if latin.isascii() else number
+
+
+def parse_country(text: str) -> str:
+    """The three-digit code of a country given by its ISO 3166 digits or letters."""
+    code = _country_codes().get(text.strip().upper())
+    if code is None:
+        raise InvalidInput(f"{shown(text)} is not a country code such as 643 or RU.")
+    return code
+
+
+def parse_venue(text: str) -> str:
+    venue = text.strip().upper()
+    if not re.fullmatch(r"[A-Z][A-Z0-9_]{0,15}", venue):
+        raise InvalidInput(f"{shown(text)} is not a venue code such as SPB or MOEX.")
+    return venue
+
+
+def _validated(validate: Callable[[str], str], what: str, text: str) -> str:
+    code = latinised("".join(text.split()))
+    try:
+        if code.isascii():
+            return validate(code)
+        fault = "it is not in that form"
+    except InvalidChecksum:
+        fault = "its check digit is wrong"
+    except InvalidLength:
+        fault = "its length is wrong"
+    except ValidationError:
+        fault = "it is not in that form"
+    raise InvalidInput(f"{shown(text)} is not a valid {what}: {fault}.")
+
+
+@cache
+def _country_codes() -> dict[str, str]:
+    codes = {code: code for code in (INTERNATIONAL_ORGANISATION, UNKNOWN_COUNTRY)}
+    for country in pycountry.countries:
+        codes |= dict.fromkeys((country.numeric, country.alpha_2, country.alpha_3), country.numeric)
+    return codes

@@ -1,0 +1,79 @@
+"""Exact numbers and currencies."""
+
+import re
+from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import cache
+
+import pycountry
+
+from hub.basics.errors import InvalidInput, shown
+
+MAX_WHOLE_DIGITS = 20
+MAX_PLACES = 18
+# The default context would round at 28 digits, which is less than a stored number may have.
+EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
+
+_NUMBER = re.compile(r"[+-]?([0-9]{1,60}(\.[0-9]{0,60})?|\.[0-9]{1,60})([eE][+-]?[0-9]{1,3})?")
+_FLOAT_PRECISION = Context(prec=15, rounding=ROUND_HALF_UP)
+_CURRENCY_ALIASES = {"SUR": "RUB", "RUR": "RUB", "810": "RUB", "РУБЛЬ": "RUB"}
+
+
+def parse_decimal(text: str) -> Decimal:
+    if not _NUMBER.fullmatch(text):
+        raise InvalidInput(f"{shown(text)} is not a number.")
+    number = Decimal(text)
+    if number and number.adjusted() >= MAX_WHOLE_DIGITS:
+        raise InvalidInput(f"{shown(text)} has over {MAX_WHOLE_DIGITS} digits before the point.")
+    return number
+
+
+def rounded(number: Decimal, places: int) -> Decimal:
+    return number.quantize(Decimal(1).scaleb(-places), context=EXACT)
+
+
+def check_places(number: Decimal, places: int = MAX_PLACES) -> Decimal:
+    if rounded(number, places) != number:
+        raise InvalidInput(f"{shown(plain(number))} has over {places} decimal places.")
+    return number
+
+
+def check_positive(number: Decimal, places: int = MAX_PLACES) -> Decimal:
+    if number <= 0:
+        raise InvalidInput(f"{shown(plain(number))} must be above zero.")
+    return check_places(number, places)
+
+
+def without_float_noise(number: Decimal) -> Decimal:
+    """Sources pass numbers through binary floats, which keep only 15 digits."""
+    return rounded(_FLOAT_PRECISION.plus(number), MAX_PLACES).normalize(EXACT)
+
+
+def plain(number: Decimal) -> str:
+    """The number with no exponent and no trailing zeros."""
+    return f"{number.normalize(EXACT):f}" if number else "0"
+
+
+def parse_currency(text: str) -> str:
+    """The ISO 4217 letters of a currency given by letters or digits."""
+    code = text.strip().upper()
+    letters = _CURRENCY_ALIASES.get(code) or _currency_letters().get(code)
+    if letters is None:
+        raise InvalidInput(f"{shown(text)} is not an ISO 4217 currency.")
+    return letters
+
+
+def currency_digits(letters: str) -> str:
+    return _currency_digits()[letters]
+
+
+@cache
+def _currency_digits() -> dict[str, str]:
+    # Withdrawn currencies leave the standard's list, but stay in old files and stored records.
+    withdrawn = {"ANG": "532", "BGN": "975", "BYR": "974", "DEM": "276", "HRK": "191"}
+    return withdrawn | {each.alpha_3: each.numeric for each in pycountry.currencies}
+
+
+@cache
+def _currency_letters() -> dict[str, str]:
+    digits = _currency_digits()
+    return {letters: letters for letters in digits} | {n: letters for letters, n in digits.items()}

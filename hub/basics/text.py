@@ -1,0 +1,53 @@
+"""Users' text: cleaned once on the way in, and folded for comparison."""
+
+import re
+import unicodedata
+
+from hub.basics.errors import InvalidInput, shown
+
+# What XML, PostgreSQL or UTF-8 cannot carry.
+_UNSTORABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_NOT_A_WORD = re.compile(r"[\W_]+")
+_LOOK_ALIKES = str.maketrans("АВЕЁКМНОРСТУХ", "ABEEKMHOPCTYX")
+
+
+def tidy(text: str) -> str:
+    """The text with single spaces, and without the characters that nobody can see."""
+    if not text.isascii():
+        text = _INVISIBLE.sub("", unicodedata.normalize("NFC", text))
+    return " ".join(text.split())
+
+
+def parse_text(text: str, max_length: int) -> str:
+    text = tidy(text)
+    if not text:
+        raise InvalidInput("The text is blank.")
+    if len(text) > max_length:
+        raise InvalidInput(f"{shown(text)} is longer than {max_length} characters.")
+    if _UNSTORABLE.search(text):
+        raise InvalidInput(f"{shown(text)} holds a control character.")
+    return text
+
+
+def fold(text: str) -> str:
+    """The form in which text is searched: blind to case and to ё/е."""
+    return tidy(text).casefold().replace("ё", "е")
+
+
+def words(text: str) -> list[str]:
+    return _NOT_A_WORD.sub(" ", fold(text)).split()
+
+
+def latinised(text: str) -> str:
+    """Upper case, with Cyrillic letters that look like Latin ones replaced by them."""
+    return text.upper() if text.isascii() else text.upper().translate(_LOOK_ALIKES)
+
+
+def skeleton(text: str) -> str:
+    """Letters and digits alone: two spellings of one name or number have the same skeleton."""
+    return _NOT_A_WORD.sub("", latinised(text))
+
+
+def camel_case(name: str) -> str:
+    return re.sub(r"_(.)", lambda match: match[1].upper(), name)

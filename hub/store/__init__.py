@@ -1,0 +1,1 @@
+"""Durable state: the engines, the one writer, the journal and migrations."""

@@ -1,0 +1,73 @@
+"""Commands: the only way in which anything changes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Generic, TypeVar
+
+from hub.basics.clock import business_date
+from hub.store.journal import JournalEntry
+from hub.store.memory import Memory, Written
+from hub.store.reader import Reader
+from hub.store.rows import Row
+
+T = TypeVar("T")
+R = TypeVar("R", bound=Row)
+
+
+@dataclass(frozen=True, slots=True)
+class Actor:
+    organisation_id: int | None
+    key_id: int | None
+
+
+THE_HUB = Actor(organisation_id=None, key_id=None)
+
+
+class Work:
+    """What a command decides from, and the rows that it has decided on so far."""
+
+    def __init__(
+        self,
+        memory: Memory,
+        reader: Reader,
+        now: datetime,
+        actor: Actor,
+        last_numbers: Mapping[type[Row], int],
+    ) -> None:
+        self.memory = memory
+        self.reader = reader
+        self.now = now
+        self.today = business_date(now)
+        self.actor = actor
+        self.written: Written = {}
+        self._last_numbers = last_numbers
+        self._entry = self.next_number(JournalEntry)
+
+    def next_number(self, model: type[Row]) -> int:
+        """The number that the next row added will get. A new thing takes it as its id."""
+        return self._last_numbers.get(model, 0) + len(self.written.get(model, ())) + 1
+
+    def add(self, row: R) -> R:
+        model = type(row)
+        # Past pydantic's __setattr__, which would cost more than building the row did.
+        row.__dict__.update(number=self.next_number(model), entry=self._entry, recorded_at=self.now)
+        self.written.setdefault(model, []).append(row)
+        return row
+
+
+class Command(ABC, Generic[T]):
+    """A request to change something. Subclasses are frozen dataclasses of its arguments."""
+
+    @abstractmethod
+    def decide(self, work: Work) -> T:
+        """Adds rows to `work` and returns the answer, or raises a Refusal. It changes nothing."""
+
+    def claims(self) -> frozenset[Hashable] | None:
+        """What this command must have to itself, or None for everything.
+
+        Commands that share a commit do not see each other's rows. So only those with disjoint
+        claims share one, and a command that says nothing commits alone.
+        """
+        return None

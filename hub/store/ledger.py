@@ -1,0 +1,127 @@
+"""The writer's blocking half: one transaction at a time, on one thread."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Connection, func, select
+
+from hub.basics.clock import Clock
+from hub.store.commands import Actor, Command, Work
+from hub.store.engines import Engine
+from hub.store.journal import JournalEntry
+from hub.store.memory import Memory, Written
+from hub.store.reader import Reader
+from hub.store.receipts import decide_once
+from hub.store.rows import Row, stored_models, table_of
+
+TICK = timedelta(microseconds=1)
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    command: Command[Any]
+    actor: Actor
+    idempotency_key: str | None = None
+    # A rehearsal is decided like any other request, and then its rows are dropped.
+    rehearsal: bool = False
+
+
+@dataclass(slots=True)
+class Progress:
+    """How far the journal has gone, and the rows by which it got there."""
+
+    last_numbers: dict[type[Row], int]
+    last_recorded_at: datetime
+    written: Written = field(default_factory=dict)
+
+    def onward(self) -> "Progress":
+        return Progress(dict(self.last_numbers), self.last_recorded_at)
+
+
+class Ledger:
+    def __init__(self, engine: Engine, memory: Memory, clock: Clock) -> None:
+        self._engine = engine
+        self._memory = memory
+        self._clock = clock
+        self._models = {table_of(model).name: model for model in stored_models()}
+
+    def restore(self) -> Progress:
+        """Fills memory from the store, which stands still meanwhile."""
+        with self.begin() as connection:
+            reader = Reader(connection)
+            self._memory.restore(reader)
+            lasts = [select(func.max(m.columns().number)) for m in self._models.values()]
+            (numbers,) = reader.select(select(*(last.scalar_subquery() for last in lasts)))
+            last = reader.find(JournalEntry)
+        return Progress(
+            {model: n or 0 for model, n in zip(self._models.values(), numbers, strict=True)},
+            last.recorded_at if last else datetime.fromtimestamp(0, UTC),
+        )
+
+    def begin(self, lock: bool = True) -> Connection:
+        connection = self._engine.pool.connect()
+        try:
+            connection.begin()
+            if lock:
+                self._engine.lock_for_writing(connection)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def fetch_missed(self, connection: Connection, known: Progress) -> Progress:
+        """What other nodes have committed since `known`."""
+        reader = Reader(connection)
+        progress = known.onward()
+        unseen = JournalEntry.columns().number > known.last_numbers[JournalEntry]
+        for entry in reader.rows(JournalEntry, unseen):
+            progress.last_numbers[JournalEntry] = entry.number
+            progress.last_numbers |= {self._models[name]: n for name, n in entry.written.items()}
+            progress.last_recorded_at = entry.recorded_at
+        for model in self._memory.followed:
+            first, last = known.last_numbers[model] + 1, progress.last_numbers[model]
+            if first <= last:
+                missed = model.columns().number.between(first, last)
+                progress.written[model] = reader.rows(model, missed)
+        return progress
+
+    def carry_out(
+        self, connection: Connection, known: Progress, requests: Sequence[Request]
+    ) -> tuple[list[Any], Progress]:
+        """Decides and inserts, but does not commit. An outcome is an answer or an exception."""
+        reader = Reader(connection)
+        progress = known.onward()
+        outcomes = [self._decide(request, reader, progress) for request in requests]
+        for model, rows in progress.written.items():
+            self._engine.insert(connection, table_of(model), rows)
+        return outcomes, progress
+
+    def _decide(self, request: Request, reader: Reader, progress: Progress) -> Any:
+        # Recorded times only ever rise, even if the clock is set back: `knownAt` relies on it.
+        now = max(self._clock.now(), progress.last_recorded_at + TICK)
+        work = Work(self._memory, reader, now, request.actor, progress.last_numbers)
+        try:
+            if request.idempotency_key is None:
+                answer = request.command.decide(work)
+            else:
+                answer = decide_once(request.command, work, request.idempotency_key)
+        except Exception as error:
+            return error
+        if work.written and not request.rehearsal:
+            work.add(_journal_entry(request, work.written))
+            progress.last_recorded_at = now
+            for model, rows in work.written.items():
+                progress.written.setdefault(model, []).extend(rows)
+                progress.last_numbers[model] = rows[-1].number
+        return answer
+
+
+def _journal_entry(request: Request, written: Written) -> JournalEntry:
+    return JournalEntry(
+        action=type(request.command).__name__,
+        organisation_id=request.actor.organisation_id,
+        key_id=request.actor.key_id,
+        written={table_of(model).name: rows[-1].number for model, rows in written.items()},
+    )

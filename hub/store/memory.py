@@ -1,0 +1,45 @@
+"""State held in memory: rebuilt from the store at start, and advanced after each commit."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeVar, cast
+
+from hub.store.reader import Reader
+from hub.store.rows import Row
+
+Appliers = Mapping[type[Row], Callable[[Sequence[Any]], None]]
+Written = dict[type[Row], list[Row]]
+
+
+class Projection(ABC):
+    """One area's view of some tables. Only the writer changes it, and only through `appliers`."""
+
+    @abstractmethod
+    def appliers(self) -> Appliers:
+        """For each table followed, what takes in its new rows. They are called in this order."""
+
+    def restore(self, reader: Reader) -> None:
+        for model, apply in self.appliers().items():
+            apply(reader.rows(model))
+
+
+P = TypeVar("P", bound=Projection)
+
+
+class Memory:
+    def __init__(self, projections: Iterable[Projection]) -> None:
+        self._projections = {type(projection): projection for projection in projections}
+        self.followed = {model for each in self._projections.values() for model in each.appliers()}
+
+    def __getitem__(self, kind: type[P]) -> P:
+        return cast(P, self._projections[kind])
+
+    def restore(self, reader: Reader) -> None:
+        for projection in self._projections.values():
+            projection.restore(reader)
+
+    def apply(self, written: Written) -> None:
+        for projection in self._projections.values():
+            for model, apply in projection.appliers().items():
+                if model in written:
+                    apply(written[model])

@@ -1,0 +1,40 @@
+"""SQL reads. They block, so the event loop reaches them through `Store.read`."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from sqlalchemy import ColumnElement, Connection, Select, func, select
+
+from hub.store.rows import Row, table_of
+
+R = TypeVar("R", bound=Row)
+Condition = ColumnElement[bool]
+
+
+class Reader:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def rows(
+        self,
+        model: type[R],
+        *where: Condition,
+        limit: int | None = None,
+        newest_first: bool = False,
+    ) -> list[R]:
+        table = table_of(model)
+        order = table.c.number.desc() if newest_first else table.c.number
+        found = self._connection.execute(select(table).where(*where).order_by(order).limit(limit))
+        names = list(found.keys())
+        return [model(**dict(zip(names, cells, strict=True))) for cells in found.all()]
+
+    def find(self, model: type[R], *where: Condition) -> R | None:
+        """The newest row that matches."""
+        return next(iter(self.rows(model, *where, limit=1, newest_first=True)), None)
+
+    def count(self, model: type[Row], *where: Condition) -> int:
+        counting = select(func.count()).select_from(table_of(model)).where(*where)
+        return self._connection.execute(counting).scalar_one()
+
+    def select(self, statement: Select[*tuple[Any, ...]]) -> Sequence[Any]:
+        return self._connection.execute(statement).all()

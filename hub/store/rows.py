@@ -1,0 +1,91 @@
+"""What every stored row has in common.
+
+Tables are append-only. A thing that changes is stored as successive rows with the same `id`.
+Each kind of row is a plain model, with a `table=True` subclass that declares its table:
+table models are eight times slower to build, so they are never instantiated.
+"""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from functools import cache
+from typing import Any, Self
+
+import orjson
+from sqlalchemy import BigInteger, Dialect, Numeric, Table, Text, TypeDecorator
+from sqlalchemy.sql.base import ReadOnlyColumnCollection
+from sqlmodel import Field, SQLModel
+
+from hub.basics.money import MAX_PLACES, MAX_WHOLE_DIGITS
+
+
+class JsonText(TypeDecorator[Any]):
+    """JSON kept as text, which both engines store and return unchanged."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: Any, dialect: Dialect) -> str:
+        return orjson.dumps(value).decode()
+
+    def process_result_value(self, value: Any, dialect: Dialect) -> Any:
+        return orjson.loads(value)
+
+
+def big_integer(**options: Any) -> Any:
+    return _column(BigInteger, options)
+
+
+def exact_decimal(**options: Any) -> Any:
+    return _column(Numeric(MAX_WHOLE_DIGITS + MAX_PLACES, MAX_PLACES), options)
+
+
+def enum_text(**options: Any) -> Any:
+    """An enum stored by value, so that a new member needs no migration."""
+    return _column(Text, options)
+
+
+def json_text(**options: Any) -> Any:
+    return _column(JsonText, options)
+
+
+def _column(sql_type: Any, options: Mapping[str, Any]) -> Any:
+    return Field(sa_type=sql_type, **options)
+
+
+class Row(SQLModel):
+    """The writer fills in these three fields when a command adds the row."""
+
+    # Its place in its own table, in commit order and without gaps. Cursors are made of these,
+    # so a cursor says nothing about the activity in any other table.
+    number: int = big_integer(
+        default=0, primary_key=True, sa_column_kwargs={"autoincrement": False}
+    )
+    entry: int = big_integer(default=0)
+    recorded_at: datetime = datetime.fromtimestamp(0, UTC)
+
+    @classmethod
+    def columns(cls) -> ReadOnlyColumnCollection[str, Any]:
+        return table_of(cls).c
+
+    def amended(self, **changes: Any) -> Self:
+        """The next version of this row, yet to be added."""
+        return self.model_copy(update=changes)
+
+
+@cache
+def table_of(model: type[Row]) -> Table:
+    (table,) = (vars(each)["__table__"] for each in model.__subclasses__() if _has_table(each))
+    assert isinstance(table, Table)
+    return table
+
+
+def stored_models(base: type[Row] = Row) -> list[type[Row]]:
+    """Every imported kind of row that has a table."""
+    found = []
+    for model in base.__subclasses__():
+        found += [base] if _has_table(model) else stored_models(model)
+    return found
+
+
+def _has_table(model: type[Row]) -> bool:
+    return "__table__" in vars(model)

@@ -1,0 +1,56 @@
+"""Brings a database to this version's schema, or refuses it untouched."""
+
+from pathlib import Path
+
+from sqlalchemy import Connection, text
+from sqlalchemy.exc import DBAPIError
+
+from hub.basics.errors import Conflict
+from hub.store.engines import Engine
+
+MIGRATIONS = Path(__file__).with_name("migrations")
+
+
+def revisions() -> list[str]:
+    """Oldest first. Read from the file names, because importing Alembic slows every command."""
+    return sorted(path.name[:4] for path in (MIGRATIONS / "versions").glob("[0-9]*.py"))
+
+
+def upgrade(engine: Engine, target: str | None = None) -> None:
+    known = revisions()
+    target = target or known[-1]
+    try:
+        with engine.inspecting() as connection:
+            current = _revision(connection)
+    except DBAPIError as error:
+        cause = str(error.orig).partition("\n")[0]
+        raise Conflict(f"The database {engine} cannot be opened: {cause}") from error
+    if current == target:
+        return
+    if current is not None and current not in known:
+        raise Conflict(
+            f"The database {engine} was written by a newer Refhub (schema {current}; this version "
+            f"knows up to {known[-1]}). It was left untouched: upgrade Refhub."
+        )
+    with engine.migrating(current) as connection:
+        _migrate(connection, target)
+
+
+def _revision(connection: Connection) -> str | None:
+    versioned = text(
+        "SELECT 1 FROM information_schema.tables"
+        " WHERE table_name = 'alembic_version' AND table_schema = current_schema()"
+    )
+    if connection.scalar(versioned) is None:
+        return None
+    revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version"))
+    return revision
+
+
+def _migrate(connection: Connection, target: str) -> None:
+    import duckdb_sqlalchemy.alembic_impl  # noqa: F401 (teaches Alembic the dialect)
+    from alembic import command, config
+
+    settings = config.Config(attributes={"connection": connection})
+    settings.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
+    command.upgrade(settings, target)

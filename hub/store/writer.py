@@ -1,0 +1,148 @@
+"""The one writer: it takes requests from a queue, and commits those waiting together."""
+
+import asyncio
+import logging
+from collections import deque
+from collections.abc import Callable, Hashable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any, NamedTuple, TypeVar
+
+from sqlalchemy import Connection
+
+from hub.store.ledger import Ledger, Progress, Request
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+MAX_BATCH = 1000
+FOLLOW_INTERVAL_SECONDS = 0.25
+
+
+class _Waiting(NamedTuple):
+    request: Request
+    answer: asyncio.Future[Any]
+
+
+class Writer:
+    """Callers get their answers, and memory its rows, only after the commit."""
+
+    def __init__(
+        self, ledger: Ledger, shared: bool, progress: Progress, publish: Callable[[Progress], None]
+    ) -> None:
+        self.progress = progress
+        self._ledger = ledger
+        self._shared = shared
+        self._publish = publish
+        self._queue: deque[_Waiting] = deque()
+        self._wanted = asyncio.Event()
+        self._closing = False
+        self._thread = ThreadPoolExecutor(1, "refhub-writer")
+        self._task = asyncio.create_task(self._run())
+
+    async def submit(self, request: Request) -> Any:
+        if self._closing:
+            raise RuntimeError("The store is closed.")
+        waiting = _Waiting(request, asyncio.get_running_loop().create_future())
+        self._queue.append(waiting)
+        self._wanted.set()
+        return await waiting.answer
+
+    async def close(self) -> None:
+        """Finishes what is queued."""
+        self._closing = True
+        self._wanted.set()
+        await self._task
+        self._thread.shutdown()
+
+    async def _run(self) -> None:
+        while self._queue or not self._closing:
+            if self._queue:
+                await self._serve(self._take_batch())
+            else:
+                await self._idle()
+
+    async def _idle(self) -> None:
+        self._wanted.clear()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(FOLLOW_INTERVAL_SECONDS if self._shared else None):
+                await self._wanted.wait()
+                return
+        try:
+            await self._call((await self._begin(lock=False)).close)
+        except Exception as error:
+            log.warning("Cannot follow the journal: %s", error)
+
+    def _take_batch(self) -> list[_Waiting]:
+        batch = [self._queue.popleft()]
+        claimed = _claims(batch[0].request)
+        while claimed is not None and self._queue and len(batch) < MAX_BATCH:
+            claims = _claims(self._queue[0].request)
+            if claims is None or not claimed.isdisjoint(claims):
+                break
+            claimed |= claims
+            batch.append(self._queue.popleft())
+        return batch
+
+    async def _serve(self, batch: list[_Waiting]) -> None:
+        requests = [waiting.request for waiting in batch]
+        committing = False
+        try:
+            connection = await self._begin(lock=True)
+            try:
+                outcomes, progress = await self._call(
+                    self._ledger.carry_out, connection, self.progress, requests
+                )
+                committing = True
+                await self._call(connection.commit)
+                self._advance(progress)
+            finally:
+                await self._call(connection.close)
+        except Exception as error:
+            # One request's rows may be what the database refused, so each tries alone. But not
+            # after a failed commit, which may have gone through all the same.
+            if len(batch) > 1 and not committing:
+                for waiting in batch:
+                    await self._serve([waiting])
+                return
+            outcomes = [error] * len(batch)
+        for waiting, outcome in zip(batch, outcomes, strict=True):
+            _answer(waiting.answer, outcome)
+
+    async def _begin(self, lock: bool) -> Connection:
+        """A transaction in which memory is level with the store."""
+        connection = await self._call(self._ledger.begin, lock)
+        if self._shared:
+            try:
+                missed = await self._call(self._ledger.fetch_missed, connection, self.progress)
+                self._advance(missed)
+            except Exception:
+                await self._call(connection.close)
+                raise
+        return connection
+
+    def _advance(self, progress: Progress) -> None:
+        if progress.last_numbers != self.progress.last_numbers:
+            self.progress = progress.onward()
+            self._publish(progress)
+
+    async def _call(self, function: Callable[..., T], *arguments: Any) -> T:
+        return await asyncio.get_running_loop().run_in_executor(self._thread, function, *arguments)
+
+
+def _claims(request: Request) -> set[Hashable] | None:
+    claims = request.command.claims()
+    if claims is None:
+        return None
+    if request.idempotency_key is None:
+        return set(claims)
+    return {*claims, (request.actor.organisation_id, request.idempotency_key)}
+
+
+def _answer(answer: asyncio.Future[Any], outcome: Any) -> None:
+    if answer.cancelled():
+        return
+    if isinstance(outcome, Exception):
+        answer.set_exception(outcome)
+    else:
+        answer.set_result(outcome)

@@ -1,0 +1,151 @@
+"""Creating and changing organisations and their keys."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from hub.access import secrets
+from hub.access.directory import Directory
+from hub.access.tables import ApiKey, Organisation
+from hub.access.vocabulary import LegalForm, Role
+from hub.basics.errors import InvalidInput, RuleViolation, blaming
+from hub.basics.identifiers import parse_inn
+from hub.basics.text import parse_text
+from hub.store.commands import Command, Work
+
+_ENTITIES = {LegalForm.RUSSIAN_ENTITY, LegalForm.FOREIGN_ENTITY}
+# Quote board rules, 02.01 §1. A role that is not here is open to every legal form.
+_OPEN_TO = {
+    Role.QUOTE_MAKER: _ENTITIES,
+    Role.QUOTE_VIEWER: _ENTITIES | {LegalForm.INDIVIDUAL},
+    Role.RFQ_TRADER: _ENTITIES | {LegalForm.OTHER_RUSSIAN},
+}
+
+
+def check_role_is_open(role: Role, legal_form: LegalForm) -> None:
+    if legal_form not in _OPEN_TO.get(role, LegalForm):
+        raise RuleViolation(
+            f"The role {role} is not open to the legal form {legal_form} "
+            "(quote board rules, 02.01 §1).",
+            "roles",
+        )
+
+
+def _checked(organisation: Organisation) -> Organisation:
+    with blaming("name"):
+        name = parse_text(organisation.name, 256)
+    with blaming("inn"):
+        inn = None if organisation.inn is None else parse_inn(organisation.inn)
+    for role in organisation.roles:
+        check_role_is_open(role, organisation.legal_form)
+    roles = [role for role in Role if role in organisation.roles]
+    return organisation.amended(name=name, inn=inn, roles=roles)
+
+
+@dataclass(frozen=True)
+class CreateOrganisation(Command[Organisation]):
+    name: str
+    roles: tuple[Role, ...]
+    inn: str | None = None
+    legal_form: LegalForm = LegalForm.RUSSIAN_ENTITY
+
+    def decide(self, work: Work) -> Organisation:
+        organisation = Organisation(
+            id=work.next_number(Organisation),
+            name=self.name,
+            inn=self.inn,
+            legal_form=self.legal_form,
+            roles=list(self.roles),
+        )
+        return work.add(_checked(organisation))
+
+
+@dataclass(frozen=True)
+class UpdateOrganisation(Command[Organisation]):
+    """What is None stays as it is."""
+
+    organisation_id: int
+    name: str | None = None
+    inn: str | None = None
+    roles: tuple[Role, ...] | None = None
+
+    def decide(self, work: Work) -> Organisation:
+        current = work.memory[Directory].get_organisation(self.organisation_id)
+        given = {"name": self.name, "inn": self.inn, "roles": self.roles}
+        updated = _checked(current.amended(**{k: v for k, v in given.items() if v is not None}))
+        if current.id == work.actor.organisation_id and Role.ADMIN not in updated.roles:
+            raise RuleViolation("An administrator cannot give up its own ADMIN role.", "roles")
+        return current if updated == current else work.add(updated)
+
+
+@dataclass(frozen=True)
+class IssuedKey:
+    key: ApiKey
+    salt: str
+
+
+@dataclass(frozen=True)
+class CreateApiKey(Command[IssuedKey]):
+    """The new secret is `derived_secret(parent, salt)`: only who knows `parent` can learn it."""
+
+    organisation_id: int
+    label: str | None
+    expires_at: datetime | None
+    parent: str = field(repr=False)
+
+    def decide(self, work: Work) -> IssuedKey:
+        with blaming("organisationId"):
+            work.memory[Directory].get_organisation(self.organisation_id)
+        if self.expires_at is not None and self.expires_at <= work.now:
+            raise InvalidInput("The key would have expired already.", "expiresAt")
+        with blaming("label"):
+            label = None if self.label is None else parse_text(self.label, 128)
+        salt = secrets.new_secret().removeprefix(secrets.PREFIX)
+        secret = secrets.derived_secret(self.parent, salt)
+        return IssuedKey(_add_key(work, self.organisation_id, secret, label, self.expires_at), salt)
+
+    def claims(self) -> frozenset[str]:
+        return frozenset()
+
+
+@dataclass(frozen=True)
+class RevokeApiKey(Command[bool]):
+    """Answers whether this command is what revoked it."""
+
+    key_id: int
+
+    def decide(self, work: Work) -> bool:
+        key = work.memory[Directory].get_key(self.key_id)
+        if key.revoked_at is not None:
+            return False
+        work.add(key.amended(revoked_at=work.now))
+        return True
+
+
+@dataclass(frozen=True)
+class CreateOperatorKey(Command[ApiKey]):
+    """An admin key for whoever holds the data folder, and so the database."""
+
+    operator_name: str
+    secret: str = field(repr=False)
+
+    def decide(self, work: Work) -> ApiKey:
+        organisations = work.memory[Directory].organisations.values()
+        operator = next((each for each in organisations if Role.ADMIN in each.roles), None)
+        operator = operator or CreateOrganisation(self.operator_name, (Role.ADMIN,)).decide(work)
+        return _add_key(work, operator.id, self.secret, "admin.key", expires_at=None)
+
+
+def _add_key(
+    work: Work, organisation_id: int, secret: str, label: str | None, expires_at: datetime | None
+) -> ApiKey:
+    return work.add(
+        ApiKey(
+            id=work.next_number(ApiKey),
+            organisation_id=organisation_id,
+            label=label,
+            digest=secrets.digest(secret),
+            hint=secret[: secrets.HINT_LENGTH],
+            created_at=work.now,
+            expires_at=expires_at,
+        )
+    )

@@ -1,0 +1,22 @@
+"""The secrets of API keys."""
+
+import hashlib
+import hmac
+import secrets
+
+PREFIX = "rh_"
+HINT_LENGTH = len(PREFIX) + 4
+
+
+def new_secret() -> str:
+    return PREFIX + secrets.token_hex(32)
+
+
+def derived_secret(parent: str, salt: str) -> str:
+    """A secret that its maker can compute again, so that a retry needs no stored copy of it."""
+    return PREFIX + hmac.new(parent.encode(), salt.encode(), hashlib.sha256).hexdigest()
+
+
+def digest(secret: str) -> str:
+    # Secrets have 256 random bits, so a slow password hash would add nothing.
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()

@@ -1,0 +1,35 @@
+from datetime import datetime
+
+from hub.access.vocabulary import LegalForm, Role
+from hub.store.rows import Row, big_integer, enum_text, json_text
+
+
+class Organisation(Row):
+    id: int = big_integer()
+    name: str
+    inn: str | None
+    legal_form: LegalForm = enum_text()
+    roles: list[Role] = json_text()
+
+
+class OrganisationTable(Organisation, table=True):
+    __tablename__ = "organisation"
+
+
+class ApiKey(Row):
+    id: int = big_integer()
+    organisation_id: int = big_integer()
+    label: str | None
+    # The secret itself is never stored. The hint is its first characters, to tell keys apart.
+    digest: str
+    hint: str
+    created_at: datetime
+    expires_at: datetime | None
+    revoked_at: datetime | None = None
+
+    def works_at(self, moment: datetime) -> bool:
+        return self.revoked_at is None and (self.expires_at is None or moment < self.expires_at)
+
+
+class ApiKeyTable(ApiKey, table=True):
+    __tablename__ = "api_key"

@@ -1,0 +1,1 @@
+"""The security master: what each source said, and the record that follows from it."""

@@ -1,0 +1,60 @@
+"""The entries of the change log that take a reader from one timeline to another.
+
+An entry means: from its effective date on, these fields have these values. It overrides whatever
+earlier entries said of them for that date or any later one. So a reader who applies the entries
+in order holds the hub's own timeline, however backdated they were.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any
+
+from hub.reference.fields import Values, as_text, flatten, public_name
+from hub.reference.records import Security
+from hub.reference.tables import SecurityChange
+from hub.reference.timelines import version_on
+from hub.reference.vocabulary import ChangeKind, ListStatus
+
+Differences = dict[str, tuple[Any, Any]]
+
+
+def changes_between(
+    security_id: int, before: Sequence[Security], after: Sequence[Security]
+) -> Iterator[SecurityChange]:
+    # What the entries so far have set, which for the reader holds from then on.
+    overridden: Values = {}
+    for day in sorted({version.since for version in (*before, *after)}):
+        held = _values_on(before, day) | overridden
+        wanted = _values_on(after, day)
+        different = differences(held, wanted)
+        if different:
+            overridden |= {key: new for key, (_, new) in different.items()}
+            yield SecurityChange(
+                security_id=security_id,
+                kind=_kind(different),
+                effective_on=day,
+                fields=[
+                    (*public_name(key), as_text(old), as_text(new))
+                    for key, (old, new) in different.items()
+                ],
+            )
+
+
+def differences(old: Values, new: Values) -> Differences:
+    """The old and the new value of each key that differs. An absent key is None."""
+    return {key: pair for key in new | old if (pair := (old.get(key), new.get(key)))[0] != pair[1]}
+
+
+def _values_on(timeline: Sequence[Security], day: date) -> Values:
+    security = version_on(timeline, day)
+    return flatten(security) | {"group": security.group} if security else {}
+
+
+def _kind(different: Differences) -> ChangeKind:
+    old_kind, new_kind = different.get("kind", (True, True))
+    new_values = [new for _, new in different.values()]
+    if old_kind is None or any(new is ListStatus.LISTED for new in new_values):
+        return ChangeKind.ADD
+    if new_kind is None or any(new is ListStatus.EXCLUDED for new in new_values):
+        return ChangeKind.DELETE
+    return ChangeKind.UPDATE

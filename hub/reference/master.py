@@ -1,0 +1,160 @@
+"""The security master in memory: every statement, the timelines, and the identifier indexes.
+
+What the hub knew at some moment is an `edition`: the number of the last statement learnt by then.
+A reader names its edition and ignores whatever is newer, so it may run on any thread while the
+writer adds more.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from typing import Any
+
+from hub.basics.errors import NotFound
+from hub.basics.text import skeleton
+from hub.reference.fields import split_venue
+from hub.reference.records import Issuer, Security
+from hub.reference.statements import Statement
+from hub.reference.tables import Decision, Load, StoredStatement
+from hub.reference.timelines import Assembler
+from hub.reference.vocabulary import Subject
+from hub.store.memory import Appliers, Projection
+
+
+class Index:
+    """The ids of which a value was ever stated. Whether it holds is for the timeline to say."""
+
+    def __init__(self, normalise: Callable[[Any], Hashable] = lambda value: value) -> None:
+        self._normalise = normalise
+        self._ids: dict[Hashable, list[int]] = {}
+
+    def __getitem__(self, value: Any) -> list[int]:
+        return list(dict.fromkeys(self._ids.get(self._normalise(value), ())))
+
+    def add(self, value: Any, subject_id: int) -> None:
+        self._ids.setdefault(self._normalise(value), []).append(subject_id)
+
+
+@dataclass(slots=True)
+class _Dossier:
+    statements: tuple[Statement, ...] = ()
+    timeline: tuple[Any, ...] = ()
+    # The timeline is right for this edition and all later ones.
+    edition: int = 0
+
+
+_EMPTY = _Dossier()
+
+
+class Master(Projection):
+    def __init__(self, home_venue: str) -> None:
+        self.home_venue = home_venue
+        self.assembler = Assembler(home_venue)
+        self.edition = 0
+        self.decisions: dict[int, Decision] = {}
+        self.loads: dict[int, Load] = {}
+        self.by_isin = Index()
+        self.by_symbol = Index(str.upper)
+        self.by_registration_number = Index(skeleton)
+        self.by_issuer = Index()
+        self.issuers_by_inn = Index()
+        self.issuers_by_name = Index(skeleton)
+        self._indexes = {
+            (Subject.SECURITY, "isin"): self.by_isin,
+            (Subject.SECURITY, "symbol"): self.by_symbol,
+            (Subject.SECURITY, "registration_number"): self.by_registration_number,
+            (Subject.SECURITY, "issuer_id"): self.by_issuer,
+            (Subject.ISSUER, "inn"): self.issuers_by_inn,
+            (Subject.ISSUER, "full_name"): self.issuers_by_name,
+        }
+        self._dossiers: dict[Subject, dict[int, _Dossier]] = {each: {} for each in Subject}
+        self._learnt_at: list[datetime] = []
+
+    def appliers(self) -> Appliers:
+        return {
+            Load: self._apply_loads,
+            Decision: self._apply_decisions,
+            StoredStatement: self._apply_statements,
+        }
+
+    def edition_at(self, known_at: datetime | None) -> int:
+        if known_at is None:
+            return self.edition
+        return bisect_right(self._learnt_at, known_at, hi=self.edition)
+
+    def ids(self, subject: Subject) -> range:
+        """Ids are given out in order, without gaps, and never again."""
+        return range(1, len(self._dossiers[subject]) + 1)
+
+    def statements(self, subject: Subject, subject_id: int, edition: int) -> Sequence[Statement]:
+        statements = self._dossiers[subject].get(subject_id, _EMPTY).statements
+        if statements and statements[-1].number > edition:
+            return [each for each in statements if each.number <= edition]
+        return statements
+
+    def issuer_timeline(self, issuer_id: int, edition: int) -> Sequence[Issuer]:
+        dossier = self._dossiers[Subject.ISSUER].get(issuer_id, _EMPTY)
+        if dossier.edition <= edition:
+            return dossier.timeline
+        return self.assembler.issuer(issuer_id, self.statements(Subject.ISSUER, issuer_id, edition))
+
+    def security_timeline(self, security_id: int, edition: int) -> Sequence[Security]:
+        dossier = self._dossiers[Subject.SECURITY].get(security_id, _EMPTY)
+        if dossier.edition <= edition:
+            return dossier.timeline
+        statements = self.statements(Subject.SECURITY, security_id, edition)
+        issuers = partial(self.issuer_timeline, edition=edition)
+        return self.assembler.security(security_id, statements, issuers)
+
+    def get_decision(self, decision_id: int) -> Decision:
+        if decision_id not in self.decisions:
+            raise NotFound(f"There is no decision {decision_id}.", "id")
+        return self.decisions[decision_id]
+
+    def _apply_loads(self, loads: Sequence[Load]) -> None:
+        self.loads.update((load.number, load) for load in loads)
+
+    def _apply_decisions(self, decisions: Sequence[Decision]) -> None:
+        self.decisions.update((decision.id, decision) for decision in decisions)
+
+    def _apply_statements(self, rows: Sequence[StoredStatement]) -> None:
+        news: dict[Subject, defaultdict[int, list[Statement]]] = {
+            subject: defaultdict(list) for subject in Subject
+        }
+        for row in rows:
+            statement = Statement.of(row)
+            news[row.subject][row.subject_id].append(statement)
+            self._index(row.subject, row.subject_id, statement)
+            self._learnt_at.append(row.recorded_at)
+        edition = len(self._learnt_at)
+
+        for issuer_id, statements in news[Subject.ISSUER].items():
+            self._file(Subject.ISSUER, issuer_id, statements, edition, self.assembler.issuer)
+            for security_id in self.by_issuer[issuer_id]:
+                news[Subject.SECURITY].setdefault(security_id, [])
+        issuers = partial(self.issuer_timeline, edition=edition)
+        assemble = partial(self.assembler.security, issuers=issuers)
+        for security_id, statements in news[Subject.SECURITY].items():
+            self._file(Subject.SECURITY, security_id, statements, edition, assemble)
+        self.edition = edition
+
+    def _index(self, subject: Subject, subject_id: int, statement: Statement) -> None:
+        for key, value in statement.values.items():
+            index = self._indexes.get((subject, split_venue(key)[1]))
+            if index is not None and value is not None:
+                index.add(value, subject_id)
+
+    def _file(
+        self,
+        subject: Subject,
+        subject_id: int,
+        news: Sequence[Statement],
+        edition: int,
+        assemble: Callable[[int, Sequence[Statement]], tuple[Any, ...]],
+    ) -> None:
+        dossiers = self._dossiers[subject]
+        statements = (*dossiers.get(subject_id, _EMPTY).statements, *news)
+        dossiers[subject_id] = _Dossier(statements, assemble(subject_id, statements), edition)

@@ -1,0 +1,123 @@
+"""The master at one pair of times: a business date, and an edition of what the hub knew."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+from stdnum import isin as isins
+
+from hub.basics.errors import Ambiguous, NotFound, shown
+from hub.basics.identifiers import ISIN_SHAPE
+from hub.basics.text import latinised, skeleton, tidy
+from hub.reference.master import Master
+from hub.reference.records import Issuer, Security
+from hub.reference.statements import in_force
+from hub.reference.timelines import version_on
+from hub.reference.vocabulary import Subject
+
+
+class ResolutionStatus(StrEnum):
+    FOUND = "FOUND"
+    FORMER = "FORMER"
+    AMBIGUOUS = "AMBIGUOUS"
+    UNKNOWN = "UNKNOWN"
+    INVALID = "INVALID"
+
+
+@dataclass(slots=True)
+class Resolution:
+    identifier: str
+    status: ResolutionStatus
+    securities: Sequence[Security]
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    master: Master
+    as_of: date
+    edition: int
+
+    @classmethod
+    def latest(cls, master: Master, as_of: date) -> "Snapshot":
+        return cls(master, as_of, master.edition)
+
+    def find_security(self, security_id: int) -> Security | None:
+        return version_on(self.master.security_timeline(security_id, self.edition), self.as_of)
+
+    def get_security(self, security_id: int) -> Security:
+        security = self.find_security(security_id)
+        if security is None:
+            raise NotFound(f"There is no security {security_id} on {self.as_of}.")
+        return security
+
+    def find_issuer(self, issuer_id: int) -> Issuer | None:
+        return version_on(self.master.issuer_timeline(issuer_id, self.edition), self.as_of)
+
+    def securities(self, ids: Iterable[int] | None = None) -> Iterator[Security]:
+        wanted = self.master.ids(Subject.SECURITY) if ids is None else ids
+        return filter(None, map(self.find_security, wanted))
+
+    def issuers(self, ids: Iterable[int] | None = None) -> Iterator[Issuer]:
+        wanted = self.master.ids(Subject.ISSUER) if ids is None else ids
+        return filter(None, map(self.find_issuer, wanted))
+
+    def with_isin(self, isin: str) -> list[Security]:
+        """Its holder or, failing that, whatever has had it at any other time."""
+        candidates = list(self.securities(self.master.by_isin[isin]))
+        holders = [each for each in candidates if each.isin == isin]
+        return holders or [each for each in candidates if self._ever_had(each.id, isin)]
+
+    def with_symbol(self, symbol: str, venue: str | None) -> list[Security]:
+        """Those listed under it on the date. Case matters only where it tells two apart."""
+        symbol = tidy(symbol)
+        held = [
+            (listing.symbol, security)
+            for security in self.securities(self.master.by_symbol[symbol])
+            for listing in security.listings
+            if listing.symbol
+            and listing.symbol.upper() == symbol.upper()
+            and venue in (None, listing.venue)
+            and security.holds_symbol(listing)
+        ]
+        exact = [pair for pair in held if pair[0] == symbol]
+        return list({security.id: security for _, security in exact or held}.values())
+
+    def with_registration_number(self, number: str) -> list[Security]:
+        candidates = self.securities(self.master.by_registration_number[number])
+        wanted = skeleton(number)
+        return [s for s in candidates if wanted and skeleton(s.registration_number or "") == wanted]
+
+    def resolve(self, identifier: str, venue: str | None) -> Resolution:
+        """Tries the identifier as an ISIN, then as a symbol, then as a registration number."""
+        isin = latinised("".join(identifier.split()))
+        by_isin = self.with_isin(isin)
+        found = (
+            by_isin
+            or self.with_symbol(identifier, venue)
+            or self.with_registration_number(identifier)
+        )
+        if len(found) > 1:
+            status = ResolutionStatus.AMBIGUOUS
+        elif by_isin and by_isin[0].isin != isin:
+            status = ResolutionStatus.FORMER
+        elif found:
+            status = ResolutionStatus.FOUND
+        elif not isin or (ISIN_SHAPE.fullmatch(isin) and not isins.is_valid(isin)):
+            status = ResolutionStatus.INVALID
+        else:
+            status = ResolutionStatus.UNKNOWN
+        return Resolution(identifier, status, found)
+
+    def _ever_had(self, security_id: int, isin: str) -> bool:
+        statements = self.master.statements(Subject.SECURITY, security_id, self.edition)
+        return any(each.values.get("isin") == isin for each in in_force(statements))
+
+
+def the_only(found: Sequence[Security], identifier: str) -> Security | None:
+    if len(found) > 1:
+        ids = ", ".join(str(security.id) for security in found)
+        raise Ambiguous(
+            f"{shown(identifier)} stands for the securities {ids}. Give a venue or an id."
+        )
+    return next(iter(found), None)

@@ -1,0 +1,1 @@
+"""Decoding and parsing of tables, shared by every loader."""

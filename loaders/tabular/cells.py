@@ -1,0 +1,122 @@
+"""Numbers, dates and flags as people type them. What could mean two things is refused."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date, timedelta
+from decimal import Decimal
+
+from stdnum.ru import inn
+
+from hub.basics.clock import YEARS
+from hub.basics.errors import InvalidInput, shown
+from hub.basics.identifiers import parse_inn
+from hub.basics.money import parse_decimal
+
+_GROUPED = {
+    mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}([ '{other}]\d{{3}})+)(\{mark}\d*)?([eE]-\d+)?")
+    for mark, other in (",.", ".,")
+}
+_SHORTENED = re.compile(r"\d([.,]\d+)?[eE]\+?\d+")
+_TIME = r"(?:[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?)?"
+_YEAR_FIRST = re.compile(rf"(\d{{4}})(?:([-./])(\d{{1,2}})\2(\d{{1,2}})|(\d\d)(\d\d)){_TIME}")
+_YEAR_LAST = re.compile(rf"(\d{{1,2}})([-./])(\d{{1,2}})\2(\d{{4}}){_TIME}")
+_EXCEL_SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
+_EXCEL_EPOCH = date(1899, 12, 30)
+_FLAGS = {
+    **dict.fromkeys(("да", "yes", "y", "true", "истина", "1", "+"), True),
+    **dict.fromkeys(("нет", "no", "n", "false", "ложь", "0"), False),
+}
+
+
+class Numbers:
+    """Reads a file's numbers. Its other numbers say whether `1,000` is one or a thousand."""
+
+    def __init__(self, cells: Iterable[str], usual_mark: str | None) -> None:
+        marks = {next(iter(r)) for cell in cells if len(r := self._readings(cell)) == 1}
+        self._mark = marks.pop() if len(marks) == 1 else None
+        # With nothing to go by, the usual mark is a decimal mark. The other one stays in doubt.
+        self._usual_mark = None if marks else usual_mark
+
+    def parse(self, cell: str) -> Decimal:
+        _refuse_if_shortened(cell)
+        readings = self._readings(cell)
+        if not readings:
+            raise InvalidInput(f"{shown(cell)} is not a number.")
+        if len(set(readings.values())) == 1:
+            return parse_decimal(next(iter(readings.values())))
+        mark = self._mark or (self._usual_mark if (self._usual_mark or "?") in cell else None)
+        if mark is None:
+            raise InvalidInput(
+                f"{shown(cell)} could be {' or '.join(readings.values())}. "
+                "Write numbers without thousands separators."
+            )
+        return parse_decimal(readings[mark])
+
+    @staticmethod
+    def _readings(cell: str) -> dict[str, str]:
+        """The plain number that the cell is, for each decimal mark with which it makes sense."""
+        return {
+            mark: re.sub(rf"[^\d{mark}eE+-]", "", cell).replace(mark, ".")
+            for mark, pattern in _GROUPED.items()
+            if cell.isascii() and pattern.fullmatch(cell) and cell.strip("+-.,")
+        }
+
+
+class Dates:
+    """Reads a file's dates. Its other dates say whether `03/04/2021` is in March or in April."""
+
+    def __init__(self, cells: Iterable[str]) -> None:
+        slashed = [m for cell in cells if (m := _YEAR_LAST.fullmatch(cell)) and m[2] != "."]
+        day_first = any(int(match[1]) > 12 for match in slashed)
+        month_first = any(int(match[3]) > 12 for match in slashed)
+        self._day_first = day_first if day_first != month_first else None
+
+    def parse(self, cell: str) -> date:
+        with suppress(ValueError):
+            day = self._read(cell)
+            if day is not None and day.year in YEARS:
+                return day
+        raise InvalidInput(f"{shown(cell)} is not a date. Write it as DD.MM.YYYY or YYYY-MM-DD.")
+
+    def _read(self, cell: str) -> date | None:
+        if match := _YEAR_LAST.fullmatch(cell):
+            first, second, year = int(match[1]), int(match[3]), int(match[4])
+            day_first = True if match[2] == "." else self._order(cell, first, second)
+            return date(year, second, first) if day_first else date(year, first, second)
+        if match := _YEAR_FIRST.fullmatch(cell):
+            return date(int(match[1]), int(match[3] or match[5]), int(match[4] or match[6]))
+        if match := _EXCEL_SERIAL.fullmatch(cell):
+            return _EXCEL_EPOCH + timedelta(days=int(match[1]))
+        return None
+
+    def _order(self, cell: str, first: int, second: int) -> bool:
+        if first > 12 or second > 12 or first == second:
+            return second <= 12
+        if self._day_first is None:
+            raise InvalidInput(
+                f"{shown(cell)} is ambiguous: the day or the month may come first. "
+                "Write it as DD.MM.YYYY or YYYY-MM-DD."
+            )
+        return self._day_first
+
+
+def parse_flag(cell: str) -> bool:
+    if cell.lower() not in _FLAGS:
+        raise InvalidInput(f"{shown(cell)} is neither yes nor no.")
+    return _FLAGS[cell.lower()]
+
+
+def parse_inn_cell(cell: str) -> str:
+    """An INN that a spreadsheet may have taken for a number."""
+    _refuse_if_shortened(cell)
+    digits = re.sub(r"[.,]0+$", "", cell)
+    return parse_inn(f"0{digits}" if inn.is_valid(f"0{digits}") else digits)
+
+
+def _refuse_if_shortened(cell: str) -> None:
+    if _SHORTENED.fullmatch(cell):
+        raise InvalidInput(
+            f"{shown(cell)} has lost digits: a spreadsheet shortened it. "
+            "Format the column as text, and export it again."
+        )

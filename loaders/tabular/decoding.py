@@ -1,0 +1,58 @@
+"""Bytes to text, in whichever encoding people saved them."""
+
+import codecs
+import re
+
+from hub.basics.errors import InvalidInput
+
+CUT_OFF = "The file is cut off {where}. Download or save it again; nothing was loaded."
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ("cp1251", "koi8_r", "cp866")
+_SAMPLE_BYTES = 256 * 1024
+# The commonest letter pairs of Russian. Text read in the wrong code page has very few of them.
+_RUSSIAN_PAIRS = re.compile("ст|но|ен|то|на|ов|ни|ра|во|ко|ро|ан|ер|ос|ци|ии|ны|ые|ак|об|ал|ет")
+
+
+def decode(data: bytes) -> str:
+    encoding = _encoding_of(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if "end of data" in error.reason or "truncated" in error.reason:
+            raise InvalidInput(CUT_OFF.format(where="in the middle of a character")) from error
+        line = data[: error.start].count(b"\n") + 1
+        raise InvalidInput(
+            f"Line {line} is not valid {encoding}, though the rest of the file is. "
+            "Save the file again as UTF-8."
+        ) from error
+    if "\0" in text:
+        raise InvalidInput("The file is not text: it holds NUL bytes.")
+    # Old DOS tools end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:4096]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if max(even, odd) > max(len(start) // 20, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    lenient = data.decode("utf-8", errors="replace")
+    broken = lenient.count("\ufffd")
+    if broken == 0 or len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * broken:
+        return "utf-8"
+    sample = re.sub(rb"[\x00-\x7f]+", b" ", data)[:_SAMPLE_BYTES]
+    return max(
+        _CODE_PAGES,
+        key=lambda page: len(_RUSSIAN_PAIRS.findall(sample.decode(page, "replace").lower())),
+    )

@@ -1,0 +1,1 @@
+"""The MFB30 report: the securities directory that data vendors receive."""

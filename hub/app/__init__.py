@@ -1,0 +1,1 @@
+"""Puts it all together: settings, the server, the command line and the demo."""

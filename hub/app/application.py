@@ -1,0 +1,43 @@
+"""The ASGI application."""
+
+from starlette.applications import Starlette
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from hub.app.hub import Hub
+from hub.app.routes import mfb30
+from hub.app.routes.graphql import graphql_over_http
+from hub.app.routes.http import json_response, refusal_response
+from hub.app.routes.loads import Loads
+from hub.basics.errors import Refusal
+from schema.errors import MASKED
+
+
+def create_application(hub: Hub) -> Starlette:
+    loads = Loads()
+    application = Starlette(
+        routes=[
+            Route("/graphql", graphql_over_http, methods=["GET", "POST"]),
+            Route("/healthz", _health),
+            Route("/loads", loads.upload, methods=["POST"]),
+            Route("/loads/{token}/progress", loads.progress),
+            Route("/mfb30/full", mfb30.full),
+        ],
+        exception_handlers={Refusal: _refused, Exception: _failed},
+    )
+    application.state.hub = hub
+    return application
+
+
+async def _health(request: Request) -> Response:
+    return json_response({"status": "ready"})
+
+
+async def _refused(request: Request, error: Exception) -> Response:
+    assert isinstance(error, Refusal)
+    return refusal_response(error)
+
+
+async def _failed(request: Request, error: Exception) -> Response:
+    return json_response({"errors": [{"message": MASKED, "extensions": {"code": "INTERNAL"}}]}, 500)

@@ -1,0 +1,126 @@
+"""How a command reaches the hub: a remote one, the folder's server, or the same app in process."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+from typing import Any, TypeVar
+
+import httpx
+
+from hub.app.data_folder import DataFolder
+from hub.app.settings import Settings
+from hub.basics.errors import Conflict, InvalidInput, Refusal, Unauthenticated
+
+T = TypeVar("T")
+
+_TIMEOUT = httpx.Timeout(None, connect=10)
+
+
+class HubRefusal(Refusal):
+    """A refusal by the hub, as it came back over HTTP."""
+
+
+class Client:
+    def __init__(self, http: httpx.AsyncClient) -> None:
+        self.http = http
+
+    async def post_graphql(self, query: str, variables: object = None) -> dict[str, Any]:
+        body = {"query": query, "variables": variables}
+        return json_of(await self.http.post("/graphql", json=body))
+
+    async def graphql(self, query: str, **variables: Any) -> Any:
+        """The value of the operation's one root field."""
+        answer = raising_errors(await self.post_graphql(query, variables))
+        (value,) = answer["data"].values()
+        return value
+
+    async def all_nodes(self, query: str, **variables: Any) -> list[Any]:
+        """Every page of a connection. The query takes `$after`."""
+        nodes, after = [], None
+        while True:
+            page = await self.graphql(query, after=after, **variables)
+            nodes += page["nodes"]
+            if not page["pageInfo"]["hasNextPage"]:
+                return nodes
+            after = page["pageInfo"]["endCursor"]
+
+
+def json_of(response: httpx.Response) -> dict[str, Any]:
+    try:
+        answer = response.json()
+    except ValueError:
+        answer = None
+    if not isinstance(answer, dict):
+        raise Conflict(f"{response.url} answered {response.status_code}, and not as a hub does.")
+    return answer
+
+
+def raising_errors(answer: dict[str, Any]) -> dict[str, Any]:
+    if answer.get("errors"):
+        raise HubRefusal(answer["errors"][0]["message"])
+    return answer
+
+
+def with_client(settings: Settings, task: Callable[[Client], Awaitable[T]]) -> T:
+    async def run() -> T:
+        async with _connect(settings) as http:
+            try:
+                return await task(Client(http))
+            except httpx.TransportError as error:
+                raise Conflict(f"No answer from the hub at {http.base_url}: {error}") from None
+
+    return asyncio.run(run())
+
+
+@asynccontextmanager
+async def _connect(settings: Settings) -> AsyncIterator[httpx.AsyncClient]:
+    async with AsyncExitStack() as stack:
+        url, key, transport = settings.url, settings.key, None
+        if url is None:
+            folder = DataFolder(settings.data)
+            stack.callback(folder.unlock)
+            # On PostgreSQL a command is simply one more node.
+            url = None if settings.database_url else await _server_or_lock(folder)
+            if url is None:
+                url, transport = "http://refhub", await _in_process(settings, stack)
+            key = folder.read_admin_key() if key is None else key
+        yield await stack.enter_async_context(_http(url, key, transport, bool(settings.url)))
+
+
+async def _server_or_lock(folder: DataFolder) -> str | None:
+    """The running server's URL, or None once this process has the folder to itself."""
+    while not folder.try_to_lock():
+        if url := folder.find_server():
+            return url
+        await asyncio.sleep(0.1)
+    return None
+
+
+async def _in_process(settings: Settings, stack: AsyncExitStack) -> httpx.ASGITransport:
+    # Imported here, so that a command that goes through a server starts quickly.
+    from hub.app.application import create_application
+    from hub.app.hub import open_hub
+    from hub.basics.clock import SystemClock
+
+    hub = await stack.enter_async_context(open_hub(settings, SystemClock()))
+    return httpx.ASGITransport(create_application(hub))
+
+
+def _http(
+    url: str, key: str | None, transport: httpx.ASGITransport | None, remote: bool
+) -> httpx.AsyncClient:
+    if key is not None and not (key.isascii() and key.isprintable() and key.strip()):
+        raise Unauthenticated("The API key is blank or has stray characters. Check it for typos.")
+    try:
+        base_url = httpx.URL(url.rstrip("/").removesuffix("/graphql"))
+    except httpx.InvalidURL:
+        base_url = httpx.URL()
+    if base_url.scheme not in ("http", "https") or not base_url.host:
+        raise InvalidInput("--url must look like http://127.0.0.1:8000.")
+    return httpx.AsyncClient(
+        base_url=base_url,
+        headers={} if key is None else {"authorization": f"Bearer {key.strip()}"},
+        transport=transport,
+        timeout=_TIMEOUT,
+        trust_env=remote,
+    )

@@ -1,0 +1,59 @@
+"""`refhub mfb30`."""
+
+import os
+import re
+import shutil
+import tempfile
+import zipfile
+from pathlib import Path
+from typing import IO, Annotated, Any
+
+import typer
+
+from hub.app.cli.client import Client, json_of, raising_errors, with_client
+from hub.app.cli.options import AsOf
+from hub.basics.errors import Conflict
+
+commands = typer.Typer(help="Write MFB30 reports.", no_args_is_help=True)
+
+Out = Annotated[Path, typer.Option(file_okay=False, metavar="DIR", help="The folder to write to.")]
+
+
+@commands.command()
+def full(context: typer.Context, out: Out, as_of: AsOf = None) -> None:
+    """Write the FULL file of every group that has securities. Nothing is delivered."""
+    with_client(context.obj, lambda client: _fetch(client, "/mfb30/full", {"asOf": as_of}, out))
+
+
+async def _fetch(client: Client, route: str, parameters: dict[str, Any], out: Path) -> None:
+    given = {name: value for name, value in parameters.items() if value is not None}
+    with tempfile.TemporaryFile() as archive:
+        async with client.http.stream("GET", route, params=given) as response:
+            if response.headers.get("content-type") != "application/zip":
+                await response.aread()
+                raising_errors(json_of(response))
+            async for chunk in response.aiter_bytes():
+                archive.write(chunk)
+        written = _unpack(archive, out)
+    for path in written:
+        typer.echo(path)
+    if not written:
+        typer.echo("There is nothing to report for that date, so no file was written.", err=True)
+
+
+def _unpack(archive: IO[bytes], out: Path) -> list[Path]:
+    """No file gets its name until all of them are whole."""
+    out.mkdir(parents=True, exist_ok=True)
+    with (
+        zipfile.ZipFile(archive) as members,
+        tempfile.TemporaryDirectory(".part", ".", out) as drafts,
+    ):
+        names = members.namelist()
+        for name in names:
+            if not re.fullmatch(r"MFB30_\w+\.xml", name):
+                raise Conflict("The hub's answer is not an MFB30 report.")
+            with members.open(name) as member, Path(drafts, name).open("wb") as draft:
+                shutil.copyfileobj(member, draft)
+                draft.flush()
+                os.fsync(draft.fileno())
+        return [Path(drafts, name).replace(out / name) for name in names]

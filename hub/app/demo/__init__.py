@@ -1,0 +1,1 @@
+"""A hub filled with plainly fictitious data, to try things on."""

@@ -1,0 +1,71 @@
+"""Serves a hub until it is told to stop."""
+
+import asyncio
+import signal
+import socket
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, contextmanager
+
+import uvicorn
+
+from hub.app.application import create_application
+from hub.app.data_folder import DataFolder
+from hub.app.hub import Hub
+from hub.app.settings import Settings
+from hub.basics.errors import Conflict
+
+_WILDCARD_HOSTS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+def listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        cause = (error.strerror or str(error)).partition(" (")[0]
+        raise Conflict(f"Cannot listen on {host} port {port}: {cause}.") from None
+
+
+def url_of(listener: socket.socket) -> str:
+    host, port, *_ = listener.getsockname()
+    host = _WILDCARD_HOSTS.get(host, host)
+    return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+
+
+@asynccontextmanager
+async def claim_folder(settings: Settings) -> AsyncIterator[DataFolder]:
+    """Waits for a command that is using the folder. Nodes on PostgreSQL may share one."""
+    folder = DataFolder(settings.data)
+    while not folder.try_to_lock() and not settings.database_url:
+        if url := folder.find_server():
+            raise Conflict(f"A hub is already serving {settings.data}, at {url}.")
+        await asyncio.sleep(0.1)
+    try:
+        yield folder
+    finally:
+        folder.unlock()
+
+
+class Server(uvicorn.Server):
+    def __init__(self, hub: Hub) -> None:
+        super().__init__(
+            uvicorn.Config(
+                create_application(hub),
+                lifespan="off",
+                log_config=None,
+                access_log=False,
+                proxy_headers=False,
+                server_header=False,
+                timeout_graceful_shutdown=30,
+            )
+        )
+
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        """Uvicorn's own would raise the signal again, before the store has been closed."""
+        yield
+
+    async def serve_until_signalled(self, listener: socket.socket) -> None:
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self.handle_exit)
+        await self.serve([listener])

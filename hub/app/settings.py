@@ -1,0 +1,47 @@
+"""Settings. Each is read from the environment variable REFHUB_<NAME>."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from hub.basics.errors import InvalidInput, Refusal
+from hub.basics.identifiers import parse_venue
+from hub.basics.text import parse_text
+
+
+def _checked_by(parse: Any, *arguments: Any) -> AfterValidator:
+    def check(text: str) -> Any:
+        try:
+            return parse(text, *arguments)
+        except Refusal as refusal:
+            raise ValueError(refusal.message) from None
+
+    return AfterValidator(check)
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="REFHUB_", env_ignore_empty=True, frozen=True)
+
+    data: Path = Path("refhub-data")
+    database_url: str | None = Field(default=None, repr=False)
+    url: str | None = None
+    key: str | None = Field(default=None, repr=False)
+
+    home_venue: Annotated[str, _checked_by(parse_venue)] = "SPB"
+    operator_name: Annotated[str, _checked_by(parse_text, 128)] = "АО Клиринговый центр МФБ"
+    sender_id: Annotated[str, _checked_by(parse_text, 16)] = "MFBIM"
+
+    max_request_bytes: int = Field(default=1024 * 1024, gt=0)
+    max_file_bytes: int = Field(default=128 * 1024 * 1024, gt=0)
+
+
+def read_settings(**overrides: Any) -> Settings:
+    """An override that is None is left to the environment."""
+    try:
+        return Settings(**{name: value for name, value in overrides.items() if value is not None})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = fault["msg"].removeprefix("Value error, ")
+        raise InvalidInput(f"REFHUB_{str(fault['loc'][0]).upper()}: {cause}") from None

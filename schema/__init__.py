@@ -1,0 +1,1 @@
+"""The GraphQL API: one module or package for each area."""

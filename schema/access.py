@@ -1,0 +1,177 @@
+"""Organisations and API keys in GraphQL."""
+
+from datetime import datetime
+from operator import attrgetter
+from typing import Annotated
+
+import strawberry
+from strawberry import ID, Parent
+
+from hub.access import secrets, tables
+from hub.access.commands import CreateApiKey, CreateOrganisation, RevokeApiKey, UpdateOrganisation
+from hub.access.directory import Directory
+from hub.access.vocabulary import LegalForm, Role
+from hub.basics.errors import Conflict
+from schema.context import Info
+from schema.declaring import (
+    ADMINS,
+    ANY_KEY,
+    Area,
+    IdempotencyKey,
+    about,
+    argument,
+    computed,
+    input_type,
+    output,
+)
+from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.scalars import optional_id, parse_id
+
+area = Area()
+
+strawberry.enum(Role, description="What an organisation's keys may do. ADMIN may do everything.")
+strawberry.enum(LegalForm, description="What an organisation is in law.")
+
+OrganisationId = Annotated[ID, argument("The organisation.")]
+
+
+@output
+class Organisation:
+    """A user of the hub: a company or, where the rules allow it, a person."""
+
+    id: ID = about("Its permanent id.")
+    name: str = about("Its name.")
+    inn: str | None = about("Its Russian taxpayer number.")
+    legal_form: LegalForm = about("What it is in law.")
+    roles: list[Role] = about("What its keys may do.")
+
+
+@output
+class ApiKey:
+    """A key, without its secret."""
+
+    id: ID = about("Its permanent id.")
+    label: str | None = about("What it is for.")
+    hint: str = about("The first characters of its secret.")
+    created_at: datetime = about("When it was made.")
+    expires_at: datetime | None = about("When it stops working, if ever.")
+    revoked_at: datetime | None = about("When it was revoked, if it was.")
+
+    @computed(Organisation)
+    @staticmethod
+    def organisation(key: Parent[tables.ApiKey], info: Info) -> tables.Organisation:
+        """Whose it is."""
+        return info.context.memory[Directory].get_organisation(key.organisation_id)
+
+
+@output
+class NewApiKey:
+    """A key just made."""
+
+    id: ID = about("Its permanent id.")
+    secret: str = about("Shown this once. The hub keeps only its hash.")
+    expires_at: datetime | None = about("When it stops working, if ever.")
+
+
+@input_type
+class OrganisationInput:
+    """A new organisation."""
+
+    name: str = about("Its name.")
+    inn: str | None = about("Its Russian taxpayer number.", default=None)
+    roles: list[Role] = about("What its keys may do.")
+    legal_form: LegalForm = about("What it is in law.", default=LegalForm.RUSSIAN_ENTITY)
+
+
+@input_type
+class OrganisationUpdateInput:
+    """What is left out stays as it is."""
+
+    name: str | None = about("Its new name.", default=None)
+    inn: str | None = about("Its new taxpayer number.", default=None)
+    roles: list[Role] | None = about("All its roles from now on.", default=None)
+
+
+@area.query(ANY_KEY, Organisation)
+def me(info: Info) -> tables.Organisation:
+    """The caller's own organisation."""
+    return info.context.memory[Directory].get_organisation(info.context.caller.require_key())
+
+
+@area.query(ADMINS, Organisation | None)
+def organisation(info: Info, id: OrganisationId) -> tables.Organisation | None:
+    """One organisation."""
+    return info.context.memory[Directory].organisations.get(parse_id(id))
+
+
+@area.query(ADMINS, Connection[Organisation])
+def organisations(
+    info: Info, first: First = DEFAULT_PAGE, after: After = None
+) -> Page[tables.Organisation]:
+    """Every organisation, oldest first."""
+    found = list(info.context.memory[Directory].organisations.values())
+    return page_of_list("organisation", found, attrgetter("id"), first, after)
+
+
+@area.query(ADMINS, Connection[ApiKey])
+def api_keys(
+    info: Info,
+    organisation_id: Annotated[ID | None, argument("Only this organisation's.")] = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+) -> Page[tables.ApiKey]:
+    """Keys, oldest first, with those revoked or expired."""
+    owner = optional_id(organisation_id, "organisationId")
+    keys = info.context.memory[Directory].keys.values()
+    found = [key for key in keys if owner in (None, key.organisation_id)]
+    return page_of_list("key", found, attrgetter("id"), first, after)
+
+
+@area.mutation(ADMINS, Organisation)
+async def organisation_create(
+    info: Info,
+    input: Annotated[OrganisationInput, argument("The organisation.")],
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Organisation:
+    """Registers an organisation."""
+    command = CreateOrganisation(input.name, tuple(input.roles), input.inn, input.legal_form)
+    return await info.context.submit(command, idempotency_key)
+
+
+@area.mutation(ADMINS, Organisation)
+async def organisation_update(
+    info: Info,
+    id: OrganisationId,
+    input: Annotated[OrganisationUpdateInput, argument("What changes.")],
+) -> tables.Organisation:
+    """Changes an organisation. New roles apply at once to the keys that it has."""
+    roles = None if input.roles is None else tuple(input.roles)
+    return await info.context.submit(UpdateOrganisation(parse_id(id), input.name, input.inn, roles))
+
+
+@area.mutation(ADMINS, NewApiKey)
+async def api_key_create(
+    info: Info,
+    organisation_id: OrganisationId,
+    label: Annotated[str | None, argument("What the key is for.")] = None,
+    expires_at: Annotated[datetime | None, argument("When it stops working.")] = None,
+    idempotency_key: IdempotencyKey = None,
+) -> NewApiKey:
+    """Makes a key. Its secret is shown in this answer and nowhere else."""
+    own_secret = info.context.caller.secret
+    parent = own_secret if own_secret and idempotency_key is not None else secrets.new_secret()
+    command = CreateApiKey(parse_id(organisation_id, "organisationId"), label, expires_at, parent)
+    issued = await info.context.submit(command, idempotency_key)
+    secret = secrets.derived_secret(parent, issued.salt)
+    if secrets.digest(secret) != issued.key.digest:
+        raise Conflict(
+            f"This request made key {issued.key.id}. Only the key that sent it can retry it.",
+            "idempotencyKey",
+        )
+    return NewApiKey(id=ID(str(issued.key.id)), secret=secret, expires_at=issued.key.expires_at)
+
+
+@area.mutation(ADMINS, bool)
+async def api_key_revoke(info: Info, id: Annotated[ID, argument("The key.")]) -> bool:
+    """Stops a key from working. False if it had been revoked already."""
+    return await info.context.submit(RevokeApiKey(parse_id(id)))

@@ -1,0 +1,32 @@
+"""Errors as a client sees them: a refusal has its code, and anything else is logged and masked."""
+
+import logging
+from typing import Any
+
+from graphql import GraphQLError
+
+from hub.basics.errors import Code, Refusal
+
+log = logging.getLogger(__name__)
+
+Payload = dict[str, Any]
+MASKED = "The hub failed to answer. The cause is in its log."
+
+
+def format_refusal(refusal: Refusal) -> Payload:
+    field = {"field": refusal.field} if refusal.field else {}
+    return {"message": refusal.message, "extensions": {"code": refusal.code.value, **field}}
+
+
+def format_error(error: Exception) -> Payload:
+    cause = error
+    while isinstance(cause, GraphQLError) and cause.original_error is not None:
+        cause = cause.original_error
+    located: Payload = dict(error.formatted) if isinstance(error, GraphQLError) else {}
+    if isinstance(cause, Refusal):
+        # A scalar's refusal comes wrapped in a message that names the variable.
+        return located | format_refusal(cause) | {"message": located.get("message", cause.message)}
+    if isinstance(cause, GraphQLError):
+        return located | {"extensions": {"code": Code.INVALID_INPUT.value}}
+    log.error("An operation failed at %s", located.get("path"), exc_info=cause)
+    return located | {"message": MASKED, "extensions": {"code": "INTERNAL"}}

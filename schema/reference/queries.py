@@ -1,0 +1,224 @@
+"""Reading reference data."""
+
+import asyncio
+from collections.abc import Callable
+from dataclasses import replace
+from datetime import date
+from operator import attrgetter
+from typing import Annotated, TypeVar
+
+from strawberry import ID
+
+from hub.access.vocabulary import Role
+from hub.basics.errors import InvalidInput, LimitExceeded, blaming
+from hub.basics.identifiers import parse_country, parse_isin, parse_venue
+from hub.basics.money import parse_currency
+from hub.reference import records, selection, tables
+from hub.reference.master import Master
+from hub.reference.selection import SecuritySort, select_issuers, select_securities
+from hub.reference.snapshot import Resolution, the_only
+from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKind, Subject
+from schema.context import Info
+from schema.declaring import Area, about, argument, holders_of, input_type
+from schema.paging import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    Page,
+    bad_cursor,
+    page_of_list,
+    page_of_rows,
+    row_cursor,
+)
+from schema.reference import types
+from schema.reference.moments import AsOf, KnownAt, Place, choose_snapshot
+from schema.scalars import optional_id, parse_id
+
+T = TypeVar("T")
+
+area = Area()
+READERS = holders_of(Role.REFERENCE_READER)
+MAX_IDENTIFIERS = 5000
+
+SymbolVenue = Annotated[str | None, argument("Look for symbols on this venue only.")]
+OfSecurity = Annotated[ID | None, argument("Only this security's.")]
+
+
+@input_type
+class SecurityFilter:
+    """Every condition given must hold. Those about a listing must hold for one and the same."""
+
+    search: str | None = about(
+        "Words of a name, or a symbol, ISIN, INN or registration number, or its start.",
+        default=None,
+    )
+    kind: SecurityKind | None = about("Kind of security.", default=None)
+    group: Group | None = about("MFB30 group.", default=None)
+    venue: str | None = about("Has a listing on this venue.", default=None)
+    status: ListStatus | None = about("Standing on the exchange list.", default=None)
+    trading_status: ListStatus | None = about("Standing on the trading list.", default=None)
+    level: ListingLevel | None = about("Section of the exchange list.", default=None)
+    country: str | None = about("The issuer's country, as 643 or RU.", default=None)
+    currency: str | None = about("Currency of the face value.", default=None)
+    quote_currency: str | None = about("Currency of prices.", default=None)
+    issuer_id: ID | None = about("The issuer.", default=None)
+    qualified: bool | None = about("Known to be, or not to be, for qualified only.", default=None)
+    maturity_from: date | None = about("Matures on this date or later.", default=None)
+    maturity_to: date | None = about("Matures on this date or earlier.", default=None)
+
+    def checked(self) -> selection.SecurityFilter:
+        return replace(
+            selection.SecurityFilter(**vars(self)),
+            venue=_parsed(parse_venue, self.venue, "venue"),
+            country=_parsed(parse_country, self.country, "country"),
+            currency=_parsed(parse_currency, self.currency, "currency"),
+            quote_currency=_parsed(parse_currency, self.quote_currency, "quoteCurrency"),
+            issuer_id=optional_id(self.issuer_id, "issuerId"),
+        )
+
+
+def _parsed(parse: Callable[[str], T], text: str | None, field: str) -> T | None:
+    if text is None:
+        return None
+    with blaming(field):
+        return parse(text)
+
+
+@area.query(READERS, types.Security | None)
+def security(
+    info: Info,
+    id: Annotated[ID | None, argument("Its id.")] = None,
+    isin: Annotated[str | None, argument("Its ISIN. A former one still finds it.")] = None,
+    symbol: Annotated[str | None, argument("The symbol it is listed under on that date.")] = None,
+    venue: SymbolVenue = None,
+    as_of: AsOf = None,
+    known_at: KnownAt = None,
+) -> records.Security | None:
+    """One security, by exactly one of id, ISIN and symbol. Null if there is none."""
+    snapshot = choose_snapshot(info, as_of, known_at)
+    match id, isin, symbol:
+        case str(security_id), None, None:
+            return snapshot.find_security(parse_id(security_id))
+        case None, str(code), None:
+            with blaming("isin"):
+                return the_only(snapshot.with_isin(parse_isin(code)), code)
+        case None, None, str(ticker):
+            on_venue = _parsed(parse_venue, venue, "venue")
+            with blaming("symbol"):
+                return the_only(snapshot.with_symbol(ticker, on_venue), ticker)
+    raise InvalidInput("Give exactly one of id, isin and symbol.")
+
+
+@area.query(READERS, Connection[types.Security])
+async def securities(
+    info: Info,
+    filter: Annotated[SecurityFilter | None, argument("Which ones. All, unless given.")] = None,
+    sort: Annotated[SecuritySort | None, argument("By id, or best match first.")] = None,
+    descending: Annotated[bool, argument("Reverses the sort.")] = False,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    as_of: AsOf = None,
+    known_at: KnownAt = None,
+) -> Page[records.Security]:
+    """Securities of any status. Later pages keep to the moment of the first."""
+    place = _place(info, "security", first, after, as_of, known_at)
+    wanted = filter.checked() if filter else selection.SecurityFilter()
+    found = await asyncio.to_thread(select_securities, place.snapshot, wanted, sort, descending)
+    return place.page(found)
+
+
+@area.query(READERS, list[types.Resolution])
+def resolve(
+    info: Info,
+    identifiers: Annotated[list[str], argument("ISINs, symbols or registration numbers.")],
+    venue: SymbolVenue = None,
+    as_of: AsOf = None,
+    known_at: KnownAt = None,
+) -> list[Resolution]:
+    """One answer for each of up to 5,000 identifiers, in their order."""
+    if len(identifiers) > MAX_IDENTIFIERS:
+        raise LimitExceeded(f"Send at most {MAX_IDENTIFIERS:,} at a time.", "identifiers")
+    snapshot = choose_snapshot(info, as_of, known_at)
+    on_venue = _parsed(parse_venue, venue, "venue")
+    return [snapshot.resolve(identifier, on_venue) for identifier in identifiers]
+
+
+@area.query(READERS, types.Issuer | None)
+def issuer(
+    info: Info,
+    id: Annotated[ID, argument("Its id.")],
+    as_of: AsOf = None,
+    known_at: KnownAt = None,
+) -> records.Issuer | None:
+    """One issuer. Null if there is none."""
+    return choose_snapshot(info, as_of, known_at).find_issuer(parse_id(id))
+
+
+@area.query(READERS, Connection[types.Issuer])
+async def issuers(
+    info: Info,
+    search: Annotated[str | None, argument("Words of a name, or an INN or OGRN.")] = None,
+    country: Annotated[str | None, argument("Its country, as 643 or RU.")] = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    as_of: AsOf = None,
+    known_at: KnownAt = None,
+) -> Page[records.Issuer]:
+    """Issuers by id, or best match first. Later pages keep to the moment of the first."""
+    place = _place(info, "issuer", first, after, as_of, known_at)
+    code = _parsed(parse_country, country, "country")
+    return place.page(await asyncio.to_thread(select_issuers, place.snapshot, search, code))
+
+
+def _place(
+    info: Info, kind: str, first: int, after: str | None, as_of: AsOf, known_at: KnownAt
+) -> Place:
+    place = Place(info, kind, choose_snapshot(info, as_of, known_at), first, after)
+    if as_of not in (None, place.snapshot.as_of):
+        raise bad_cursor()
+    return place
+
+
+@area.query(READERS, Connection[types.SecurityChange])
+async def security_changes(
+    info: Info, security_id: OfSecurity = None, first: First = DEFAULT_PAGE, after: After = None
+) -> Page[tables.SecurityChange]:
+    """The change log, in the order in which the hub learnt of the changes."""
+    wanted = optional_id(security_id, "securityId")
+    where = [] if wanted is None else [tables.SecurityChange.columns().security_id == wanted]
+    return await page_of_rows(info.context.store, tables.SecurityChange, where, first, after)
+
+
+@area.query(READERS, str)
+def security_changes_cursor(info: Info) -> str:
+    """The present end of the change log. Take it before a full read, and follow on from it."""
+    return row_cursor(tables.SecurityChange, info.context.store.last_number(tables.SecurityChange))
+
+
+@area.query(READERS, Connection[types.Decision])
+def decisions(
+    info: Info,
+    security_id: OfSecurity = None,
+    pending: Annotated[bool | None, argument("Only those that are, or are not, pending.")] = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+) -> Page[tables.Decision]:
+    """The operator's decisions, oldest first."""
+    wanted, today = optional_id(security_id, "securityId"), info.context.store.today()
+    found = [
+        decision
+        for decision in info.context.memory[Master].decisions.values()
+        if pending in (None, decision.is_pending(today))
+        and (
+            wanted is None or (decision.subject, decision.subject_id) == (Subject.SECURITY, wanted)
+        )
+    ]
+    return page_of_list("decision", found, attrgetter("id"), first, after)
+
+
+@area.query(READERS, Connection[types.Load])
+def loads(info: Info, first: First = DEFAULT_PAGE, after: After = None) -> Page[tables.Load]:
+    """The files loaded, oldest first."""
+    found = list(info.context.memory[Master].loads.values())
+    return page_of_list("load", found, attrgetter("number"), first, after)

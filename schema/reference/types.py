@@ -1,0 +1,274 @@
+"""The types in which reference data is read."""
+
+from datetime import date, datetime
+from typing import Annotated
+
+import strawberry
+from strawberry import ID, Parent
+
+from hub.reference import history as histories
+from hub.reference import records, tables
+from hub.reference.selection import SecuritySort, securities_of_issuer
+from hub.reference.snapshot import ResolutionStatus, Snapshot
+from hub.reference.sources import Source
+from hub.reference.timelines import nearest_version
+from hub.reference.vocabulary import (
+    AssetType,
+    ChangeKind,
+    DecisionKind,
+    FaceValueStatus,
+    Group,
+    ListingLevel,
+    ListKind,
+    ListStatus,
+    ReceiptType,
+    SecurityKind,
+    Subject,
+)
+from schema.context import Info
+from schema.declaring import about, argument, computed, output
+from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, row_cursor
+from schema.reference.moments import Place, choose_snapshot, inherited_snapshot
+from schema.reference.stated import presents
+
+for enum, meaning in {
+    AssetType: "MFB30's division into equities (shares, receipts and units) and bonds.",
+    ChangeKind: "ADD: a record begins or joins a list. DELETE: it leaves a list. Else UPDATE.",
+    DecisionKind: "What the operator did.",
+    FaceValueStatus: "Whether a security has a face value.",
+    Group: "Foreign (EQF) or Russian (EQR) on the home venue, or only cleared (OTC).",
+    ListingLevel: "The two quotation lists, and the unquoted part of an exchange's list.",
+    ListKind: "A venue's exchange and trading lists, and the collateral and clearing lists.",
+    ListStatus: "A security's standing on a list.",
+    ReceiptType: "American, global or Russian depositary receipt.",
+    ResolutionStatus: "FORMER: an ISIN that the security has at another date. INVALID: a blank, "
+    "or an ISIN with a wrong check digit.",
+    SecurityKind: "Kind of security.",
+    SecuritySort: "What a list is sorted by. Securities without the value come last.",
+    Source: "Where a value came from.",
+}.items():
+    strawberry.enum(enum, description=meaning)
+
+_FIELD = "The field's name, such as `isin`, `symbol`, `trading.status` or `issuer.fullName`."
+_VENUE = "The venue, for a field of a listing."
+_LOAD = "The load that gave the value, if one did."
+_DECISION = "The operator's decision that gave the value, if one did."
+
+
+@output
+class Load:
+    """A file that was loaded."""
+
+    number: ID = about("Its permanent id.", name="id")
+    source: Source = about("What the file was recognised as.")
+    file_name: str = about("The name under which it came.")
+    sha256: str = about("The SHA-256 of its bytes.")
+    as_of: date = about("The date on which its values took effect.")
+    recorded_at: datetime = about("When it was loaded.", name="loadedAt")
+    whole: bool = about("Whether it was taken as the whole list, and excluded what it lacked.")
+    added: int = about("Securities new to the hub.")
+    changed: int = about("Securities whose record on that date changed.")
+    unchanged: int = about("Rows that changed nothing.")
+    excluded: int = about("Securities excluded because the file lacked them.")
+    rejected: int = about("Rows rejected.")
+
+
+@output
+class Decision:
+    """An act of the operator on a security or an issuer."""
+
+    id: ID = about("Its permanent id.")
+    kind: DecisionKind = about("What was done.")
+    list_kind: ListKind | None = about("The list, for an inclusion or exclusion.", name="list")
+    venue: str | None = about("The list's venue, if it has one.")
+    decided_on: date = about("When it was decided.")
+    effective_on: date = about("When it takes effect.", name="effectiveDate")
+    recorded_at: datetime = about("When it was recorded or, later, cancelled.", name="knownAt")
+    reason: str | None = about("Why, if a reason was given.")
+    cancelled: bool = about("Whether it was cancelled before it took effect.")
+
+    @computed(bool)
+    @staticmethod
+    def pending(decision: Parent[tables.Decision], info: Info) -> bool:
+        """Whether it is still to take effect, and so can be cancelled."""
+        return decision.is_pending(info.context.store.today())
+
+    @computed(Annotated["Security", strawberry.lazy(__name__)] | None)
+    @staticmethod
+    def security(decision: Parent[tables.Decision], info: Info) -> records.Security | None:
+        """Its security, as it stands today."""
+        if decision.subject is not Subject.SECURITY:
+            return None
+        return _present_security(choose_snapshot(info), decision.subject_id)
+
+    @computed(Annotated["Issuer", strawberry.lazy(__name__)] | None)
+    @staticmethod
+    def issuer(decision: Parent[tables.Decision], info: Info) -> records.Issuer | None:
+        """Its issuer as it stands today, for a decision about an issuer."""
+        is_of_issuer = decision.subject is Subject.ISSUER
+        return choose_snapshot(info).find_issuer(decision.subject_id) if is_of_issuer else None
+
+
+def _present_security(snapshot: Snapshot, security_id: int) -> records.Security | None:
+    timeline = snapshot.master.security_timeline(security_id, snapshot.edition)
+    return nearest_version(timeline, snapshot.as_of)
+
+
+@output
+class ValueSource:
+    """Where a field's value came from."""
+
+    field: str = about(_FIELD)
+    venue: str | None = about(_VENUE)
+    value: str | None = about("The value as text. Null if the operator cleared it.")
+    source: Source = about("Whose word it is.")
+    effective_date: date = about("From when that source has said so.")
+    known_at: datetime = about("When the hub learnt it.")
+    load: Load | None = about(_LOAD)
+    decision: Decision | None = about(_DECISION)
+
+
+@output
+class FieldVersion:
+    """A value that a field took on a date."""
+
+    field: str = about(_FIELD)
+    venue: str | None = about(_VENUE)
+    effective_date: date = about("When it took effect.")
+    old_value: str | None = about("The value before, as text.")
+    new_value: str | None = about("The value from then on, as text.")
+    source: Source | None = about("Whose word it is. Null for a default or a derived value.")
+    known_at: datetime | None = about("When the hub learnt it.")
+    load: Load | None = about(_LOAD)
+    decision: Decision | None = about(_DECISION)
+
+
+@strawberry.type
+class _Documented:
+    @computed(list[ValueSource])
+    @staticmethod
+    def sources(
+        record: Parent[records.Security | records.Issuer], info: Info
+    ) -> list[histories.ValueSource]:
+        """The source of each value."""
+        return histories.value_sources(inherited_snapshot(info), record)
+
+    @computed(Connection[FieldVersion])
+    @staticmethod
+    def history(
+        record: Parent[records.Security | records.Issuer],
+        info: Info,
+        field: Annotated[str | None, argument("Only this field, such as `symbol`.")] = None,
+        first: First = DEFAULT_PAGE,
+        after: After = None,
+    ) -> Page[histories.FieldVersion]:
+        """Each field's values over time, oldest first, with those still to take effect."""
+        place = Place(info, "history", inherited_snapshot(info), first, after)
+        versions = histories.history(place.snapshot, record)
+        return place.page([each for each in versions if field in (None, each.field)])
+
+
+@output
+@presents(records.Issuer)
+class Issuer(_Documented):
+    """An issuer, or a fund's management company."""
+
+    id: ID = about("Its permanent id.")
+
+    @computed(Connection[Annotated["Security", strawberry.lazy(__name__)]])
+    @staticmethod
+    def securities(
+        issuer: Parent[records.Issuer], info: Info, first: First = DEFAULT_PAGE, after: After = None
+    ) -> Page[records.Security]:
+        """Its securities on the same date, by id."""
+        place = Place(info, "security", inherited_snapshot(info), first, after)
+        return place.page(securities_of_issuer(place.snapshot, issuer.id))
+
+
+@output
+@presents(records.Membership)
+class Membership:
+    """A security's standing on a list."""
+
+
+@output
+@presents(records.Listing)
+class Listing:
+    """A security on one venue. Its status and dates are those of the venue's exchange list."""
+
+    venue: str = about("The venue's code, such as SPB or MOEX.")
+    trading: Membership = about("Whether it is traded there.")
+
+
+@output
+@presents(records.Underlying)
+class Underlying:
+    """The shares that a depositary receipt represents."""
+
+
+@output
+@presents(records.Security)
+class Security(_Documented):
+    """A security as it stood on a date. A null is a value that no source gave."""
+
+    id: ID = about("Its permanent id. The ISIN and the symbol may change; this does not.")
+    symbol: str | None = about("On the home venue, else on the first that lists it.")
+    status: ListStatus = about("LISTED if any venue lists it, else EXCLUDED if any did.")
+    group: Group | None = about("Its MFB30 group. Null if it is in no MFB30 file.")
+    asset_type: AssetType | None = about("Its MFB30 asset type.")
+    issuer: Issuer | None = about("Its issuer; for a receipt, the depositary bank.")
+    underlying: Underlying | None = about("For a receipt, the shares behind it.")
+    listings: list[Listing] = about("One for each venue, the home venue first.")
+    collateral: Membership = about("Whether it is accepted as clearing collateral.")
+    clearing: Membership = about("Whether contracts in it are cleared.")
+
+
+@output
+class Resolution:
+    """What an identifier stands for."""
+
+    identifier: str = about("As it was given.")
+    status: ResolutionStatus = about("How it matched.")
+    securities: list[Security] = about("One, or several if it is ambiguous, or none.")
+
+
+@output
+class FieldChange:
+    """One field's part in a change."""
+
+    field: str = about(_FIELD)
+    venue: str | None = about(_VENUE)
+    old_value: str | None = about("The value before, as text.")
+    new_value: str | None = about("The value from the effective date on, as text.")
+
+
+@output
+class SecurityChange:
+    """From its effective date on, its fields override whatever earlier changes said of them."""
+
+    security_id: ID = about("The security.")
+    kind: ChangeKind = about("What it amounts to.")
+    effective_on: date = about("When it takes effect.", name="effectiveDate")
+    recorded_at: datetime = about("When the hub learnt of it.", name="knownAt")
+
+    @computed(str)
+    @staticmethod
+    def cursor(change: Parent[tables.SecurityChange]) -> str:
+        """Pass it as `after` to go on from here."""
+        return row_cursor(tables.SecurityChange, change.number)
+
+    @computed(list[FieldChange])
+    @staticmethod
+    def fields(change: Parent[tables.SecurityChange]) -> list[FieldChange]:
+        """The fields that changed."""
+        return [
+            FieldChange(field=field, venue=venue, old_value=old, new_value=new)
+            for field, venue, old, new in change.fields
+        ]
+
+    @computed(Security | None)
+    @staticmethod
+    def security(change: Parent[tables.SecurityChange], info: Info) -> records.Security | None:
+        """The whole security on the effective date, as known just after this change."""
+        snapshot = choose_snapshot(info, change.effective_on, change.recorded_at)
+        return snapshot.find_security(change.security_id)

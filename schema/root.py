@@ -1,0 +1,60 @@
+"""The whole schema. `python -m schema.root` prints the SDL that is committed beside this file."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import strawberry
+from graphql import GraphQLResolveInfo, GraphQLSchema
+from strawberry.schema.config import StrawberryConfig
+from strawberry.tools import create_type
+
+from schema import access
+from schema.declaring import Area, Audience
+from schema.reference import mutations as reference_mutations
+from schema.reference import queries as reference_queries
+from schema.scalars import SCALARS
+
+AREAS = (access.area, reference_queries.area, reference_mutations.area)
+
+
+def build(areas: Sequence[Area]) -> strawberry.Schema:
+    def root(name: str, description: str, fields: list[Any]) -> Any:
+        return create_type(name, fields, description=description) if fields else None
+
+    schema = strawberry.Schema(
+        query=root("Query", "Reading.", [f for a in areas for f in a.queries]),
+        mutation=root("Mutation", "Changing.", [f for a in areas for f in a.mutations]),
+        subscription=root(
+            "Subscription", "Following.", [f for a in areas for f in a.subscriptions]
+        ),
+        config=StrawberryConfig(scalar_map=SCALARS),
+    )
+    _guard_root_fields(schema._schema)
+    return schema
+
+
+def _guard_root_fields(schema: GraphQLSchema) -> None:
+    """Deny by default: with a root field that names no audience, the hub does not start."""
+    for root in filter(None, (schema.query_type, schema.mutation_type, schema.subscription_type)):
+        for name, field in root.fields.items():
+            audience = field.extensions["strawberry-definition"].metadata.get("audience")
+            if audience is None:
+                raise TypeError(f"{root.name}.{name} declares no audience.")
+            if field.subscribe:
+                field.subscribe = _guarded(field.subscribe, audience)
+            elif field.resolve:
+                field.resolve = _guarded(field.resolve, audience)
+
+
+def _guarded(resolve: Callable[..., Any], audience: Audience) -> Callable[..., Any]:
+    def admit_then_resolve(source: Any, info: GraphQLResolveInfo[Any], /, **arguments: Any) -> Any:
+        audience.admit(info.context.caller)
+        return resolve(source, info, **arguments)
+
+    return admit_then_resolve
+
+
+SCHEMA = build(AREAS)
+
+if __name__ == "__main__":
+    print(SCHEMA.as_str())

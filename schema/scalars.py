@@ -1,0 +1,75 @@
+"""Scalars that are strict on the way in, and never pass through a float."""
+
+import re
+from collections.abc import Callable
+from datetime import UTC, date, datetime
+from decimal import Decimal
+from typing import Any, NewType
+
+import strawberry
+from graphql import FloatValueNode, IntValueNode, StringValueNode, ValueNode
+from strawberry.types.scalar import ScalarDefinition
+
+from hub.basics.clock import parse_date, parse_moment
+from hub.basics.errors import InvalidInput, shown
+from hub.basics.money import check_places, parse_decimal, plain
+
+BigInt = NewType("BigInt", int)
+
+
+def parse_id(text: str, field: str = "id") -> int:
+    if not re.fullmatch(r"[0-9]{1,18}", text):
+        raise InvalidInput(f"{shown(text)} is not an id: ids are whole numbers.", field)
+    return int(text)
+
+
+def optional_id(text: str | None, field: str) -> int | None:
+    return None if text is None else parse_id(text, field)
+
+
+def _parse_big_int(text: str) -> int:
+    if not re.fullmatch(r"-?[0-9]{1,18}", text):
+        raise InvalidInput(f"{shown(text)} is not a whole number of at most 18 digits.")
+    return int(text)
+
+
+def _scalar(
+    name: str, description: str, parse: Callable[[str], Any], serialize: Callable[[Any], str]
+) -> ScalarDefinition:
+    def parse_value(value: object) -> Any:
+        if type(value) not in (str, int):
+            raise InvalidInput(f"Send a {name} as a JSON string.")
+        return parse(str(value))
+
+    def parse_literal(node: ValueNode, variables: object = None) -> Any:
+        if not isinstance(node, StringValueNode | IntValueNode | FloatValueNode):
+            raise InvalidInput(f"Write a {name} as a string.")
+        return parse(node.value)
+
+    return strawberry.scalar(
+        name=name,
+        description=description,
+        serialize=serialize,
+        parse_value=parse_value,
+        parse_literal=parse_literal,
+    )
+
+
+SCALARS: dict[object, ScalarDefinition] = {
+    BigInt: _scalar(
+        "BigInt", "A whole number of up to 18 digits, as a string.", _parse_big_int, str
+    ),
+    Decimal: _scalar(
+        "Decimal",
+        "An exact number, as a string: up to 20 digits before the point and 18 after it.",
+        lambda text: check_places(parse_decimal(text)),
+        plain,
+    ),
+    date: _scalar("Date", "A Moscow date, as YYYY-MM-DD.", parse_date, date.isoformat),
+    datetime: _scalar(
+        "DateTime",
+        "A moment in ISO 8601. Input needs a zone; output is in UTC.",
+        parse_moment,
+        lambda moment: moment.astimezone(UTC).isoformat(),
+    ),
+}

@@ -1,0 +1,50 @@
+"""The installed `refhub` command, as real processes."""
+
+import os
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+REFHUB = str(Path(sys.executable).with_name("refhub"))
+
+
+class Command:
+    def __init__(self, folder, **environment):
+        self.folder = folder
+        self.environment = os.environ | environment
+
+    def start(self, *arguments, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+        return subprocess.Popen(
+            [REFHUB, *map(str, arguments)],
+            cwd=self.folder,
+            env=self.environment,
+            text=True,
+            **options,
+        )
+
+    def __call__(self, *arguments, status=0):
+        """What it printed, on both streams."""
+        process = self.start(*arguments)
+        out, err = process.communicate(timeout=120)
+        assert (process.returncode, "Traceback" in err) == (status, False), out + err
+        self.out = out
+        return out + err
+
+    @contextmanager
+    def serving(self, command="serve", until="/graphql"):
+        """Yields the process, with its `url` and what it `printed` on starting."""
+        process = self.start(command, "--port", 0, stderr=subprocess.STDOUT)
+        try:
+            process.printed = ""
+            while until not in process.printed:
+                line = process.stdout.readline()
+                assert line, process.printed
+                process.printed += line
+            process.url = re.search(r"http://[\d.]+:\d+", process.printed)[0]
+            yield process
+        finally:
+            process.terminate()
+            process.communicate(timeout=60)

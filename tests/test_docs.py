@@ -1,0 +1,45 @@
+import re
+from pathlib import Path
+
+import pytest
+import typer
+
+from hub.app.cli.main import app
+from hub.app.demo.running import fill
+from hub.app.settings import Settings
+
+ROOT = Path(__file__).parent.parent
+PAGES = sorted((ROOT / "docs").glob("*.md"))
+OPERATIONS = (ROOT / "docs" / "operations.md").read_text()
+
+
+def test_the_examples_run_against_the_demo(hub):
+    hub.run(fill(hub.store))
+    pages = "".join(page.read_text() for page in PAGES)
+    examples = re.findall(r"```graphql\n(.*?)```", pages, re.DOTALL)
+    assert examples
+    for example in examples:
+        assert hub.admin(example), example
+
+
+def test_every_setting_is_documented():
+    documented = set(re.findall(r"^\| `REFHUB_(\w+)`", OPERATIONS, re.MULTILINE))
+    assert documented == {name.upper() for name in Settings.model_fields}
+
+
+def test_every_command_is_documented():
+    def names(command, path):
+        children = getattr(command, "commands", {})
+        return [n for name, child in children.items() for n in names(child, f"{path} {name}")] or [
+            path
+        ]
+
+    commands = names(typer.main.get_command(app), "refhub")
+    assert [name for name in commands if f"`{name}" not in OPERATIONS] == []
+
+
+@pytest.mark.parametrize("page", [ROOT / "README.md", *PAGES], ids=lambda page: page.name)
+def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
+    targets = re.findall(r"\]\(([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert page.name == "README.md" or f"(docs/{page.name})" in (ROOT / "README.md").read_text()

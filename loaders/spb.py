@@ -21,7 +21,7 @@ from hub.reference.vocabulary import (
     SecurityKind,
     Subject,
 )
-from loaders.tabular.cells import parse_flag, parse_inn_cell
+from loaders.tabular.cells import is_placeholder, parse_flag, parse_inn_cell
 from loaders.tabular.table import Layout, Row, Table
 
 T = TypeVar("T")
@@ -95,7 +95,7 @@ class _RowReader:
             (_ISIN, "isin", str),
             ("s_CFI_code", "cfi", str),
             ("s_CFI_code_2", "cfi2", str),
-            (_NUMBER, "registration_number", str),
+            (_NUMBER, "registration_number", lambda cell: None if is_placeholder(cell) else cell),
             ("si_gos_reg_date", "registered_on", self._date),
             (_FACE, "face_value", number),
             (_FACE_CURRENCY, "face_value_currency", str),
@@ -145,7 +145,13 @@ def _checking(
     key: str, read: Callable[[str], Any] = str, subject: Subject = Subject.SECURITY
 ) -> Callable[[str], Any]:
     check = field_at(subject, key).check
-    return cache(lambda cell: check(read(cell)) if check else read(cell))
+
+    @cache
+    def parse(cell: str) -> Any:
+        value = read(cell)
+        return check(value) if check and value is not None else value
+
+    return parse
 
 
 def _one_of(choices: Mapping[str, T], cell: str) -> T:

@@ -9,7 +9,7 @@ from hub.access.tables import ApiKey, Organisation
 from hub.access.vocabulary import LegalForm, Role
 from hub.basics.errors import InvalidInput, RuleViolation, blaming
 from hub.basics.identifiers import parse_inn
-from hub.basics.text import parse_text
+from hub.basics.text import optional_text, required_text
 from hub.store.commands import Command, Work
 
 _ENTITIES = {LegalForm.RUSSIAN_ENTITY, LegalForm.FOREIGN_ENTITY}
@@ -30,15 +30,15 @@ def check_role_is_open(role: Role, legal_form: LegalForm) -> None:
         )
 
 
-def _checked(organisation: Organisation) -> Organisation:
-    with blaming("name"):
-        name = parse_text(organisation.name, 256)
+def checked(organisation: Organisation) -> Organisation:
+    name = required_text(organisation.name, "name", 256)
     with blaming("inn"):
         inn = None if organisation.inn is None else parse_inn(organisation.inn)
     for role in organisation.roles:
         check_role_is_open(role, organisation.legal_form)
     roles = [role for role in Role if role in organisation.roles]
-    return organisation.amended(name=name, inn=inn, roles=roles)
+    suspended = [role for role in roles if role in organisation.suspended_roles]
+    return organisation.amended(name=name, inn=inn, roles=roles, suspended_roles=suspended)
 
 
 @dataclass(frozen=True)
@@ -55,8 +55,9 @@ class CreateOrganisation(Command[Organisation]):
             inn=self.inn,
             legal_form=self.legal_form,
             roles=list(self.roles),
+            suspended_roles=[],
         )
-        return work.add(_checked(organisation))
+        return work.add(checked(organisation))
 
 
 @dataclass(frozen=True)
@@ -67,12 +68,18 @@ class UpdateOrganisation(Command[Organisation]):
     name: str | None = None
     inn: str | None = None
     roles: tuple[Role, ...] | None = None
+    suspended_roles: tuple[Role, ...] | None = None
 
     def decide(self, work: Work) -> Organisation:
         current = work.memory[Directory].get_organisation(self.organisation_id)
-        given = {"name": self.name, "inn": self.inn, "roles": self.roles}
-        updated = _checked(current.amended(**{k: v for k, v in given.items() if v is not None}))
-        if current.id == work.actor.organisation_id and Role.ADMIN not in updated.roles:
+        given = {
+            "name": self.name,
+            "inn": self.inn,
+            "roles": self.roles,
+            "suspended_roles": self.suspended_roles,
+        }
+        updated = checked(current.amended(**{k: v for k, v in given.items() if v is not None}))
+        if current.id == work.actor.organisation_id and Role.ADMIN not in updated.active_roles:
             raise RuleViolation("An administrator cannot give up its own ADMIN role.", "roles")
         return current if updated == current else work.add(updated)
 
@@ -97,8 +104,7 @@ class CreateApiKey(Command[IssuedKey]):
             work.memory[Directory].get_organisation(self.organisation_id)
         if self.expires_at is not None and self.expires_at <= work.now:
             raise InvalidInput("The key would have expired already.", "expiresAt")
-        with blaming("label"):
-            label = None if self.label is None else parse_text(self.label, 128)
+        label = optional_text(self.label, "label", 128)
         salt = secrets.new_secret().removeprefix(secrets.PREFIX)
         secret = secrets.derived_secret(self.parent, salt)
         return IssuedKey(_add_key(work, self.organisation_id, secret, label, self.expires_at), salt)
@@ -130,7 +136,7 @@ class CreateOperatorKey(Command[ApiKey]):
 
     def decide(self, work: Work) -> ApiKey:
         organisations = work.memory[Directory].organisations.values()
-        operator = next((each for each in organisations if Role.ADMIN in each.roles), None)
+        operator = next((each for each in organisations if Role.ADMIN in each.active_roles), None)
         operator = operator or CreateOrganisation(self.operator_name, (Role.ADMIN,)).decide(work)
         return _add_key(work, operator.id, self.secret, "admin.key", expires_at=None)
 

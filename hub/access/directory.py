@@ -1,7 +1,7 @@
 """Who is who: organisations and keys in memory, and the caller that a key stands for."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from hub.access.secrets import digest
@@ -19,6 +19,7 @@ class Caller:
     organisation_id: int | None = None
     key_id: int | None = None
     roles: frozenset[Role] = frozenset()
+    suspended_roles: frozenset[Role] = frozenset()
     secret: str | None = field(default=None, repr=False)
 
     @property
@@ -41,10 +42,17 @@ class Caller:
     def require(self, *roles: Role) -> None:
         self.require_key()
         if not self.has(*roles):
+            if not self.suspended_roles.isdisjoint(roles):
+                raise Forbidden("Your access to this is suspended. Ask the hub's operator.")
             raise Forbidden(f"This needs the role {' or '.join(roles)}. Ask the hub's operator.")
 
 
 PUBLIC = Caller()
+
+
+def caller_for(organisation: Organisation) -> Caller:
+    suspended = frozenset(organisation.suspended_roles)
+    return Caller(organisation.id, None, organisation.active_roles, suspended)
 
 
 class Directory(Projection):
@@ -52,12 +60,15 @@ class Directory(Projection):
         self.organisations: dict[int, Organisation] = {}
         self.keys: dict[int, ApiKey] = {}
         self._key_ids: dict[str, int] = {}
+        self._callers: dict[int, Caller] = {}
 
     def appliers(self) -> Appliers:
         return {Organisation: self._apply_organisations, ApiKey: self._apply_keys}
 
     def _apply_organisations(self, organisations: Sequence[Organisation]) -> None:
-        self.organisations.update((each.id, each) for each in organisations)
+        for each in organisations:
+            self.organisations[each.id] = each
+            self._callers[each.id] = caller_for(each)
 
     def _apply_keys(self, keys: Sequence[ApiKey]) -> None:
         self.keys.update((key.id, key) for key in keys)
@@ -83,5 +94,8 @@ class Directory(Projection):
         if not key.works_at(now):
             fate = "was revoked" if key.revoked_at else "has expired"
             raise Unauthenticated(f"The API key {fate}. Ask the hub's operator for a new one.")
-        roles = frozenset(self.organisations[key.organisation_id].roles)
-        return Caller(key.organisation_id, key.id, roles, secret)
+        return replace(self._callers[key.organisation_id], key_id=key.id, secret=secret)
+
+    def standing_of(self, organisation_id: int | None) -> Caller:
+        """An organisation's rights now, which may not be those that its request came with."""
+        return self._callers.get(organisation_id or 0, PUBLIC)

@@ -10,6 +10,17 @@ class Organisation(Row):
     inn: str | None
     legal_form: LegalForm = enum_text()
     roles: list[Role] = json_text()
+    # Those of its roles that it may not use for now.
+    suspended_roles: list[Role] = json_text()
+
+    @property
+    def active_roles(self) -> frozenset[Role]:
+        return frozenset(self.roles).difference(self.suspended_roles)
+
+    @property
+    def user_code(self) -> str:
+        """How the rulebooks' documents name it: twelve characters, the first seven unique."""
+        return f"U{self.id:06d}00000"
 
 
 class OrganisationTable(Organisation, table=True):

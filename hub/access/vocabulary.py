@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class Role(StrEnum):
+    """What an organisation's keys may do. ADMIN may do everything."""
+
     ADMIN = "ADMIN"
     REFERENCE_READER = "REFERENCE_READER"
     QUOTE_VIEWER = "QUOTE_VIEWER"
@@ -17,6 +19,8 @@ class Role(StrEnum):
 
 
 class LegalForm(StrEnum):
+    """What an organisation is in law."""
+
     RUSSIAN_ENTITY = "RUSSIAN_ENTITY"
     FOREIGN_ENTITY = "FOREIGN_ENTITY"
     # Formed under Russian law, but neither a legal entity nor a person.

@@ -29,8 +29,10 @@ def parse_date(text: str) -> date:
         day = date.fromisoformat(text)
     except ValueError:
         day = None
-    if day is None or day.isoformat() != text or day.year not in YEARS:
+    if day is None or day.isoformat() != text:
         raise InvalidInput(f"{shown(text)} is not a date. Write it as YYYY-MM-DD.")
+    if day.year not in YEARS:
+        raise InvalidInput(f"{text} is outside the years {YEARS[0]} to {YEARS[-1]}.")
     return day
 
 

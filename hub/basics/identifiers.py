@@ -28,6 +28,8 @@ def parse_isin(text: str) -> str:
 
 
 def parse_inn(text: str) -> str:
+    if not text.strip("0 "):
+        raise InvalidInput(f"{shown(text)} is not a valid INN: leave out one that is not known.")
     return _validated(inn.validate, "INN", text)
 
 
@@ -55,6 +57,8 @@ def parse_kpp(text: str) -> str:
 
 def parse_registration_number(text: str) -> str:
     number = parse_text(text, 64)
+    if not re.search("[1-9]", number):
+        raise InvalidInput(f"{shown(text)} is not a registration number, which has digits.")
     latin = latinised(number)
     return latin if latin.isascii() else number
 

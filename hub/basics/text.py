@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from hub.basics.errors import InvalidInput, shown
+from hub.basics.errors import InvalidInput, blaming, shown
 
 # What XML, PostgreSQL or UTF-8 cannot carry.
 _UNSTORABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -25,9 +25,22 @@ def parse_text(text: str, max_length: int) -> str:
         raise InvalidInput("The text is blank.")
     if len(text) > max_length:
         raise InvalidInput(f"{shown(text)} is longer than {max_length} characters.")
-    if _UNSTORABLE.search(text):
+    if not is_storable(text):
         raise InvalidInput(f"{shown(text)} holds a control character.")
     return text
+
+
+def required_text(text: str, field: str, max_length: int = 1000) -> str:
+    with blaming(field):
+        return parse_text(text, max_length)
+
+
+def optional_text(text: str | None, field: str, max_length: int = 1000) -> str | None:
+    return None if text is None else required_text(text, field, max_length)
+
+
+def is_storable(text: str) -> bool:
+    return not _UNSTORABLE.search(text)
 
 
 def fold(text: str) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
-from hub.basics.errors import InvalidInput, RuleViolation, blaming
+from hub.basics.errors import InvalidInput, RuleViolation
 from hub.basics.identifiers import RUSSIA, UNKNOWN_COUNTRY
-from hub.basics.text import parse_text
+from hub.basics.text import optional_text
 from hub.reference import consistency
 from hub.reference.draft import Draft
 from hub.reference.fields import Values, checked, flatten, public_name
@@ -34,6 +34,11 @@ class _Deciding:
     def require_record_on(self, day: date) -> None:
         consistency.check_exists(self.draft, self.subject, self.subject_id, day)
 
+    def check_edit(self, day: date, values: Values) -> None:
+        if self.subject is Subject.SECURITY:
+            security = version_on(self.draft.known_timeline(self.subject_id), day)
+            consistency.check_list_dates(security, values, self._work.today)
+
     def timeline(self) -> Sequence[Security] | Sequence[Issuer]:
         if self.subject is Subject.SECURITY:
             return self.draft.known_timeline(self.subject_id)
@@ -58,8 +63,6 @@ class _Deciding:
         self, kind: DecisionKind, day: date, reason: str | None, on: SecurityList | None = None
     ) -> Decision:
         _check_revisions(self.draft)
-        with blaming("reason"):
-            reason = None if reason is None else parse_text(reason, 1000)
         return self._work.add(
             Decision(
                 id=self._id,
@@ -70,7 +73,7 @@ class _Deciding:
                 venue=on.venue if on and on.is_of_a_venue else None,
                 decided_on=self._work.today,
                 effective_on=day,
-                reason=reason,
+                reason=optional_text(reason, "reason"),
             )
         )
 
@@ -111,6 +114,7 @@ class Create(Command[Decision]):
         if self.subject is Subject.ISSUER and day > work.today:
             raise InvalidInput("An issuer is recorded from today or earlier.", "effectiveDate")
         deciding = _Deciding(work, self.subject, None)
+        deciding.check_edit(day, self.values)
         deciding.state(day, {k: v for k, v in self.values.items() if v is not None})
         return deciding.conclude(DecisionKind.CREATION, day, self.reason)
 
@@ -135,6 +139,7 @@ class Change(Command[Decision]):
             )
         deciding = _Deciding(work, self.subject, self.subject_id)
         deciding.require_record_on(day)
+        deciding.check_edit(day, self.values)
         deciding.state(day, self.values)
         return deciding.conclude(DecisionKind.CHANGE, day, self.reason)
 
@@ -161,6 +166,7 @@ class Correct(Command[Decision]):
             )
         deciding = _Deciding(work, self.subject, self.subject_id)
         deciding.require_record_on(day)
+        deciding.check_edit(day, self.values)
         versions = [(version.since, flatten(version)) for version in deciding.timeline()]
         own = in_force(deciding.draft.known_statements(self.subject, self.subject_id))
         starts = []

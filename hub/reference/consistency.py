@@ -4,11 +4,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from hub.basics.errors import Conflict, InvalidInput, NotFound, shown
+from hub.basics.text import camel_case
 from hub.reference.draft import Draft, Revision
-from hub.reference.fields import Values
+from hub.reference.fields import Values, flatten, public_name
 from hub.reference.records import Issue, Issuer, Security
 from hub.reference.timelines import version_on
-from hub.reference.vocabulary import SecurityKind, Subject
+from hub.reference.vocabulary import ListStatus, SecurityKind, Subject
 
 _ONLY_FOR = {
     "issue_date": SecurityKind.BOND,
@@ -16,6 +17,10 @@ _ONLY_FOR = {
     "term_code": SecurityKind.BOND,
     "receipt_type": SecurityKind.RECEIPT,
     "underlying": SecurityKind.RECEIPT,
+}
+_DATED_STATUSES = {
+    "included_on": (ListStatus.LISTED, ListStatus.EXCLUDED),
+    "excluded_on": (ListStatus.EXCLUDED,),
 }
 _REQUIRED = ("kind", "full_name")
 
@@ -49,6 +54,25 @@ def check_security(draft: Draft, revision: Revision) -> None:
                 _check_not_shared(identifier, revision, draft.known_timeline(rival_id))
 
 
+def check_list_dates(security: Security | None, values: Values, today: date) -> None:
+    """A list's dates may be set right by an edit, but only a listing or an exclusion makes them."""
+    record = flatten(security) | values
+    for key, day in values.items():
+        prefix, _, name = key.rpartition(".")
+        if name not in _DATED_STATUSES or day is None:
+            continue
+        field, _ = public_name(key)
+        if record.get(f"{prefix}.status") not in _DATED_STATUSES[name] or day > today:
+            raise InvalidInput(
+                "That date does not fit its standing on the list. "
+                "To change that, use securityList or securityExclude.",
+                field,
+            )
+        included_on, excluded_on = (record.get(f"{prefix}.{each}") for each in _DATED_STATUSES)
+        if included_on and excluded_on and excluded_on < included_on <= today:
+            raise InvalidInput("It cannot have been excluded before it was included.", field)
+
+
 def check_issuer(draft: Draft, issuer_id: int, values: Values) -> None:
     inn = values.get("inn")
     for rival_id in draft.master.issuers_by_inn[inn] if inn else ():
@@ -78,7 +102,7 @@ def _faults(security: Security | None) -> Iterator[tuple[str, str]]:
         return
     for name, kind in _ONLY_FOR.items():
         if getattr(security, name) is not None and security.kind is not kind:
-            yield f"Only a {kind.lower()} has a {name.replace('_', ' ')}.", "kind"
+            yield f"`{camel_case(name)}` is only for a {kind.lower()}.", "kind"
     issues: tuple[Issue | None, ...] = (security, security.underlying)
     if any(i and i.face_value is not None and i.face_value_currency is None for i in issues):
         yield "A face value needs its currency.", "faceValueCurrency"

@@ -85,6 +85,16 @@ def public_name(key: str) -> tuple[str, str | None]:
     return camel_case(path), venue
 
 
+@cache
+def public_names(subject: Subject) -> frozenset[str]:
+    """Every name that a field of the record can have in its history."""
+    parts: list[tuple[str, type]] = [("", Issuer)]
+    if subject is Subject.SECURITY:
+        parts = [*_PARTS.items(), ("", Listing), ("issuer", Issuer)]
+    paths = (f"{part}.{name}".lstrip(".") for part, record in parts for name in fields_of(record))
+    return frozenset(map(camel_case, paths))
+
+
 def checked(subject: Subject, values: Values) -> Values:
     canonical = {}
     for key, value in values.items():

@@ -176,6 +176,9 @@ class Security(Issue):
     def find_listing(self, venue: str) -> Listing | None:
         return next((listing for listing in self.listings if listing.venue == venue), None)
 
+    def has_matured(self, day: date) -> bool:
+        return self.maturity_date is not None and self.maturity_date <= day
+
     def holds_symbol(self, listing: Listing) -> bool:
         """Whether the listing's symbol stands for this security, so that no other may use it."""
         if listing.status is not ListStatus.NOT_LISTED:

@@ -18,6 +18,8 @@ _LISTS_KEPT = 32
 
 
 class SecuritySort(StrEnum):
+    """What a list is sorted by. Securities without the value come last."""
+
     ID = "ID"
     SYMBOL = "SYMBOL"
     ISIN = "ISIN"

@@ -18,6 +18,8 @@ from hub.reference.vocabulary import Subject
 
 
 class ResolutionStatus(StrEnum):
+    """FORMER: its ISIN at another date. INVALID: a blank, or an ISIN with a wrong check digit."""
+
     FOUND = "FOUND"
     FORMER = "FORMER"
     AMBIGUOUS = "AMBIGUOUS"

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 
 class Source(StrEnum):
-    """In the fixed order of precedence."""
+    """Where a value came from, in the fixed order of precedence."""
 
     OPERATOR = "OPERATOR"
     SPB_LISTING = "SPB_LISTING"

@@ -4,6 +4,8 @@ from enum import StrEnum
 
 
 class SecurityKind(StrEnum):
+    """Kind of security."""
+
     SHARE = "SHARE"
     BOND = "BOND"
     UNIT = "UNIT"
@@ -12,12 +14,16 @@ class SecurityKind(StrEnum):
 
 
 class ListStatus(StrEnum):
+    """A security's standing on a list."""
+
     NOT_LISTED = "NOT_LISTED"
     LISTED = "LISTED"
     EXCLUDED = "EXCLUDED"
 
 
 class ListKind(StrEnum):
+    """A venue's exchange and trading lists, and the collateral and clearing lists."""
+
     EXCHANGE = "EXCHANGE"
     TRADING = "TRADING"
     COLLATERAL = "COLLATERAL"
@@ -25,30 +31,40 @@ class ListKind(StrEnum):
 
 
 class ListingLevel(StrEnum):
+    """The two quotation lists, and the unquoted part of an exchange's list."""
+
     FIRST = "FIRST"
     SECOND = "SECOND"
     UNQUOTED = "UNQUOTED"
 
 
 class FaceValueStatus(StrEnum):
+    """Whether a security has a face value."""
+
     YES = "YES"
     NO = "NO"
     UNKNOWN = "UNKNOWN"
 
 
 class ReceiptType(StrEnum):
+    """American, global or Russian depositary receipt."""
+
     ADR = "ADR"
     GDR = "GDR"
     RDR = "RDR"
 
 
 class Group(StrEnum):
+    """Foreign (EQF) or Russian (EQR) on the home venue, or only cleared (OTC)."""
+
     EQF = "EQF"
     EQR = "EQR"
     OTC = "OTC"
 
 
 class AssetType(StrEnum):
+    """MFB30's division into equities (shares, receipts and units) and bonds."""
+
     EQUITIES = "EQUITIES"
     BOND = "BOND"
 
@@ -59,12 +75,16 @@ class Subject(StrEnum):
 
 
 class ChangeKind(StrEnum):
+    """ADD: a record begins or joins a list. DELETE: it leaves a list. Else UPDATE."""
+
     ADD = "ADD"
     UPDATE = "UPDATE"
     DELETE = "DELETE"
 
 
 class DecisionKind(StrEnum):
+    """What the operator did."""
+
     CREATION = "CREATION"
     CHANGE = "CHANGE"
     CORRECTION = "CORRECTION"

@@ -1,10 +1,10 @@
 """Commands: the only way in which anything changes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from hub.basics.clock import business_date
 from hub.store.journal import JournalEntry
@@ -12,7 +12,7 @@ from hub.store.memory import Memory, Written
 from hub.store.reader import Reader
 from hub.store.rows import Row
 
-T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
 R = TypeVar("R", bound=Row)
 
 
@@ -57,11 +57,11 @@ class Work:
         return row
 
 
-class Command(ABC, Generic[T]):
+class Command(ABC, Generic[T_co]):
     """A request to change something. Subclasses are frozen dataclasses of its arguments."""
 
     @abstractmethod
-    def decide(self, work: Work) -> T:
+    def decide(self, work: Work) -> T_co:
         """Adds rows to `work` and returns the answer, or raises a Refusal. It changes nothing."""
 
     def claims(self) -> frozenset[Hashable] | None:
@@ -71,3 +71,8 @@ class Command(ABC, Generic[T]):
         claims share one, and a command that says nothing commits alone.
         """
         return None
+
+
+# A kind of row, and the command that follows from such rows in the commit that writes them.
+# Memory has not taken them in yet, so the command is given them. It may not refuse.
+Consequence = tuple[type[Row], Callable[[Sequence[Any]], Command[None]]]

@@ -1,8 +1,9 @@
 """The two databases. Everything in which they differ is here."""
 
 import shutil
+import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
@@ -40,6 +41,10 @@ class Engine(ABC):
     @abstractmethod
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
         """Appends rows in bulk."""
+
+    def try_to_hold(self, name: str) -> Callable[[], None] | None:
+        """What releases the named lock, or None if another node holds it."""
+        return lambda: None
 
     @contextmanager
     def inspecting(self) -> Iterator[Connection]:
@@ -133,6 +138,18 @@ class PostgreSQL(Engine):
 
     def lock_for_writing(self, connection: Connection) -> None:
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
+
+    def try_to_hold(self, name: str) -> Callable[[], None] | None:
+        # Held by an open transaction, so that the database frees it if this node dies.
+        connection = self.pool.connect()
+        taking = f"SELECT pg_try_advisory_xact_lock({zlib.crc32(name.encode())})"
+        held = False
+        try:
+            held = connection.exec_driver_sql(taking).scalar_one()
+        finally:
+            if not held:
+                connection.close()
+        return connection.close if held else None
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
         names = ", ".join(f'"{column.name}"' for column in table.c)

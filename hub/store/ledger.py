@@ -8,7 +8,7 @@ from typing import Any
 from sqlalchemy import Connection, func, select
 
 from hub.basics.clock import Clock
-from hub.store.commands import Actor, Command, Work
+from hub.store.commands import THE_HUB, Actor, Command, Consequence, Work
 from hub.store.engines import Engine
 from hub.store.journal import JournalEntry
 from hub.store.memory import Memory, Written
@@ -41,7 +41,10 @@ class Progress:
 
 
 class Ledger:
-    def __init__(self, engine: Engine, memory: Memory, clock: Clock) -> None:
+    def __init__(
+        self, engine: Engine, memory: Memory, clock: Clock, consequences: Sequence[Consequence]
+    ) -> None:
+        self._consequences = consequences
         self._engine = engine
         self._memory = memory
         self._clock = clock
@@ -94,6 +97,11 @@ class Ledger:
         reader = Reader(connection)
         progress = known.onward()
         outcomes = [self._decide(request, reader, progress) for request in requests]
+        for cause, follow_up in self._consequences:
+            if cause in progress.written:
+                request = Request(follow_up(tuple(progress.written[cause])), THE_HUB)
+                if failure := self._decide(request, reader, progress):
+                    raise failure
         for model, rows in progress.written.items():
             self._engine.insert(connection, table_of(model), rows)
         return outcomes, progress

@@ -1,14 +1,34 @@
 """SQL reads. They block, so the event loop reaches them through `Store.read`."""
 
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Select, func, select
+from sqlalchemy import ColumnElement, Connection, Select, false, func, select
 
+from hub.basics.text import is_storable
 from hub.store.rows import Row, table_of
 
 R = TypeVar("R", bound=Row)
 Condition = ColumnElement[bool]
+
+
+def matching(model: type[Row], **equal: object) -> list[Condition]:
+    """That each column has its value. None is a wildcard."""
+    columns = model.columns()
+    return [
+        columns[name] == value if not isinstance(value, str) or is_storable(value) else false()
+        for name, value in equal.items()
+        if value is not None
+    ]
+
+
+def recorded_between(
+    model: type[Row], since: datetime | None, until: datetime | None
+) -> list[Condition]:
+    """From `since` up to, but not including, `until`."""
+    recorded_at = model.columns().recorded_at
+    return [*([recorded_at >= since] if since else []), *([recorded_at < until] if until else [])]
 
 
 class Reader:

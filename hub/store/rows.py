@@ -45,7 +45,8 @@ def enum_text(**options: Any) -> Any:
 
 
 def json_text(**options: Any) -> Any:
-    return _column(JsonText, options)
+    """None is stored as JSON's null."""
+    return _column(JsonText, {"nullable": False, **options})
 
 
 def _column(sql_type: Any, options: Mapping[str, Any]) -> Any:

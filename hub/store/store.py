@@ -1,22 +1,26 @@
 """The store as the rest of the hub sees it: memory to look in, SQL to read, commands to submit."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Iterable
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager
 from datetime import date, datetime
-from typing import Self, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 from hub.basics.clock import Clock, business_date
-from hub.store.commands import THE_HUB, Actor, Command
+from hub.store.commands import THE_HUB, Actor, Command, Consequence
 from hub.store.engines import Engine
 from hub.store.ledger import Ledger, Progress, Request
 from hub.store.memory import Memory, Projection
-from hub.store.reader import Reader
+from hub.store.reader import Condition, Reader, matching
 from hub.store.rows import Row
+from hub.store.tails import Tail
 from hub.store.upgrade import upgrade
 from hub.store.writer import Writer
 
 T = TypeVar("T")
+R = TypeVar("R", bound=Row)
+
+CATCH_UP_ROWS = 500
 
 
 class Store:
@@ -26,17 +30,22 @@ class Store:
         self.memory = memory
         self.clock = clock
         self._engine = engine
+        self._tails: dict[type[Row], Tail[Any]] = {}
         self._writer = Writer(ledger, engine.shared, progress, self._publish)
 
     @classmethod
     @asynccontextmanager
     async def open(
-        cls, engine: Engine, projections: Iterable[Projection], clock: Clock
+        cls,
+        engine: Engine,
+        projections: Iterable[Projection],
+        clock: Clock,
+        consequences: Sequence[Consequence] = (),
     ) -> AsyncIterator[Self]:
         try:
             await asyncio.to_thread(upgrade, engine)
             memory = Memory(projections)
-            ledger = Ledger(engine, memory, clock)
+            ledger = Ledger(engine, memory, clock, consequences)
             store = cls(engine, memory, clock, ledger, await asyncio.to_thread(ledger.restore))
             try:
                 yield store
@@ -50,6 +59,10 @@ class Store:
 
     def today(self) -> date:
         return business_date(self.now())
+
+    def latest_moment(self) -> datetime:
+        """Now or, if the clock has been set back, when the last row was recorded."""
+        return max(self.now(), self._writer.progress.last_recorded_at)
 
     def last_number(self, model: type[Row]) -> int:
         return self._writer.progress.last_numbers[model]
@@ -71,5 +84,44 @@ class Store:
 
         return await asyncio.to_thread(run)
 
+    async def follow(self, model: type[R], after: int, **equal: object) -> AsyncIterator[R]:
+        """Every row past a number that has these values, then each new one. None is a wildcard.
+
+        A follower that falls behind the tail reads from the store, at its own pace.
+        """
+        tail = self._tails.setdefault(model, Tail(self.last_number(model)))
+        wanted = [(name, value) for name, value in equal.items() if value is not None]
+        while True:
+            await tail.wait_past(after)
+            last, rows = tail.last, tail.rows_after(after)
+            if rows is None:
+                missed = model.columns().number.between(after + 1, last)
+                rows = await self._some_rows(model, missed, *matching(model, **equal))
+                last = rows[-1].number if len(rows) == CATCH_UP_ROWS else last
+            for row in rows:
+                if all(getattr(row, name) == value for name, value in wanted):
+                    yield row
+            after = last
+
+    async def _some_rows(self, model: type[R], *where: Condition) -> list[R]:
+        return await self.read(lambda reader: reader.rows(model, *where, limit=CATCH_UP_ROWS))
+
+    @asynccontextmanager
+    async def exclusively(self, name: str) -> AsyncIterator[bool]:
+        """Whether this node alone holds the name. If so, memory has its last holder's work."""
+        if not self._engine.shared:
+            yield True
+            return
+        release = await asyncio.to_thread(self._engine.try_to_hold, name)
+        try:
+            if release:
+                await self._writer.catch_up()
+            yield release is not None
+        finally:
+            if release:
+                await asyncio.to_thread(release)
+
     def _publish(self, progress: Progress) -> None:
         self.memory.apply(progress.written)
+        for model, tail in self._tails.items():
+            tail.advance(progress.last_numbers[model], progress.written.get(model, ()))

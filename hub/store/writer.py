@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import Connection
 
+from hub.store.commands import THE_HUB, Command, Work
 from hub.store.ledger import Ledger, Progress, Request
 
 log = logging.getLogger(__name__)
@@ -22,6 +23,14 @@ FOLLOW_INTERVAL_SECONDS = 0.25
 class _Waiting(NamedTuple):
     request: Request
     answer: asyncio.Future[Any]
+
+
+class _Nothing(Command[None]):
+    def decide(self, work: Work) -> None:
+        return None
+
+    def claims(self) -> frozenset[Hashable]:
+        return frozenset()
 
 
 class Writer:
@@ -47,6 +56,10 @@ class Writer:
         self._queue.append(waiting)
         self._wanted.set()
         return await waiting.answer
+
+    async def catch_up(self) -> None:
+        """Brings memory level with what other nodes have committed."""
+        await self.submit(Request(_Nothing(), THE_HUB))
 
     async def close(self) -> None:
         """Finishes what is queued."""

@@ -22,6 +22,7 @@ _TIME = r"(?:[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:([-./])(\d{{1,2}})\2(\d{{1,2}})|(\d\d)(\d\d)){_TIME}")
 _YEAR_LAST = re.compile(rf"(\d{{1,2}})([-./])(\d{{1,2}})\2(\d{{4}}){_TIME}")
 _EXCEL_SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
+_PLACEHOLDER = re.compile(r"[0\W]+|нет|б/н|отсутствует|(нет|не) [а-яё ]+", re.IGNORECASE)
 _EXCEL_EPOCH = date(1899, 12, 30)
 _FLAGS = {
     **dict.fromkeys(("да", "yes", "y", "true", "истина", "1", "+"), True),
@@ -107,8 +108,15 @@ def parse_flag(cell: str) -> bool:
     return _FLAGS[cell.lower()]
 
 
-def parse_inn_cell(cell: str) -> str:
+def is_placeholder(cell: str) -> bool:
+    """Whether a cell for some number holds only zeros, or words that say there is none."""
+    return _PLACEHOLDER.fullmatch(cell) is not None
+
+
+def parse_inn_cell(cell: str) -> str | None:
     """An INN that a spreadsheet may have taken for a number."""
+    if is_placeholder(cell):
+        return None
     _refuse_if_shortened(cell)
     digits = re.sub(r"[.,]0+$", "", cell)
     return parse_inn(f"0{digits}" if inn.is_valid(f"0{digits}") else digits)

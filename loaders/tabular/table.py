@@ -100,7 +100,8 @@ def read_table(data: bytes, layouts: Sequence[Layout]) -> Table:
         raise LimitExceeded(f"The file has over {MAX_ROWS:,} lines.")
     layout, delimiter, header = _find_header(text, layouts)
     body = "\n" * (header.line - 1) + text.split("\n", header.line - 1)[-1]
-    records = [each for each in split(body, delimiter) if any(map(str.strip, each.cells))][1:]
+    lines = split(body, delimiter, len(header.cells))
+    records = [each for each in lines if any(map(str.strip, each.cells))][1:]
     table = Table(layout, delimiter)
     if records and not text.rstrip(" ").endswith("\n"):
         table.open_last_line = records[-1].line

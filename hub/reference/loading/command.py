@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from hub.basics.errors import InvalidInput
 from hub.reference.draft import Draft
 from hub.reference.fields import Values, flatten
 from hub.reference.loading.backfill import Backfill, as_runs, news
@@ -19,6 +20,7 @@ from hub.reference.vocabulary import ListStatus, Subject
 from hub.store.commands import Command, Work
 
 MAX_EXCLUDED_PERCENT = 10
+MAX_DAYS_AHEAD = 366
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class ApplyLoad(Command[LoadReport]):
     on_progress: OnProgress = no_progress
 
     def decide(self, work: Work) -> LoadReport:
+        if self.as_of and (self.as_of - work.today).days > MAX_DAYS_AHEAD:
+            raise InvalidInput(f"{self.as_of} is over a year ahead. Check the date.", "asOf")
         return _Loading(self, work).run()
 
 
@@ -52,6 +56,8 @@ class _Loading:
         report.rejected = sorted([*file.rejections, *duplicates], key=lambda each: each.line)
         if not entries:
             return report
+        if self._as_of > self._work.today:
+            report.notes.append(f"Its date is in the future: nothing shows until {self._as_of}.")
         spared, untraceable = spared_by(self._draft.master, report.rejected)
         whole = not self._command.partial and not untraceable
         if untraceable and not self._command.partial:

@@ -27,3 +27,9 @@ def create_table(name: str, /, **columns: str) -> None:
             for column, kind in {"entry": "bigint", "recorded_at": "timestamp", **columns}.items()
         ),
     )
+
+
+def index_on_postgresql(table: str, *columns: str) -> None:
+    """DuckDB scans such tables quickly without one, and an index would slow its writes."""
+    if op.get_bind().dialect.name == "postgresql":
+        op.create_index("_".join((table, *columns)), table, list(columns))

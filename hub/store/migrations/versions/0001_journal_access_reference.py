@@ -16,7 +16,13 @@ def upgrade() -> None:
     op.create_index("receipt_key_digest", "receipt", ["key_digest"])
 
     create_table(
-        "organisation", id="bigint", name="text", inn="text?", legal_form="text", roles="text"
+        "organisation",
+        id="bigint",
+        name="text",
+        inn="text?",
+        legal_form="text",
+        roles="text",
+        suspended_roles="text",
     )
     create_table(
         "api_key",

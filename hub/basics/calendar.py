@@ -1,0 +1,61 @@
+"""Counting in working or trading days."""
+
+from collections.abc import Callable, Iterator
+from datetime import date, datetime, time, timedelta
+from functools import cache
+
+from hub.basics.clock import MOSCOW
+
+DAY = timedelta(days=1)
+
+
+class Calendar:
+    def __init__(self, is_open: Callable[[date], bool]) -> None:
+        self.is_open = is_open
+
+    def after(self, day: date, count: int = 1) -> date:
+        """The `count`th open day after `day`, which itself does not count."""
+        return self._step(day, count, DAY)
+
+    def before(self, day: date, count: int = 1) -> date:
+        return self._step(day, count, -DAY)
+
+    def on_or_after(self, day: date) -> date:
+        return self.after(day - DAY)
+
+    def last_of_month(self, day: date) -> date:
+        return self.before(next_month(day))
+
+    def _step(self, day: date, count: int, step: timedelta) -> date:
+        while count:
+            day += step
+            count -= self.is_open(day)
+        return day
+
+
+def is_statutory_working_day(day: date) -> bool:
+    """By Russia's production calendar, with its transferred days off."""
+    return day in _statutory_working_days(day.year)
+
+
+@cache
+def _statutory_working_days(year: int) -> frozenset[date]:
+    from holidays.countries.russia import Russia  # slow to import, and most commands do without
+
+    # A transfer may be decreed with the next year's holidays.
+    russia = Russia(years=(year, year + 1))  # type: ignore[no-untyped-call]
+    return frozenset(filter(russia.is_working_day, days(date(year, 1, 1), date(year, 12, 31))))
+
+
+def days(first: date, last: date) -> Iterator[date]:
+    return map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
+
+
+def next_month(day: date) -> date:
+    """Its first day."""
+    return (day.replace(day=28) + 4 * DAY).replace(day=1)
+
+
+def midnight(day: date) -> datetime:
+    """When the business date begins."""
+    return datetime.combine(day, time(), MOSCOW)

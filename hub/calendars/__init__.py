@@ -1,0 +1,1 @@
+"""The working-day and trading calendars, with the operator's overrides."""

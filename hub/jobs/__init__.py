@@ -1,0 +1,1 @@
+"""Scheduled work: whatever is due and not yet recorded as done."""

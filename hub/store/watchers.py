@@ -1,0 +1,47 @@
+"""Tells readers which things have changed. A slow reader holds one mark a thing, and no events."""
+
+import asyncio
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+
+
+class Watch:
+    def __init__(self) -> None:
+        self._changed: dict[int, None] = {}
+        self._woken = asyncio.Event()
+
+    def mark(self, thing_id: int) -> None:
+        self._changed[thing_id] = None
+        self._woken.set()
+
+    async def changes(self) -> list[int]:
+        """What has changed since the last call. It waits for something to."""
+        await self._woken.wait()
+        changed, self._changed = list(self._changed), {}
+        self._woken.clear()
+        return changed
+
+
+class Watchers:
+    def __init__(self) -> None:
+        # Those who watch everything are under None.
+        self._watches: defaultdict[int | None, set[Watch]] = defaultdict(set)
+
+    @contextmanager
+    def watching(self, ids: Collection[int] | None) -> Iterator[Watch]:
+        watch = Watch()
+        keys: Collection[int | None] = (None,) if ids is None else ids
+        for key in keys:
+            self._watches[key].add(watch)
+        try:
+            yield watch
+        finally:
+            for key in keys:
+                self._watches[key].discard(watch)
+
+    def mark(self, ids: Iterable[int]) -> None:
+        for thing_id in ids:
+            for key in (thing_id, None):
+                for watch in self._watches.get(key, ()):
+                    watch.mark(thing_id)

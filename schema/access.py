@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from operator import attrgetter
-from typing import Annotated
+from typing import Annotated, Protocol
 
 import strawberry
 from strawberry import ID, Parent
@@ -11,7 +11,7 @@ from hub.access import secrets, tables
 from hub.access.commands import CreateApiKey, CreateOrganisation, RevokeApiKey, UpdateOrganisation
 from hub.access.directory import Directory
 from hub.access.vocabulary import LegalForm, Role
-from hub.basics.errors import Conflict
+from hub.basics.errors import Conflict, Forbidden, blaming
 from schema.context import Info
 from schema.declaring import (
     ADMINS,
@@ -29,10 +29,38 @@ from schema.scalars import optional_id, parse_id
 
 area = Area()
 
-strawberry.enum(Role, description="What an organisation's keys may do. ADMIN may do everything.")
-strawberry.enum(LegalForm, description="What an organisation is in law.")
 
 OrganisationId = Annotated[ID, argument("The organisation.")]
+OnBehalfOf = Annotated[
+    ID | None, argument("The caller's own, unless given. Only an admin may name another.")
+]
+Whose = Annotated[ID | None, argument("Only this organisation's. Only an admin sees others'.")]
+
+
+def acting_for(info: Info, organisation_id: ID | None) -> int:
+    """The organisation that an `OnBehalfOf` argument stands for."""
+    return whose(info, organisation_id) or info.context.caller.require_key()
+
+
+def whose(info: Info, organisation_id: ID | None) -> int | None:
+    """The organisation that a `Whose` argument limits a list to. None means all."""
+    caller, named = info.context.caller, optional_id(organisation_id, "organisationId")
+    if caller.is_admin:
+        if named is not None:
+            with blaming("organisationId"):
+                organisation_of(info, named)
+        return named
+    if named not in (None, caller.require_key()):
+        raise Forbidden("Only an admin may name another organisation.", "organisationId")
+    return caller.organisation_id
+
+
+def whose_stream(info: Info, organisation_id: ID | None) -> int | None:
+    """As `whose`. A stream of others' rows ends when its caller stops being an admin."""
+    owner = whose(info, organisation_id)
+    if owner != info.context.caller.organisation_id:
+        info.context.admit = ADMINS.admit
+    return owner
 
 
 @output
@@ -44,10 +72,38 @@ class Organisation:
     inn: str | None = about("Its Russian taxpayer number.")
     legal_form: LegalForm = about("What it is in law.")
     roles: list[Role] = about("What its keys may do.")
+    suspended_roles: list[Role] = about("Those of its roles that it may not use for now.")
+    user_code: str = about("The id under which other users and documents know it.")
 
 
 @output
-class ApiKey:
+class Participant:
+    """An organisation as other users see it."""
+
+    id: ID = about("The organisation's id.")
+    name: str = about("Its name.")
+    user_code: str = about("Its id in documents.")
+
+
+def organisation_of(info: Info, organisation_id: int) -> tables.Organisation:
+    return info.context.memory[Directory].get_organisation(organisation_id)
+
+
+class _HasOwner(Protocol):
+    organisation_id: int
+
+
+@strawberry.type
+class Owned:
+    @computed(Organisation)
+    @staticmethod
+    def organisation(thing: Parent[_HasOwner], info: Info) -> tables.Organisation:
+        """Whose it is."""
+        return organisation_of(info, thing.organisation_id)
+
+
+@output
+class ApiKey(Owned):
     """A key, without its secret."""
 
     id: ID = about("Its permanent id.")
@@ -56,12 +112,6 @@ class ApiKey:
     created_at: datetime = about("When it was made.")
     expires_at: datetime | None = about("When it stops working, if ever.")
     revoked_at: datetime | None = about("When it was revoked, if it was.")
-
-    @computed(Organisation)
-    @staticmethod
-    def organisation(key: Parent[tables.ApiKey], info: Info) -> tables.Organisation:
-        """Whose it is."""
-        return info.context.memory[Directory].get_organisation(key.organisation_id)
 
 
 @output
@@ -90,12 +140,13 @@ class OrganisationUpdateInput:
     name: str | None = about("Its new name.", default=None)
     inn: str | None = about("Its new taxpayer number.", default=None)
     roles: list[Role] | None = about("All its roles from now on.", default=None)
+    suspended_roles: list[Role] | None = about("All that are suspended from now on.", default=None)
 
 
 @area.query(ANY_KEY, Organisation)
 def me(info: Info) -> tables.Organisation:
     """The caller's own organisation."""
-    return info.context.memory[Directory].get_organisation(info.context.caller.require_key())
+    return organisation_of(info, info.context.caller.require_key())
 
 
 @area.query(ADMINS, Organisation | None)
@@ -145,8 +196,11 @@ async def organisation_update(
     input: Annotated[OrganisationUpdateInput, argument("What changes.")],
 ) -> tables.Organisation:
     """Changes an organisation. New roles apply at once to the keys that it has."""
-    roles = None if input.roles is None else tuple(input.roles)
-    return await info.context.submit(UpdateOrganisation(parse_id(id), input.name, input.inn, roles))
+    roles, suspended = (
+        None if r is None else tuple(r) for r in (input.roles, input.suspended_roles)
+    )
+    command = UpdateOrganisation(parse_id(id), input.name, input.inn, roles, suspended)
+    return await info.context.submit(command)
 
 
 @area.mutation(ADMINS, NewApiKey)

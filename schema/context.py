@@ -1,11 +1,13 @@
 """What a resolver has to hand. Each operation gets a context of its own."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import strawberry
 
-from hub.access.directory import Caller
+from hub.access.directory import Caller, Directory
+from hub.jobs.runner import Runner
 from hub.store.commands import Command
 from hub.store.memory import Memory
 from hub.store.store import Store
@@ -16,13 +18,21 @@ T = TypeVar("T")
 @dataclass(slots=True)
 class Context:
     store: Store
+    jobs: Runner
     caller: Caller
+    # The check that let a subscription begin. It is repeated for as long as that is open.
+    admit: Callable[["Context"], object] | None = None
     # By the path of the field that chose it: the pair of times that fields below it share.
     snapshots: dict[Any, Any] = field(default_factory=dict)
 
     @property
     def memory(self) -> Memory:
         return self.store.memory
+
+    def admit_again(self) -> None:
+        self.caller = self.memory[Directory].authenticate(self.caller.secret, self.store.now())
+        if self.admit:
+            self.admit(self)
 
     async def submit(self, command: Command[T], idempotency_key: str | None = None) -> T:
         return await self.store.submit(command, self.caller.actor, idempotency_key)

@@ -6,13 +6,14 @@ Resolvers return the hub's own objects, and `returns` names the GraphQL type tha
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Annotated, Any, TypeVar, dataclass_transform
 
 import strawberry
 from strawberry.types.field import StrawberryField
 
-from hub.access.directory import Caller
 from hub.access.vocabulary import Role
+from schema.context import Context
 
 C = TypeVar("C", bound=type)
 Resolver = Callable[..., Any]
@@ -23,15 +24,15 @@ class Audience:
     """Who may use a root field. An ADMIN belongs to every audience."""
 
     description: str
-    admit: Callable[[Caller], object]
+    admit: Callable[[Context], object]
 
 
 def holders_of(*roles: Role) -> Audience:
-    return Audience(" or ".join(roles), lambda caller: caller.require(*roles))
+    return Audience(" or ".join(roles), lambda context: context.caller.require(*roles))
 
 
-EVERYONE = Audience("everyone", lambda caller: None)
-ANY_KEY = Audience("any key", Caller.require_key)
+EVERYONE = Audience("everyone", lambda context: None)
+ANY_KEY = Audience("any key", lambda context: context.caller.require_key())
 ADMINS = holders_of(Role.ADMIN)
 
 
@@ -49,8 +50,12 @@ class Area:
     def mutation(self, audience: Audience, returns: Any) -> Callable[[Resolver], Resolver]:
         return _declaring(self.mutations, strawberry.mutation, audience, returns)
 
-    def subscription(self, audience: Audience, returns: Any) -> Callable[[Resolver], Resolver]:
-        return _declaring(self.subscriptions, strawberry.subscription, audience, returns)
+    def subscription(
+        self, audience: Audience, returns: Any, name: str
+    ) -> Callable[[Resolver], Resolver]:
+        """Its resolver returns an asynchronous generator of events."""
+        declare = partial(strawberry.subscription, name=name)
+        return _declaring(self.subscriptions, declare, audience, returns)
 
 
 def _declaring(

@@ -1,6 +1,7 @@
 """Errors as a client sees them: a refusal has its code, and anything else is logged and masked."""
 
 import logging
+from collections.abc import Sequence
 from typing import Any
 
 from graphql import GraphQLError
@@ -11,6 +12,17 @@ log = logging.getLogger(__name__)
 
 Payload = dict[str, Any]
 MASKED = "The hub failed to answer. The cause is in its log."
+
+
+class Unrunnable(Exception):
+    """The request cannot start: its syntax, its fields or its variables are wrong."""
+
+    def __init__(self, errors: Sequence[Exception]) -> None:
+        self.errors = [format_error(error) for error in errors]
+
+
+def format_errors(error: Exception) -> list[Payload]:
+    return error.errors if isinstance(error, Unrunnable) else [format_error(error)]
 
 
 def format_refusal(refusal: Refusal) -> Payload:

@@ -1,17 +1,22 @@
 """Runs operations, the same way for every transport."""
 
-from collections.abc import Sequence
+import asyncio
+from collections.abc import AsyncGenerator
+from contextlib import aclosing
 from dataclasses import dataclass
 from functools import lru_cache
 from inspect import isawaitable
 from typing import Any, cast
 
+import orjson
 from graphql import (
     DocumentNode,
     ExecutionResult,
     Executor,
     GraphQLError,
     OperationType,
+    create_source_event_stream,
+    execute_subscription_event,
     parse,
     validate,
 )
@@ -20,10 +25,12 @@ from strawberry.execution import optimized_is_awaitable
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal
 from schema import limits
 from schema.context import Context
-from schema.errors import Payload, format_error
+from schema.errors import Payload, Unrunnable, format_error
 from schema.root import SCHEMA
 
 _LONGEST_CACHED_QUERY = 8192
+# A stream with a backlog lets the others have their turn after this many.
+_EVENTS_PER_TURN = 32
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,13 +50,6 @@ class Request:
         return cls(body["query"], body.get("variables"), body.get("operationName") or None)
 
 
-class Unrunnable(Exception):
-    """The request cannot start: its syntax, its fields or its variables are wrong."""
-
-    def __init__(self, errors: Sequence[Exception]) -> None:
-        self.errors = [format_error(error) for error in errors]
-
-
 class Operation:
     def __init__(self, request: Request, context: Context) -> None:
         prepare = _cached_document if len(request.query) <= _LONGEST_CACHED_QUERY else _document
@@ -63,12 +63,30 @@ class Operation:
         )
         if isinstance(executor, list):
             raise Unrunnable(executor)
+        self.context = context
         self._executor: Executor[Context] = executor
         self.type: OperationType = executor.operation.operation
 
     async def execute(self) -> Payload:
         result: Any = self._executor.execute_operation()
         return _payload(await result if isawaitable(result) else result)
+
+    async def events(self) -> AsyncGenerator[bytes]:
+        """The JSON of each result of a subscription."""
+        source: Any = create_source_event_stream(self._executor)
+        source = await source if isawaitable(source) else source
+        if isinstance(source, ExecutionResult):
+            raise Unrunnable(source.errors or ())
+        sent = 0
+        async with aclosing(source):
+            async for event in source:
+                self.context.snapshots.clear()
+                executor = self._executor.build_per_event_executor(event)
+                result: Any = execute_subscription_event(executor)
+                yield orjson.dumps(_payload(await result if isawaitable(result) else result))
+                sent += 1
+                if sent % _EVENTS_PER_TURN == 0:
+                    await asyncio.sleep(0)
 
 
 def _payload(result: ExecutionResult) -> Payload:

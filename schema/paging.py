@@ -1,8 +1,9 @@
 """Relay connections with keyset cursors."""
 
 import base64
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Annotated, Any, Generic, TypeVar
 
 from hub.basics.errors import InvalidInput, LimitExceeded
@@ -18,6 +19,11 @@ MAX_PAGE = 1000
 DEFAULT_PAGE = 100
 First = Annotated[int, argument("How many to return, up to 1,000.")]
 After = Annotated[str | None, argument("The cursor of the last one already seen.")]
+Since = Annotated[datetime | None, argument("Only those from this moment on.", "from")]
+Until = Annotated[datetime | None, argument("Only those before this moment.", "to")]
+Resume = Annotated[
+    str | None, argument("The cursor of the last one already seen. Without it, only what is new.")
+]
 
 
 @output
@@ -156,3 +162,11 @@ async def page_of_rows(
         lambda index: row_cursor(model, rows[index].number),
         lambda: store.read(lambda reader: reader.count(model, *known)),
     )
+
+
+def follow_rows(
+    store: Store, model: type[R], after: str | None, **equal: object
+) -> AsyncIterator[R]:
+    """The rows past a cursor, then each new one. With no cursor, only new ones."""
+    start = store.last_number(model) if after is None else row_number(store, model, after)
+    return store.follow(model, start, **equal)

@@ -4,17 +4,25 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import strawberry
-from graphql import GraphQLResolveInfo, GraphQLSchema
+from graphql import GraphQLEnumType, GraphQLResolveInfo, GraphQLSchema
 from strawberry.schema.config import StrawberryConfig
 from strawberry.tools import create_type
 
-from schema import access
+from schema import access, calendars, jobs
+from schema.board import admission, instruments, listing, public, quotes, terminal
 from schema.declaring import Area, Audience
 from schema.reference import mutations as reference_mutations
 from schema.reference import queries as reference_queries
 from schema.scalars import SCALARS
 
-AREAS = (access.area, reference_queries.area, reference_mutations.area)
+AREAS = [
+    module.area
+    for module in (
+        *(access, calendars, jobs),
+        *(reference_queries, reference_mutations),
+        *(admission, instruments, listing, quotes, terminal, public),
+    )
+]
 
 
 def build(areas: Sequence[Area]) -> strawberry.Schema:
@@ -30,7 +38,15 @@ def build(areas: Sequence[Area]) -> strawberry.Schema:
         config=StrawberryConfig(scalar_map=SCALARS),
     )
     _guard_root_fields(schema._schema)
+    _describe_enums(schema._schema)
     return schema
+
+
+def _describe_enums(schema: GraphQLSchema) -> None:
+    """The hub's own enums serve as they are, with their docstrings."""
+    for kind in schema.type_map.values():
+        if isinstance(kind, GraphQLEnumType) and "strawberry-definition" in kind.extensions:
+            kind.description = kind.extensions["strawberry-definition"].wrapped_cls.__doc__
 
 
 def _guard_root_fields(schema: GraphQLSchema) -> None:
@@ -48,7 +64,8 @@ def _guard_root_fields(schema: GraphQLSchema) -> None:
 
 def _guarded(resolve: Callable[..., Any], audience: Audience) -> Callable[..., Any]:
     def admit_then_resolve(source: Any, info: GraphQLResolveInfo[Any], /, **arguments: Any) -> Any:
-        audience.admit(info.context.caller)
+        audience.admit(info.context)
+        info.context.admit = audience.admit
         return resolve(source, info, **arguments)
 
     return admit_then_resolve

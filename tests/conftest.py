@@ -21,7 +21,7 @@ hypothesis_settings.register_profile(
 hypothesis_settings.load_profile("seeded")
 
 for _name in [name for name in os.environ if name.startswith("REFHUB_")]:
-    if _name not in ("REFHUB_SAMPLES", "REFHUB_TEST_ENGINE"):
+    if _name not in ("REFHUB_SAMPLES", "REFHUB_TEST_ENGINE", "REFHUB_TEST_BROWSER"):
         del os.environ[_name]
 
 

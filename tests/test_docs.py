@@ -3,23 +3,31 @@ from pathlib import Path
 
 import pytest
 import typer
+from graphql import parse, validate
 
 from hub.app.cli.main import app
-from hub.app.demo.running import fill
+from hub.app.demo.clock import DemoClock
+from hub.app.demo.running import ALL_DAY, fill, starting_in_the_past
 from hub.app.settings import Settings
+from schema.root import SCHEMA
 
 ROOT = Path(__file__).parent.parent
 PAGES = sorted((ROOT / "docs").glob("*.md"))
 OPERATIONS = (ROOT / "docs" / "operations.md").read_text()
 
 
-def test_the_examples_run_against_the_demo(hub):
-    hub.run(fill(hub.store))
+def test_the_examples_run_against_the_demo(start_hub, clock):
+    demo_clock = starting_in_the_past(DemoClock(clock))
+    hub = start_hub(clock=demo_clock, board_session=ALL_DAY)
+    hub.run(fill(hub.hub, demo_clock))
     pages = "".join(page.read_text() for page in PAGES)
     examples = re.findall(r"```graphql\n(.*?)```", pages, re.DOTALL)
     assert examples
     for example in examples:
-        assert hub.admin(example), example
+        if example.startswith("subscription"):
+            assert not validate(SCHEMA._schema, parse(example)), example
+        else:
+            assert hub.admin(example), example
 
 
 def test_every_setting_is_documented():

@@ -3,13 +3,15 @@
 from starlette.applications import Starlette
 from starlette.requests import Request
 from starlette.responses import Response
-from starlette.routing import Route
+from starlette.routing import Route, WebSocketRoute
 
 from hub.app.hub import Hub
 from hub.app.routes import mfb30
 from hub.app.routes.graphql import graphql_over_http
 from hub.app.routes.http import json_response, refusal_response
 from hub.app.routes.loads import Loads
+from hub.app.routes.socket import graphql_over_socket
+from hub.app.web import site
 from hub.basics.errors import Refusal
 from schema.errors import MASKED
 
@@ -19,10 +21,12 @@ def create_application(hub: Hub) -> Starlette:
     application = Starlette(
         routes=[
             Route("/graphql", graphql_over_http, methods=["GET", "POST"]),
+            WebSocketRoute("/graphql", graphql_over_socket),
             Route("/healthz", _health),
             Route("/loads", loads.upload, methods=["POST"]),
             Route("/loads/{token}/progress", loads.progress),
             Route("/mfb30/full", mfb30.full),
+            *site.ROUTES,
         ],
         exception_handlers={Refusal: _refused, Exception: _failed},
     )

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from hub.basics.errors import Unauthenticated
+from hub.basics.errors import InvalidInput, Unauthenticated
 
 
 class DataFolder:
@@ -16,6 +16,8 @@ class DataFolder:
         self.admin_key = path / "admin.key"
         self._address = path / "server.url"
         self._lock = FileLock(path / "refhub.lock", thread_local=False)
+        if path.exists() and not path.is_dir():
+            raise InvalidInput(f"{path} is not a folder. Give --data the hub's data folder.")
         path.mkdir(mode=0o700, parents=True, exist_ok=True)
 
     def try_to_lock(self) -> bool:

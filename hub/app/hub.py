@@ -2,24 +2,33 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hub.access.commands import CreateOperatorKey
 from hub.access.directory import Caller, Directory
 from hub.access.secrets import new_secret
+from hub.app import areas
 from hub.app.data_folder import DataFolder
 from hub.app.settings import Settings
 from hub.basics.clock import Clock
 from hub.basics.errors import Unauthenticated
-from hub.reference.master import Master
+from hub.jobs.runner import Runner
 from hub.store.engines import DuckDB, PostgreSQL
 from hub.store.store import Store
+from schema.context import Context
+from schema.streams import Streams
 
 
 @dataclass(frozen=True)
 class Hub:
     settings: Settings
     store: Store
+    jobs: Runner
+    streams: Streams = field(default_factory=Streams)
+    is_demo: bool = False
+
+    def context(self, caller: Caller) -> Context:
+        return Context(self.store, self.jobs, caller)
 
     def authenticate(self, authorization: object) -> Caller:
         """The caller that an Authorization header, or its absence, stands for."""
@@ -37,9 +46,12 @@ async def open_hub(settings: Settings, clock: Clock) -> AsyncIterator[Hub]:
     folder = DataFolder(settings.data)
     url = settings.database_url
     engine = PostgreSQL(url) if url else DuckDB(folder.database)
-    async with Store.open(engine, [Directory(), Master(settings.home_venue)], clock) as store:
+    projections = areas.projections(settings, clock)
+    async with Store.open(engine, projections, clock, areas.CONSEQUENCES) as store:
         if not folder.admin_key.exists() or not store.memory[Directory].keys:
             secret = new_secret()
             await store.submit(CreateOperatorKey(settings.operator_name, secret))
             folder.write_admin_key(secret)
-        yield Hub(settings, store)
+        jobs = Runner(store, areas.jobs(settings))
+        await jobs.catch_up()
+        yield Hub(settings, store, jobs)

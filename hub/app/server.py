@@ -11,6 +11,7 @@ import uvicorn
 from hub.app.application import create_application
 from hub.app.data_folder import DataFolder
 from hub.app.hub import Hub
+from hub.app.scheduler import scheduled
 from hub.app.settings import Settings
 from hub.basics.errors import Conflict
 
@@ -20,10 +21,13 @@ _WILDCARD_HOSTS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 def listen(host: str, port: int) -> socket.socket:
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        return socket.create_server((host, port), family=family, backlog=2048)
+        listener = socket.create_server((host, port), family=family, backlog=2048)
     except OSError as error:
         cause = (error.strerror or str(error)).partition(" (")[0]
         raise Conflict(f"Cannot listen on {host} port {port}: {cause}.") from None
+    # Connections inherit this. Without it a small answer can wait 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def url_of(listener: socket.socket) -> str:
@@ -48,6 +52,7 @@ async def claim_folder(settings: Settings) -> AsyncIterator[DataFolder]:
 
 class Server(uvicorn.Server):
     def __init__(self, hub: Hub) -> None:
+        self._hub = hub
         super().__init__(
             uvicorn.Config(
                 create_application(hub),
@@ -57,6 +62,9 @@ class Server(uvicorn.Server):
                 proxy_headers=False,
                 server_header=False,
                 timeout_graceful_shutdown=30,
+                ws_max_size=hub.settings.max_request_bytes,
+                # Compressing each small message for each terminal costs more than it saves.
+                ws_per_message_deflate=False,
             )
         )
 
@@ -64,6 +72,14 @@ class Server(uvicorn.Server):
     def capture_signals(self) -> Iterator[None]:
         """Uvicorn's own would raise the signal again, before the store has been closed."""
         yield
+
+    async def serve(self, sockets: list[socket.socket] | None = None) -> None:
+        async with scheduled(self._hub):
+            await super().serve(sockets)
+
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._hub.streams.close()
+        await super().shutdown(sockets)
 
     async def serve_until_signalled(self, listener: socket.socket) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):

@@ -7,8 +7,10 @@ from pydantic import AfterValidator, Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from hub.basics.errors import InvalidInput, Refusal
+from hub.basics.hours import Hours
 from hub.basics.identifiers import parse_venue
 from hub.basics.text import parse_text
+from hub.board.vocabulary import MIN_DELAY_MINUTES
 
 
 def _checked_by(parse: Any, *arguments: Any) -> AfterValidator:
@@ -19,6 +21,10 @@ def _checked_by(parse: Any, *arguments: Any) -> AfterValidator:
             raise ValueError(refusal.message) from None
 
     return AfterValidator(check)
+
+
+def _hours(text: str) -> str:
+    return str(Hours.parse(text))
 
 
 class Settings(BaseSettings):
@@ -32,6 +38,9 @@ class Settings(BaseSettings):
     home_venue: Annotated[str, _checked_by(parse_venue)] = "SPB"
     operator_name: Annotated[str, _checked_by(parse_text, 128)] = "АО Клиринговый центр МФБ"
     sender_id: Annotated[str, _checked_by(parse_text, 16)] = "MFBIM"
+
+    board_session: Annotated[str, _checked_by(_hours)] = "09:30-19:00"
+    quote_delay_minutes: int = Field(default=MIN_DELAY_MINUTES, ge=MIN_DELAY_MINUTES, le=24 * 60)
 
     max_request_bytes: int = Field(default=1024 * 1024, gt=0)
     max_file_bytes: int = Field(default=128 * 1024 * 1024, gt=0)

@@ -1,7 +1,7 @@
 """Reading reference data."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import AsyncIterator, Callable
 from dataclasses import replace
 from datetime import date
 from operator import attrgetter
@@ -18,6 +18,7 @@ from hub.reference.master import Master
 from hub.reference.selection import SecuritySort, select_issuers, select_securities
 from hub.reference.snapshot import Resolution, the_only
 from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKind, Subject
+from hub.store.reader import matching
 from schema.context import Info
 from schema.declaring import Area, about, argument, holders_of, input_type
 from schema.paging import (
@@ -26,7 +27,9 @@ from schema.paging import (
     Connection,
     First,
     Page,
+    Resume,
     bad_cursor,
+    follow_rows,
     page_of_list,
     page_of_rows,
     row_cursor,
@@ -185,8 +188,7 @@ async def security_changes(
     info: Info, security_id: OfSecurity = None, first: First = DEFAULT_PAGE, after: After = None
 ) -> Page[tables.SecurityChange]:
     """The change log, in the order in which the hub learnt of the changes."""
-    wanted = optional_id(security_id, "securityId")
-    where = [] if wanted is None else [tables.SecurityChange.columns().security_id == wanted]
+    where = matching(tables.SecurityChange, security_id=optional_id(security_id, "securityId"))
     return await page_of_rows(info.context.store, tables.SecurityChange, where, first, after)
 
 
@@ -222,3 +224,12 @@ def loads(info: Info, first: First = DEFAULT_PAGE, after: After = None) -> Page[
     """The files loaded, oldest first."""
     found = list(info.context.memory[Master].loads.values())
     return page_of_list("load", found, attrgetter("number"), first, after)
+
+
+@area.subscription(READERS, types.SecurityChange, name="securityChanges")
+def follow_security_changes(
+    info: Info, after: Resume = None, security_id: OfSecurity = None
+) -> AsyncIterator[tables.SecurityChange]:
+    """Every change after the cursor, then each new one: none missed, and none twice."""
+    wanted = optional_id(security_id, "securityId")
+    return follow_rows(info.context.store, tables.SecurityChange, after, security_id=wanted)

@@ -6,9 +6,11 @@ from typing import Annotated
 import strawberry
 from strawberry import ID, Parent
 
+from hub.basics.errors import InvalidInput, shown
 from hub.reference import history as histories
 from hub.reference import records, tables
-from hub.reference.selection import SecuritySort, securities_of_issuer
+from hub.reference.fields import public_names
+from hub.reference.selection import securities_of_issuer
 from hub.reference.snapshot import ResolutionStatus, Snapshot
 from hub.reference.sources import Source
 from hub.reference.timelines import nearest_version
@@ -16,13 +18,9 @@ from hub.reference.vocabulary import (
     AssetType,
     ChangeKind,
     DecisionKind,
-    FaceValueStatus,
     Group,
-    ListingLevel,
     ListKind,
     ListStatus,
-    ReceiptType,
-    SecurityKind,
     Subject,
 )
 from schema.context import Info
@@ -30,24 +28,6 @@ from schema.declaring import about, argument, computed, output
 from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, row_cursor
 from schema.reference.moments import Place, choose_snapshot, inherited_snapshot
 from schema.reference.stated import presents
-
-for enum, meaning in {
-    AssetType: "MFB30's division into equities (shares, receipts and units) and bonds.",
-    ChangeKind: "ADD: a record begins or joins a list. DELETE: it leaves a list. Else UPDATE.",
-    DecisionKind: "What the operator did.",
-    FaceValueStatus: "Whether a security has a face value.",
-    Group: "Foreign (EQF) or Russian (EQR) on the home venue, or only cleared (OTC).",
-    ListingLevel: "The two quotation lists, and the unquoted part of an exchange's list.",
-    ListKind: "A venue's exchange and trading lists, and the collateral and clearing lists.",
-    ListStatus: "A security's standing on a list.",
-    ReceiptType: "American, global or Russian depositary receipt.",
-    ResolutionStatus: "FORMER: an ISIN that the security has at another date. INVALID: a blank, "
-    "or an ISIN with a wrong check digit.",
-    SecurityKind: "Kind of security.",
-    SecuritySort: "What a list is sorted by. Securities without the value come last.",
-    Source: "Where a value came from.",
-}.items():
-    strawberry.enum(enum, description=meaning)
 
 _FIELD = "The field's name, such as `isin`, `symbol`, `trading.status` or `issuer.fullName`."
 _VENUE = "The venue, for a field of a listing."
@@ -163,6 +143,9 @@ class _Documented:
         after: After = None,
     ) -> Page[histories.FieldVersion]:
         """Each field's values over time, oldest first, with those still to take effect."""
+        subject = Subject.SECURITY if isinstance(record, records.Security) else Subject.ISSUER
+        if field is not None and field not in public_names(subject):
+            raise InvalidInput(f"{shown(field)} is no field, such as `faceValue`.", "field")
         place = Place(info, "history", inherited_snapshot(info), first, after)
         versions = histories.history(place.snapshot, record)
         return place.page([each for each in versions if field in (None, each.field)])
@@ -221,6 +204,12 @@ class Security(_Documented):
     listings: list[Listing] = about("One for each venue, the home venue first.")
     collateral: Membership = about("Whether it is accepted as clearing collateral.")
     clearing: Membership = about("Whether contracts in it are cleared.")
+
+    @computed(bool)
+    @staticmethod
+    def matured(security: Parent[records.Security], info: Info) -> bool:
+        """Whether its maturity date has come."""
+        return security.has_matured(inherited_snapshot(info).as_of)
 
 
 @output

@@ -149,3 +149,17 @@ def test_lines_are_counted_through_titles_and_line_breaks_in_cells():
 def test_a_file_that_cannot_be_trusted_is_refused_whole(data, cause):
     with pytest.raises(Refusal, match=cause):
         read_file(data)
+
+
+def test_stray_quotes_in_two_rows_do_not_join_them():
+    rows = (share("A", issuer='"Graphite'), share("B"), share("C", issuer='Lead Inc."'))
+    names = [issuer["full_name"] for _, issuer in contents(listing(*rows))]
+    assert names == ['"Graphite', "B Inc.", 'Lead Inc."']
+    ((_, issuer),) = contents(listing(share("A", issuer='"Two\nlines"')))
+    assert issuer["full_name"] == "Two lines"
+
+
+@pytest.mark.parametrize("nothing", ["нет", "Не присвоен", "б/н", "0000000000"])
+def test_a_placeholder_is_no_number_and_makes_no_issuer_russian(nothing):
+    ((security, issuer),) = contents(listing(share("A", inn=nothing, number=nothing)))
+    assert (security["registration_number"], issuer["inn"], issuer["country"]) == (None,) * 3

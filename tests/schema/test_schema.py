@@ -19,8 +19,15 @@ from schema.declaring import Area
 from schema.root import SCHEMA
 
 GRAPH = SCHEMA._schema
-OPEN_TO_THE_PUBLIC = set()
-OPEN_TO_ANY_KEY = {"me"}
+OPEN_TO_THE_PUBLIC = {
+    *("calendarDays", "calendarShift", "instruments", "instrument", "instrumentChanges"),
+    *("boardSession", "delayedQuotes", "delayedPriceBars", "dayResults"),
+}
+OPEN_TO_ANY_KEY = {
+    *("me", "boardApplications", "boardAccessEvents", "boardAccessApply", "boardLeaveApply"),
+    *("instrumentInclusionApply", "instrumentExclusionApply", "boardDocumentsSupply"),
+    "boardApplicationWithdraw",
+}
 SAMPLE_VALUES = {
     "Int": "1",
     "Boolean": "true",
@@ -86,8 +93,8 @@ def admitted(api, refusal):
 def test_everything_is_denied_that_is_not_listed_here(hub):
     nobody, before = hub.user(), hub.store.last_number(JournalEntry)
     assert admitted(hub.public, "UNAUTHENTICATED") == OPEN_TO_THE_PUBLIC
-    assert admitted(nobody, "FORBIDDEN") == OPEN_TO_THE_PUBLIC | OPEN_TO_ANY_KEY
     assert hub.store.last_number(JournalEntry) == before
+    assert admitted(nobody, "FORBIDDEN") == OPEN_TO_THE_PUBLIC | OPEN_TO_ANY_KEY
 
 
 def test_a_reader_reads_reference_data_and_changes_nothing(hub):

@@ -10,6 +10,10 @@ from hub.app.hub import open_hub
 from hub.app.server import Server, listen, url_of
 
 
+def _mutation(name, arguments, fields):
+    return f"mutation {{ {name}{arguments and f'({arguments})'} {fields and f'{{ {fields} }}'} }}"
+
+
 class Api:
     def __init__(self, running, key, organisation_id=None):
         self.running, self.key, self.id = running, key, organisation_id
@@ -34,6 +38,19 @@ class Api:
         error = self.raw(query, **variables)["errors"][0]
         details = error["extensions"]
         return f"{details['code']} {details.get('field', '-')}: {error['message']}"
+
+    def do(self, mutation, arguments="", fields="__typename"):
+        return self(_mutation(mutation, arguments, fields))
+
+    def refused(self, mutation, arguments="", fields="__typename"):
+        return self.refusal(_mutation(mutation, arguments, fields))
+
+    def nodes(self, field, fields, arguments=""):
+        return self(f"{{ {field}(first: 1000 {arguments}) {{ nodes {{ {fields} }} }} }}")["nodes"]
+
+    def rows(self, field, fields, arguments=""):
+        """Each node of a connection, as a tuple."""
+        return [tuple(node.values()) for node in self.nodes(field, fields, arguments)]
 
     def load(self, data, as_of=None, **options):
         parameters = options | ({"asOf": str(as_of)} if as_of else {})
@@ -77,6 +94,14 @@ class Running:
 
     def run(self, coroutine):
         return asyncio.run_coroutine_threadsafe(coroutine, self._loop).result(60)
+
+    def at(self, moment):
+        """Moves the clock, and waits for what the scheduler would do within a second."""
+        self.clock.set(moment)
+        self.catch_up()
+
+    def catch_up(self):
+        self.run(self.hub.jobs.catch_up())
 
     def user(self, *roles, name="Imaginary Client", **details):
         organisation = self.admin(

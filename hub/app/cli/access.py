@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from hub.access.vocabulary import LegalForm, Role
-from hub.app.cli.client import with_client
+from hub.app.cli.client import PAGE_INFO, with_client
 from hub.app.cli.options import AsJson, parsed_by
 from hub.app.cli.printing import print_json, print_table
 from hub.basics.clock import parse_moment
@@ -18,7 +18,6 @@ keys = typer.Typer(help="Make, list and revoke API keys.", no_args_is_help=True)
 
 _ORGANISATION = "id name inn legalForm roles"
 _ORGANISATION_COLUMNS = {"ID": "id", "Name": "name", "INN": "inn", "Roles": "roles"}
-_PAGE = "pageInfo { hasNextPage endCursor }"
 
 Roles = Annotated[
     list[Role] | None, typer.Option("--role", case_sensitive=False, help="Repeat it for each role.")
@@ -71,7 +70,7 @@ def update_organisation(
 def list_organisations(context: typer.Context, as_json: AsJson = False) -> None:
     """List the organisations."""
     query = f"""query($after: String) {{
-        organisations(after: $after) {{ nodes {{ {_ORGANISATION} }} {_PAGE} }} }}"""
+        organisations(after: $after) {{ nodes {{ {_ORGANISATION} }} {PAGE_INFO} }} }}"""
     found = with_client(context.obj, lambda client: client.all_nodes(query))
     print_json(found) if as_json else print_table(_ORGANISATION_COLUMNS, found)
 
@@ -106,7 +105,8 @@ def create_key(
 def list_keys(context: typer.Context, as_json: AsJson = False) -> None:
     """List the keys, without their secrets."""
     query = f"""query($after: String) {{ apiKeys(after: $after) {{
-        nodes {{ id hint label expiresAt revokedAt organisation {{ id name }} }} {_PAGE} }} }}"""
+        nodes {{ id hint label expiresAt revokedAt organisation {{ id name }} }}
+        {PAGE_INFO} }} }}"""
     found = with_client(context.obj, lambda client: client.all_nodes(query))
     columns = {"ID": "id", "Begins": "hint", "Organisation": "organisation", "Label": "label"}
     columns |= {"Expires": "expiresAt", "Revoked": "revokedAt"}

@@ -13,6 +13,7 @@ from hub.basics.errors import Conflict, InvalidInput, Refusal, Unauthenticated
 
 T = TypeVar("T")
 
+PAGE_INFO = "pageInfo { hasNextPage endCursor }"
 _TIMEOUT = httpx.Timeout(None, connect=10)
 
 

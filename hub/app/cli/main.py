@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from hub.app.cli import access, mfb30
+from hub.app.cli import access, instruments, mfb30
 from hub.app.cli.client import with_client
 from hub.app.cli.load import load
 from hub.app.cli.printing import print_json
@@ -70,6 +70,7 @@ def query(
 for command in (serve, demo, load, query):
     app.command()(command)
 app.add_typer(mfb30.commands, name="mfb30")
+app.add_typer(instruments.commands, name="instruments")
 app.add_typer(access.organisations, name="organisations")
 app.add_typer(access.keys, name="keys")
 

@@ -35,8 +35,14 @@ async def _fetch(client: Client, route: str, parameters: dict[str, Any], out: Pa
             async for chunk in response.aiter_bytes():
                 archive.write(chunk)
         written = _unpack(archive, out)
+    _report(written, out, route.rpartition("/")[2].upper())
+
+
+def _report(written: list[Path], out: Path, kind: str) -> None:
     for path in written:
         typer.echo(path)
+    for path in sorted({*out.glob(f"MFB30_{kind}_*.xml")} - {*written}):
+        typer.echo(f"{path} is from an earlier run, and no part of this report.", err=True)
     if not written:
         typer.echo("There is nothing to report for that date, so no file was written.", err=True)
 

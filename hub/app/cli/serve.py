@@ -37,7 +37,9 @@ async def _serve(settings: Settings, host: str, port: int) -> None:
             async with open_hub(settings, SystemClock()) as hub:
                 url = url_of(listener)
                 folder.announce_server(url)
-                typer.echo(f"Refhub is serving {url}/graphql. Admin key: {folder.admin_key}")
+                typer.echo(
+                    f"Refhub is serving {url}/ and {url}/graphql. Admin key: {folder.admin_key}"
+                )
                 await Server(hub).serve_until_signalled(listener)
 
 

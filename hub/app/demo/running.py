@@ -1,16 +1,18 @@
 """Fills a throwaway hub and serves it."""
 
+import asyncio
 import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
 
-from hub.access.commands import CreateApiKey, CreateOrganisation
-from hub.access.secrets import derived_secret, new_secret
 from hub.access.vocabulary import Role
-from hub.app.demo import securities
-from hub.app.hub import open_hub
+from hub.app.demo import market, securities
+from hub.app.demo.clock import DemoClock
+from hub.app.demo.users import register
+from hub.app.hub import Hub, open_hub
 from hub.app.server import Server, claim_folder, listen, url_of
 from hub.app.settings import Settings
 from hub.basics.clock import SystemClock
@@ -22,36 +24,50 @@ from loaders import spb
 from loaders.loading import LoadOptions, load
 
 SECURITIES = 3000
+ALL_DAY = "00:00-24:00"
 QUERY = (
     '{ securities(filter: {search: \\"самовар\\"}, first: 3) '
     "{ totalCount nodes { symbol isin kind issuer { fullName } } } }"
 )
 
 
+@dataclass(frozen=True)
+class Demo:
+    market: market.Market
+    # By what each is for.
+    keys: dict[str, str]
+
+
 async def run_demo(settings: Settings, port: int, say: Callable[[str], None]) -> None:
     with ExitStack() as stack:
         listener = stack.enter_context(listen("127.0.0.1", port))
-        demo_settings = Settings.model_construct(data=_empty_folder(settings, stack))
-        async with (
-            claim_folder(demo_settings) as folder,
-            open_hub(demo_settings, SystemClock()) as hub,
-        ):
-            say(f"Loading {SECURITIES:,} fictitious securities and their history...")
-            await fill(hub.store)
-            reader = await _key_for(
-                hub.store, "Imaginary Data Vendor (demo)", Role.REFERENCE_READER
-            )
+        own = Settings.model_construct(data=_empty_folder(settings, stack), board_session=ALL_DAY)
+        clock = starting_in_the_past(DemoClock(SystemClock()))
+        async with claim_folder(own) as folder, open_hub(own, clock) as hub:
+            say(f"Loading {SECURITIES:,} fictitious securities, and simulating their past...")
+            demo = await fill(hub, clock)
             url = url_of(listener)
             folder.announce_server(url)
-            say(
-                f"\nThe demo is at {url}/graphql, with its data in {folder.path}\n\n"
-                f"  admin key   {folder.read_admin_key()}\n"
-                f"  reader key  {reader}\n\n"
-                f"Try:\n\n  curl {url}/graphql -H 'Authorization: Bearer {reader}' \\\n"
-                f"    -H 'Content-Type: application/json' -d '{{\"query\": \"{QUERY}\"}}'\n\n"
-                "Ctrl-C stops it."
-            )
-            await Server(hub).serve_until_signalled(listener)
+            say(_greeting(url, folder.path, {"admin": folder.read_admin_key(), **demo.keys}))
+            quoting = asyncio.create_task(demo.market.run())
+            await Server(replace(hub, is_demo=True)).serve_until_signalled(listener)
+            quoting.cancel()
+
+
+def starting_in_the_past(clock: DemoClock) -> DemoClock:
+    clock.pretended = clock.real.now() - market.PAST
+    return clock
+
+
+def _greeting(url: str, folder: Path, keys: dict[str, str]) -> str:
+    listed = "".join(f"  {f'{name} key':<12}{key}\n" for name, key in keys.items())
+    return (
+        f"\nThe board is at {url}/ and the API at {url}/graphql. The data is in {folder}\n\n"
+        f"{listed}\nSign in at {url}/terminal with the maker key, or try:\n\n"
+        f"  curl {url}/graphql -H 'Authorization: Bearer {keys['reader']}' \\\n"
+        f"    -H 'Content-Type: application/json' -d '{{\"query\": \"{QUERY}\"}}'\n\n"
+        "Ctrl-C stops it."
+    )
 
 
 def _empty_folder(settings: Settings, stack: ExitStack) -> Path:
@@ -61,17 +77,24 @@ def _empty_folder(settings: Settings, stack: ExitStack) -> Path:
     return Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="refhub-demo-")))
 
 
-async def fill(store: Store) -> None:
+async def fill(hub: Hub, clock: DemoClock) -> Demo:
+    store = hub.store
+    await _load_securities(store)
+    reader = await register(store, "Imaginary Data Vendor", Role.REFERENCE_READER)
+    maker = await register(store, "Pretend Brokerage", Role.QUOTE_MAKER)
+    makers = market.Market(store)
+    await makers.open()
+    for moment in market.past_moments(clock.real.now()):
+        clock.pretended = moment
+        await makers.step(market.INSTRUMENTS // 3)
+    clock.pretended = None
+    return Demo(makers, {"reader": reader.key, "maker": maker.key})
+
+
+async def _load_securities(store: Store) -> None:
     today = store.today()
     for day, listed in securities.history(securities.invent(SECURITIES, today), today):
         await load(store, f"demo_{day}.csv", securities.listing_export(listed), LoadOptions(day))
     await load(store, "demo_trading.csv", securities.trading_export(listed), LoadOptions(day))
     exchange_list = SecurityList(ListKind.EXCHANGE, spb.VENUE)
     await store.submit(Exclude(3, exchange_list, today + timedelta(days=14), "A pending decision."))
-
-
-async def _key_for(store: Store, name: str, *roles: Role) -> str:
-    organisation = await store.submit(CreateOrganisation(name, roles))
-    parent = new_secret()
-    issued = await store.submit(CreateApiKey(organisation.id, "demo", None, parent))
-    return derived_secret(parent, issued.salt)

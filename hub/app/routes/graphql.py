@@ -9,10 +9,11 @@ from starlette.responses import HTMLResponse, Response
 from strawberry.http.ides import get_graphql_ide_html
 
 from hub.app.routes.http import caller_of, hub_of, json_response, read_body, refusal_response
+from hub.app.routes.sse import EVENT_STREAM, EventStream, unrunnable_stream
 from hub.basics.errors import InvalidInput
 from schema import execution
-from schema.context import Context
-from schema.execution import Operation, Unrunnable
+from schema.errors import Unrunnable
+from schema.execution import Operation
 
 JSON = "application/json"
 GRAPHQL_RESPONSE = "application/graphql-response+json"
@@ -26,15 +27,24 @@ async def graphql_over_http(request: Request) -> Response:
     if request.method == "POST" and content_type != JSON:
         return refusal_response(InvalidInput(f"Send the request as {JSON}."), 415)
 
-    context = Context(hub_of(request).store, caller_of(request))
+    hub = hub_of(request)
+    context = hub.context(caller_of(request))
     media_type = GRAPHQL_RESPONSE if GRAPHQL_RESPONSE in accepted else JSON
     try:
         operation = Operation(execution.Request.parse(await _parameters(request)), context)
     except Unrunnable as fault:
+        if EVENT_STREAM in accepted and "json" not in accepted:
+            return unrunnable_stream(fault.errors)
         status = 200 if media_type == JSON else 400
         return json_response({"errors": fault.errors}, status, media_type=media_type)
     if operation.type is OperationType.MUTATION and request.method != "POST":
         return refusal_response(InvalidInput("Send a mutation by POST."), 405, {"allow": "POST"})
+    is_subscription = operation.type is OperationType.SUBSCRIPTION
+    if EVENT_STREAM in accepted and (is_subscription or "json" not in accepted):
+        return EventStream(operation, hub.streams)
+    if is_subscription:
+        advice = f"A subscription needs `Accept: {EVENT_STREAM}`, or a WebSocket."
+        return refusal_response(InvalidInput(advice), 406)
     return json_response(await operation.execute(), media_type=media_type)
 
 

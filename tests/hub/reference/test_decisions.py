@@ -192,3 +192,26 @@ def test_a_list_has_one_pending_decision_at_a_time(admin):
     decide(admin, "securityExclude", 'id: 1, effectiveDate: "2026-04-01"')
     second = 'mutation { securityList(id: 1, effectiveDate: "2026-05-01") { id } }'
     assert "Cancel that decision first" in admin.refusal(second)
+
+
+def test_an_edit_sets_a_lists_dates_right_but_cannot_make_them(admin):
+    for dates in (
+        'excludedOn: "2026-02-01"',
+        'includedOn: "2026-04-01"',
+        'trading: {includedOn: "2026-01-05"}',
+    ):
+        refusal = admin.refused("securityChange", f"id: 1, input: {{listings: [{{{dates}}}]}}")
+        assert "use securityList or securityExclude" in refusal
+    decide(admin, "securityCorrect", 'id: 1, input: {listings: [{includedOn: "2015-01-05"}]}')
+    assert standing(admin) == ("LISTED", "2015-01-05", None)
+
+
+def test_a_misspelt_field_of_the_history_is_refused(admin):
+    refusal = admin.refusal('{ security(id: 1) { history(field: "face_value") { totalCount } } }')
+    assert refusal.startswith("INVALID_INPUT field")
+
+
+def test_a_files_future_date_is_pointed_out_or_refused(admin):
+    both = listing(share("AAA"), share("BBB"))
+    assert "in the future" in admin.load(both, "2026-03-11")["notes"][0]
+    assert "over a year ahead" in admin.load(both, "2062-03-10")["errors"][0]["message"]

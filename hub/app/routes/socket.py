@@ -1,0 +1,134 @@
+"""GraphQL over a WebSocket, by the graphql-transport-ws protocol."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any
+
+import orjson
+from starlette.websockets import WebSocket, WebSocketDisconnect
+
+from hub.app.routes.http import hub_of
+from hub.basics.errors import Refusal
+from schema.errors import format_errors
+from schema.execution import Operation, Request
+from schema.streams import ShuttingDown
+
+PROTOCOL = "graphql-transport-ws"
+INIT_TIMEOUT_SECONDS = 10
+_MAX_REASON_BYTES = 123
+
+
+class _Close(Exception):
+    def __init__(self, code: int, reason: str) -> None:
+        self.code = code
+        self.reason = reason.encode()[:_MAX_REASON_BYTES].decode(errors="ignore")
+
+
+async def graphql_over_socket(socket: WebSocket) -> None:
+    if PROTOCOL not in socket.scope["subprotocols"]:
+        await socket.accept()
+        await socket.close(4406, f"Use the subprotocol {PROTOCOL}.")
+        return
+    await socket.accept(PROTOCOL)
+    await _Connection(socket).serve()
+
+
+class _Connection:
+    def __init__(self, socket: WebSocket) -> None:
+        self._socket = socket
+        self._hub = hub_of(socket)
+        self._authorization: object = socket.headers.get("authorization")
+        self._acknowledged = False
+        self._operations: dict[str, asyncio.Task[None]] = {}
+
+    async def serve(self) -> None:
+        try:
+            try:
+                async with asyncio.timeout(INIT_TIMEOUT_SECONDS):
+                    while not self._acknowledged:
+                        await self._handle(await self._receive())
+            except TimeoutError:
+                raise _Close(4408, "Connection initialisation timeout") from None
+            while True:
+                await self._handle(await self._receive())
+        except _Close as close:
+            with suppress(WebSocketDisconnect, RuntimeError):
+                await self._socket.close(close.code, close.reason)
+        except WebSocketDisconnect:
+            pass
+        finally:
+            tasks = list(self._operations.values())
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
+
+    async def _receive(self) -> dict[str, Any]:
+        frame = await self._socket.receive()
+        if frame["type"] == "websocket.disconnect":
+            raise WebSocketDisconnect
+        try:
+            message = orjson.loads(frame.get("text") or frame.get("bytes") or "")
+        except orjson.JSONDecodeError:
+            message = None
+        if not isinstance(message, dict):
+            raise _Close(4400, "A message is a JSON object.")
+        return message
+
+    async def _handle(self, message: dict[str, Any]) -> None:
+        match message:
+            case {"type": "connection_init"}:
+                await self._initialise(message.get("payload"))
+            case {"type": "ping"}:
+                await self._send(b'{"type":"pong"}')
+            case {"type": "pong"}:
+                pass
+            case {"type": "subscribe", "id": str(name), "payload": dict(payload)} if name:
+                if not self._acknowledged:
+                    raise _Close(4401, "Unauthorized")
+                if name in self._operations:
+                    raise _Close(4409, f"Subscriber for {name} already exists")
+                self._operations[name] = asyncio.create_task(self._run(name, payload))
+            case {"type": "complete", "id": str(name)}:
+                if task := self._operations.pop(name, None):
+                    task.cancel()
+            case _:
+                raise _Close(4400, f"That is not a message of {PROTOCOL}.")
+
+    async def _initialise(self, payload: object) -> None:
+        if self._acknowledged:
+            raise _Close(4429, "Too many initialisation requests")
+        if not isinstance(payload, dict | None):
+            raise _Close(4400, "The payload of connection_init is an object.")
+        given = {name.lower(): value for name, value in (payload or {}).items()}
+        self._authorization = given.get("authorization", self._authorization)
+        try:
+            self._hub.authenticate(self._authorization)
+        except Refusal as refusal:
+            raise _Close(4403, refusal.message) from None
+        self._acknowledged = True
+        await self._send(b'{"type":"connection_ack"}')
+
+    async def _run(self, name: str, payload: dict[str, Any]) -> None:
+        head = b'{"id":%b,"type":' % orjson.dumps(name)
+
+        async def send_next(result: bytes) -> None:
+            await self._send(b'%b"next","payload":%b}' % (head, result))
+
+        try:
+            # The key is checked anew for each operation: it may have been revoked since.
+            context = self._hub.context(self._hub.authenticate(self._authorization))
+            await self._hub.streams.pump(Operation(Request.parse(payload), context), send_next)
+            last = head + b'"complete"}'
+        except (ShuttingDown, WebSocketDisconnect):
+            return
+        except Exception as error:
+            last = b'%b"error","payload":%b}' % (head, orjson.dumps(format_errors(error)))
+        self._operations.pop(name, None)
+        with suppress(WebSocketDisconnect):
+            await self._send(last)
+
+    async def _send(self, message: bytes) -> None:
+        try:
+            await self._socket.send({"type": "websocket.send", "text": message.decode()})
+        except RuntimeError:  # how Starlette says that the socket has been closed
+            raise WebSocketDisconnect from None

@@ -1,0 +1,69 @@
+"""GraphQL over server-sent events, with a connection for each operation."""
+
+import asyncio
+from collections.abc import Sequence
+
+import orjson
+from starlette.responses import Response
+from starlette.types import Receive, Scope, Send
+
+from schema.errors import Payload, format_errors
+from schema.execution import Operation
+from schema.streams import ShuttingDown, Streams
+
+EVENT_STREAM = "text/event-stream"
+KEEP_ALIVE_SECONDS = 12
+_HEADERS = [
+    (b"content-type", b"text/event-stream; charset=utf-8"),
+    (b"cache-control", b"no-store"),
+    (b"x-accel-buffering", b"no"),
+]
+_COMPLETE = b"event: complete\ndata:\n\n"
+
+
+def _next(payload: bytes) -> bytes:
+    return b"event: next\ndata: %b\n\n" % payload
+
+
+def unrunnable_stream(errors: Sequence[Payload]) -> Response:
+    """A browser's EventSource can read errors only from a stream that was accepted."""
+    body = _next(orjson.dumps({"errors": errors})) + _COMPLETE
+    return Response(body, headers={name.decode(): value.decode() for name, value in _HEADERS})
+
+
+class EventStream(Response):
+    def __init__(self, operation: Operation, streams: Streams) -> None:
+        super().__init__()
+        self._operation, self._streams = operation, streams
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def write(chunk: bytes) -> None:
+            await send({"type": "http.response.body", "body": chunk, "more_body": True})
+
+        async def until_disconnected() -> None:
+            while (await receive())["type"] != "http.disconnect":
+                pass
+
+        async def keep_alive() -> None:
+            while True:
+                await asyncio.sleep(KEEP_ALIVE_SECONDS)
+                await write(b":\n\n")
+
+        async def answer() -> None:
+            last = _COMPLETE
+            try:
+                await self._streams.pump(self._operation, lambda result: write(_next(result)))
+            except ShuttingDown:
+                last = b""
+            except Exception as error:
+                last = _next(orjson.dumps({"errors": format_errors(error)})) + _COMPLETE
+            await send({"type": "http.response.body", "body": last})
+
+        await send({"type": "http.response.start", "status": 200, "headers": _HEADERS})
+        tasks = [asyncio.create_task(each()) for each in (answer, until_disconnected, keep_alive)]
+        try:
+            await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            for task in tasks:
+                task.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)

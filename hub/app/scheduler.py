@@ -1,0 +1,49 @@
+"""Wakes the recurring work of a serving hub. What is due is for each job to say."""
+
+import asyncio
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from datetime import UTC
+
+from apscheduler.schedulers.asyncio import AsyncIOScheduler
+
+from hub.app.hub import Hub
+from hub.board.delay import DelayedBoard
+from hub.jobs.runner import Job
+
+log = logging.getLogger(__name__)
+
+TICK_SECONDS = 1
+
+
+@asynccontextmanager
+async def scheduled(hub: Hub) -> AsyncIterator[None]:
+    runs: set[asyncio.Task[None]] = set()
+
+    async def run(job: Job) -> None:
+        try:
+            await hub.jobs.run_if_due(job)
+        except Exception:
+            log.exception("The job %s could not be run", job.name)
+
+    async def tick() -> None:
+        hub.streams.check_rights()
+        hub.store.memory[DelayedBoard].release()
+        # Each in a task of its own, so that a long report does not hold up an auction's close.
+        for job in hub.jobs.jobs.values():
+            if not hub.jobs.is_busy(job):
+                task = asyncio.create_task(run(job))
+                runs.add(task)
+                task.add_done_callback(runs.discard)
+
+    scheduler = AsyncIOScheduler(timezone=UTC)
+    scheduler.add_job(tick, "interval", seconds=TICK_SECONDS, misfire_grace_time=None)
+    scheduler.start()
+    try:
+        yield
+    finally:
+        scheduler.pause()
+        await asyncio.sleep(0)
+        scheduler.shutdown()
+        await asyncio.gather(*runs)

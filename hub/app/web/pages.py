@@ -1,0 +1,129 @@
+"""What every page shares: its language, its links, its way of writing figures, and its headers."""
+
+from collections.abc import Awaitable, Callable, Collection, Iterable
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote, urlencode
+
+import jinja2
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, Response
+
+from hub.access.directory import PUBLIC
+from hub.app.routes.http import hub_of
+from hub.app.web.words import LANGUAGES, WORDS
+from hub.basics.clock import MOSCOW
+from hub.basics.errors import NotFound, Refusal
+from hub.basics.money import plain
+from hub.board.delay import DelayedView
+
+PAGE_SIZE = 50
+HEADERS = {
+    "content-security-policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
+    "img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; "
+    "frame-ancestors 'none'",
+    "cache-control": "no-store",
+    "referrer-policy": "same-origin",
+    "x-content-type-options": "nosniff",
+}
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+    finalize=lambda value: "" if value is None else value,
+)
+_RUSSIAN_FIGURES = str.maketrans(",.", "\u00a0,")
+
+
+@dataclass(frozen=True, slots=True)
+class Window:
+    """One page of a list."""
+
+    number: int
+    start: int
+    stop: int
+    total: int
+
+
+class Visit:
+    """One request for a page. The site shows everyone what the public may see."""
+
+    def __init__(self, request: Request) -> None:
+        self.hub = hub_of(request)
+        self.store = self.hub.store
+        self.view = DelayedView(self.store, PUBLIC)
+        self.path_parameters = request.path_params
+        self.given = {name: value for name, value in request.query_params.items() if value}
+        self.path = quote(request.scope["path"])
+        preferred = request.headers.get("accept-language", "ru")[:2].lower()
+        self.language = self.choice("lang", LANGUAGES) or ("ru" if preferred == "ru" else "en")
+        self.words = WORDS[self.language]
+
+    def choice(self, name: str, choices: Collection[str]) -> str | None:
+        return self.given.get(name) if self.given.get(name) in choices else None
+
+    def window(self, total: int) -> Window:
+        asked = self.given.get("page", "1")
+        number = int(asked) if asked.isdecimal() and len(asked) < 10 else 1
+        number = max(1, min(number, -(-total // PAGE_SIZE)))
+        return Window(number, (number - 1) * PAGE_SIZE, min(number * PAGE_SIZE, total), total)
+
+    def link(self, path: str, **parameters: object) -> str:
+        given = {name: value for name, value in parameters.items() if value is not None}
+        return f"{path}?{urlencode({'lang': self.language} | given)}"
+
+    def here(self, **changes: object) -> str:
+        known = ("q", "kind", "quoted", "sort", "page", "date", "span")
+        return self.link(self.path, **{n: self.given.get(n) for n in known} | changes)
+
+    def instrument_link(self, code: str) -> str:
+        return self.link(f"/instruments/{quote(code, safe='')}")
+
+    def figure(self, number: Decimal | int | None, places: int | None = None) -> str:
+        if number is None:
+            return "–"
+        text = f"{Decimal(number):,.{_places(Decimal(number)) if places is None else places}f}"
+        return text.translate(_RUSSIAN_FIGURES) if self.language == "ru" else text
+
+    def day(self, day: date | datetime) -> str:
+        day = day.astimezone(MOSCOW) if isinstance(day, datetime) else day
+        return f"{day:%d.%m.%Y}" if self.language == "ru" else f"{day:%Y-%m-%d}"
+
+    def time(self, moment: datetime, seconds: bool = False) -> str:
+        return moment.astimezone(MOSCOW).strftime("%H:%M:%S" if seconds else "%H:%M")
+
+    def moment(self, moment: datetime, seconds: bool = False) -> str:
+        return f"{self.day(moment)} {self.time(moment, seconds)}"
+
+    def render(self, template: str, status: int = 200, **values: Any) -> Response:
+        html = _TEMPLATES.get_template(template).render(visit=self, t=self.words, **values)
+        return HTMLResponse(html, status, HEADERS | {"content-language": self.language})
+
+
+def _places(number: Decimal) -> int:
+    return len(plain(number).partition(".")[2])
+
+
+def places_for(prices: Iterable[Decimal | None]) -> int:
+    """As many as line a column up at the point, with no price rounded."""
+    return max([2, *(_places(price) for price in prices if price is not None)])
+
+
+def page(show: Callable[[Visit], Awaitable[Response]]) -> Callable[[Request], Awaitable[Response]]:
+    async def endpoint(request: Request) -> Response:
+        visit = Visit(request)
+        try:
+            return await show(visit)
+        except Refusal as refusal:
+            title, status = (
+                ("not_found", 404) if isinstance(refusal, NotFound) else ("bad_request", 400)
+            )
+            return visit.render("error.html", status, title=title, message=refusal.message)
+
+    return endpoint

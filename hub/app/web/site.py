@@ -1,0 +1,61 @@
+"""The site's routes, and its small pages."""
+
+from functools import cache
+from operator import attrgetter
+from pathlib import Path
+
+from starlette.responses import PlainTextResponse, Response
+from starlette.routing import BaseRoute, Mount, Route
+from starlette.staticfiles import StaticFiles
+
+from hub.app.web.board import board, instrument
+from hub.app.web.pages import HEADERS, Visit, page
+from hub.app.web.results import results, results_file
+from hub.basics.side import Side
+from hub.board.instruments import Instruments, describe
+from hub.reference.master import Master
+from schema.root import SCHEMA
+
+
+async def _changes(visit: Visit) -> Response:
+    instruments, master = visit.store.memory[Instruments], visit.store.memory[Master]
+    history = (change for versions in instruments.versions.values() for change in versions)
+    changes = sorted(history, key=attrgetter("number"), reverse=True)
+    window = visit.window(len(changes))
+    rows = [
+        (
+            each,
+            describe(instruments, master, each, visit.store.today()),
+            instruments.former_code(each),
+        )
+        for each in changes[window.start : window.stop]
+    ]
+    return visit.render("changes.html", rows=rows, window=window)
+
+
+async def _developers(visit: Visit) -> Response:
+    return visit.render("developers.html")
+
+
+async def _terminal(visit: Visit) -> Response:
+    return visit.render("terminal.html", sides=list(Side))
+
+
+async def _schema(visit: Visit) -> Response:
+    return PlainTextResponse(_sdl(), headers=HEADERS)
+
+
+_sdl = cache(SCHEMA.as_str)
+
+ROUTES: list[BaseRoute] = [
+    Route("/", page(board)),
+    Route("/instruments/{code}", page(instrument)),
+    Route("/results", page(results)),
+    Route("/results.csv", page(results_file)),
+    Route("/results.xlsx", page(results_file)),
+    Route("/changes", page(_changes)),
+    Route("/developers", page(_developers)),
+    Route("/schema.graphql", page(_schema)),
+    Route("/terminal", page(_terminal)),
+    Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
+]

@@ -1,0 +1,165 @@
+"""The operator's decisions about the instrument list (03.01 and 03.02)."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+
+from hub.access.directory import Directory
+from hub.basics.errors import Conflict, InvalidInput, RuleViolation, blaming, shown
+from hub.board.batches import check_batch, each_of
+from hub.board.instruments import Instruments, security_of
+from hub.board.tables import Instrument
+from hub.board.vocabulary import MAX_INSTRUMENTS, ExclusionGround, InstrumentAction
+from hub.jobs.runner import Job
+from hub.reference.master import Master
+from hub.reference.records import Security
+from hub.reference.snapshot import Snapshot
+from hub.store.commands import Command, Work
+from hub.store.memory import Memory
+from hub.store.store import Store
+
+# 03.01 §7 says letters and digits. Real symbols also have these marks, as in `BRK B` and `SAP@DE`.
+_CODE = re.compile(r"[A-Za-z0-9]([A-Za-z0-9 ._@+-]{0,62}[A-Za-z0-9+])?")
+
+
+def parse_code(text: str) -> str:
+    if not _CODE.fullmatch(text.strip()):
+        raise InvalidInput(
+            f"{shown(text)} cannot be a code, which is up to 64 Latin letters and digits, "
+            "with spaces or . _ @ + - between them.",
+            "code",
+        )
+    return text.strip()
+
+
+def includable_security(work: Work, security_id: int) -> Security:
+    with blaming("securityId"):
+        security = Snapshot.latest(work.memory[Master], work.today).get_security(security_id)
+    if listed := work.memory[Instruments].by_security.get(security_id):
+        raise Conflict(f"The security is on the list already, as {listed.code}.", "securityId")
+    if security.has_matured(work.today):
+        raise RuleViolation(f"The security matured on {security.maturity_date}.", "securityId")
+    return security
+
+
+@dataclass(frozen=True)
+class IncludeInstruments(Command[list[Instrument]]):
+    # Each security with its code. None stands for its symbol.
+    securities: tuple[tuple[int, str | None], ...]
+    applicant_id: int | None = None
+    batched: bool = False
+
+    def decide(self, work: Work) -> list[Instrument]:
+        check_batch(self.securities, MAX_INSTRUMENTS, "inputs")
+        seen: set[int | str] = set()
+
+        def include(wanted: tuple[int, str | None]) -> Instrument:
+            security = includable_security(work, wanted[0])
+            given = security.symbol if wanted[1] is None else wanted[1]
+            if given is None:
+                raise InvalidInput("The security has no symbol, so give it a code.", "code")
+            code = _free_code(work, given)
+            if not seen.isdisjoint((security.id, code.upper())):
+                raise Conflict(f"The security, or the code {code}, is given twice.", "code")
+            seen.update((security.id, code.upper()))
+            return work.add(
+                Instrument(
+                    id=work.next_number(Instrument),
+                    security_id=security.id,
+                    code=code,
+                    applicant_id=self.applicant_id,
+                )
+            )
+
+        return each_of(self.securities, include, "inputs" if self.batched else None)
+
+
+def _free_code(work: Work, text: str, own_id: int | None = None) -> str:
+    code = parse_code(text)
+    holder = work.memory[Instruments].find(code)
+    if holder and holder.id != own_id:
+        raise Conflict(f"Security {holder.security_id} has the code {holder.code}.", "code")
+    return code
+
+
+@dataclass(frozen=True)
+class ChangeCode(Command[Instrument]):
+    code: str
+    new_code: str
+
+    def decide(self, work: Work) -> Instrument:
+        instrument = work.memory[Instruments].get(self.code)
+        code = _free_code(work, self.new_code, instrument.id)
+        if code == instrument.code:
+            return instrument
+        return work.add(instrument.amended(code=code, action=InstrumentAction.CHANGE_CODE))
+
+
+@dataclass(frozen=True)
+class RestrictInstruments(Command[list[Instrument]]):
+    codes: tuple[str, ...]
+    # None lifts the restriction.
+    allowed: tuple[int, ...] | None
+
+    def decide(self, work: Work) -> list[Instrument]:
+        check_batch(self.codes, MAX_INSTRUMENTS, "codes")
+        allowed = None if self.allowed is None else sorted(set(self.allowed))
+        with blaming("organisationIds"):
+            for organisation_id in allowed or ():
+                work.memory[Directory].get_organisation(organisation_id)
+        action = InstrumentAction.LIFT_RESTRICTION if allowed is None else InstrumentAction.RESTRICT
+        found = (work.memory[Instruments].get(code, field="codes") for code in self.codes)
+        return [
+            each
+            if each.allowed == allowed
+            else work.add(each.amended(allowed=allowed, action=action))
+            for each in {each.id: each for each in found}.values()
+        ]
+
+
+@dataclass(frozen=True)
+class ExcludeInstrument(Command[Instrument]):
+    code: str
+    ground: ExclusionGround
+
+    def decide(self, work: Work) -> Instrument:
+        instrument = work.memory[Instruments].get(self.code)
+        return work.add(instrument.amended(action=InstrumentAction.EXCLUDE, ground=self.ground))
+
+
+class ExcludeMatured(Command[int]):
+    def decide(self, work: Work) -> int:
+        matured = _matured(work.memory, work.today)
+        for instrument in matured:
+            ExcludeInstrument(instrument.code, ExclusionGround.REDEMPTION).decide(work)
+        return len(matured)
+
+
+def _matured(memory: Memory, today: date) -> Sequence[Instrument]:
+    instruments = memory[Instruments]
+    return _find_matured(instruments, instruments.edition, Snapshot.latest(memory[Master], today))
+
+
+@lru_cache(maxsize=2)
+def _find_matured(
+    instruments: Instruments, edition: int, snapshot: Snapshot
+) -> Sequence[Instrument]:
+    return [
+        each
+        for each in instruments.listed.values()
+        if security_of(snapshot.master, each, snapshot.as_of).has_matured(snapshot.as_of)
+    ]
+
+
+async def _exclude_matured(store: Store) -> str:
+    return f"Instruments excluded: {await store.submit(ExcludeMatured())}."
+
+
+MATURITY_JOB = Job(
+    "board-maturities",
+    "Takes bonds off the instrument list on their maturity date.",
+    lambda store: bool(_matured(store.memory, store.today())),
+    _exclude_matured,
+)

@@ -1,0 +1,1 @@
+"""The quote board in GraphQL."""

@@ -1,0 +1,165 @@
+import csv
+import io
+import zipfile
+from datetime import datetime
+
+import pytest
+from playwright.sync_api import expect
+from python_calamine import CalamineWorkbook
+
+from tests.support import spb
+from tests.support.board import best, list_instruments, post
+from tests.support.browser import chromium
+
+SCRIPT = "<script>alert(1)</script>"
+PAGES = ("/", "/instruments/AAA", "/results", "/changes", "/developers", "/terminal")
+expect.set_options(timeout=15_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
+@pytest.fixture
+def maker(hub):
+    others = (spb.share(f"N{n:02d}") for n in range(60))
+    list_instruments(
+        hub, spb.share("AAA", issuer=SCRIPT), spb.bond("BRK B", issuer="=1+1"), *others
+    )
+    maker = hub.user("QUOTE_MAKER", name="Imaginary Maker")
+    post(maker, "AAA", "BUY", "1234.5")
+    post(maker, "BRK B", "BUY", "99.125")
+    hub.clock.set("2026-03-10 12:20")
+    return maker
+
+
+@pytest.fixture
+def visit(browser, hub):
+    """Opens pages, and fails on any error, dialog, or request to another host."""
+    faults, contexts = [], []
+
+    def open_page(path, **options):
+        contexts.append(browser.new_context(base_url=hub.url, **{"locale": "en-GB"} | options))
+        page = contexts[-1].new_page()
+        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on("dialog", faults.append)
+        page.on("request", lambda r: r.url.startswith(hub.url) or faults.append(r.url))
+        page.goto(path)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+def test_the_board_is_searched_sorted_and_paged_without_javascript(maker, visit):
+    page = visit("/", java_script_enabled=False)
+    codes = page.locator("tbody th")
+    expect(page.locator(".status")).to_contain_text("Delayed 15 min As of 2026-03-10 12:05:00 MSK")
+    expect(page.locator("tbody tr").first).to_contain_text(SCRIPT)
+    expect(page.locator("td.bid")).to_have_text(["1,234.500", "99.125"])
+    page.get_by_role("link", name="Bid").click()
+    expect(codes.first).to_have_text("BRK B")
+    page.get_by_role("link", name="Next").click()
+    expect(codes).to_have_count(12)
+    page.get_by_role("searchbox").fill("brk")
+    page.keyboard.press("Enter")
+    expect(codes).to_have_text(["BRK B"])
+    page.get_by_role("link", name="Русский").click()
+    expect(page.locator("td.bid")).to_have_text(["99,125"])
+    page.get_by_role("link", name="BRK B").click()
+    expect(page.locator("h1")).to_have_text("BRK B =1+1")
+    assert page.locator("path.bid").get_attribute("d").startswith("M0.0 ")
+
+
+def test_the_board_updates_itself_and_keeps_the_keyboards_place(hub, maker, visit):
+    page = visit("/")
+    page.get_by_role("link", name="N01").focus()
+    post(maker, "AAA", "SELL", 1300)
+    hub.at("2026-03-10 19:01")
+    expect(page.locator("td.ask")).to_have_text(["1,300.000"])
+    expect(page.locator(".session")).to_have_text(
+        "The market is closed. Next session: 2026-03-11 09:30"
+    )
+    expect(page.get_by_role("link", name="N01")).to_be_focused()
+
+
+def test_every_page_fits_a_phone_in_both_languages(hub, maker, visit):
+    hub.at("2026-03-10 20:00")
+    page = visit("/", viewport={"width": 360, "height": 740})
+    for path in PAGES:
+        for language in ("ru", "en"):
+            response = page.goto(f"{path}?lang={language}")
+            assert response.headers["content-security-policy"].startswith("default-src 'none'")
+            assert page.locator("html").get_attribute("lang") == language
+            assert page.locator("html").evaluate("html => html.scrollWidth") == 360, path
+
+
+def test_a_maker_works_in_the_terminal(admin, maker, visit):
+    page = visit("/terminal")
+    for key in ("rh_wrong", maker.key):
+        page.get_by_label("API key").fill(key)
+        page.keyboard.press("Enter")
+        expect(page.locator("#fault" if key == "rh_wrong" else "#user")).to_contain_text(
+            "not known" if key == "rh_wrong" else "Imaginary Maker"
+        )
+    expect(page.locator("#mine tr")).to_have_count(2)
+    page.get_by_role("button", name="N00").click()
+    page.locator("#side").select_option("SELL")
+    page.locator("#price").fill("0")
+    page.locator("#quantity").fill("1 500")
+    page.keyboard.press("Enter")
+    expect(page.locator("#fault")).to_contain_text("above zero")
+    page.locator("#price").fill("7.1")
+    page.keyboard.press("Enter")
+    expect(page.locator("#depth td")).to_have_text(["–", "–", "7.10", "1 500"])
+    own = page.locator("#mine tr", has_text="N00")
+    own.get_by_label("Price").fill("7.25")
+    page.keyboard.press("Enter")
+    expect(page.locator("#best tr", has_text="N00").locator(".ask")).to_have_text("7.25")
+    assert best(maker, "N00") == (None, "7.25")
+    own.get_by_role("button", name="Withdraw").click()
+    expect(page.locator("#depth tr")).to_have_count(0)
+    admin(f"mutation {{ apiKeyRevoke(id: {maker.key_id}) }}")
+    expect(page.locator("#fault")).to_contain_text("revoked")
+    expect(page.locator("#desk")).to_be_hidden()
+
+
+def test_the_developers_console_runs_its_example(maker, visit):
+    page = visit("/developers")
+    page.get_by_role("button", name="Run").click()
+    expect(page.locator("#answer")).to_contain_text('"totalCount": 62')
+
+
+def test_downloads_keep_text_as_text(hub, maker):
+    assert hub.public.http("GET", "/results.csv").status_code == 404
+    hub.at("2026-03-10 19:15")
+    text = hub.public.http("GET", "/results.csv?lang=ru&date=2026-03-10").content.decode(
+        "utf-8-sig"
+    )
+    bond = list(csv.DictReader(io.StringIO(text), delimiter=";"))[1]
+    assert (bond["Эмитент"], bond["Покупка"], bond["Предложений на покупку"]) == (
+        "'=1+1",
+        "99,125",
+        "1",
+    )
+    workbook = hub.public.http("GET", "/results.xlsx?lang=en").content
+    assert b"<f>" not in zipfile.ZipFile(io.BytesIO(workbook)).read("xl/worksheets/sheet1.xml")
+    row = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_index(0).to_python()[2]
+    assert (row[0], row[3], row[8]) == (datetime.fromisoformat("2026-03-10 19:00"), "=1+1", 99.125)
+
+
+def test_empty_pages_and_bad_addresses_explain_themselves(hub):
+    for path, status, words in (
+        ("/?page=99&sort=nope&lang=en", 200, "empty so far"),
+        ("/results?lang=en", 200, "no results"),
+        ("/changes?lang=ru", 200, "Изменений пока не было"),
+        ("/results?date=31.02.2026", 400, "YYYY-MM-DD"),
+        ("/instruments/%3Cb%3E", 404, "&lt;b&gt;"),
+    ):
+        response = hub.public.http("GET", path)
+        assert (response.status_code, words in response.text) == (status, True), path

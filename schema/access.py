@@ -1,8 +1,9 @@
 """Organisations and API keys in GraphQL."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from operator import attrgetter
-from typing import Annotated, Protocol
+from typing import Annotated, Protocol, TypeVar
 
 import strawberry
 from strawberry import ID, Parent
@@ -10,6 +11,7 @@ from strawberry import ID, Parent
 from hub.access import secrets, tables
 from hub.access.commands import CreateApiKey, CreateOrganisation, RevokeApiKey, UpdateOrganisation
 from hub.access.directory import Directory
+from hub.access.ownership import OwnedThing
 from hub.access.vocabulary import LegalForm, Role
 from hub.basics.errors import Conflict, Forbidden, blaming
 from schema.context import Info
@@ -26,6 +28,8 @@ from schema.declaring import (
 )
 from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
 from schema.scalars import optional_id, parse_id
+
+T = TypeVar("T", bound=OwnedThing)
 
 area = Area()
 
@@ -53,6 +57,19 @@ def whose(info: Info, organisation_id: ID | None) -> int | None:
     if named not in (None, caller.require_key()):
         raise Forbidden("Only an admin may name another organisation.", "organisationId")
     return caller.organisation_id
+
+
+def page_of_owned(
+    info: Info,
+    kind: str,
+    things: Iterable[T],
+    organisation_id: ID | None,
+    first: int,
+    after: str | None,
+) -> Page[T]:
+    owner = whose(info, organisation_id)
+    own = [thing for thing in things if owner in (None, thing.organisation_id)]
+    return page_of_list(kind, own, attrgetter("id"), first, after)
 
 
 def whose_stream(info: Info, organisation_id: ID | None) -> int | None:

@@ -1,6 +1,7 @@
 """Errors as a client sees them: a refusal has its code, and anything else is logged and masked."""
 
 import logging
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,7 @@ from hub.basics.errors import Code, Refusal
 log = logging.getLogger(__name__)
 
 Payload = dict[str, Any]
+_VARIABLE = re.compile(r"Variable '\$(\w+)' has invalid value(?: at [^:]*\.(\w+))?")
 MASKED = "The hub failed to answer. The cause is in its log."
 
 
@@ -37,7 +39,9 @@ def format_error(error: Exception) -> Payload:
     located: Payload = dict(error.formatted) if isinstance(error, GraphQLError) else {}
     if isinstance(cause, Refusal):
         # A scalar's refusal comes wrapped in a message that names the variable.
-        return located | format_refusal(cause) | {"message": located.get("message", cause.message)}
+        if variable := _VARIABLE.match(located.get("message", "")):
+            cause.field = variable[2] or variable[1]
+        return located | format_refusal(cause)
     if isinstance(cause, GraphQLError):
         return located | {"extensions": {"code": Code.INVALID_INPUT.value}}
     log.error("An operation failed at %s", located.get("path"), exc_info=cause)

@@ -8,7 +8,8 @@ from graphql import GraphQLEnumType, GraphQLResolveInfo, GraphQLSchema
 from strawberry.schema.config import StrawberryConfig
 from strawberry.tools import create_type
 
-from schema import access, calendars, jobs
+from schema import access, calendars, jobs, mailbox
+from schema.billing import contracts, disputes, invoices, tariffs
 from schema.board import admission, instruments, listing, public, quotes, terminal
 from schema.declaring import Area, Audience
 from schema.reference import mutations as reference_mutations
@@ -18,7 +19,8 @@ from schema.scalars import SCALARS
 AREAS = [
     module.area
     for module in (
-        *(access, calendars, jobs),
+        *(access, calendars, jobs, mailbox),
+        *(tariffs, invoices, contracts, disputes),
         *(reference_queries, reference_mutations),
         *(admission, instruments, listing, quotes, terminal, public),
     )

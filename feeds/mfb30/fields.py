@@ -23,6 +23,17 @@ TYPE_NAMES = {
     SecurityKind.UNIT: "инвестиционные паи",
     SecurityKind.BOND: "облигации",
 }
+# Those marked M that a record can lack.
+_MANDATORY = {
+    *("IssuerFullName", "SecurityFullType", "Symbol", "SecurityISIN", "RegulatorClass"),
+    *(
+        "RegulatorClassName",
+        "Qualified",
+        "UnderlyingIssuerFullName",
+        "MaturityDate",
+        "LongShortTerm",
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,13 @@ class Block:
     attributes: tuple[Field, ...] = ()
     # The table's `+` fields: always present, each with its Value and EffectiveDate.
     elements: tuple[Field, ...] = ()
+
+    @cached_property
+    def mandatory(self) -> list[Field]:
+        return [field for field in self.elements if field.name in _MANDATORY]
+
+    def values(self, record: object) -> dict[str, str]:
+        return {field.name: field.text(record) for field in (*self.attributes, *self.elements)}
 
 
 def security_type(security: Security) -> SecurityKind:

@@ -1,70 +1,59 @@
-"""Report files: one for each group and asset type, never empty, and valid before they are named."""
+"""Report files: one for each group and asset type, never empty, and validated as they are made."""
 
-import os
-import uuid
-from collections import defaultdict
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import cache
+from itertools import islice
 from pathlib import Path
 
 from lxml import etree
 
-from feeds.mfb30.xml import Heading, Sender, full_report
-from hub.reference.records import Security
-from hub.reference.snapshot import Snapshot
-from hub.reference.vocabulary import AssetType, Group
+from feeds.mfb30 import xml
+from feeds.mfb30.contents import Contents
+from feeds.mfb30.differences import Report, changes_between
+from hub.reference.vocabulary import Section
 
 XSD = Path(__file__).parent.parent / "xsd" / "mfb30.xsd"
+_PIECES_IN_A_CHUNK = 100
 
 
 @dataclass(frozen=True)
-class WrittenFile:
-    path: Path
-    securities: int
+class ReportFile:
+    section: Section
+    report: Report
+    day: date
+
+    @property
+    def name(self) -> str:
+        return f"MFB30_{xml.mode_of(self.report)}_{self.section}.xml"
+
+    def body(self, head: bytes) -> Iterator[bytes]:
+        """What follows the head. It raises before its end if the whole would not be valid."""
+        parser = etree.XMLPullParser(tag=("SECURITY", "ISSUER"), schema=_schema())
+        parser.feed(head)
+        pieces = xml.body(self.section, self.report, self.day)
+        while chunk := "".join(islice(pieces, _PIECES_IN_A_CHUNK)).encode():
+            parser.feed(chunk)
+            for _, element in parser.read_events():
+                element.clear()
+                while element.getprevious() is not None:
+                    del element.getparent()[0]
+            yield chunk
+        parser.close()
+
+    def whole(self, sender: xml.Sender, document_number: str, now: datetime) -> Iterator[bytes]:
+        head = xml.head(sender, document_number, now)
+        yield head
+        yield from self.body(head)
 
 
-def write_full(
-    snapshot: Snapshot, folder: Path, sender: Sender, now: datetime
-) -> list[WrittenFile]:
-    """No file gets its name until all of them are written and valid."""
-    sections: defaultdict[tuple[AssetType, Group], list[Security]] = defaultdict(list)
-    for security in snapshot.securities():
-        if security.asset_type and security.group:
-            sections[security.asset_type, security.group].append(security)
-    drafts = {}
-    with ExitStack() as cleanup:
-        for (asset_type, group), securities in sorted(sections.items()):
-            heading = Heading(sender, uuid.uuid4().hex, now)
-            draft = folder / f".{heading.document_number}.part"
-            cleanup.callback(draft.unlink, missing_ok=True)
-            _write(draft, full_report(snapshot, heading, group, securities))
-            validate(draft)
-            name = f"MFB30_FULL_{asset_type}_{group}.xml"
-            drafts[draft] = WrittenFile(folder / name, len(securities))
-        for draft, final in drafts.items():
-            draft.replace(final.path)
-    return list(drafts.values())
+def full_files(contents: Contents, day: date) -> list[ReportFile]:
+    return [ReportFile(section, Report(families), day) for section, families in contents.items()]
 
 
-def validate(path: Path) -> None:
-    """Raises lxml's XMLSyntaxError. It streams, so a file of any size takes little memory."""
-    parsing = etree.iterparse(
-        str(path), tag=("SECURITY", "ISSUER"), schema=_schema(), resolve_entities=False
-    )
-    for _, element in parsing:
-        element.clear()
-        while element.getprevious() is not None:
-            del element.getparent()[0]
-
-
-def _write(path: Path, pieces: Iterable[str]) -> None:
-    with path.open("w", encoding="utf-8", newline="\n") as file:
-        file.writelines(pieces)
-        file.flush()
-        os.fsync(file.fileno())
+def change_files(old: Contents, new: Contents, day: date) -> list[ReportFile]:
+    return [ReportFile(*each, day) for each in changes_between(old, new, day).items()]
 
 
 @cache

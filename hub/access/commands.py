@@ -21,12 +21,12 @@ _OPEN_TO = {
 }
 
 
-def check_role_is_open(role: Role, legal_form: LegalForm) -> None:
+def check_role_is_open(role: Role, legal_form: LegalForm, field: str = "roles") -> None:
     if legal_form not in _OPEN_TO.get(role, LegalForm):
         raise RuleViolation(
             f"The role {role} is not open to the legal form {legal_form} "
             "(quote board rules, 02.01 §1).",
-            "roles",
+            field,
         )
 
 

@@ -33,18 +33,22 @@ class Caller:
     def has(self, *roles: Role) -> bool:
         return self.is_admin or not self.roles.isdisjoint(roles)
 
+    def may_act_for(self, organisation_id: int) -> bool:
+        return self.is_admin or self.organisation_id == organisation_id
+
     def require_key(self) -> int:
         """The caller's organisation."""
         if self.organisation_id is None:
             raise Unauthenticated("This needs an API key. Send `Authorization: Bearer KEY`.")
         return self.organisation_id
 
-    def require(self, *roles: Role) -> None:
+    def require(self, *roles: Role, otherwise: str | None = None) -> None:
         self.require_key()
         if not self.has(*roles):
             if not self.suspended_roles.isdisjoint(roles):
                 raise Forbidden("Your access to this is suspended. Ask the hub's operator.")
-            raise Forbidden(f"This needs the role {' or '.join(roles)}. Ask the hub's operator.")
+            needed = " or ".join(filter(None, (*roles, otherwise)))
+            raise Forbidden(f"This needs the role {needed}. Ask the hub's operator.")
 
 
 PUBLIC = Caller()

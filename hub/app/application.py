@@ -6,7 +6,7 @@ from starlette.responses import Response
 from starlette.routing import Route, WebSocketRoute
 
 from hub.app.hub import Hub
-from hub.app.routes import mfb30
+from hub.app.routes import documents, mfb30
 from hub.app.routes.graphql import graphql_over_http
 from hub.app.routes.http import json_response, refusal_response
 from hub.app.routes.loads import Loads
@@ -26,9 +26,12 @@ def create_application(hub: Hub) -> Starlette:
             Route("/loads", loads.upload, methods=["POST"]),
             Route("/loads/{token}/progress", loads.progress),
             Route("/mfb30/full", mfb30.full),
+            Route("/mfb30/change", mfb30.change),
+            Route("/mailbox/{id}", documents.mailbox_file),
+            Route("/statement.xlsx", documents.account_statement),
             *site.ROUTES,
         ],
-        exception_handlers={Refusal: _refused, Exception: _failed},
+        exception_handlers={Refusal: _refused, Exception: _failed, 404: _not_found},
     )
     application.state.hub = hub
     return application
@@ -36,6 +39,10 @@ def create_application(hub: Hub) -> Starlette:
 
 async def _health(request: Request) -> Response:
     return json_response({"status": "ready"})
+
+
+async def _not_found(request: Request, error: Exception) -> Response:
+    return await site.not_found(request)
 
 
 async def _refused(request: Request, error: Exception) -> Response:

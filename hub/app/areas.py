@@ -1,23 +1,32 @@
 """Every area's memory, consequences and jobs, in the order in which they apply."""
 
+from feeds.mfb30.delivery import feed_job
+from feeds.mfb30.xml import Sender
 from hub.access.directory import Directory
 from hub.app.settings import Settings
-from hub.basics.clock import Clock
+from hub.basics.clock import Clock, business_date
 from hub.basics.hours import Hours
+from hub.billing import contracts
+from hub.billing.disputes import Audits, Claims
+from hub.billing.invoices import Invoices
+from hub.billing.months import Months, billing_job
+from hub.billing.positions import Positions
+from hub.billing.tariffs import Tariffs
+from hub.board import applications
 from hub.board import consequences as board
-from hub.board.applications import Applications
 from hub.board.book import Book
-from hub.board.close import CLOSE_JOB
+from hub.board.close import SESSION_JOB
 from hub.board.delay import DelayedBoard
 from hub.board.instruments import Instruments
 from hub.board.listing import MATURITY_JOB
 from hub.board.sessions import Sessions
 from hub.calendars.calendars import Calendars
 from hub.jobs.runner import Job
+from hub.mailbox.mirror import Mirror, mirror_job
 from hub.reference.master import Master
 from hub.store.memory import Projection
 
-CONSEQUENCES = board.CONSEQUENCES
+CONSEQUENCES = (*contracts.CONSEQUENCES, *board.CONSEQUENCES, *applications.CONSEQUENCES)
 
 
 def projections(settings: Settings, clock: Clock) -> list[Projection]:
@@ -26,7 +35,15 @@ def projections(settings: Settings, clock: Clock) -> list[Projection]:
         Directory(),
         calendars,
         Master(settings.home_venue),
-        Applications(),
+        Mirror(),
+        Tariffs(),
+        Invoices(),
+        Months(business_date(clock.now())),
+        contracts.Contracts(),
+        Audits(),
+        Claims(),
+        Positions(),
+        applications.Applications(),
         Instruments(),
         Sessions(Hours.parse(settings.board_session), calendars),
         Book(),
@@ -35,4 +52,15 @@ def projections(settings: Settings, clock: Clock) -> list[Projection]:
 
 
 def jobs(settings: Settings) -> list[Job]:
-    return [CLOSE_JOB, MATURITY_JOB]
+    mirror = [mirror_job(settings.mailbox_folder)] if settings.mailbox_folder else []
+    return [
+        SESSION_JOB,
+        MATURITY_JOB,
+        feed_job(sender_in(settings), settings.mfb30_strict),
+        billing_job(),
+        *mirror,
+    ]
+
+
+def sender_in(settings: Settings) -> Sender:
+    return Sender(settings.sender_id, settings.operator_name)

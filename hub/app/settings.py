@@ -39,6 +39,9 @@ class Settings(BaseSettings):
     operator_name: Annotated[str, _checked_by(parse_text, 128)] = "АО Клиринговый центр МФБ"
     sender_id: Annotated[str, _checked_by(parse_text, 16)] = "MFBIM"
 
+    mfb30_strict: bool = False
+    mailbox_folder: Path | None = None
+
     board_session: Annotated[str, _checked_by(_hours)] = "09:30-19:00"
     quote_delay_minutes: int = Field(default=MIN_DELAY_MINUTES, ge=MIN_DELAY_MINUTES, le=24 * 60)
 

@@ -56,6 +56,13 @@ def next_month(day: date) -> date:
     return (day.replace(day=28) + 4 * DAY).replace(day=1)
 
 
+def months_after(day: date, count: int) -> date:
+    """The same day of the month or, in a shorter month, its last."""
+    year, month = divmod(day.year * 12 + day.month - 1 + count, 12)
+    first = date(year, month + 1, 1)
+    return min(first + (day.day - 1) * DAY, next_month(first) - DAY)
+
+
 def midnight(day: date) -> datetime:
     """When the business date begins."""
     return datetime.combine(day, time(), MOSCOW)

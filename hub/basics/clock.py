@@ -41,7 +41,9 @@ def parse_moment(text: str) -> datetime:
         moment = datetime.fromisoformat(text)
     except ValueError:
         moment = None
-    if moment is None or moment.tzinfo is None or moment.year not in YEARS:
+    if moment and moment.year not in YEARS:
+        raise InvalidInput(f"{shown(text)} is outside the years {YEARS[0]} to {YEARS[-1]}.")
+    if moment is None or moment.tzinfo is None:
         raise InvalidInput(
             f"{shown(text)} is not a time with a zone. Write it as 2026-03-10T12:00:00+03:00."
         )

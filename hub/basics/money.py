@@ -31,6 +31,11 @@ def rounded(number: Decimal, places: int) -> Decimal:
     return number.quantize(Decimal(1).scaleb(-places), context=EXACT)
 
 
+def percent_of(amount: Decimal, percent: Decimal) -> Decimal:
+    """In kopecks, rounded half up."""
+    return rounded(EXACT.multiply(amount, percent).scaleb(-2, EXACT), 2)
+
+
 def check_places(number: Decimal, places: int = MAX_PLACES) -> Decimal:
     if rounded(number, places) != number:
         raise InvalidInput(f"{shown(plain(number))} has over {places} decimal places.")

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from datetime import date
 
-from hub.access.commands import checked
-from hub.access.directory import Directory
+from hub.access.commands import check_role_is_open, checked
+from hub.access.ownership import get_organisation
 from hub.access.tables import Organisation
 from hub.access.vocabulary import Role
-from hub.basics.errors import InvalidInput, RuleViolation, blaming
+from hub.basics.errors import InvalidInput, RuleViolation
 from hub.basics.text import optional_text
 from hub.board.tables import AccessEvent
 from hub.board.vocabulary import AccessAction, AccessGround, AccessMode, Subsystem
@@ -41,15 +41,11 @@ def find_mode(organisation: Organisation, subsystem: Subsystem) -> AccessMode | 
     return next((mode for mode in _MODES[subsystem] if ROLES[mode] in organisation.roles), None)
 
 
-def get_organisation(work: Work, organisation_id: int) -> Organisation:
-    with blaming("organisationId"):
-        return work.memory[Directory].get_organisation(organisation_id)
-
-
 def with_mode(organisation: Organisation, mode: AccessMode) -> Organisation:
     """The organisation with this mode in place of any other in its subsystem."""
     if find_mode(organisation, subsystem_of(mode)) is mode:
         raise RuleViolation(f"{organisation.name} has the mode {mode} already.", "mode")
+    check_role_is_open(ROLES[mode], organisation.legal_form, "mode")
     replaced = _roles_of([mode])
     return checked(
         organisation.amended(

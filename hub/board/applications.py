@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from hub.access.directory import Directory
+from hub.access.ownership import get_organisation, get_own, sender_of
 from hub.access.tables import Organisation
 from hub.access.vocabulary import Role
 from hub.basics.errors import Conflict, Forbidden, NotFound, RuleViolation
@@ -13,27 +13,20 @@ from hub.basics.text import optional_text, required_text
 from hub.board import admission
 from hub.board.instruments import Instruments, security_of
 from hub.board.listing import ExcludeInstrument, IncludeInstruments, includable_security
-from hub.board.tables import BoardApplication
-from hub.board.vocabulary import AccessGround, AccessMode, ExclusionGround, Subsystem
+from hub.board.tables import AccessEvent, BoardApplication
+from hub.board.vocabulary import AccessAction, AccessGround, AccessMode, ExclusionGround, Subsystem
 from hub.board.vocabulary import BoardApplicationKind as Kind
 from hub.board.vocabulary import BoardApplicationStatus as Status
 from hub.calendars.calendars import Calendars
 from hub.reference.master import Master
 from hub.reference.records import Security
 from hub.reference.snapshot import Snapshot
-from hub.store.commands import Command, Work
-from hub.store.memory import Appliers, Projection
+from hub.store.commands import Command, Consequence, Work
+from hub.store.registers import Register
 
 
-class Applications(Projection):
-    def __init__(self) -> None:
-        self.all: dict[int, BoardApplication] = {}
-
-    def appliers(self) -> Appliers:
-        return {BoardApplication: self._apply}
-
-    def _apply(self, rows: Sequence[BoardApplication]) -> None:
-        self.all.update((row.id, row) for row in rows)
+class Applications(Register[BoardApplication]):
+    model, noun = BoardApplication, "application"
 
 
 def _due_on(work: Work, application: BoardApplication) -> date | None:
@@ -46,7 +39,7 @@ def _due_on(work: Work, application: BoardApplication) -> date | None:
         days = 5 if issuer and issuer.country == RUSSIA else 10  # 03.01 §5
     else:
         assert application.mode is not None
-        organisation = admission.get_organisation(work, application.organisation_id)
+        organisation = get_organisation(work, application.organisation_id)
         is_user = admission.find_mode(organisation, admission.subsystem_of(application.mode))
         days = 1 if is_user else 5  # 02.03 §5.1 and 02.01 §4
     return work.memory[Calendars].working.after(work.today, days)
@@ -60,12 +53,12 @@ def _receive(
     mode: AccessMode | None = None,
     security_id: int | None = None,
 ) -> BoardApplication:
-    for other in work.memory[Applications].all.values():
+    for other in work.memory[Applications]:
         subject = (other.organisation_id, other.kind, other.mode, other.security_id)
         if other.is_open and subject == (organisation_id, kind, mode, security_id):
             raise Conflict(f"Application {other.id} asks for the same, and is still open.")
     application = BoardApplication(
-        id=work.next_number(BoardApplication),
+        id=work.memory[Applications].next_id(work),
         organisation_id=organisation_id,
         kind=kind,
         mode=mode,
@@ -84,7 +77,7 @@ class ApplyForAccess(Command[BoardApplication]):
     note: str | None = None
 
     def decide(self, work: Work) -> BoardApplication:
-        admission.with_mode(admission.get_organisation(work, self.organisation_id), self.mode)
+        admission.with_mode(get_organisation(work, self.organisation_id), self.mode)
         return _receive(work, self.organisation_id, Kind.ACCESS, self.note, self.mode)
 
 
@@ -96,7 +89,7 @@ class ApplyToLeave(Command[BoardApplication]):
     note: str | None = None
 
     def decide(self, work: Work) -> BoardApplication:
-        organisation = admission.get_organisation(work, self.organisation_id)
+        organisation = get_organisation(work, self.organisation_id)
         (mode,) = admission.modes_held(organisation, self.subsystem)
         kind = Kind.TERMINATION if self.for_good else Kind.SUSPENSION
         return _receive(work, organisation.id, kind, self.note, mode)
@@ -105,8 +98,7 @@ class ApplyToLeave(Command[BoardApplication]):
 def _speaks_for_issuer(work: Work, organisation: Organisation, security: Security) -> bool:
     """By its INN or, since a foreign issuer has none, by the word of the admin who files for it."""
     inns = {each.inn for each in (security.issuer, security.underlying) if each and each.inn}
-    filer = work.memory[Directory].standing_of(work.actor.organisation_id)
-    return organisation.inn in inns or filer.is_admin
+    return organisation.inn in inns or sender_of(work).is_admin
 
 
 @dataclass(frozen=True)
@@ -117,7 +109,7 @@ class ApplyForInclusion(Command[BoardApplication]):
     note: str | None = None
 
     def decide(self, work: Work) -> BoardApplication:
-        organisation = admission.get_organisation(work, self.organisation_id)
+        organisation = get_organisation(work, self.organisation_id)
         security = includable_security(work, self._security_id(work))
         is_dealer = not organisation.active_roles.isdisjoint((Role.QUOTE_MAKER, Role.RFQ_TRADER))
         if not is_dealer and not _speaks_for_issuer(work, organisation, security):
@@ -142,7 +134,7 @@ class ApplyForExclusion(Command[BoardApplication]):
     note: str | None = None
 
     def decide(self, work: Work) -> BoardApplication:
-        organisation = admission.get_organisation(work, self.organisation_id)
+        organisation = get_organisation(work, self.organisation_id)
         instrument = work.memory[Instruments].get(self.code)
         security = security_of(work.memory[Master], instrument, work.today)
         is_applicant = instrument.applicant_id == organisation.id
@@ -152,12 +144,7 @@ class ApplyForExclusion(Command[BoardApplication]):
 
 
 def _open_application(work: Work, application_id: int) -> BoardApplication:
-    application = work.memory[Applications].all.get(application_id)
-    caller = work.memory[Directory].standing_of(work.actor.organisation_id)
-    if not application or not (
-        caller.is_admin or caller.organisation_id == application.organisation_id
-    ):
-        raise NotFound(f"There is no application {application_id}.", "id")
+    application = get_own(work, Applications, application_id)
     if not application.is_open:
         raise RuleViolation(f"The application was {application.status.lower()} already.", "id")
     return application
@@ -229,3 +216,19 @@ class ApproveApplication(Command[BoardApplication]):
         for_good = application.kind is Kind.TERMINATION
         ending = admission.TerminateAccess if for_good else admission.SuspendAccess
         return ending(applicant, admission.subsystem_of(mode), AccessGround.APPLICATION)
+
+
+@dataclass(frozen=True)
+class RefuseAfterTermination(Command[None]):
+    """Or approving an old application for another mode would undo the termination."""
+
+    events: Sequence[AccessEvent]
+
+    def decide(self, work: Work) -> None:
+        ended = {e.organisation_id for e in self.events if e.action is AccessAction.TERMINATE}
+        for each in work.memory[Applications]:
+            if each.is_open and each.kind is Kind.ACCESS and each.organisation_id in ended:
+                work.add(each.amended(status=Status.REFUSED, reply="Access has been terminated."))
+
+
+CONSEQUENCES: Sequence[Consequence] = ((AccessEvent, RefuseAfterTermination),)

@@ -62,7 +62,7 @@ EMPTY = {side: Ladder(side) for side in Side}
 class Book(Projection):
     def __init__(self) -> None:
         self.quotes: dict[int, QuoteEvent] = {}
-        # The close of the session that has quotes. Its first quote fixes it for all the others.
+        # The close of the session that has quotes.
         self.lapses_at: datetime | None = None
         self.watchers = Watchers()
         self._ladders: dict[int, dict[Side, Ladder]] = {}

@@ -1,4 +1,4 @@
-"""The close of a session: its results are taken (05.01 §12), and then its quotes lapse."""
+"""A session's opening, and its close: results are taken (05.01 §12), and then quotes lapse."""
 
 from datetime import date, datetime
 
@@ -8,13 +8,12 @@ from hub.basics.side import Side
 from hub.board.book import EMPTY, Book
 from hub.board.instruments import Instruments, describe, security_of
 from hub.board.sessions import Sessions
-from hub.board.tables import BestPrice, DayResult, QuoteEvent, SessionClose
+from hub.board.tables import BestPrice, DayResult, QuoteEvent, SessionClose, SessionOpening
 from hub.board.vocabulary import QuoteAction
 from hub.calendars.calendars import Calendars
 from hub.jobs.runner import Job
 from hub.reference.master import Master
 from hub.store.commands import Command, Work
-from hub.store.ledger import TICK
 from hub.store.memory import Memory
 from hub.store.store import Store
 
@@ -29,11 +28,25 @@ def _find_due(memory: Memory, now: datetime) -> tuple[date, datetime] | None:
     else:
         last_day = business_date(versions[1][0].recorded_at) - DAY
     day = memory[Calendars].working.after(last_day)
-    closed_at = sessions.hours.closing(day)
-    # A session with quotes ends when they were told it would, whatever has been set since.
-    if (lapses_at := memory[Book].lapses_at) and business_date(lapses_at - TICK) <= day:
-        day, closed_at = business_date(lapses_at - TICK), lapses_at
-    return (day, closed_at) if closed_at <= now else None
+    # One that has opened is closed, even if its day has since been made a day off.
+    if sessions.last_opening and last_day < sessions.last_opening.day:
+        day = min(day, sessions.last_opening.day)
+    return (day, sessions.closing(day)) if sessions.closing(day) <= now else None
+
+
+def _is_to_open(memory: Memory, now: datetime) -> bool:
+    session = memory[Sessions].at(now)
+    is_used = bool(memory[Instruments].versions)
+    return is_used and session.is_open and not memory[Sessions].has_opened(session.day)
+
+
+class OpenSession(Command[bool]):
+    def decide(self, work: Work) -> bool:
+        if _find_due(work.memory, work.now) or not _is_to_open(work.memory, work.now):
+            return False
+        session = work.memory[Sessions].at(work.now)
+        work.add(SessionOpening(day=session.day, closes_at=session.closes_at))
+        return True
 
 
 class CloseSession(Command[date | None]):
@@ -87,16 +100,20 @@ class CloseSession(Command[date | None]):
         return day
 
 
-async def close_due_sessions(store: Store) -> str:
-    closed = []
+async def keep_sessions(store: Store) -> str:
+    done = []
     while _find_due(store.memory, store.now()) and (day := await store.submit(CloseSession())):
-        closed.append(str(day))
-    return f"Sessions closed: {', '.join(closed) or 'none'}."
+        done.append(f"Closed {day}.")
+    if _is_to_open(store.memory, store.now()) and await store.submit(OpenSession()):
+        done.append(f"Opened {store.today()}.")
+    return " ".join(done) or "Nothing was due."
 
 
-CLOSE_JOB = Job(
-    "board-close",
-    "Takes each session's results, and lapses its quotes.",
-    lambda store: _find_due(store.memory, store.now()) is not None,
-    close_due_sessions,
+SESSION_JOB = Job(
+    "board-sessions",
+    "Opens each session. At its close, takes its results and lapses its quotes.",
+    lambda store: (
+        bool(_find_due(store.memory, store.now())) or _is_to_open(store.memory, store.now())
+    ),
+    keep_sessions,
 )

@@ -26,6 +26,8 @@ class Instruments(Projection):
         self.versions: dict[int, list[Instrument]] = {}
         self.listed: dict[int, Instrument] = {}
         self.by_security: dict[int, Instrument] = {}
+        # By security, also for those excluded.
+        self.ids: dict[int, int] = {}
         self._by_code: dict[str, Instrument] = {}
         self._last_holders: dict[str, int] = {}
 
@@ -40,6 +42,7 @@ class Instruments(Projection):
             if previous := self.listed.get(row.id):
                 del self._by_code[previous.code.upper()]
             self.versions.setdefault(row.id, []).append(row)
+            self.ids[row.security_id] = row.id
             self._last_holders[row.code.upper()] = row.id
             if row.is_listed:
                 self.listed[row.id] = self.by_security[row.security_id] = row
@@ -134,7 +137,11 @@ def describe(
         face_value_currency=security.face_value_currency,
         listed=instrument.is_listed,
         restricted=instrument.allowed is not None,
-        included_at=instruments.versions[instrument.id][0].recorded_at,
+        included_at=max(
+            each.recorded_at
+            for each in instruments.versions[instrument.id]
+            if each.action is InstrumentAction.INCLUDE and each.number <= instrument.number
+        ),
         excluded_at=None if instrument.is_listed else instrument.recorded_at,
         exclusion_ground=instrument.ground,
     )

@@ -28,8 +28,7 @@ def parse_code(text: str) -> str:
     if not _CODE.fullmatch(text.strip()):
         raise InvalidInput(
             f"{shown(text)} cannot be a code, which is up to 64 Latin letters and digits, "
-            "with spaces or . _ @ + - between them.",
-            "code",
+            "with spaces or . _ @ + - between them."
         )
     return text.strip()
 
@@ -60,13 +59,15 @@ class IncludeInstruments(Command[list[Instrument]]):
             given = security.symbol if wanted[1] is None else wanted[1]
             if given is None:
                 raise InvalidInput("The security has no symbol, so give it a code.", "code")
-            code = _free_code(work, given)
+            with blaming("code"):
+                code = _free_code(work, given)
             if not seen.isdisjoint((security.id, code.upper())):
                 raise Conflict(f"The security, or the code {code}, is given twice.", "code")
             seen.update((security.id, code.upper()))
             return work.add(
                 Instrument(
-                    id=work.next_number(Instrument),
+                    id=work.memory[Instruments].ids.get(security.id)
+                    or work.next_number(Instrument),
                     security_id=security.id,
                     code=code,
                     applicant_id=self.applicant_id,
@@ -80,7 +81,7 @@ def _free_code(work: Work, text: str, own_id: int | None = None) -> str:
     code = parse_code(text)
     holder = work.memory[Instruments].find(code)
     if holder and holder.id != own_id:
-        raise Conflict(f"Security {holder.security_id} has the code {holder.code}.", "code")
+        raise Conflict(f"Security {holder.security_id} has the code {holder.code}.")
     return code
 
 
@@ -91,7 +92,8 @@ class ChangeCode(Command[Instrument]):
 
     def decide(self, work: Work) -> Instrument:
         instrument = work.memory[Instruments].get(self.code)
-        code = _free_code(work, self.new_code, instrument.id)
+        with blaming("newCode"):
+            code = _free_code(work, self.new_code, instrument.id)
         if code == instrument.code:
             return instrument
         return work.add(instrument.amended(code=code, action=InstrumentAction.CHANGE_CODE))

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
-from hub.access.directory import Caller, Directory
+from hub.access.directory import Caller
+from hub.access.ownership import sender_of
 from hub.access.vocabulary import Role
 from hub.basics.clock import MOSCOW
-from hub.basics.errors import Conflict, Forbidden, InvalidInput, NotFound, RuleViolation, blaming
-from hub.basics.money import check_positive
+from hub.basics.errors import Conflict, Forbidden, InvalidInput, NotFound, RuleViolation
 from hub.basics.side import Side
 from hub.board.batches import check_batch, each_of
 from hub.board.book import Book
@@ -41,26 +41,26 @@ class Amendment:
 
 
 def _maker(work: Work) -> Caller:
-    """§2. Asked again here, because the right may have ended while the command waited."""
-    maker = work.memory[Directory].standing_of(work.actor.organisation_id)
+    """§2."""
+    maker = sender_of(work)
     maker.require(Role.QUOTE_MAKER)
     return maker
 
 
 def _end_of_open_session(work: Work) -> datetime:
     """§3 and §9."""
-    session, book = work.memory[Sessions].at(work.now), work.memory[Book]
+    session = work.memory[Sessions].at(work.now)
     if not session.is_open:
         opening = session.opens_at.astimezone(MOSCOW)
         raise RuleViolation(f"The board is closed until {opening:%Y-%m-%d %H:%M}, Moscow time.")
-    if book.has_lapsed(work.now):
-        raise Conflict("The last session's results are being taken. Try again in a moment.")
-    return book.lapses_at or session.closes_at
+    if not work.memory[Sessions].has_opened(session.day):
+        raise Conflict("The session is just opening. Try again in a moment.")
+    return session.closes_at
 
 
 def _check_terms(price: Decimal, quantity: int) -> None:
-    with blaming("price"):
-        check_positive(price)
+    if price <= 0:
+        raise InvalidInput("The price must be above zero.", "price")
     if quantity <= 0:
         raise InvalidInput("The quantity must be above zero.", "quantity")
 

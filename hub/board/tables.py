@@ -2,6 +2,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from hub.access.directory import Caller
+from hub.access.ownership import OwnedThing
 from hub.basics.side import Side
 from hub.board.vocabulary import (
     AccessAction,
@@ -21,9 +22,7 @@ from hub.store.rows import Row, big_integer, enum_text, exact_decimal, json_text
 _STATUSES = {QuoteAction.WITHDRAW: QuoteStatus.WITHDRAWN, QuoteAction.LAPSE: QuoteStatus.LAPSED}
 
 
-class BoardApplication(Row):
-    id: int = big_integer()
-    organisation_id: int = big_integer()
+class BoardApplication(OwnedThing):
     kind: BoardApplicationKind = enum_text()
     # An application is about either a mode of access or a security.
     mode: AccessMode | None = enum_text(default=None)
@@ -62,7 +61,7 @@ class AccessEventTable(AccessEvent, table=True):
 
 
 class Instrument(Row):
-    """A security's stay on the list, after one action. If it returns, it has a new id."""
+    """A security on the list, after one action. If it returns, it has the same id."""
 
     id: int = big_integer()
     security_id: int = big_integer()
@@ -122,6 +121,17 @@ class BestPrice(Row):
 
 class BestPriceTable(BestPrice, table=True):
     __tablename__ = "best_price"
+
+
+class SessionOpening(Row):
+    """Fixes a session's close, quotes or no quotes: the public may learn nothing from it."""
+
+    day: date
+    closes_at: datetime
+
+
+class SessionOpeningTable(SessionOpening, table=True):
+    __tablename__ = "session_opening"
 
 
 class SessionClose(Row):

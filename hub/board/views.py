@@ -42,20 +42,22 @@ class View:
         state_of: Callable[[Instrument], T],
         blank: Callable[[Instrument], T],
     ) -> AsyncIterator[T]:
-        """Each instrument's state, then its changes. One that goes out of sight is blanked once.
+        """Each instrument's state, then its changes. A code that goes out of use is blanked once.
 
         A state is read only when the reader is ready for it, so a slow one skips to the latest.
         """
         ids = [each.id for each in self._chosen(codes)]
-        sent: dict[int, T] = {}
+        sent: dict[int, tuple[Instrument, T]] = {}
         with watchers.watching(None if codes is None else set(ids)) as watch:
             while True:
                 for instrument in map(self._instruments.__getitem__, ids):
-                    if instrument.is_listed and instrument.is_open_to(self._caller):
-                        state = state_of(instrument)
-                        if state != sent.get(instrument.id):
-                            sent[instrument.id] = state
+                    former, last = sent.pop(instrument.id, (None, None))
+                    in_sight = instrument.is_listed and instrument.is_open_to(self._caller)
+                    state = state_of(instrument) if in_sight else None
+                    if former and (not state or former.code != instrument.code):
+                        yield blank(former)
+                    if state:
+                        sent[instrument.id] = instrument, state
+                        if state != last:
                             yield state
-                    elif sent.pop(instrument.id, None):
-                        yield blank(instrument)
                 ids = await watch.changes()

@@ -73,8 +73,7 @@ class Runner:
     async def _run(self, job: Job) -> JobRun:
         started_at = self._store.now()
         try:
-            due = job.is_due(self._store)
-            outcome = await job.run(self._store) if due else "Nothing was due."
+            outcome = await job.run(self._store)
             self._failed_at.pop(job.name, None)
         except Exception as error:
             log.exception("The job %s failed", job.name)

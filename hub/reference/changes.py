@@ -29,7 +29,10 @@ def changes_between(
         different = differences(held, wanted)
         if different:
             overridden |= {key: new for key, (_, new) in different.items()}
+            old, new = version_on(before, day), version_on(after, day)
             yield SecurityChange(
+                section=new.section if new else None,
+                former_section=old.section if old else None,
                 security_id=security_id,
                 kind=_kind(different),
                 effective_on=day,

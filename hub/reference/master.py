@@ -9,7 +9,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from typing import Any
 
@@ -20,7 +20,7 @@ from hub.reference.records import Issuer, Security
 from hub.reference.statements import Statement
 from hub.reference.tables import Decision, Load, StoredStatement
 from hub.reference.timelines import Assembler
-from hub.reference.vocabulary import Subject
+from hub.reference.vocabulary import DecisionKind, Subject
 from hub.store.memory import Appliers, Projection
 
 
@@ -71,6 +71,8 @@ class Master(Projection):
             (Subject.ISSUER, "full_name"): self.issuers_by_name,
         }
         self._dossiers: dict[Subject, dict[int, _Dossier]] = {each: {} for each in Subject}
+        # Each statement that a correction made: its number, its date and its subject.
+        self._corrections: list[tuple[int, date, Subject, int]] = []
         self._learnt_at: list[datetime] = []
 
     def appliers(self) -> Appliers:
@@ -84,6 +86,21 @@ class Master(Projection):
         if known_at is None:
             return self.edition
         return bisect_right(self._learnt_at, known_at, hi=self.edition)
+
+    def learnt_at(self, edition: int) -> datetime:
+        return self._learnt_at[edition - 1]
+
+    @property
+    def last_correction(self) -> int:
+        return self._corrections[-1][0] if self._corrections else 0
+
+    def corrections_between(self, after: int, edition: int) -> list[tuple[date, list[int]]]:
+        """From when each holds, and the securities that it bears on."""
+        return [
+            (day, [subject_id] if subject is Subject.SECURITY else self.by_issuer[subject_id])
+            for number, day, subject, subject_id in self._corrections
+            if after < number <= edition
+        ]
 
     def ids(self, subject: Subject) -> range:
         """Ids are given out in order, without gaps, and never again."""
@@ -129,6 +146,11 @@ class Master(Projection):
             news[row.subject][row.subject_id].append(statement)
             self._index(row.subject, row.subject_id, statement)
             self._learnt_at.append(row.recorded_at)
+            decision = self.decisions.get(row.decision_id or 0)
+            if decision and decision.kind is DecisionKind.CORRECTION:
+                self._corrections.append(
+                    (row.number, row.effective_on, row.subject, row.subject_id)
+                )
         edition = len(self._learnt_at)
 
         for issuer_id, statements in news[Subject.ISSUER].items():

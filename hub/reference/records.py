@@ -17,12 +17,14 @@ from hub.basics.errors import InvalidInput
 from hub.basics.money import check_places, check_positive, parse_currency, without_float_noise
 from hub.basics.text import parse_text
 from hub.reference.vocabulary import (
+    SECTIONS,
     AssetType,
     FaceValueStatus,
     Group,
     ListingLevel,
     ListStatus,
     ReceiptType,
+    Section,
     SecurityKind,
 )
 
@@ -172,6 +174,10 @@ class Security(Issue):
     issue_date: date | None = stated("A bond's date of issue.")
     maturity_date: date | None = stated("A bond's date of redemption. A perpetual has none.")
     term_code: str | None = stated("A bond's long or short term code.", _text(3))
+
+    @property
+    def section(self) -> Section | None:
+        return SECTIONS[self.asset_type, self.group] if self.asset_type and self.group else None
 
     def find_listing(self, venue: str) -> Listing | None:
         return next((listing for listing in self.listings if listing.venue == venue), None)

@@ -13,8 +13,8 @@ from hub.basics.text import latinised, skeleton, tidy
 from hub.reference.master import Master
 from hub.reference.records import Issuer, Security
 from hub.reference.statements import in_force
-from hub.reference.timelines import version_on
-from hub.reference.vocabulary import Subject
+from hub.reference.timelines import nearest_version, version_on
+from hub.reference.vocabulary import Section, Subject
 
 
 class ResolutionStatus(StrEnum):
@@ -39,13 +39,30 @@ class Snapshot:
     master: Master
     as_of: date
     edition: int
+    # All that its reader may see. None means everything.
+    sections: frozenset[Section] | None = None
 
     @classmethod
     def latest(cls, master: Master, as_of: date) -> "Snapshot":
         return cls(master, as_of, master.edition)
 
     def find_security(self, security_id: int) -> Security | None:
-        return version_on(self.master.security_timeline(security_id, self.edition), self.as_of)
+        return self._in_sight(
+            version_on(self.master.security_timeline(security_id, self.edition), self.as_of)
+        )
+
+    def find_nearest(self, security_id: int) -> Security | None:
+        """Also one whose record begins after the date."""
+        return self._in_sight(
+            nearest_version(self.master.security_timeline(security_id, self.edition), self.as_of)
+        )
+
+    def _in_sight(self, security: Security | None) -> Security | None:
+        return (
+            security
+            if self.sections is None or (security and security.section in self.sections)
+            else None
+        )
 
     def get_security(self, security_id: int) -> Security:
         security = self.find_security(security_id)
@@ -54,6 +71,10 @@ class Snapshot:
         return security
 
     def find_issuer(self, issuer_id: int) -> Issuer | None:
+        if self.sections is not None:
+            candidates = self.securities(self.master.by_issuer[issuer_id])
+            if not any(each.issuer_id == issuer_id for each in candidates):
+                return None
         return version_on(self.master.issuer_timeline(issuer_id, self.edition), self.as_of)
 
     def securities(self, ids: Iterable[int] | None = None) -> Iterator[Security]:

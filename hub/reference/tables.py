@@ -4,7 +4,7 @@ from typing import Any
 from sqlalchemy import Index
 
 from hub.reference.sources import Source
-from hub.reference.vocabulary import ChangeKind, DecisionKind, ListKind, Subject
+from hub.reference.vocabulary import ChangeKind, DecisionKind, ListKind, Section, Subject
 from hub.store.rows import Row, big_integer, enum_text, json_text
 
 # Field, venue, old value, new value.
@@ -36,6 +36,9 @@ class SecurityChange(Row):
     kind: ChangeKind = enum_text()
     effective_on: date
     fields: list[StoredFieldChange] = json_text()
+    # Those that the security is in after it, and was in before: they say which clients see it.
+    section: Section | None = enum_text()
+    former_section: Section | None = enum_text()
 
 
 class SecurityChangeTable(SecurityChange, table=True):

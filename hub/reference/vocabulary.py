@@ -69,6 +69,24 @@ class AssetType(StrEnum):
     BOND = "BOND"
 
 
+class Section(StrEnum):
+    """An asset type and a group: the securities of one MFB30 file."""
+
+    EQUITIES_EQF = "EQUITIES_EQF"
+    EQUITIES_EQR = "EQUITIES_EQR"
+    EQUITIES_OTC = "EQUITIES_OTC"
+    BOND_EQF = "BOND_EQF"
+    BOND_EQR = "BOND_EQR"
+    BOND_OTC = "BOND_OTC"
+
+    @property
+    def group(self) -> Group:
+        return Group(self.partition("_")[2])
+
+
+SECTIONS = {(AssetType(each.partition("_")[0]), each.group): each for each in Section}
+
+
 class Subject(StrEnum):
     SECURITY = "SECURITY"
     ISSUER = "ISSUER"

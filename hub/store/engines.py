@@ -8,14 +8,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
 
-import orjson
 import pyarrow
 import sqlalchemy
 from sqlalchemy import URL, Column, Connection, Table, TypeDecorator, types
 from sqlalchemy.exc import ArgumentError
 
 from hub.basics.errors import InvalidInput
-from hub.store.rows import JsonText, Row
+from hub.store.rows import JsonText, Row, to_json
 
 _POOL: dict[str, Any] = {"poolclass": sqlalchemy.QueuePool, "pool_size": 8, "max_overflow": 8}
 _WRITER_LOCK = int.from_bytes(b"refhub")
@@ -169,7 +168,7 @@ def _cells(column: Column[Any], rows: Sequence[Row]) -> list[Any]:
     name = column.name
     cells = [row.__dict__[name] for row in rows]
     if isinstance(column.type, JsonText):
-        return [orjson.dumps(cell).decode() for cell in cells]
+        return list(map(to_json, cells))
     return cells
 
 

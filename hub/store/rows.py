@@ -18,6 +18,11 @@ from sqlmodel import Field, SQLModel
 from hub.basics.money import MAX_PLACES, MAX_WHOLE_DIGITS
 
 
+def to_json(value: object) -> str:
+    """A Decimal is written as text."""
+    return orjson.dumps(value, default=str).decode()
+
+
 class JsonText(TypeDecorator[Any]):
     """JSON kept as text, which both engines store and return unchanged."""
 
@@ -25,7 +30,7 @@ class JsonText(TypeDecorator[Any]):
     cache_ok = True
 
     def process_bind_param(self, value: Any, dialect: Dialect) -> str:
-        return orjson.dumps(value).decode()
+        return to_json(value)
 
     def process_result_value(self, value: Any, dialect: Dialect) -> Any:
         return orjson.loads(value)

@@ -1,7 +1,6 @@
 """Access to the board, and users' applications."""
 
 from datetime import date, datetime
-from operator import attrgetter
 from typing import Annotated
 
 from strawberry import ID, Parent
@@ -26,6 +25,7 @@ from schema.access import (
     Owned,
     Whose,
     acting_for,
+    page_of_owned,
     whose,
 )
 from schema.board.instruments import Code
@@ -41,7 +41,7 @@ from schema.declaring import (
     computed,
     output,
 )
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list, page_of_rows
+from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
 from schema.scalars import parse_id
 
 area = Area()
@@ -98,15 +98,13 @@ def board_applications(
     after: After = None,
 ) -> Page[tables.BoardApplication]:
     """Applications, oldest first."""
-    owner, today = whose(info, organisation_id), info.context.store.today()
-    found = [
+    today = info.context.store.today()
+    found = (
         each
-        for each in info.context.memory[applications.Applications].all.values()
-        if owner in (None, each.organisation_id)
-        and status in (None, each.status)
-        and overdue in (None, each.is_overdue(today))
-    ]
-    return page_of_list("application", found, attrgetter("id"), first, after)
+        for each in info.context.memory[applications.Applications]
+        if status in (None, each.status) and overdue in (None, each.is_overdue(today))
+    )
+    return page_of_owned(info, "application", found, organisation_id, first, after)
 
 
 @area.query(ANY_KEY, Connection[BoardAccessEvent])

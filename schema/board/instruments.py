@@ -43,7 +43,7 @@ OfCode = Annotated[str | None, argument("Only this instrument's.")]
 class Instrument:
     """A security on the board's instrument list."""
 
-    id: ID = about("Its id for this stay on the list. It outlasts a change of code.")
+    id: ID = about("Its permanent id. It outlasts a change of code, and an exclusion.")
     code: str = about("The code under which it is quoted.")
     security_id: ID = about("The security's id in the reference data.")
     isin: str | None = about("Its ISIN.")

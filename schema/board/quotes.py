@@ -8,8 +8,8 @@ from strawberry import ID
 from hub.access.vocabulary import Role
 from hub.basics.side import Side
 from hub.board import quotes
-from hub.board.book import Book
-from hub.board.close import close_due_sessions
+from hub.board.close import keep_sessions
+from hub.board.sessions import Sessions
 from hub.board.tables import QuoteEvent
 from schema.board.instruments import OfCode
 from schema.board.terminal import Quote, QuoteId
@@ -44,8 +44,8 @@ async def _post(
     info: Info, inputs: list[QuoteInput], batched: bool, key: str | None
 ) -> list[QuoteEvent]:
     store = info.context.store
-    if store.memory[Book].has_lapsed(store.now()):
-        await close_due_sessions(store)
+    if not store.memory[Sessions].has_opened(store.today()):
+        await keep_sessions(store)
     new = tuple(quotes.NewQuote(each.code, each.side, each.price, each.quantity) for each in inputs)
     return await info.context.submit(quotes.PostQuotes(new, batched), key)
 

@@ -1,6 +1,7 @@
 """The pair of times at which a field reads the master, shared with the fields below it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, datetime
 from typing import Annotated, Protocol, TypeVar
 
@@ -9,6 +10,7 @@ from hub.reference.snapshot import Snapshot
 from schema.context import Info
 from schema.declaring import argument
 from schema.paging import Page, bad_cursor, check_first, decode_cursor, encode_cursor
+from schema.reference.scope import scope_of
 
 
 class _Identified(Protocol):
@@ -28,7 +30,8 @@ def choose_snapshot(
     info: Info, as_of: date | None = None, known_at: datetime | None = None
 ) -> Snapshot:
     master = info.context.memory[Master]
-    snapshot = Snapshot(master, as_of or info.context.store.today(), master.edition_at(known_at))
+    day = as_of or info.context.store.today()
+    snapshot = Snapshot(master, day, master.edition_at(known_at), scope_of(info.context))
     info.context.snapshots[info.path] = snapshot
     return snapshot
 
@@ -54,7 +57,7 @@ class Place:
             day, edition, self._last_id, self._offset = decode_cursor(after, kind, 4)
             if edition > snapshot.master.edition or not 0 < day <= date.max.toordinal():
                 raise bad_cursor()
-            self.snapshot = Snapshot(snapshot.master, date.fromordinal(day), edition)
+            self.snapshot = replace(snapshot, as_of=date.fromordinal(day), edition=edition)
         info.context.snapshots[info.path] = self.snapshot
 
     def page(self, records: Sequence[Record]) -> Page[Record]:

@@ -7,6 +7,7 @@ from datetime import date
 from operator import attrgetter
 from typing import Annotated, TypeVar
 
+from sqlalchemy import or_
 from strawberry import ID
 
 from hub.access.vocabulary import Role
@@ -36,12 +37,12 @@ from schema.paging import (
 )
 from schema.reference import types
 from schema.reference.moments import AsOf, KnownAt, Place, choose_snapshot
+from schema.reference.scope import READERS, scope_of
 from schema.scalars import optional_id, parse_id
 
 T = TypeVar("T")
 
 area = Area()
-READERS = holders_of(Role.REFERENCE_READER)
 MAX_IDENTIFIERS = 5000
 
 SymbolVenue = Annotated[str | None, argument("Look for symbols on this venue only.")]
@@ -189,6 +190,9 @@ async def security_changes(
 ) -> Page[tables.SecurityChange]:
     """The change log, in the order in which the hub learnt of the changes."""
     where = matching(tables.SecurityChange, security_id=optional_id(security_id, "securityId"))
+    if sections := scope_of(info.context):
+        columns = tables.SecurityChange.columns()
+        where.append(or_(columns.section.in_(sections), columns.former_section.in_(sections)))
     return await page_of_rows(info.context.store, tables.SecurityChange, where, first, after)
 
 
@@ -207,11 +211,13 @@ def decisions(
     after: After = None,
 ) -> Page[tables.Decision]:
     """The operator's decisions, oldest first."""
-    wanted, today = optional_id(security_id, "securityId"), info.context.store.today()
+    wanted, snapshot = optional_id(security_id, "securityId"), choose_snapshot(info)
+    finders = {Subject.SECURITY: snapshot.find_nearest, Subject.ISSUER: snapshot.find_issuer}
     found = [
         decision
         for decision in info.context.memory[Master].decisions.values()
-        if pending in (None, decision.is_pending(today))
+        if pending in (None, decision.is_pending(snapshot.as_of))
+        and (snapshot.sections is None or finders[decision.subject](decision.subject_id))
         and (
             wanted is None or (decision.subject, decision.subject_id) == (Subject.SECURITY, wanted)
         )
@@ -219,7 +225,7 @@ def decisions(
     return page_of_list("decision", found, attrgetter("id"), first, after)
 
 
-@area.query(READERS, Connection[types.Load])
+@area.query(holders_of(Role.REFERENCE_READER), Connection[types.Load])
 def loads(info: Info, first: First = DEFAULT_PAGE, after: After = None) -> Page[tables.Load]:
     """The files loaded, oldest first."""
     found = list(info.context.memory[Master].loads.values())
@@ -232,4 +238,10 @@ def follow_security_changes(
 ) -> AsyncIterator[tables.SecurityChange]:
     """Every change after the cursor, then each new one: none missed, and none twice."""
     wanted = optional_id(security_id, "securityId")
-    return follow_rows(info.context.store, tables.SecurityChange, after, security_id=wanted)
+    changes = follow_rows(info.context.store, tables.SecurityChange, after, security_id=wanted)
+
+    def is_in_sight(change: tables.SecurityChange) -> bool:
+        sections = scope_of(info.context)
+        return sections is None or not sections.isdisjoint((change.section, change.former_section))
+
+    return (change async for change in changes if is_in_sight(change))

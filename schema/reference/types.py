@@ -11,9 +11,8 @@ from hub.reference import history as histories
 from hub.reference import records, tables
 from hub.reference.fields import public_names
 from hub.reference.selection import securities_of_issuer
-from hub.reference.snapshot import ResolutionStatus, Snapshot
+from hub.reference.snapshot import ResolutionStatus
 from hub.reference.sources import Source
-from hub.reference.timelines import nearest_version
 from hub.reference.vocabulary import (
     AssetType,
     ChangeKind,
@@ -79,7 +78,7 @@ class Decision:
         """Its security, as it stands today."""
         if decision.subject is not Subject.SECURITY:
             return None
-        return _present_security(choose_snapshot(info), decision.subject_id)
+        return choose_snapshot(info).find_nearest(decision.subject_id)
 
     @computed(Annotated["Issuer", strawberry.lazy(__name__)] | None)
     @staticmethod
@@ -87,11 +86,6 @@ class Decision:
         """Its issuer as it stands today, for a decision about an issuer."""
         is_of_issuer = decision.subject is Subject.ISSUER
         return choose_snapshot(info).find_issuer(decision.subject_id) if is_of_issuer else None
-
-
-def _present_security(snapshot: Snapshot, security_id: int) -> records.Security | None:
-    timeline = snapshot.master.security_timeline(security_id, snapshot.edition)
-    return nearest_version(timeline, snapshot.as_of)
 
 
 @output

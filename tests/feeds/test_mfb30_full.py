@@ -2,6 +2,7 @@ import pytest
 from lxml import etree
 
 from feeds.mfb30 import files
+from feeds.mfb30.contents import contents_of
 from feeds.mfb30.xml import Sender
 from hub.reference.master import Master
 from hub.reference.snapshot import Snapshot
@@ -132,12 +133,12 @@ def test_each_value_is_dated_and_an_unknown_one_is_empty(admin):
     assert root.xpath("//SecurityDataMode | //ChangeEmitent | //OldValue | //@TradeStartDate") == []
 
 
-def test_an_invalid_report_never_gets_its_name(hub, admin, tmp_path):
-    admin.load(listing(share("A")))
+def test_a_file_that_would_be_invalid_is_never_finished(hub, admin):
+    admin.load(listing(share("AAA")), "2026-01-01")
     snapshot = Snapshot.latest(hub.store.memory[Master], hub.store.today())
+    (file,) = files.full_files(contents_of(snapshot), snapshot.as_of)
     with pytest.raises(etree.XMLSyntaxError, match="SENDER_ID"):
-        files.write_full(snapshot, tmp_path, Sender("x" * 17, "Name"), hub.store.now())
-    assert list(tmp_path.iterdir()) == []
+        list(file.whole(Sender("x" * 17, "Name"), "1", hub.store.now()))
 
 
 def test_reports_are_for_readers_only(hub):

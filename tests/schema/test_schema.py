@@ -22,11 +22,14 @@ GRAPH = SCHEMA._schema
 OPEN_TO_THE_PUBLIC = {
     *("calendarDays", "calendarShift", "instruments", "instrument", "instrumentChanges"),
     *("boardSession", "delayedQuotes", "delayedPriceBars", "dayResults"),
+    *("tariffs", "tariffHistory", "referencePackages"),
 }
 OPEN_TO_ANY_KEY = {
     *("me", "boardApplications", "boardAccessEvents", "boardAccessApply", "boardLeaveApply"),
     *("instrumentInclusionApply", "instrumentExclusionApply", "boardDocumentsSupply"),
-    "boardApplicationWithdraw",
+    *("boardApplicationWithdraw", "mailbox", "feedFiles", "invoices", "referenceContracts"),
+    *("referenceContractAmend", "referenceContractStop", "referenceContractTerminate"),
+    *("referenceAudits", "referenceClaims", "referenceClaimFile"),
 }
 SAMPLE_VALUES = {
     "Int": "1",

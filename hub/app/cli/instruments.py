@@ -80,6 +80,8 @@ async def _of_venue(client: Client, venue: str | None) -> list[str]:
             nodes {{ id symbol matured }} {PAGE_INFO} }} }}"""
     present = {each["securityId"] for each in await _listed(client)}
     found = await client.all_nodes(query, venue=venue)
+    if not found:
+        raise HubRefusal(f"The hub has no securities listed on {venue}.")
     return [s["id"] for s in found if s["symbol"] and not s["matured"] and s["id"] not in present]
 
 

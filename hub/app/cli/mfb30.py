@@ -5,13 +5,14 @@ import re
 import shutil
 import tempfile
 import zipfile
+from datetime import date
 from pathlib import Path
 from typing import IO, Annotated, Any
 
 import typer
 
 from hub.app.cli.client import Client, json_of, raising_errors, with_client
-from hub.app.cli.options import AsOf
+from hub.app.cli.options import AsOf, date_option
 from hub.basics.errors import Conflict
 
 commands = typer.Typer(help="Write MFB30 reports.", no_args_is_help=True)
@@ -23,6 +24,18 @@ Out = Annotated[Path, typer.Option(file_okay=False, metavar="DIR", help="The fol
 def full(context: typer.Context, out: Out, as_of: AsOf = None) -> None:
     """Write the FULL file of every group that has securities. Nothing is delivered."""
     with_client(context.obj, lambda client: _fetch(client, "/mfb30/full", {"asOf": as_of}, out))
+
+
+@commands.command()
+def change(
+    context: typer.Context,
+    since: Annotated[date, date_option("The date of the FULL report to go on from.")],
+    out: Out,
+    as_of: AsOf = None,
+) -> None:
+    """Write the CHANGE files that lead from one date's FULL to another's. Nothing is delivered."""
+    parameters = {"since": since, "asOf": as_of}
+    with_client(context.obj, lambda client: _fetch(client, "/mfb30/change", parameters, out))
 
 
 async def _fetch(client: Client, route: str, parameters: dict[str, Any], out: Path) -> None:
@@ -44,7 +57,7 @@ def _report(written: list[Path], out: Path, kind: str) -> None:
     for path in sorted({*out.glob(f"MFB30_{kind}_*.xml")} - {*written}):
         typer.echo(f"{path} is from an earlier run, and no part of this report.", err=True)
     if not written:
-        typer.echo("There is nothing to report for that date, so no file was written.", err=True)
+        typer.echo("There is nothing to report, so no file was written.", err=True)
 
 
 def _unpack(archive: IO[bytes], out: Path) -> list[Path]:

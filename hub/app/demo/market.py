@@ -14,7 +14,7 @@ from hub.basics.calendar import DAY, days
 from hub.basics.errors import Refusal
 from hub.basics.side import Side
 from hub.board.book import Book
-from hub.board.close import close_due_sessions
+from hub.board.close import keep_sessions
 from hub.board.instruments import Instruments, security_of
 from hub.board.listing import ChangeCode, ExcludeInstrument, IncludeInstruments
 from hub.board.quotes import Amendment, AmendQuotes, NewQuote, PostQuotes
@@ -67,7 +67,7 @@ class Market:
             )
 
     async def step(self, moved: int = _MOVED_IN_A_STEP) -> None:
-        await close_due_sessions(self._store)
+        await keep_sessions(self._store)
         moving = self._chance.sample(sorted(self._middles), moved)
         for each in moving:
             self._middles[each] += round(self._middles[each] * self._chance.gauss(0, 0.001))

@@ -6,19 +6,23 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from datetime import timedelta
+from decimal import Decimal
 from pathlib import Path
 
 from hub.access.vocabulary import Role
 from hub.app.demo import market, securities
 from hub.app.demo.clock import DemoClock
-from hub.app.demo.users import register
+from hub.app.demo.users import User, register
 from hub.app.hub import Hub, open_hub
 from hub.app.server import Server, claim_folder, listen, url_of
 from hub.app.settings import Settings
 from hub.basics.clock import SystemClock
-from hub.reference.commands import Exclude
+from hub.billing.contracts import OpenContract
+from hub.billing.invoices import PayInvoice
+from hub.billing.vocabulary import ContractScope
+from hub.reference.commands import Change, Exclude
 from hub.reference.lists import SecurityList
-from hub.reference.vocabulary import ListKind
+from hub.reference.vocabulary import ListKind, Subject
 from hub.store.store import Store
 from loaders import spb
 from loaders.loading import LoadOptions, load
@@ -82,13 +86,26 @@ async def fill(hub: Hub, clock: DemoClock) -> Demo:
     await _load_securities(store)
     reader = await register(store, "Imaginary Data Vendor", Role.REFERENCE_READER)
     maker = await register(store, "Pretend Brokerage", Role.QUOTE_MAKER)
+    client = await _serve_a_client(hub)
     makers = market.Market(store)
     await makers.open()
     for moment in market.past_moments(clock.real.now()):
         clock.pretended = moment
         await makers.step(market.INSTRUMENTS // 3)
     clock.pretended = None
-    return Demo(makers, {"reader": reader.key, "maker": maker.key})
+    await store.submit(Change(Subject.SECURITY, 2, {"issue_volume": Decimal(1_000_000)}))
+    await hub.jobs.catch_up()
+    return Demo(makers, {"reader": reader.key, "client": client.key, "maker": maker.key})
+
+
+async def _serve_a_client(hub: Hub) -> User:
+    client = await register(hub.store, "Mythical Asset Management")
+    await hub.store.submit(
+        OpenContract(client.id, 1, ContractScope.CLIENT, False, "MYTH@REPORT", (), signed=True)
+    )
+    await hub.store.submit(PayInvoice(1))
+    await hub.jobs.catch_up()
+    return client
 
 
 async def _load_securities(store: Store) -> None:

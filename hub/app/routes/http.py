@@ -1,19 +1,34 @@
 """What the routes share: the caller, the body, parameters, and JSON answers."""
 
-from collections.abc import Callable, Mapping
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import IO, TypeVar
 
 import orjson
 from starlette.requests import HTTPConnection, Request
-from starlette.responses import Response
+from starlette.responses import Response, StreamingResponse
 
+from feeds.tables import CSV, XLSX
 from hub.access.directory import Caller
 from hub.app.hub import Hub
+from hub.basics.clock import parse_date, parse_moment
 from hub.basics.errors import Code, InvalidInput, LimitExceeded, Refusal, blaming, shown
+from hub.reference.master import Master
+from hub.reference.snapshot import Snapshot
 from schema.errors import format_refusal
+from schema.reference.scope import scope_of
 
 T = TypeVar("T")
 
+_PRIVATE = {"cache-control": "no-store", "x-content-type-options": "nosniff"}
+_MEDIA_TYPES = {
+    "csv": CSV,
+    "jsonl": "application/jsonl",
+    "txt": "text/plain; charset=utf-8",
+    "xlsx": XLSX,
+    "xml": "application/xml",
+    "zip": "application/zip",
+}
 _STATUSES = {
     Code.UNAUTHENTICATED: 401,
     Code.FORBIDDEN: 403,
@@ -67,13 +82,40 @@ class Parameters:
         return text == "true"
 
 
+def snapshot_for(request: Request, given: Parameters) -> Snapshot:
+    """The reference data that the caller may see, at the times `asOf` and `knownAt`."""
+    hub = hub_of(request)
+    sections, master = scope_of(hub.context(caller_of(request))), hub.store.memory[Master]
+    as_of = given.value("asOf", parse_date) or hub.store.today()
+    return Snapshot(
+        master, as_of, master.edition_at(given.value("knownAt", parse_moment)), sections
+    )
+
+
+def chunks_of(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        yield from iter(partial(file.read, 1 << 20), b"")
+
+
+def download(
+    name: str, chunks: Iterator[bytes], headers: Mapping[str, str] | None = None
+) -> Response:
+    """`name` is of the hub's own making, and safe in a header."""
+    disposition = {"content-disposition": f'attachment; filename="{name}"'}
+    media_type = _MEDIA_TYPES.get(name.rpartition(".")[2], "application/octet-stream")
+    return StreamingResponse(
+        chunks, 200, {**_PRIVATE, **disposition, **(headers or {})}, media_type
+    )
+
+
 def json_response(
     content: object,
     status: int = 200,
     headers: Mapping[str, str] | None = None,
     media_type: str = "application/json",
 ) -> Response:
-    private = {"cache-control": "no-store", "x-content-type-options": "nosniff", **(headers or {})}
+    private = {**_PRIVATE, **(headers or {})}
     return Response(orjson.dumps(content), status, private, f"{media_type}; charset=utf-8")
 
 

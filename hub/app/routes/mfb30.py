@@ -2,55 +2,57 @@
 
 import asyncio
 import tempfile
+import uuid
 import zipfile
-from collections.abc import Callable, Iterator
-from functools import partial
-from pathlib import Path
+from collections.abc import Callable
+from dataclasses import replace
 from typing import IO
 
 from starlette.requests import Request
-from starlette.responses import Response, StreamingResponse
+from starlette.responses import Response
 
-from feeds.mfb30.files import WrittenFile, write_full
-from feeds.mfb30.xml import Sender
-from hub.access.vocabulary import Role
-from hub.app.routes.http import Parameters, caller_of, hub_of
+from feeds.mfb30.contents import contents_of
+from feeds.mfb30.files import ReportFile, change_files, full_files
+from hub.app.areas import sender_in
+from hub.app.hub import Hub
+from hub.app.routes.http import Parameters, chunks_of, download, hub_of, snapshot_for
 from hub.basics.clock import parse_date, parse_moment
-from hub.reference.master import Master
-from hub.reference.snapshot import Snapshot
+from hub.basics.errors import InvalidInput
 
 
 async def full(request: Request) -> Response:
-    caller_of(request).require(Role.REFERENCE_READER)
     hub = hub_of(request)
-    given = Parameters(request, "asOf", "knownAt")
-    master = hub.store.memory[Master]
-    as_of = given.value("asOf", parse_date) or hub.store.today()
-    snapshot = Snapshot(master, as_of, master.edition_at(given.value("knownAt", parse_moment)))
-    sender = Sender(hub.settings.sender_id, hub.settings.operator_name)
-    archive = await asyncio.to_thread(
-        _zipped, lambda folder: write_full(snapshot, folder, sender, hub.store.now())
-    )
-    disposition = f'attachment; filename="MFB30_FULL_{as_of}.zip"'
-    return StreamingResponse(
-        _chunks(archive),
-        media_type="application/zip",
-        headers={"content-disposition": disposition, "cache-control": "no-store"},
-    )
+    snapshot = snapshot_for(request, Parameters(request, "asOf", "knownAt"))
+
+    def files() -> list[ReportFile]:
+        return full_files(contents_of(snapshot, hub.settings.mfb30_strict), snapshot.as_of)
+
+    archive = await asyncio.to_thread(_zipped, hub, files)
+    return download(f"MFB30_FULL_{snapshot.as_of}.zip", chunks_of(archive))
 
 
-def _zipped(write: Callable[[Path], list[WrittenFile]]) -> IO[bytes]:
+async def change(request: Request) -> Response:
+    hub, given = hub_of(request), Parameters(request, "since", "sinceKnownAt", "asOf", "knownAt")
+    new = snapshot_for(request, given)
+    since, known_at = given.value("since", parse_date), given.value("sinceKnownAt", parse_moment)
+    if since is None or since > new.as_of:
+        raise InvalidInput(f"Give `since`, a date no later than {new.as_of}.", "since")
+    old = replace(new, as_of=since, edition=min(new.edition, new.master.edition_at(known_at)))
+
+    def files() -> list[ReportFile]:
+        before, after = (contents_of(each, hub.settings.mfb30_strict) for each in (old, new))
+        return change_files(before, after, new.as_of)
+
+    archive = await asyncio.to_thread(_zipped, hub, files)
+    return download(f"MFB30_CHANGE_{new.as_of}.zip", chunks_of(archive))
+
+
+def _zipped(hub: Hub, files: Callable[[], list[ReportFile]]) -> IO[bytes]:
     archive = tempfile.TemporaryFile()  # noqa: SIM115 (closed once it is sent)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as members,
-    ):
-        for file in write(Path(folder)):
-            members.write(file.path, file.path.name)
-    archive.seek(0)
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as members:
+        for file in files():
+            with members.open(file.name, "w", force_zip64=True) as member:
+                member.writelines(
+                    file.whole(sender_in(hub.settings), uuid.uuid4().hex, hub.store.now())
+                )
     return archive
-
-
-def _chunks(file: IO[bytes]) -> Iterator[bytes]:
-    with file:
-        yield from iter(partial(file.read, 1 << 20), b"")

@@ -124,6 +124,8 @@ def page(show: Callable[[Visit], Awaitable[Response]]) -> Callable[[Request], Aw
             title, status = (
                 ("not_found", 404) if isinstance(refusal, NotFound) else ("bad_request", 400)
             )
-            return visit.render("error.html", status, title=title, message=refusal.message)
+            # Refusals are worded in English.
+            message = refusal.message if visit.language == "en" else None
+            return visit.render("error.html", status, title=title, message=message)
 
     return endpoint

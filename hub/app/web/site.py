@@ -12,6 +12,7 @@ from hub.app.web.board import board, instrument
 from hub.app.web.pages import HEADERS, Visit, page
 from hub.app.web.results import results, results_file
 from hub.basics.side import Side
+from hub.billing.tariffs import Tariffs
 from hub.board.instruments import Instruments, describe
 from hub.reference.master import Master
 from schema.root import SCHEMA
@@ -33,6 +34,15 @@ async def _changes(visit: Visit) -> Response:
     return visit.render("changes.html", rows=rows, window=window)
 
 
+async def _tariffs(visit: Visit) -> Response:
+    tariffs, today = visit.store.memory[Tariffs], visit.store.today()
+    rows = [
+        (price, [each for each in tariffs.history(price.fee.code) if each.effective_on > today])
+        for price in tariffs.in_force(today)
+    ]
+    return visit.render("tariffs.html", day=today, rows=rows)
+
+
 async def _developers(visit: Visit) -> Response:
     return visit.render("developers.html")
 
@@ -45,6 +55,11 @@ async def _schema(visit: Visit) -> Response:
     return PlainTextResponse(_sdl(), headers=HEADERS)
 
 
+@page
+async def not_found(visit: Visit) -> Response:
+    return visit.render("error.html", 404, title="not_found", message=None)
+
+
 _sdl = cache(SCHEMA.as_str)
 
 ROUTES: list[BaseRoute] = [
@@ -54,6 +69,7 @@ ROUTES: list[BaseRoute] = [
     Route("/results.csv", page(results_file)),
     Route("/results.xlsx", page(results_file)),
     Route("/changes", page(_changes)),
+    Route("/tariffs", page(_tariffs)),
     Route("/developers", page(_developers)),
     Route("/schema.graphql", page(_schema)),
     Route("/terminal", page(_terminal)),

@@ -19,6 +19,12 @@ _WORDS = {
     "board": ("Котировки", "Quotes"),
     "results": ("Итоги дня", "Day results"),
     "changes": ("Изменения перечня", "List changes"),
+    "tariffs": ("Тарифы", "Tariffs"),
+    "without_vat": ("Цены указаны без НДС.", "Prices are without VAT."),
+    "service": ("Услуга", "Service"),
+    "in_force_since": ("Действует с", "In force since"),
+    "coming": ("Объявленные изменения", "Announced changes"),
+    "RUB": ("₽", "RUB"),
     "developers": ("Разработчикам", "Developers"),
     "terminal": ("Терминал", "Terminal"),
     "delayed": ("Задержка {} мин", "Delayed {} min"),
@@ -76,6 +82,8 @@ _WORDS = {
     "span_year": ("Год", "Year"),
     "not_found": ("Страница не найдена", "Page not found"),
     "bad_request": ("Неверный запрос", "That request is not valid"),
+    "check_address": ("Проверьте адрес, код или дату.", "Check the address."),
+    "market_closed": ("Сессия закрыта", "The market is closed"),
     "back": ("К котировкам", "Back to the quotes"),
     "api_intro": (
         "Все данные сайта доступны через GraphQL. Без ключа открыты перечень инструментов, "

@@ -30,8 +30,10 @@ def test_a_snapshot_and_then_updates(hub, admin, maker, subscribe):
         admin.do("instrumentsRestrict", 'codes: ["BBB"], organisationIds: []')
         assert next(values) == {"code": "BBB", "bid": None}
         post(admin, "BBB", price=6)
+        admin.do("instrumentRecode", 'code: "AAA", newCode: "NEW"')
+        assert take(values, 2) == [{"code": "AAA", "bid": None}, {"code": "NEW", "bid": "10"}]
         hub.clock.set("2026-03-10 19:00")
-        assert next(values) == {"code": "AAA", "bid": None}
+        assert next(values) == {"code": "NEW", "bid": None}
 
 
 @both_transports

@@ -12,7 +12,7 @@ from tests.support.board import best, list_instruments, post
 from tests.support.browser import chromium
 
 SCRIPT = "<script>alert(1)</script>"
-PAGES = ("/", "/instruments/AAA", "/results", "/changes", "/developers", "/terminal")
+PAGES = ("/", "/instruments/AAA", "/results", "/changes", "/tariffs", "/developers", "/terminal")
 expect.set_options(timeout=15_000)
 
 
@@ -158,8 +158,10 @@ def test_empty_pages_and_bad_addresses_explain_themselves(hub):
         ("/?page=99&sort=nope&lang=en", 200, "empty so far"),
         ("/results?lang=en", 200, "no results"),
         ("/changes?lang=ru", 200, "Изменений пока не было"),
-        ("/results?date=31.02.2026", 400, "YYYY-MM-DD"),
-        ("/instruments/%3Cb%3E", 404, "&lt;b&gt;"),
+        ("/results?date=31.02.2026&lang=en", 400, "YYYY-MM-DD"),
+        ("/instruments/%3Cb%3E?lang=en", 404, "&lt;b&gt;"),
+        ("/nowhere", 404, "Страница не найдена"),
+        ("/tariffs?lang=en", 200, "25,000"),
     ):
         response = hub.public.http("GET", path)
         assert (response.status_code, words in response.text) == (status, True), path

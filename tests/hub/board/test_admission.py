@@ -107,3 +107,9 @@ def test_one_subsystem_can_be_left_but_liquidation_ends_both(hub, admin):
         "boardAccessTerminate", f"organisationId: {user.id}, subsystem: QUOTES, ground: LIQUIDATION"
     )
     assert roles(user) == ([], [])
+
+
+def test_termination_refuses_what_was_still_applied_for(admin, maker):
+    maker.do("boardAccessApply", "mode: VIEWING")
+    admin.do("boardAccessTerminate", f"organisationId: {maker.id}, ground: LIQUIDATION")
+    assert "refused already" in admin.refused("boardApplicationApprove", "id: 1")

@@ -152,3 +152,22 @@ def test_hubs_that_differ_in_their_last_fifteen_minutes_look_the_same(start_hub,
     for hub, _ in (quiet, busy):
         hub.clock.advance(minutes=15)
     assert everything_public(*busy) != everything_public(*quiet)
+
+
+def test_new_hours_betray_no_quote(start_hub):
+    def session_after_new_hours(is_quoted):
+        hub = start_hub(clock=ManualClock("2026-03-10 18:55"))
+        list_instruments(hub)
+        hub.catch_up()
+        if is_quoted:
+            post(hub.admin)
+        hub.settings = hub.settings.model_copy(update={"board_session": "09:30-20:00"})
+        hub.restart()
+        hub.at("2026-03-10 19:01")
+        return hub.public("{ boardSession { date isOpen } }")
+
+    assert (
+        session_after_new_hours(True)
+        == session_after_new_hours(False)
+        == {"date": "2026-03-11", "isOpen": False}
+    )

@@ -64,6 +64,7 @@ def test_quotes_follow_a_new_code_and_end_with_the_instrument(hub, admin, maker)
         ("INCLUDE", "AAA", None, None),
     ]
     assert best(maker, "AAA") == (None, None)
+    assert maker.rows("quoteEvents", "action", 'code: "AAA"') == [("POST",), ("WITHDRAW",)]
 
 
 def test_a_restricted_instruments_prices_are_for_its_users_alone(hub, admin, maker):

@@ -3,6 +3,7 @@
 import { Socket } from "./socket.js";
 
 const ROWS = 100;
+const STANDING_MS = 5000;
 const QUOTE = "id code side price quantity status";
 const russian = document.documentElement.lang === "ru";
 const byId = (id) => document.getElementById(id);
@@ -130,11 +131,24 @@ async function watchOwn(id) {
   }
 }
 
-async function open() {
-  const { id, name, roles } = await socket.ask("{ me { id name roles } }");
-  await Promise.all([watchOwn(id), watchBest()]);
+async function showStanding() {
+  const asked = [socket.ask("{ me { id name roles } }"), socket.ask("{ boardSession { isOpen } }")];
+  const [{ id, name, roles }, { isOpen }] = await Promise.all(asked);
   byId("user").textContent = name;
   byId("making").hidden = !roles.includes("QUOTE_MAKER") && !roles.includes("ADMIN");
+  byId("closed").hidden = isOpen;
+  return id;
+}
+
+async function open() {
+  const id = await showStanding();
+  let pending;
+  const listChanged = () => {
+    clearTimeout(pending);
+    pending = setTimeout(() => watchBest().catch(report), 200);
+  };
+  socket.subscribe("subscription { instrumentChanges { code } }", {}, listChanged, streamFailed);
+  await Promise.all([watchOwn(id), watchBest()]);
   showConnected(true);
   [byId("sign-in").hidden, byId("desk").hidden] = [true, false];
 }
@@ -173,4 +187,5 @@ onSubmit("post", () => {
 });
 byId("withdraw-all").addEventListener("click", () => act("mutation { quotesWithdrawAll }"));
 byId("search").addEventListener("input", () => watchBest().catch(report));
+setInterval(() => byId("desk").hidden || showStanding().catch(streamFailed), STANDING_MS);
 byId("sign-out").addEventListener("click", signOut);

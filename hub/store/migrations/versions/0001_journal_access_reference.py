@@ -49,7 +49,13 @@ def upgrade() -> None:
         cancels="bigint?",
     )
     create_table(
-        "security_change", security_id="bigint", kind="text", effective_on="date", fields="text"
+        "security_change",
+        security_id="bigint",
+        kind="text",
+        effective_on="date",
+        fields="text",
+        section="text?",
+        former_section="text?",
     )
     op.create_index("security_change_security", "security_change", ["security_id"])
     create_table(

@@ -68,6 +68,7 @@ def upgrade() -> None:
         minute="bigint",
     )
     index_on_postgresql("best_price", "instrument_id", "minute")
+    create_table("session_opening", day="date", closes_at="timestamp")
     create_table(
         "session_close", day="date", closed_at="timestamp", last_event="bigint", last_price="bigint"
     )

@@ -1,0 +1,56 @@
+"""Telling a client at once of an error in what it was sent (§4.7)."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from datetime import date
+
+from feeds.mfb30 import fields
+from feeds.mfb30.contents import Contents, contents_of
+from hub.reference.snapshot import Snapshot
+from hub.reference.vocabulary import Section
+
+
+def corrected_errors(
+    delivered: Snapshot,
+    edition: int,
+    served_since: date,
+    sections: Collection[Section],
+    strict: bool,
+) -> list[str]:
+    """A line for each delivered value that a correction up to `edition` has shown to be wrong."""
+    corrections = delivered.master.corrections_between(delivered.edition, edition)
+    days = {max(day, served_since) for day, _ in corrections if day <= delivered.as_of}
+    corrected = {security_id for _, security_ids in corrections for security_id in security_ids}
+    lines: dict[str, None] = {}
+    for day in sorted({*days, delivered.as_of}) if corrections else ():
+        wrong, right = (
+            dict(
+                _values(
+                    contents_of(replace(delivered, as_of=day, edition=each), strict, True),
+                    sections,
+                    corrected,
+                )
+            )
+            for each in (delivered.edition, edition)
+        )
+        for security_id in sorted(wrong.keys() & right.keys()):
+            sent, true = wrong[security_id], right[security_id]
+            for name in (name for name in sent | true if sent.get(name, "") != true.get(name, "")):
+                lines[
+                    f"SecurityID {security_id}, {true['Symbol'] or true['SecurityISIN']}: {name} "
+                    f'was sent as "{sent.get(name, "")}", and is "{true.get(name, "")}".'
+                ] = None
+    return list(lines)
+
+
+def _values(
+    contents: Contents, sections: Collection[Section], ids: Collection[int]
+) -> Iterator[tuple[int, dict[str, str]]]:
+    for section in sections:
+        for family in contents.get(section, {}).values():
+            for entry in family.entries:
+                if entry.security.id in ids:
+                    yield (
+                        entry.security.id,
+                        fields.ISSUER.values(family.versions[0]) | entry.values(),
+                    )

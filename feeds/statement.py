@@ -1,0 +1,37 @@
+"""An organisation's account: its invoices and payments, with the running balance."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Decimal
+
+from feeds.tables import Cell, xlsx_table
+from hub.billing.tables import Invoice
+
+_HEADER = ("Date", "Invoice", "Description", "Due", "Net", "VAT", "Charged", "Paid", "Balance")
+
+
+def statement(invoices: Iterable[Invoice], first: date, last: date) -> bytes:
+    return xlsx_table("Statement", _HEADER, _rows(invoices, first, last))
+
+
+def _rows(invoices: Iterable[Invoice], first: date, last: date) -> Iterator[tuple[Cell, ...]]:
+    events: list[tuple[date, Decimal, tuple[Cell, ...]]] = []
+    for each in invoices:
+        text = "; ".join(line.description for line in each.lines)
+        events.append(
+            (
+                each.issued_on,
+                each.total,
+                (each.id, text, each.due_on, each.net, each.vat, each.total, None),
+            )
+        )
+        events += [
+            (payment.paid_on, -payment.amount, (each.id, "Payment", *[None] * 4, payment.amount))
+            for payment in each.payments
+        ]
+    balance = sum((amount for day, amount, _ in events if day < first), Decimal(0))
+    yield (None, None, "Opening balance", *[None] * 5, balance)
+    for day, amount, cells in sorted(events, key=lambda event: event[0]):
+        if first <= day <= last:
+            balance += amount
+            yield (day, *cells, balance)

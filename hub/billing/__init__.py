@@ -1,0 +1,1 @@
+"""Tariffs and invoices for the whole hub, and the reference service's contracts."""

@@ -1,0 +1,230 @@
+"""Audits and fines (§7 and §8.5), and claims and deemed acceptance (§4.9 and §9)."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from hub.access.ownership import get_own
+from hub.basics.calendar import DAY, days, months_after, next_month
+from hub.basics.errors import InvalidInput, RuleViolation, blaming
+from hub.basics.money import check_positive, plain
+from hub.basics.text import optional_text, required_text
+from hub.billing.contracts import Contracts, client_of
+from hub.billing.fees import REFERENCE_FINE
+from hub.billing.invoices import Invoices, issue
+from hub.billing.tables import (
+    Invoice,
+    InvoiceLine,
+    ReferenceAudit,
+    ReferenceClaim,
+    ReferenceContract,
+)
+from hub.billing.tariffs import Tariffs
+from hub.billing.vocabulary import Acceptance, ClaimOutcome, InvoiceKind
+from hub.calendars.calendars import Calendars
+from hub.mailbox.delivery import notify
+from hub.store.commands import Command, Work
+from hub.store.memory import Memory
+from hub.store.registers import Register
+
+AUDIT_NOTICE = 30 * DAY
+TIME_TO_ANSWER = 15 * DAY
+MAX_CASES = 10_000
+_LONG_TEXT = 10_000
+
+
+class Audits(Register[ReferenceAudit]):
+    model, noun = ReferenceAudit, "audit"
+
+
+class Claims(Register[ReferenceClaim]):
+    model, noun = ReferenceClaim, "claim"
+
+
+def _served_contract(work: Work, contract_id: int) -> ReferenceContract:
+    contract = get_own(work, Contracts, contract_id, "contractId")
+    if contract.started_on is None:
+        raise RuleViolation("Its service has never begun.", "contractId")
+    return contract
+
+
+@dataclass(frozen=True)
+class AnnounceAudit(Command[ReferenceAudit]):
+    contract_id: int
+    affiliate_inn: str | None
+    starts_on: date
+    period_from: date
+    period_to: date
+
+    def decide(self, work: Work) -> ReferenceAudit:
+        contract = _served_contract(work, self.contract_id)
+        if self.affiliate_inn not in (None, *(each.inn for each in contract.affiliates)):
+            raise InvalidInput("The contract has no affiliate with that INN.", "affiliateInn")
+        if self.starts_on < work.today + AUDIT_NOTICE:
+            raise RuleViolation(
+                f"An audit needs 30 days' notice (§7.2): give {work.today + AUDIT_NOTICE}.",
+                "startsOn",
+            )
+        if not self.period_from <= self.period_to < self.starts_on:
+            raise InvalidInput(
+                "The period must end after it begins, and before the audit.", "periodTo"
+            )
+        if self.period_to >= months_after(self.period_from, 36):
+            raise RuleViolation("An audit covers at most three years (§7.3).", "periodTo")
+        for other in work.memory[Audits]:
+            is_of_same = other.affiliate_inn == self.affiliate_inn and (
+                self.affiliate_inn or other.organisation_id == contract.organisation_id
+            )
+            if is_of_same:
+                self._check_apart_from(other)
+        audit = ReferenceAudit(
+            id=work.memory[Audits].next_id(work),
+            organisation_id=contract.organisation_id,
+            notified_on=work.today,
+            **vars(self),
+        )
+        whom = (
+            f"the affiliate with INN {self.affiliate_inn}" if self.affiliate_inn else "the client"
+        )
+        period = f"{self.period_from} to {self.period_to}"
+        text = f"An audit of {whom} begins on {self.starts_on}. It covers {period}."
+        notify(work, client_of(contract), "AUDIT", text)
+        return work.add(audit)
+
+    def _check_apart_from(self, other: ReferenceAudit) -> None:
+        first, second = sorted((other.starts_on, self.starts_on))
+        if second < months_after(first, 12):
+            raise RuleViolation(
+                f"Audit {other.id} starts on {other.starts_on}, and one a year is allowed (§7.3).",
+                "startsOn",
+            )
+        if self.period_from <= other.period_to and other.period_from <= self.period_to:
+            raise RuleViolation(
+                f"Audit {other.id} covers part of that period (§7.3).", "periodFrom"
+            )
+
+
+@dataclass(frozen=True)
+class ConcludeAudit(Command[ReferenceAudit]):
+    audit_id: int
+    violations: int
+    findings: str | None = None
+
+    def decide(self, work: Work) -> ReferenceAudit:
+        audit = work.memory[Audits].get(self.audit_id)
+        if audit.violations is not None or work.today < audit.starts_on:
+            raise RuleViolation("The audit is not under way.", "id")
+        if not 0 <= self.violations <= MAX_CASES:
+            raise InvalidInput(f"Give from 0 to {MAX_CASES:,}.", "violations")
+        findings = optional_text(self.findings, "findings", _LONG_TEXT)
+        return work.add(audit.amended(violations=self.violations, findings=findings))
+
+
+@dataclass(frozen=True)
+class DemandFine(Command[Invoice]):
+    contract_id: int
+    cases: int
+    reason: str
+
+    def decide(self, work: Work) -> Invoice:
+        contract = _served_contract(work, self.contract_id)
+        fine = work.memory[Tariffs].amount(REFERENCE_FINE, work.today)
+        if not 0 < self.cases <= MAX_CASES:
+            raise InvalidInput(f"Give from 1 to {MAX_CASES:,}.", "cases")
+        reason = required_text(self.reason, "reason")
+        lines = [InvoiceLine(f"Fine, {self.cases} at {plain(fine)}: {reason}", fine * self.cases)]
+        invoice = issue(
+            work, contract.organisation_id, InvoiceKind.FINE, lines, contract_id=contract.id
+        )
+        if invoice is None:
+            raise RuleViolation("The tariff sets no fine.", "cases")
+        return invoice
+
+
+def _last_day_to_claim(memory: Memory, month: date) -> date:
+    return memory[Calendars].working.after(next_month(month) - DAY, 5)
+
+
+def _was_served_in(contract: ReferenceContract, month: date, today: date) -> bool:
+    return any(map(contract.is_served_on, days(month, min(next_month(month) - DAY, today))))
+
+
+def acceptance_of(
+    memory: Memory, contract: ReferenceContract, day: date, today: date
+) -> Acceptance | None:
+    """Of the month in which `day` falls. None if there was no service in it."""
+    month = day.replace(day=1)
+    if not _was_served_in(contract, month, today):
+        return None
+    if any(c.in_time and (c.contract_id, c.month) == (contract.id, month) for c in memory[Claims]):
+        return Acceptance.DISPUTED
+    return Acceptance.PENDING if today <= _last_day_to_claim(memory, month) else Acceptance.ACCEPTED
+
+
+@dataclass(frozen=True)
+class FileClaim(Command[ReferenceClaim]):
+    contract_id: int
+    day: date
+    demands: str
+    circumstances: str
+    amount: Decimal | None = None
+
+    def decide(self, work: Work) -> ReferenceClaim:
+        contract, month = _served_contract(work, self.contract_id), self.day.replace(day=1)
+        if not _was_served_in(contract, month, work.today):
+            raise RuleViolation(f"There was no service in {month:%Y-%m}.", "month")
+        with blaming("amount"):
+            amount = None if self.amount is None else check_positive(self.amount, 2)
+        return work.add(
+            ReferenceClaim(
+                id=work.memory[Claims].next_id(work),
+                organisation_id=contract.organisation_id,
+                contract_id=contract.id,
+                month=month,
+                demands=required_text(self.demands, "demands", _LONG_TEXT),
+                circumstances=required_text(self.circumstances, "circumstances", _LONG_TEXT),
+                amount=amount,
+                received_on=work.today,
+                answer_due_on=work.today + TIME_TO_ANSWER,
+                in_time=work.today <= _last_day_to_claim(work.memory, month),
+            )
+        )
+
+
+@dataclass(frozen=True)
+class AnswerClaim(Command[ReferenceClaim]):
+    claim_id: int
+    outcome: ClaimOutcome
+    answer: str
+    admitted_amount: Decimal | None = None
+
+    def decide(self, work: Work) -> ReferenceClaim:
+        claim = work.memory[Claims].get(self.claim_id)
+        if claim.outcome:
+            raise RuleViolation(f"Claim {claim.id} has been answered.", "id")
+        if self.admitted_amount is not None:
+            self._check_amount(work, claim, self.admitted_amount)
+        answer = required_text(self.answer, "answer", _LONG_TEXT)
+        client = client_of(work.memory[Contracts].get(claim.contract_id))
+        notify(work, client, "CLAIM", f"Claim {claim.id} is {self.outcome}. {answer}")
+        return work.add(
+            claim.amended(outcome=self.outcome, answer=answer, admitted_amount=self.admitted_amount)
+        )
+
+    def _check_amount(self, work: Work, claim: ReferenceClaim, amount: Decimal) -> None:
+        with blaming("admittedAmount"):
+            if self.outcome is ClaimOutcome.REJECTED or check_positive(amount, 2) > (
+                claim.amount or 0
+            ):
+                raise InvalidInput("That is more than was claimed, or than is upheld.")
+            year_ago = months_after(claim.received_on, -12)
+            received = sum(
+                payment.amount
+                for invoice in work.memory[Invoices]
+                if invoice.organisation_id == claim.organisation_id
+                and invoice.kind in (InvoiceKind.ONE_TIME, InvoiceKind.MONTHLY)
+                for payment in invoice.payments
+                if year_ago <= payment.paid_on <= claim.received_on
+            )
+            if amount > received:
+                raise RuleViolation(f"Liability ends at a year's payments, {received:.2f} (§8.2).")

@@ -1,0 +1,76 @@
+"""Every fee in the hub, with the amounts that hold until the operator publishes others."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from itertools import product
+
+from hub.billing.vocabulary import ContractScope, FeeUnit
+
+# The date of the reference service's terms.
+FIRST_DAY = date(2019, 1, 11)
+VAT = "VAT"
+REFERENCE_FINE = "REFERENCE_FINE"
+
+
+@dataclass(frozen=True, slots=True)
+class Fee:
+    code: str
+    name: str
+    russian_name: str
+    unit: FeeUnit = FeeUnit.RUB
+    initial: str = "0"
+    later: tuple[tuple[date, str], ...] = ()
+
+
+FEES = (
+    Fee(
+        REFERENCE_FINE,
+        "Fine for each misuse of reference data",
+        "Штраф за каждый случай нарушения условий использования справочной информации",
+        initial="250000",
+    ),
+    Fee(
+        VAT,
+        "VAT, added to fees",
+        "НДС, сверх тарифов",
+        FeeUnit.PERCENT,
+        "20",
+        ((date(2026, 1, 1), "22"),),
+    ),
+)
+
+# Appendix 6. By scope and membership of the exchange: the one-time fee, and the monthly.
+FIRST_PACKAGE_FEES = {
+    (ContractScope.CLIENT, True): ("15000", "5000"),
+    (ContractScope.CLIENT, False): ("25000", "10000"),
+    (ContractScope.GROUP, True): ("40000", "15000"),
+    (ContractScope.GROUP, False): ("50000", "20000"),
+}
+_SCOPES = {
+    ContractScope.CLIENT: ("one client", "клиенту"),
+    ContractScope.GROUP: ("a group", "группе"),
+}
+_MEMBERSHIPS = {
+    True: ("exchange member", "участник торгов"),
+    False: ("not a member", "не участник торгов"),
+}
+_TIMINGS = {False: ("one-time", "единовременно"), True: ("monthly", "ежемесячно")}
+
+
+def package_fee_code(package_id: int, scope: ContractScope, member: bool, monthly: bool) -> str:
+    membership, timing = "MEMBER" if member else "NON_MEMBER", "MONTHLY" if monthly else "ONE_TIME"
+    return f"PACKAGE_{package_id}_{scope}_{membership}_{timing}"
+
+
+def package_fees(
+    package_id: int, initial: Mapping[tuple[ContractScope, bool], tuple[str, str]] | None = None
+) -> Iterator[Fee]:
+    for scope, member, monthly in product(_SCOPES, _MEMBERSHIPS, _TIMINGS):
+        english, russian = zip(_SCOPES[scope], _MEMBERSHIPS[member], _TIMINGS[monthly], strict=True)
+        yield Fee(
+            package_fee_code(package_id, scope, member, monthly),
+            f"Reference package No. {package_id}: {', '.join(english)}",
+            f"Информационный пакет № {package_id}: {', '.join(russian)}",
+            initial=initial[scope, member][monthly] if initial else "0",
+        )

@@ -1,0 +1,137 @@
+"""Invoices, their payments and the penalty for paying late (§6 and §8.6)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from hub.basics.errors import InvalidInput, RuleViolation, blaming
+from hub.basics.money import check_positive, percent_of, plain
+from hub.billing.fees import VAT
+from hub.billing.tables import Charge, Invoice, InvoiceLine, Payment
+from hub.billing.tariffs import Tariffs
+from hub.billing.vocabulary import InvoiceKind
+from hub.calendars.calendars import Calendars
+from hub.store.commands import Command, Work
+from hub.store.registers import Register
+
+WORKING_DAYS_TO_PAY = 5
+PENALTY_PERCENT_A_DAY = Decimal("0.1")
+PENALTY_CAP_PERCENT = Decimal(10)
+# Sanctions are no sale, and bear no VAT.
+_SANCTIONS = (InvoiceKind.FINE, InvoiceKind.PENALTY)
+
+
+class Invoices(Register[Invoice]):
+    model, noun = Invoice, "invoice"
+
+
+def issue(
+    work: Work,
+    organisation_id: int,
+    kind: InvoiceKind,
+    lines: Sequence[InvoiceLine],
+    *,
+    supplied_on: date | None = None,
+    contract_id: int | None = None,
+    month: date | None = None,
+    late_invoice_id: int | None = None,
+) -> Invoice | None:
+    """None if there is nothing to pay. VAT is at the rate of the day of supply."""
+    net = sum((line.amount for line in lines), Decimal(0))
+    if net <= 0:
+        return None
+    is_taxed = kind not in _SANCTIONS
+    rate = work.memory[Tariffs].amount(VAT, supplied_on or work.today) if is_taxed else Decimal(0)
+    return work.add(
+        Invoice(
+            id=work.memory[Invoices].next_id(work),
+            organisation_id=organisation_id,
+            kind=kind,
+            contract_id=contract_id,
+            month=month,
+            late_invoice_id=late_invoice_id,
+            lines=list(lines),
+            net=net,
+            vat_rate=rate,
+            vat=percent_of(net, rate),
+            issued_on=work.today,
+            due_on=work.memory[Calendars].working.after(work.today, WORKING_DAYS_TO_PAY),
+            payments=[],
+        )
+    )
+
+
+def charge(work: Work, organisation_id: int, code: str, description: str, amount: Decimal) -> None:
+    if amount:
+        work.add(
+            Charge(
+                organisation_id=organisation_id,
+                code=code,
+                description=description,
+                amount=amount,
+                day=work.today,
+            )
+        )
+
+
+def penalty_of(invoice: Invoice, day: date) -> Decimal:
+    """Accrued by that day. The day of a late payment is still a day of delay."""
+    if invoice.kind in _SANCTIONS:
+        return Decimal(0)
+    settled = [each for each in invoice.payments if each.paid_on <= day]
+    unpaid = Payment(day, invoice.total - sum(each.amount for each in settled))
+    late = [each for each in (*settled, unpaid) if each.paid_on > invoice.due_on]
+    rouble_days = sum((e.amount * (e.paid_on - invoice.due_on).days for e in late), Decimal(0))
+    overdue = sum((each.amount for each in late), Decimal(0))
+    return min(
+        percent_of(rouble_days, PENALTY_PERCENT_A_DAY), percent_of(overdue, PENALTY_CAP_PERCENT)
+    )
+
+
+@dataclass(frozen=True)
+class PayInvoice(Command[Invoice]):
+    invoice_id: int
+    # All that is outstanding, and today, unless given.
+    amount: Decimal | None = None
+    paid_on: date | None = None
+
+    def decide(self, work: Work) -> Invoice:
+        invoice = work.memory[Invoices].get(self.invoice_id)
+        if not invoice.outstanding:
+            raise RuleViolation(f"Invoice {invoice.id} was paid on {invoice.paid_on}.", "id")
+        with blaming("amount"):
+            amount = invoice.outstanding if self.amount is None else check_positive(self.amount, 2)
+        if amount > invoice.outstanding:
+            raise RuleViolation(f"Only {plain(invoice.outstanding)} is outstanding.", "amount")
+        day = self.paid_on or work.today
+        if not invoice.issued_on <= day <= work.today:
+            raise InvalidInput(f"Give a date from {invoice.issued_on} to today.", "paidOn")
+        return work.add(invoice.amended(payments=[*invoice.payments, Payment(day, amount)]))
+
+
+@dataclass(frozen=True)
+class DemandPenalty(Command[Invoice]):
+    """The penalty is owed on demand. Each demand is for what has accrued since the last."""
+
+    invoice_id: int
+
+    def decide(self, work: Work) -> Invoice:
+        invoices = work.memory[Invoices]
+        late = invoices.get(self.invoice_id)
+        demanded = sum(each.net for each in invoices if each.late_invoice_id == late.id)
+        line = InvoiceLine(
+            f"Penalty on invoice {late.id}, to {work.today}",
+            penalty_of(late, work.today) - demanded,
+        )
+        invoice = issue(
+            work,
+            late.organisation_id,
+            InvoiceKind.PENALTY,
+            [line],
+            contract_id=late.contract_id,
+            late_invoice_id=late.id,
+        )
+        if invoice is None:
+            raise RuleViolation("There is no penalty on it that has not been demanded.", "id")
+        return invoice

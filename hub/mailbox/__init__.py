@@ -1,0 +1,1 @@
+"""Each organisation's mailbox: the hub's side of the exchanges' document network."""

@@ -1,0 +1,111 @@
+"""Invoices and payments."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Annotated
+
+from strawberry import ID, Parent
+
+from feeds.mfb30.delivery import FEED
+from hub.billing import tables
+from hub.billing.invoices import DemandPenalty, Invoices, PayInvoice, penalty_of
+from hub.billing.vocabulary import InvoiceKind
+from schema.access import Owned, Whose, page_of_owned
+from schema.context import Info
+from schema.declaring import (
+    ADMINS,
+    ANY_KEY,
+    Area,
+    IdempotencyKey,
+    about,
+    argument,
+    computed,
+    output,
+)
+from schema.paging import DEFAULT_PAGE, After, Connection, First, Page
+from schema.scalars import parse_id
+
+area = Area()
+InvoiceId = Annotated[ID, argument("The invoice.")]
+
+
+@output
+class InvoiceLine:
+    """One thing that an invoice is for."""
+
+    description: str = about("What it is.")
+    amount: Decimal = about("Roubles, without VAT.")
+
+
+@output
+class Payment:
+    """Money received against an invoice."""
+
+    paid_on: date = about("When it reached the operator's account.")
+    amount: Decimal = about("Roubles.")
+
+
+@output
+class Invoice(Owned):
+    """A demand for payment, in roubles."""
+
+    id: ID = about("Its number.")
+    kind: InvoiceKind = about("What it is for.")
+    contract_id: ID | None = about("Its reference contract, if it has one.")
+    month: date | None = about("The first day of the month that it is for.")
+    lines: list[InvoiceLine] = about("What makes it up.")
+    net: Decimal = about("Without VAT.")
+    vat_rate: Decimal = about("Percent. Fines and penalties bear none.")
+    vat: Decimal = about("The VAT.")
+    total: Decimal = about("With VAT.")
+    issued_on: date = about("When it was issued.")
+    due_on: date = about("The last day to pay it: the fifth working day.")
+    payments: list[Payment] = about("What has been received.")
+    outstanding: Decimal = about("What is still to pay.")
+    paid_on: date | None = about("When it was paid in full.")
+
+    @computed(Decimal)
+    @staticmethod
+    def penalty(
+        invoice: Parent[tables.Invoice],
+        info: Info,
+        as_of: Annotated[date | None, argument("Today, unless given.")] = None,
+    ) -> Decimal:
+        """Accrued for late payment: 0.1% a day, up to 10%."""
+        return penalty_of(invoice, as_of or info.context.store.today())
+
+
+@area.query(ANY_KEY, Connection[Invoice])
+def invoices(
+    info: Info,
+    organisation_id: Whose = None,
+    paid: Annotated[bool | None, argument("Only those that are, or are not, paid in full.")] = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+) -> Page[tables.Invoice]:
+    """The caller's invoices, oldest first."""
+    found = (each for each in info.context.memory[Invoices] if paid in (None, not each.outstanding))
+    return page_of_owned(info, "invoice", found, organisation_id, first, after)
+
+
+@area.mutation(ADMINS, Invoice)
+async def invoice_pay(
+    info: Info,
+    id: InvoiceId,
+    amount: Annotated[Decimal | None, argument("All that is outstanding, unless given.")] = None,
+    paid_on: Annotated[date | None, argument("When it arrived. Today, unless given.")] = None,
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Invoice:
+    """Records a payment. Paying a one-time invoice starts the service, with a FULL report."""
+    invoice = await info.context.submit(PayInvoice(parse_id(id), amount, paid_on), idempotency_key)
+    if invoice.kind is InvoiceKind.ONE_TIME:
+        await info.context.jobs.run_if_due(info.context.jobs.jobs[FEED])
+    return invoice
+
+
+@area.mutation(ADMINS, Invoice)
+async def invoice_penalty_demand(
+    info: Info, id: InvoiceId, idempotency_key: IdempotencyKey = None
+) -> tables.Invoice:
+    """Issues an invoice for the penalty that has accrued on a late one."""
+    return await info.context.submit(DemandPenalty(parse_id(id)), idempotency_key)

@@ -1,0 +1,95 @@
+"""Mailboxes in GraphQL."""
+
+from collections.abc import AsyncIterator, Collection
+from datetime import date, datetime
+from typing import Annotated
+
+from strawberry import ID, Parent
+
+from hub.mailbox.tables import Document, DocumentKind
+from hub.store.reader import matching
+from schema.access import Owned, Whose, whose, whose_stream
+from schema.context import Info
+from schema.declaring import ANY_KEY, Area, about, argument, computed, output
+from schema.paging import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    Page,
+    Resume,
+    follow_rows,
+    page_of_rows,
+    row_cursor,
+)
+from schema.scalars import BigInt
+
+area = Area()
+_MFB30 = (DocumentKind.MFB30_FULL, DocumentKind.MFB30_CHANGE)
+OfKind = Annotated[DocumentKind | None, argument("Only this kind.")]
+
+
+@output
+class FeedFile(Owned):
+    """A file in a mailbox. It never changes."""
+
+    number: ID = about("Its permanent id.", name="id")
+    kind: DocumentKind = about("What it is.")
+    name: str = about("Its file name. Reports keep theirs from one delivery to the next.")
+    report_date: date = about("The date that it is about.")
+    document_number: str | None = about("Its unique DOC_NO, if its format has one.")
+    address: str = about("The recipient's address in the document network.")
+    sha256: str = about("The SHA-256 of its bytes.")
+    size: BigInt = about("Its length in bytes.")
+    recorded_at: datetime = about("When it was delivered.", name="deliveredAt")
+
+    @computed(str)
+    @staticmethod
+    def url(document: Parent[Document]) -> str:
+        """A path on this hub. Fetch it with the same key."""
+        return f"/mailbox/{document.number}"
+
+    @computed(str)
+    @staticmethod
+    def cursor(document: Parent[Document]) -> str:
+        """Pass it as `after` to go on from here."""
+        return row_cursor(Document, document.number)
+
+
+async def _page(
+    info: Info, owner: ID | None, kinds: Collection[DocumentKind], first: int, after: str | None
+) -> Page[Document]:
+    where = [
+        *matching(Document, organisation_id=whose(info, owner)),
+        Document.columns().kind.in_(kinds),
+    ]
+    return await page_of_rows(info.context.store, Document, where, first, after)
+
+
+@area.query(ANY_KEY, Connection[FeedFile])
+async def mailbox(
+    info: Info,
+    kind: OfKind = None,
+    organisation_id: Whose = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+) -> Page[Document]:
+    """Everything delivered to the caller, oldest first."""
+    return await _page(info, organisation_id, [kind] if kind else list(DocumentKind), first, after)
+
+
+@area.query(ANY_KEY, Connection[FeedFile])
+async def feed_files(
+    info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
+) -> Page[Document]:
+    """The MFB30 files delivered to the caller, in the order in which to apply them."""
+    return await _page(info, organisation_id, _MFB30, first, after)
+
+
+@area.subscription(ANY_KEY, FeedFile, name="mailbox")
+def follow_mailbox(
+    info: Info, after: Resume = None, kind: OfKind = None, organisation_id: Whose = None
+) -> AsyncIterator[Document]:
+    """Every file delivered to the caller after the cursor, then each new one."""
+    owner = whose_stream(info, organisation_id)
+    return follow_rows(info.context.store, Document, after, organisation_id=owner, kind=kind)

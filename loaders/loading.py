@@ -2,17 +2,31 @@
 
 import asyncio
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
-from hub.basics.errors import blaming
+from hub.basics.errors import InvalidInput, blaming, shown
 from hub.basics.text import parse_text
+from hub.reference.filling import ApplyFillRules, are_rules_due
 from hub.reference.loading.command import ApplyLoad
 from hub.reference.loading.files import LoadReport, OnProgress, SourceFile, no_progress
-from hub.store.commands import THE_HUB, Actor
+from hub.reference.master import Master
+from hub.store.commands import THE_HUB, Actor, Command
 from hub.store.store import Store
-from loaders import spb
-from loaders.tabular.table import read_table
+from loaders import markup, mfb30, moex, own, production_calendar, spb
+from loaders.iss import blocks as iss_blocks
+from loaders.iss import securities as iss
+from loaders.iss.blocks import Blocks
+from loaders.mapping import Mapping
+from loaders.tabular import typed
+from loaders.tabular.reading import is_binary_table, read_table, table_of_records, table_of_text
+from loaders.tabular.table import Table
+from loaders.unpacking import DEFAULT_MAX_UNPACKED_BYTES, unpack
+
+_LAYOUTS = (spb.LISTING, spb.TRADING, moex.LIST, iss.BOARDS, iss.SEARCH, own.TABLE)
+Loadable = SourceFile | Command[LoadReport]
 
 
 @dataclass(frozen=True)
@@ -21,10 +35,69 @@ class LoadOptions:
     dry_run: bool = False
     partial: bool = False
     accept_exclusions: bool = False
+    mapping: Mapping | None = None
+    max_unpacked_bytes: int = DEFAULT_MAX_UNPACKED_BYTES
 
 
-def read_file(data: bytes, on_progress: OnProgress = no_progress) -> SourceFile:
-    return spb.read(read_table(data, (spb.LISTING, spb.TRADING)), on_progress)
+@dataclass(frozen=True)
+class Reading:
+    home_venue: str = spb.VENUE
+    options: LoadOptions = LoadOptions()
+    on_progress: OnProgress = no_progress
+
+    def file(self, data: bytes) -> Loadable:
+        limit, mapping = self.options.max_unpacked_bytes, self.options.mapping
+        data = unpack(data, limit)
+        if mapping:
+            table = mapping.apply(read_table(data, [mapping.layout()], limit))
+            return own.read(table, self.home_venue, self.on_progress)
+        if is_binary_table(data):
+            return self._table(read_table(data, _LAYOUTS, limit))
+        text = markup.decode_text(data)
+        if (blocks := find_iss_blocks(text)) is not None:
+            return iss.read_blocks(blocks, self.on_progress)
+        if (root := markup.root_name(text)) is not None:
+            return self._xml(root, text)
+        if isinstance(objects := _find_json(text), list):
+            return self._table(
+                table_of_records(typed.object_records(enumerate(objects, 1)), _LAYOUTS)
+            )
+        return self._table(table_of_text(text, _LAYOUTS))
+
+    def _xml(self, root: str, text: str) -> Loadable:
+        if root == "RTS_DOC":
+            return mfb30.read(text, self.home_venue)
+        if root == "calendar":
+            return production_calendar.read(markup.parse(text))
+        raise InvalidInput(f"The file's layout is unknown: it is XML with the root {shown(root)}.")
+
+    def _table(self, table: Table) -> SourceFile:
+        if table.layout is own.TABLE:
+            return own.read(table, self.home_venue, self.on_progress)
+        source = (
+            moex
+            if table.layout is moex.LIST
+            else iss
+            if table.layout in (iss.BOARDS, iss.SEARCH)
+            else spb
+        )
+        file: SourceFile = source.read(table, self.on_progress)
+        return file
+
+
+def _find_json(text: str) -> Any:
+    """None unless the text is one JSON value. Several, a line each, are JSON Lines."""
+    start = text.lstrip()
+    first, _, rest = start.partition("\n")
+    is_lines = first.rstrip().endswith("}") and rest.lstrip().startswith("{")
+    is_json = start[:1] == "{" or (start[:1] == "[" and start[1:].lstrip()[:1] == "{")
+    return typed.parse_json(text) if is_json and not is_lines else None
+
+
+def find_iss_blocks(text: str) -> Blocks | None:
+    if (root := markup.root_name(text)) is not None:
+        return iss_blocks.from_xml(markup.parse(text)) if root == "document" else None
+    return iss_blocks.from_json(_find_json(text)) or iss_blocks.from_csv(text)
 
 
 async def load(
@@ -35,15 +108,46 @@ async def load(
     actor: Actor = THE_HUB,
     on_progress: OnProgress = no_progress,
 ) -> LoadReport:
-    with blaming("name"):
-        name = parse_text(name, 255)
-    command = ApplyLoad(
-        await asyncio.to_thread(read_file, data, on_progress),
-        name,
-        hashlib.sha256(data).hexdigest(),
-        options.as_of,
-        options.partial,
-        options.accept_exclusions,
-        on_progress,
+    reading = Reading(store.memory[Master].home_venue, options, on_progress)
+    loadable = await asyncio.to_thread(reading.file, data)
+    return await apply(store, name, [data], loadable, reading, actor)
+
+
+async def apply(
+    store: Store,
+    name: str,
+    pages: Sequence[bytes],
+    loadable: Loadable,
+    reading: Reading,
+    actor: Actor = THE_HUB,
+) -> LoadReport:
+    options = reading.options
+    if isinstance(loadable, SourceFile):
+        with blaming("name"):
+            name = parse_text(name, 255)
+        digest = hashlib.sha256(b"".join(pages)).hexdigest()
+        loadable = ApplyLoad(
+            loadable,
+            name,
+            digest,
+            options.as_of,
+            options.partial,
+            options.accept_exclusions,
+            reading.on_progress,
+        )
+    report = await (store.rehearse if options.dry_run else store.submit)(loadable, actor)
+    if are_rules_due(store):
+        await store.submit(ApplyFillRules())
+    return report
+
+
+def described(report: LoadReport, name: str, options: LoadOptions) -> dict[str, Any]:
+    """The report, as its JSON."""
+    counts = {name: getattr(report, name) for name in ("added", "changed", "unchanged", "excluded")}
+    rejected, gaps = (
+        [{"line": each.line, "column": each.column, "reason": each.reason} for each in rows]
+        for rows in (report.rejected, report.gaps)
     )
-    return await (store.rehearse if options.dry_run else store.submit)(command, actor)
+    heading = {"file": name, "id": report.load_id, "source": report.source, "asOf": report.as_of}
+    outcome = {"dryRun": options.dry_run, "held": report.held}
+    return heading | outcome | counts | {"rejected": rejected, "gaps": gaps, "notes": report.notes}

@@ -1,18 +1,16 @@
 """SPB Exchange's two exports, both named ListingSecurityList.csv: the List, and what is traded."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import cache, partial
-from typing import Any, TypeVar
+from typing import Any
 
-from stdnum import isin as isins
-
-from hub.basics.errors import InvalidInput, shown
+from hub.basics.errors import InvalidInput
 from hub.basics.identifiers import RUSSIA
 from hub.basics.text import fold
-from hub.reference.fields import Values, field_at
+from hub.reference.fields import Values
 from hub.reference.lists import SecurityList
-from hub.reference.loading.files import Entry, OnProgress, Rejection, SourceFile
+from hub.reference.loading.files import Entry, OnProgress, SourceFile, WholeList
 from hub.reference.sources import Source
 from hub.reference.vocabulary import (
     LEVEL_NAMES,
@@ -21,10 +19,11 @@ from hub.reference.vocabulary import (
     SecurityKind,
     Subject,
 )
-from loaders.tabular.cells import is_placeholder, parse_flag, parse_inn_cell
-from loaders.tabular.table import Layout, Row, Table
-
-T = TypeVar("T")
+from loaders.names import currency_code
+from loaders.rows import Columns, add_entries, checking, one_of, unless_placeholder
+from loaders.tabular.cells import parse_flag, parse_inn_cell
+from loaders.tabular.layouts import Layout
+from loaders.tabular.table import Row, Table
 
 VENUE = "SPB"
 _SYMBOL, _ISIN, _ISSUER, _KIND = "s_RTS_code", "s_ISIN_code", "e_full_name", "s_sec_type_name_dop"
@@ -68,20 +67,12 @@ def read(table: Table, on_progress: OnProgress) -> SourceFile:
         if table.layout is LISTING
         else (Source.SPB_TRADING, ListKind.TRADING, _TRADED_ON)
     )
-    file = SourceFile(source, SecurityList(kind, VENUE), _ISIN, notes=table.notes)
-    reader = _RowReader(table, file.lists, dated_by)
-    file.rejections += [Rejection(m.line, None, m.reason, m.fragments) for m in table.misfits]
-    for done, row in enumerate(table.rows):
-        on_progress("Reading", done, len(table.rows))
-        try:
-            file.entries.append(reader.entry(row))
-        except InvalidInput as fault:
-            if fault.field == table.last_column:
-                table.refuse_if_cut_at(row.line)
-            names = [row.cells.get(column, "") for column in (_ISIN, _SYMBOL, _NUMBER)]
-            issuer = None if isins.is_valid(names[0]) else row.cells[_ISSUER]
-            file.rejections.append(Rejection(row.line, fault.field, fault.message, names, issuer))
-    return file
+    lists = SecurityList(kind, VENUE)
+    file, entry_of = (
+        SourceFile(source, _ISIN, WholeList.of(lists)),
+        _RowReader(table, lists, dated_by).entry,
+    )
+    return add_entries(file, table, entry_of, (_ISIN, _SYMBOL, _NUMBER), _ISSUER, on_progress)
 
 
 class _RowReader:
@@ -95,29 +86,27 @@ class _RowReader:
             (_ISIN, "isin", str),
             ("s_CFI_code", "cfi", str),
             ("s_CFI_code_2", "cfi2", str),
-            (_NUMBER, "registration_number", lambda cell: None if is_placeholder(cell) else cell),
+            (_NUMBER, "registration_number", unless_placeholder),
             ("si_gos_reg_date", "registered_on", self._date),
             (_FACE, "face_value", number),
-            (_FACE_CURRENCY, "face_value_currency", str),
-            ("s_level_name", f"{VENUE}.level", partial(_one_of, _LEVELS)),
+            (_FACE_CURRENCY, "face_value_currency", currency_code),
+            ("s_level_name", f"{VENUE}.level", partial(one_of, _LEVELS)),
             (_SEGMENT, f"{VENUE}.segment", str),
             ("s_trade_lot", f"{VENUE}.lot", number),
             ("s_step_price", f"{VENUE}.price_step", number),
             ("КВАЛ", "qualified", parse_flag),
         )
-        self._columns = [(column, key, _checking(key, read)) for column, key, read in columns]
-        self._symbol = _checking(f"{VENUE}.symbol")
-        self._issuer_name = _checking("full_name", subject=Subject.ISSUER)
-        self._kind = cache(partial(_one_of, _KINDS))
+        self._columns = Columns(table, columns)
+        self._symbol = checking(f"{VENUE}.symbol")
+        self._issuer_name = checking("full_name", subject=Subject.ISSUER)
+        self._kind = cache(partial(one_of, _KINDS))
         self._quoting = cache(_quoting)
         self._forms = {kind: cache(partial(_form, kind)) for kind in SecurityKind}
 
     def entry(self, row: Row) -> Entry:
         kind = row.required(_KIND, self._kind)
         security: Values = {"kind": kind, f"{VENUE}.symbol": row.text(_SYMBOL, self._symbol)}
-        for column, key, parse in self._columns:
-            if column in row.cells:
-                security[key] = row.value(column, parse)
+        security |= self._columns.values(row)
         security |= self._lists.inclusion(row.value(self._dated_by, self._date))
         if _FORM in row.cells:
             security |= row.value(_FORM, self._forms[kind]) or self._forms[kind]("")
@@ -141,31 +130,12 @@ class _RowReader:
         return issuer
 
 
-def _checking(
-    key: str, read: Callable[[str], Any] = str, subject: Subject = Subject.SECURITY
-) -> Callable[[str], Any]:
-    check = field_at(subject, key).check
-
-    @cache
-    def parse(cell: str) -> Any:
-        value = read(cell)
-        return check(value) if check and value is not None else value
-
-    return parse
-
-
-def _one_of(choices: Mapping[str, T], cell: str) -> T:
-    if fold(cell) not in choices:
-        raise InvalidInput(f"{shown(cell)} is not one of: {', '.join(choices)}.")
-    return choices[fold(cell)]
-
-
 def _quoting(cell: str) -> Values:
     """PCT is a way of quoting, not a currency."""
     in_percent = cell.upper() == "PCT"
     key = f"{VENUE}.quote_currency"
     return {
-        key: _checking(key)(cell) if cell and not in_percent else None,
+        key: checking(key)(cell) if cell and not in_percent else None,
         f"{VENUE}.quoted_in_percent": in_percent if cell else None,
     }
 
@@ -181,10 +151,10 @@ def _form(kind: SecurityKind, text: str) -> Values:
     if underlying["underlying.issuer_full_name"]:
         text = "Депозитарные расписки иностранного эмитента на акции"
     return underlying | {
-        "full_type": _checking("full_type")(text) if text else None,
+        "full_type": checking("full_type")(text) if text else None,
         "sub_type": next((name for stem, name in sub_types.items() if stem in folded), None),
-        "share_class": share_class and _checking("share_class")(share_class[1]),
-        "fund_name": fund and _checking("fund_name")(fund[1]),
+        "share_class": share_class and checking("share_class")(share_class[1]),
+        "fund_name": fund and checking("fund_name")(fund[1]),
         "fund_share": (is_share and "инвестиционного фонда" in folded) or None,
     }
 
@@ -193,4 +163,4 @@ def _underlying(title: str) -> Values:
     """A receipt's issuer is its depositary bank. Its title names the issuer of the shares."""
     match = _UNDERLYING_ISSUER.search(title)
     key = "underlying.issuer_full_name"
-    return {key: match and _checking(key)(match[1])}
+    return {key: match and checking(key)(match[1])}

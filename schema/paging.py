@@ -13,6 +13,7 @@ from hub.store.store import Store
 from schema.declaring import about, argument, output
 
 T = TypeVar("T")
+U = TypeVar("U")
 R = TypeVar("R", bound=Row)
 
 MAX_PAGE = 1000
@@ -69,6 +70,15 @@ class Page(Generic[T]):
     after: str | None
     cursor_at: Callable[[int], str]
     count: Callable[[], int | Awaitable[int]]
+
+    def of(self, present: Callable[[T], U]) -> "Page[U]":
+        return Page(
+            list(map(present, self.nodes)),
+            self.has_next_page,
+            self.after,
+            self.cursor_at,
+            self.count,
+        )
 
     @property
     def edges(self) -> list[_Edge]:

@@ -13,6 +13,7 @@ from schema.billing import contracts, disputes, invoices, tariffs
 from schema.board import admission, instruments, listing, public, quotes, terminal
 from schema.declaring import Area, Audience
 from schema.reference import mutations as reference_mutations
+from schema.reference import quality
 from schema.reference import queries as reference_queries
 from schema.scalars import SCALARS
 
@@ -21,7 +22,7 @@ AREAS = [
     for module in (
         *(access, calendars, jobs, mailbox),
         *(tariffs, invoices, contracts, disputes),
-        *(reference_queries, reference_mutations),
+        *(reference_queries, reference_mutations, quality),
         *(admission, instruments, listing, quotes, terminal, public),
     )
 ]

@@ -6,7 +6,7 @@ from starlette.responses import Response
 from starlette.routing import Route, WebSocketRoute
 
 from hub.app.hub import Hub
-from hub.app.routes import documents, mfb30
+from hub.app.routes import documents, exports, mfb30
 from hub.app.routes.graphql import graphql_over_http
 from hub.app.routes.http import json_response, refusal_response
 from hub.app.routes.loads import Loads
@@ -27,6 +27,7 @@ def create_application(hub: Hub) -> Starlette:
             Route("/loads/{token}/progress", loads.progress),
             Route("/mfb30/full", mfb30.full),
             Route("/mfb30/change", mfb30.change),
+            Route("/export/{file}", exports.export),
             Route("/mailbox/{id}", documents.mailbox_file),
             Route("/statement.xlsx", documents.account_statement),
             *site.ROUTES,

@@ -21,10 +21,14 @@ from hub.board.instruments import Instruments
 from hub.board.listing import MATURITY_JOB
 from hub.board.sessions import Sessions
 from hub.calendars.calendars import Calendars
-from hub.jobs.runner import Job
+from hub.jobs.runner import Job, Runs
 from hub.mailbox.mirror import Mirror, mirror_job
+from hub.reference.filling import FILL_JOB, FillRules
 from hub.reference.master import Master
 from hub.store.memory import Projection
+from loaders.fetching import fetching_jobs
+from loaders.inbox import Inbox
+from loaders.loading import LoadOptions
 
 CONSEQUENCES = (*contracts.CONSEQUENCES, *board.CONSEQUENCES, *applications.CONSEQUENCES)
 
@@ -35,6 +39,8 @@ def projections(settings: Settings, clock: Clock) -> list[Projection]:
         Directory(),
         calendars,
         Master(settings.home_venue),
+        FillRules(),
+        Runs(),
         Mirror(),
         Tariffs(),
         Invoices(),
@@ -52,13 +58,17 @@ def projections(settings: Settings, clock: Clock) -> list[Projection]:
 
 
 def jobs(settings: Settings) -> list[Job]:
-    mirror = [mirror_job(settings.mailbox_folder)] if settings.mailbox_folder else []
+    options, most = (
+        LoadOptions(max_unpacked_bytes=settings.max_unpacked_bytes),
+        settings.max_file_bytes,
+    )
     return [
-        SESSION_JOB,
-        MATURITY_JOB,
+        *(SESSION_JOB, MATURITY_JOB, FILL_JOB),
         feed_job(sender_in(settings), settings.mfb30_strict),
         billing_job(),
-        *mirror,
+        *([mirror_job(settings.mailbox_folder)] if settings.mailbox_folder else []),
+        *([Inbox(settings.inbox_folder, most, options).job()] if settings.inbox_folder else []),
+        *(fetching_jobs(settings.sources_file, most, options) if settings.sources_file else []),
     ]
 
 

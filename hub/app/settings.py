@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, Field, ValidationError
+from pydantic import AfterValidator, DirectoryPath, Field, FilePath, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from hub.basics.errors import InvalidInput, Refusal
@@ -11,6 +11,7 @@ from hub.basics.hours import Hours
 from hub.basics.identifiers import parse_venue
 from hub.basics.text import parse_text
 from hub.board.vocabulary import MIN_DELAY_MINUTES
+from loaders.unpacking import DEFAULT_MAX_UNPACKED_BYTES
 
 
 def _checked_by(parse: Any, *arguments: Any) -> AfterValidator:
@@ -41,12 +42,15 @@ class Settings(BaseSettings):
 
     mfb30_strict: bool = False
     mailbox_folder: Path | None = None
+    inbox_folder: DirectoryPath | None = None
+    sources_file: FilePath | None = None
 
     board_session: Annotated[str, _checked_by(_hours)] = "09:30-19:00"
     quote_delay_minutes: int = Field(default=MIN_DELAY_MINUTES, ge=MIN_DELAY_MINUTES, le=24 * 60)
 
     max_request_bytes: int = Field(default=1024 * 1024, gt=0)
     max_file_bytes: int = Field(default=128 * 1024 * 1024, gt=0)
+    max_unpacked_bytes: int = Field(default=DEFAULT_MAX_UNPACKED_BYTES, gt=0)
 
 
 def read_settings(**overrides: Any) -> Settings:

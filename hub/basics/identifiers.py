@@ -15,6 +15,7 @@ from hub.basics.text import latinised, parse_text
 RUSSIA = "643"
 INTERNATIONAL_ORGANISATION = "998"
 UNKNOWN_COUNTRY = "999"
+WRONG_CHECK_DIGIT = "its check digit is wrong"
 ISIN_SHAPE = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 
 # python-stdnum knows the current CFI edition. These are the 2001 edition's groups that it
@@ -85,7 +86,7 @@ def _validated(validate: Callable[[str], str], what: str, text: str) -> str:
             return validate(code)
         fault = "it is not in that form"
     except InvalidChecksum:
-        fault = "its check digit is wrong"
+        fault = WRONG_CHECK_DIGIT
     except InvalidLength:
         fault = "its length is wrong"
     except ValidationError:

@@ -111,20 +111,20 @@ class DelayedView(View):
         until = self._results_horizon()
         return [each.day for each in self._store.memory[Sessions].closes if each.closed_at <= until]
 
-    def results(self, day: date | None, code: str | None) -> list[Condition]:
-        """What picks out the day results that the caller may see. Unless told, the latest day's."""
+    def all_results(self) -> list[Condition]:
+        """What picks out the day results that the caller may see."""
         caller, columns = self._caller, DayResult.columns()
-        visible = [columns.closed_at <= self._results_horizon(), *matching(DayResult, day=day)]
-        if code is not None:
-            return [
-                *visible,
-                columns.instrument_id == self._instruments.get_last_holder(code, caller).id,
-            ]
-        if day is None:
-            visible.append(columns.day.in_(self.result_days()[-1:]))
         everything = (versions[-1] for versions in self._instruments.versions.values())
         hidden = [each.id for each in everything if not each.is_open_to(caller)]
-        return [*visible, columns.instrument_id.not_in(hidden)]
+        return [columns.closed_at <= self._results_horizon(), columns.instrument_id.not_in(hidden)]
+
+    def results(self, day: date | None, code: str | None) -> list[Condition]:
+        """Of those, one day's or one instrument's. Unless told, the latest day's."""
+        only = None if code is None else self._instruments.get_last_holder(code, self._caller).id
+        wanted = matching(DayResult, day=day, instrument_id=only)
+        return self.all_results() + (
+            wanted or [DayResult.columns().day.in_(self.result_days()[-1:])]
+        )
 
     def _results_horizon(self) -> datetime:
         """Results show closing prices, so only who sees live quotes has them at once."""

@@ -14,7 +14,6 @@ from hub.reference.master import Master
 from hub.reference.records import Security
 from hub.reference.search import Search
 from hub.reference.snapshot import Snapshot
-from hub.reference.timelines import nearest_version
 from hub.reference.vocabulary import SecurityKind
 from hub.store.memory import Appliers, Projection
 
@@ -115,10 +114,7 @@ def price_unit_of(kind: SecurityKind) -> PriceUnit:
 
 
 def security_of(master: Master, instrument: Instrument, day: date) -> Security:
-    timeline = master.security_timeline(instrument.security_id, master.edition)
-    security = nearest_version(timeline, day)
-    assert security is not None
-    return security
+    return master.last_known(instrument.security_id, day)
 
 
 def describe(

@@ -36,7 +36,7 @@ def parse_code(text: str) -> str:
 def includable_security(work: Work, security_id: int) -> Security:
     with blaming("securityId"):
         security = Snapshot.latest(work.memory[Master], work.today).get_security(security_id)
-    if listed := work.memory[Instruments].by_security.get(security_id):
+    if listed := work.memory[Instruments].by_security.get(security.id):
         raise Conflict(f"The security is on the list already, as {listed.code}.", "securityId")
     if security.has_matured(work.today):
         raise RuleViolation(f"The security matured on {security.maturity_date}.", "securityId")

@@ -6,9 +6,13 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from hub.basics.errors import Conflict, NotFound, shown
+from sqlalchemy import func, select
+
+from hub.basics.errors import Conflict, NotFound, Refusal, shown
 from hub.jobs.tables import JobRun
 from hub.store.commands import Command, Work
+from hub.store.memory import Appliers, Projection
+from hub.store.reader import Reader
 from hub.store.store import Store
 
 log = logging.getLogger(__name__)
@@ -20,10 +24,28 @@ RETRY_AFTER = timedelta(minutes=1)
 class Job:
     name: str
     description: str
-    # Asked every second, so it looks at memory alone.
+    # Asked every second, so it must be quick.
     is_due: Callable[[Store], bool]
     # Does all that is due, and says what that was.
     run: Callable[[Store], Awaitable[str]]
+    # Whether it is left to a serving hub, and not done whenever the hub is opened.
+    needs_server: bool = False
+
+
+class Runs(Projection):
+    def __init__(self) -> None:
+        self.last_success: dict[str, datetime] = {}
+
+    def appliers(self) -> Appliers:
+        return {JobRun: self._apply}
+
+    def restore(self, reader: Reader) -> None:
+        columns = JobRun.columns()
+        latest = select(func.max(columns.number)).where(columns.succeeded).group_by(columns.job)
+        self._apply(reader.rows(JobRun, columns.number.in_(latest)))
+
+    def _apply(self, runs: Sequence[JobRun]) -> None:
+        self.last_success.update((run.job, run.started_at) for run in runs if run.succeeded)
 
 
 @dataclass(frozen=True)
@@ -47,7 +69,8 @@ class Runner:
     async def catch_up(self) -> None:
         """Runs whatever is due, in the jobs' order."""
         for job in self.jobs.values():
-            await self.run_if_due(job)
+            if not job.needs_server:
+                await self.run_if_due(job)
 
     def is_busy(self, job: Job) -> bool:
         return self._turns[job.name].locked()
@@ -75,6 +98,10 @@ class Runner:
         try:
             outcome = await job.run(self._store)
             self._failed_at.pop(job.name, None)
+        except Refusal as refusal:
+            log.warning("The job %s failed: %s", job.name, refusal.message)
+            outcome = refusal.message
+            self._failed_at[job.name] = self._store.now()
         except Exception as error:
             log.exception("The job %s failed", job.name)
             outcome = repr(error)[:1000]

@@ -55,11 +55,12 @@ class Draft:
         load_id: int | None = None,
         decision_id: int | None = None,
         cancels: int | None = None,
+        source: Source | None = None,
     ) -> None:
         row = StoredStatement(
             subject=subject,
             subject_id=subject_id,
-            source=self.source,
+            source=source or self.source,
             effective_on=effective_on,
             stated=encode(values),
             released=list(released),
@@ -75,12 +76,12 @@ class Draft:
         if issuer_id not in self._new[Subject.ISSUER]:
             return self.master.issuer_timeline(issuer_id, self.master.edition)
         if issuer_id not in self._issuers:
-            statements = self._statements(Subject.ISSUER, issuer_id)
+            statements = self.statements(Subject.ISSUER, issuer_id)
             self._issuers[issuer_id] = self.master.assembler.issuer(issuer_id, statements)
         return self._issuers[issuer_id]
 
     def security_timeline(self, security_id: int) -> Sequence[Security]:
-        statements = self._statements(Subject.SECURITY, security_id)
+        statements = self.statements(Subject.SECURITY, security_id)
         return self.master.assembler.security(security_id, statements, self.issuer_timeline)
 
     def revisions(self) -> Iterator[Revision]:
@@ -94,6 +95,6 @@ class Draft:
                 self._work.add(change)
             yield revision
 
-    def _statements(self, subject: Subject, subject_id: int) -> Sequence[Statement]:
+    def statements(self, subject: Subject, subject_id: int) -> Sequence[Statement]:
         new = self._new[subject].get(subject_id, ())
         return [*self.known_statements(subject, subject_id), *new]

@@ -21,6 +21,10 @@ from hub.reference.vocabulary import Subject
 
 Values = dict[str, Any]
 
+# Notes are stated like fields, but are no part of a record.
+SOURCE_KEY = "note.key"
+MERGED_INTO = "note.merged_into"
+
 _PARTS: dict[str, type] = {
     "": Security,
     "underlying": Underlying,
@@ -63,6 +67,8 @@ def fields_of(record: type) -> dict[str, Field]:
 @lru_cache(maxsize=4096)
 def field_at(subject: Subject, key: str) -> Field:
     """Raises KeyError for a key that names no field."""
+    if key.startswith("note."):
+        return Field(key, str, True, "", None, str)
     if subject is Subject.ISSUER:
         return fields_of(Issuer)[key]
     venue, path = split_venue(key)

@@ -94,6 +94,7 @@ def _origins(snapshot: Snapshot, record: Security | Issuer) -> dict[str, Stateme
     subject = Subject.SECURITY if isinstance(record, Security) else Subject.ISSUER
     statements = master.statements(subject, record.id, snapshot.edition)
     origins = winning_statements(statements, master.assembler.precedence, record.since)
+    origins = {key: each for key, each in origins.items() if not key.startswith("note.")}
     if isinstance(record, Security) and record.issuer:
         origins |= {f"issuer.{k}": s for k, s in _origins(snapshot, record.issuer).items()}
     return origins

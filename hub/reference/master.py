@@ -15,11 +15,11 @@ from typing import Any
 
 from hub.basics.errors import NotFound
 from hub.basics.text import skeleton
-from hub.reference.fields import split_venue
+from hub.reference.fields import MERGED_INTO, SOURCE_KEY, split_venue
 from hub.reference.records import Issuer, Security
 from hub.reference.statements import Statement
 from hub.reference.tables import Decision, Load, StoredStatement
-from hub.reference.timelines import Assembler
+from hub.reference.timelines import Assembler, nearest_version
 from hub.reference.vocabulary import DecisionKind, Subject
 from hub.store.memory import Appliers, Projection
 
@@ -62,6 +62,10 @@ class Master(Projection):
         self.by_issuer = Index()
         self.issuers_by_inn = Index()
         self.issuers_by_name = Index(skeleton)
+        # By a source and its own id.
+        self.by_key = Index()
+        self.issuers_by_key = Index()
+        self.reverted: set[int] = set()
         self._indexes = {
             (Subject.SECURITY, "isin"): self.by_isin,
             (Subject.SECURITY, "symbol"): self.by_symbol,
@@ -126,6 +130,24 @@ class Master(Projection):
         issuers = partial(self.issuer_timeline, edition=edition)
         return self.assembler.security(security_id, statements, issuers)
 
+    def survivor(self, subject: Subject, subject_id: int, edition: int | None = None) -> int:
+        """The id itself or, if its record has been merged, the one that it leads to."""
+        statements = self.statements(
+            subject, subject_id, self.edition if edition is None else edition
+        )
+        into = statements[-1].values.get(MERGED_INTO) if statements else None
+        return self.survivor(subject, int(into), edition) if into else subject_id
+
+    def last_known(self, security_id: int, day: date) -> Security:
+        """For what refers to a security that may since have been merged, or reverted."""
+        security_id, edition = self.survivor(Subject.SECURITY, security_id), self.edition
+        while not (security := nearest_version(self.security_timeline(security_id, edition), day)):
+            edition = self.statements(Subject.SECURITY, security_id, edition)[-1].number - 1
+        return security
+
+    def securities_touched_after(self, edition: int) -> list[int]:
+        return [n for n, each in self._dossiers[Subject.SECURITY].items() if each.edition > edition]
+
     def get_decision(self, decision_id: int) -> Decision:
         if decision_id not in self.decisions:
             raise NotFound(f"There is no decision {decision_id}.", "id")
@@ -136,6 +158,7 @@ class Master(Projection):
 
     def _apply_decisions(self, decisions: Sequence[Decision]) -> None:
         self.decisions.update((decision.id, decision) for decision in decisions)
+        self.reverted.update(decision.load_id for decision in decisions if decision.load_id)
 
     def _apply_statements(self, rows: Sequence[StoredStatement]) -> None:
         news: dict[Subject, defaultdict[int, list[Statement]]] = {
@@ -147,7 +170,7 @@ class Master(Projection):
             self._index(row.subject, row.subject_id, statement)
             self._learnt_at.append(row.recorded_at)
             decision = self.decisions.get(row.decision_id or 0)
-            if decision and decision.kind is DecisionKind.CORRECTION:
+            if decision and decision.kind in (DecisionKind.CORRECTION, DecisionKind.REVERSAL):
                 self._corrections.append(
                     (row.number, row.effective_on, row.subject, row.subject_id)
                 )
@@ -164,6 +187,9 @@ class Master(Projection):
         self.edition = edition
 
     def _index(self, subject: Subject, subject_id: int, statement: Statement) -> None:
+        if own_id := statement.values.get(SOURCE_KEY):
+            by_key = self.by_key if subject is Subject.SECURITY else self.issuers_by_key
+            by_key.add((statement.source, own_id), subject_id)
         for key, value in statement.values.items():
             index = self._indexes.get((subject, split_venue(key)[1]))
             if index is not None and value is not None:

@@ -51,6 +51,10 @@ class Snapshot:
             version_on(self.master.security_timeline(security_id, self.edition), self.as_of)
         )
 
+    def follow_security(self, security_id: int) -> Security | None:
+        """Also by the id of a duplicate that was merged into it."""
+        return self.find_security(self.master.survivor(Subject.SECURITY, security_id, self.edition))
+
     def find_nearest(self, security_id: int) -> Security | None:
         """Also one whose record begins after the date."""
         return self._in_sight(
@@ -65,7 +69,7 @@ class Snapshot:
         )
 
     def get_security(self, security_id: int) -> Security:
-        security = self.find_security(security_id)
+        security = self.follow_security(security_id)
         if security is None:
             raise NotFound(f"There is no security {security_id} on {self.as_of}.")
         return security

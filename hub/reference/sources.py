@@ -9,9 +9,21 @@ class Source(StrEnum):
     OPERATOR = "OPERATOR"
     SPB_LISTING = "SPB_LISTING"
     SPB_TRADING = "SPB_TRADING"
+    MOEX_LISTING = "MOEX_LISTING"
+    ISS_DESCRIPTION = "ISS_DESCRIPTION"
+    ISS_BOARDS = "ISS_BOARDS"
+    ISS_SEARCH = "ISS_SEARCH"
+    MFB30 = "MFB30"
+    TABLE = "TABLE"
+    RULE = "RULE"
 
 
-VENUES = {Source.SPB_LISTING: "SPB", Source.SPB_TRADING: "SPB"}
+VENUES = {
+    **dict.fromkeys((Source.SPB_LISTING, Source.SPB_TRADING), "SPB"),
+    **dict.fromkeys(
+        (Source.MOEX_LISTING, Source.ISS_DESCRIPTION, Source.ISS_BOARDS, Source.ISS_SEARCH), "MOEX"
+    ),
+}
 
 
 def precedence(home_venue: str) -> tuple[Source, ...]:

@@ -10,7 +10,7 @@ from datetime import date, datetime
 from itertools import groupby
 from operator import attrgetter
 
-from hub.reference.fields import Values, decode
+from hub.reference.fields import MERGED_INTO, Values, decode
 from hub.reference.sources import Source
 from hub.reference.tables import StoredStatement
 
@@ -43,7 +43,9 @@ class Statement:
 
 
 def in_force(statements: Sequence[Statement]) -> list[Statement]:
-    """Those not cancelled, in the order in which they take effect."""
+    """Those not cancelled, in the order in which they take effect. A merged record has none."""
+    if statements and MERGED_INTO in statements[-1].values:
+        return []
     cancelled = {each.cancels for each in statements if each.cancels is not None}
     standing = (s for s in statements if s.cancels is None and s.decision_id not in cancelled)
     return sorted(standing, key=attrgetter("effective_on", "number"))
@@ -54,7 +56,7 @@ def said_by(statements: Sequence[Statement], source: Source, day: date) -> Value
     said: Values = {}
     for statement in in_force(statements):
         if statement.source is source and statement.effective_on <= day:
-            _take_in(said, statement)
+            take_in(said, statement)
     return said
 
 
@@ -65,7 +67,7 @@ def winning_values(
     said: dict[Source, Values] = {}
     for day, of_the_day in groupby(in_force(statements), attrgetter("effective_on")):
         for statement in of_the_day:
-            _take_in(said.setdefault(statement.source, {}), statement)
+            take_in(said.setdefault(statement.source, {}), statement)
         winning: Values = {}
         for source in reversed(precedence):
             if source in said:
@@ -85,14 +87,18 @@ def winning_statements(
     return winners
 
 
-def _take_in(said: Values, statement: Statement) -> None:
+def take_in(said: Values, statement: Statement) -> None:
     said.update(statement.values)
     for key in statement.released:
         said.pop(key, None)
 
 
 def _opinions(source: Source, said: Values) -> Iterable[tuple[str, object]]:
-    """A file's blank never erases another source's value. The operator's does."""
+    """A file's blank never erases another source's value. The operator's does.
+
+    A file's currency goes with its own face value, and never with another's.
+    """
     if source is Source.OPERATOR:
         return said.items()
-    return ((key, value) for key, value in said.items() if value is not None)
+    stray = "face_value_currency" if said.get("face_value") is None else None
+    return [pair for pair in said.items() if pair[1] is not None and pair[0] != stray]

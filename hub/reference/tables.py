@@ -1,10 +1,21 @@
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Index
+from sqlalchemy import Index, or_
 
 from hub.reference.sources import Source
-from hub.reference.vocabulary import ChangeKind, DecisionKind, ListKind, Section, Subject
+from hub.reference.vocabulary import (
+    ChangeKind,
+    DecisionKind,
+    FindingKind,
+    ListKind,
+    Section,
+    SecurityKind,
+    Subject,
+)
+from hub.store.reader import Condition
+from hub.store.registers import Thing
 from hub.store.rows import Row, big_integer, enum_text, json_text
 
 # Field, venue, old value, new value.
@@ -46,6 +57,14 @@ class SecurityChangeTable(SecurityChange, table=True):
     __table_args__ = (Index("security_change_security", "security_id"),)
 
 
+def changes_within(sections: Collection[Section] | None) -> list[Condition]:
+    """What picks out the changes that a reader of these sections may see. None means all."""
+    if sections is None:
+        return []
+    columns = SecurityChange.columns()
+    return [or_(columns.section.in_(sections), columns.former_section.in_(sections))]
+
+
 class Decision(Row):
     """An act of the operator."""
 
@@ -59,6 +78,8 @@ class Decision(Row):
     effective_on: date
     reason: str | None
     cancelled: bool = False
+    # For a reversal, which has no one subject.
+    load_id: int | None = big_integer(default=None)
 
     def is_pending(self, today: date) -> bool:
         return not self.cancelled and today < self.effective_on
@@ -100,3 +121,42 @@ class LoadCoverage(Row):
 
 class LoadCoverageTable(LoadCoverage, table=True):
     __tablename__ = "load_coverage"
+
+
+class LoadFinding(Row):
+    # None for a load that was held.
+    load_id: int | None = big_integer()
+    source: Source = enum_text()
+    file_name: str
+    kind: FindingKind = enum_text()
+    line: int | None
+    column: str | None
+    message: str
+
+
+class LoadFindingTable(LoadFinding, table=True):
+    __tablename__ = "load_finding"
+
+
+class FillRule(Thing):
+    field: str
+    value: str
+    kind: SecurityKind | None = enum_text()
+    country: str | None
+    sub_type: str | None
+    removed: bool = False
+
+
+class FillRuleTable(FillRule, table=True):
+    __tablename__ = "fill_rule"
+
+
+class FillMark(Row):
+    """The rules up to this one have been applied to this edition."""
+
+    edition: int = big_integer()
+    last_rule: int = big_integer()
+
+
+class FillMarkTable(FillMark, table=True):
+    __tablename__ = "fill_mark"

@@ -54,7 +54,11 @@ class Assembler:
 
     def issuer(self, issuer_id: int, statements: Sequence[Statement]) -> tuple[Issuer, ...]:
         return tuple(
-            Issuer(id=issuer_id, since=day, **_with_country(values))
+            Issuer(
+                id=issuer_id,
+                since=day,
+                **_with_country({k: v for k, v in values.items() if "." not in k}),
+            )
             for day, values in winning_values(statements, self.precedence)
             if "full_name" in values
         )

@@ -109,6 +109,21 @@ class DecisionKind(StrEnum):
     RELEASE = "RELEASE"
     INCLUSION = "INCLUSION"
     EXCLUSION = "EXCLUSION"
+    MERGER = "MERGER"
+    REVERSAL = "REVERSAL"
+
+
+class FindingKind(StrEnum):
+    """What the data-quality report has found. A GAP shows that a CHANGE file was missed."""
+
+    DISAGREEMENT = "DISAGREEMENT"
+    MISSING_MANDATORY = "MISSING_MANDATORY"
+    BAD_CHECK_DIGIT = "BAD_CHECK_DIGIT"
+    REJECTED_ROW = "REJECTED_ROW"
+    SUSPECTED_SUCCESSION = "SUSPECTED_SUCCESSION"
+    SUSPECTED_DUPLICATE = "SUSPECTED_DUPLICATE"
+    HELD_LOAD = "HELD_LOAD"
+    GAP = "GAP"
 
 
 LEVEL_NAMES = {

@@ -30,6 +30,12 @@ _FLAGS = {
 }
 
 
+class Exact(str):
+    """A cell that was stored as a number, so that its point can only be a decimal point."""
+
+    __slots__ = ()
+
+
 class Numbers:
     """Reads a file's numbers. Its other numbers say whether `1,000` is one or a thousand."""
 
@@ -40,7 +46,9 @@ class Numbers:
         self._usual_mark = None if marks else usual_mark
 
     def parse(self, cell: str) -> Decimal:
-        _refuse_if_shortened(cell)
+        if isinstance(cell, Exact):
+            return parse_decimal(cell)
+        refuse_if_shortened(cell)
         readings = self._readings(cell)
         if not readings:
             raise InvalidInput(f"{shown(cell)} is not a number.")
@@ -117,12 +125,12 @@ def parse_inn_cell(cell: str) -> str | None:
     """An INN that a spreadsheet may have taken for a number."""
     if is_placeholder(cell):
         return None
-    _refuse_if_shortened(cell)
+    refuse_if_shortened(cell)
     digits = re.sub(r"[.,]0+$", "", cell)
     return parse_inn(f"0{digits}" if inn.is_valid(f"0{digits}") else digits)
 
 
-def _refuse_if_shortened(cell: str) -> None:
+def refuse_if_shortened(cell: str) -> None:
     if _SHORTENED.fullmatch(cell):
         raise InvalidInput(
             f"{shown(cell)} has lost digits: a spreadsheet shortened it. "

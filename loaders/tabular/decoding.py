@@ -21,8 +21,9 @@ _SAMPLE_BYTES = 256 * 1024
 _RUSSIAN_PAIRS = re.compile("ст|но|ен|то|на|ов|ни|ра|во|ко|ро|ан|ер|ос|ци|ии|ны|ые|ак|об|ал|ет")
 
 
-def decode(data: bytes) -> str:
-    encoding = _encoding_of(data)
+def decode(data: bytes, declared: str | None = None) -> str:
+    """What the file declares counts only if it is neither Unicode nor Russian."""
+    encoding = _encoding_of(data, declared)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -39,7 +40,7 @@ def decode(data: bytes) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
 
-def _encoding_of(data: bytes) -> str:
+def _encoding_of(data: bytes, declared: str | None) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -52,7 +53,15 @@ def _encoding_of(data: bytes) -> str:
     if broken == 0 or len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * broken:
         return "utf-8"
     sample = re.sub(rb"[\x00-\x7f]+", b" ", data)[:_SAMPLE_BYTES]
+    # Of equals the first wins.
     return max(
-        _CODE_PAGES,
+        (*_known_code_page(declared), *_CODE_PAGES),
         key=lambda page: len(_RUSSIAN_PAIRS.findall(sample.decode(page, "replace").lower())),
     )
+
+
+def _known_code_page(name: str | None) -> list[str]:
+    try:
+        return [name] if name and len(b"\xe9\xe9".decode(name)) == 2 else []
+    except (LookupError, ValueError):
+        return []

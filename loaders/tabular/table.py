@@ -1,33 +1,25 @@
-"""The one table reader: it finds the header of a known layout, and hands over tidy rows."""
+"""A table of a known layout, as tidy rows."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, KeysView
 from dataclasses import dataclass, field
-from functools import cache
-from itertools import islice
+from functools import lru_cache
 from typing import TypeVar
 
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal
-from hub.basics.text import skeleton, tidy
-from loaders.tabular.cells import Dates, Numbers
-from loaders.tabular.decoding import CUT_OFF, decode
-from loaders.tabular.delimited import DELIMITERS, Record, split, with_plain_line_ends
+from hub.basics.text import tidy
+from loaders.tabular.cells import Dates, Exact, Numbers, refuse_if_shortened
+from loaders.tabular.decoding import CUT_OFF
+from loaders.tabular.delimited import DELIMITERS, Record
+from loaders.tabular.layouts import Layout
 
 T = TypeVar("T")
 
 MAX_CELL_LENGTH = 32_767
-MAX_ROWS = 1_000_000
-MAX_LINES_ABOVE_HEADER = 50
-_HEADER_SEARCH_LENGTH = 256 * 1024
 _NO_VALUE = {"null", "n/a", "#n/a", "#н/д", "nan", "none", "-", "–", "—"}
 _TEXT_FORMULA = re.compile(r'="(.*)"')
-
-
-@dataclass(frozen=True)
-class Layout:
-    name: str
-    required: Sequence[str]
-    optional: Sequence[str] = ()
+_TOTAL = re.compile(r"(total|итого|всего)(:| |$)", re.IGNORECASE)
+_USUAL_MARKS = {";": ",", ",": "."}
 
 
 @dataclass(slots=True)
@@ -42,6 +34,8 @@ class Row:
         try:
             if cell and "\ufffd" in cell:
                 raise InvalidInput("A character was lost when the file was saved.")
+            if cell and "E+" in cell:
+                refuse_if_shortened(cell)
             return parse(cell) if cell else None
         except Refusal as refusal:
             raise InvalidInput(refusal.message, column) from refusal
@@ -69,7 +63,11 @@ class Misfit:
 @dataclass
 class Table:
     layout: Layout
-    delimiter: str
+    # None unless it was delimited text.
+    delimiter: str | None
+    # The file's heading of each column that it has.
+    headings: dict[str, str] = field(default_factory=dict)
+    ignored: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     misfits: list[Misfit] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -78,8 +76,32 @@ class Table:
     # The layout's name for the file's last column, if it is one that the layout reads.
     last_column: str | None = None
 
+    @classmethod
+    def of(
+        cls,
+        layout: Layout,
+        header: Record,
+        records: Iterable[Record],
+        delimiter: str | None = None,
+        is_open: bool = False,
+    ) -> "Table":
+        table, filled = cls(layout, delimiter), [r for r in records if any(map(str.strip, r.cells))]
+        positions = table._place_columns(header)
+        if filled and is_open:
+            table.open_last_line = filled[-1].line
+        while filled and header.line and _is_footer(filled[-1], positions, layout):
+            table.notes.insert(0, f"Line {filled.pop().line} was taken for a footer, and skipped.")
+        table._fill(header, positions, filled)
+        if not table.rows and not table.misfits:
+            raise InvalidInput(f"The file has the header of {layout.name}, but no rows.")
+        return table
+
+    @property
+    def columns(self) -> KeysView[str]:
+        return self.headings.keys()
+
     def numbers(self, *columns: str) -> Numbers:
-        return Numbers(self._distinct(columns), "," if self.delimiter == ";" else None)
+        return Numbers(self._distinct(columns), _USUAL_MARKS.get(self.delimiter or ","))
 
     def dates(self, *columns: str) -> Dates:
         return Dates(self._distinct(columns))
@@ -89,93 +111,56 @@ class Table:
             raise InvalidInput(CUT_OFF.format(where=f"in the middle of line {line}"))
 
     def _distinct(self, columns: Iterable[str]) -> set[str]:
-        return {row.cells.get(column, "") for column in columns for row in self.rows}
+        """The cells that were typed as text."""
+        cells = (row.cells.get(column, "") for column in columns for row in self.rows)
+        return {cell for cell in cells if not isinstance(cell, Exact)}
+
+    def _place_columns(self, header: Record) -> dict[str, int]:
+        positions: dict[str, int] = {}
+        for index, heading in enumerate(header.cells):
+            column = self.layout.column(heading)
+            if column in positions:
+                raise InvalidInput(f"The header has the column {column} twice. Remove one.")
+            if column:
+                positions[column], self.headings[column] = index, tidy(heading)
+            elif heading.strip():
+                self.ignored.append(tidy(heading)[:60])
+        return positions
+
+    def _fill(self, header: Record, positions: dict[str, int], records: Iterable[Record]) -> None:
+        width = max(index for index, name in enumerate(header.cells) if name.strip()) + 1
+        # Spreadsheets drop blank cells from a row's end. That is harmless past the columns read.
+        needed = max(positions.values()) + 1
+        self.last_column = next((name for name, i in positions.items() if i == width - 1), None)
+        tidied = lru_cache(maxsize=65536, typed=True)(_tidy_cell)
+        for line, cells in records:
+            if max(map(len, cells)) > MAX_CELL_LENGTH:
+                raise LimitExceeded(
+                    f"Line {line} has a cell of over {MAX_CELL_LENGTH:,} characters."
+                )
+            if len(cells) < width:
+                self.refuse_if_cut_at(line)
+            if len(cells) < needed or any(map(str.strip, cells[len(header.cells) :])):
+                reason = f"It has {len(cells)} cells, and the header has {len(header.cells)}."
+                fragments = re.split(f"[{DELIMITERS}\n]", ";".join(cells))
+                self.misfits.append(Misfit(line, reason, list(filter(None, map(tidy, fragments)))))
+            elif cells != header.cells:
+                self.rows.append(
+                    Row(line, {name: tidied(cells[i]) for name, i in positions.items()})
+                )
 
 
-def read_table(data: bytes, layouts: Sequence[Layout]) -> Table:
-    text = with_plain_line_ends(decode(data))
-    if not text.strip():
-        raise InvalidInput("The file is empty.")
-    if text.count("\n") > MAX_ROWS:
-        raise LimitExceeded(f"The file has over {MAX_ROWS:,} lines.")
-    layout, delimiter, header = _find_header(text, layouts)
-    body = "\n" * (header.line - 1) + text.split("\n", header.line - 1)[-1]
-    lines = split(body, delimiter, len(header.cells))
-    records = [each for each in lines if any(map(str.strip, each.cells))][1:]
-    table = Table(layout, delimiter)
-    if records and not text.rstrip(" ").endswith("\n"):
-        table.open_last_line = records[-1].line
-    while records and _is_footer(records[-1]):
-        table.notes.insert(0, f"Line {records.pop().line} was taken for a footer, and skipped.")
-    _fill(table, header, records)
-    if not table.rows and not table.misfits:
-        raise InvalidInput(f"The file has the header of {layout.name}, but no rows.")
-    return table
-
-
-def _find_header(text: str, layouts: Sequence[Layout]) -> tuple[Layout, str, Record]:
-    nearest: tuple[int, Layout, list[str]] | None = None
-    for delimiter, record in _header_candidates(text):
-        names = set(map(skeleton, record.cells))
-        for layout in layouts:
-            lacking = [column for column in layout.required if skeleton(column) not in names]
-            if not lacking:
-                return layout, delimiter, record
-            present = len(layout.required) - len(lacking)
-            if present > len(lacking) and (nearest is None or present > nearest[0]):
-                nearest = present, layout, lacking
-    if nearest:
-        _, layout, lacking = nearest
-        raise InvalidInput(f"The file looks like {layout.name}, but lacks {', '.join(lacking)}.")
-    known = ", ".join(layout.name for layout in layouts)
-    raise InvalidInput(f"The file's layout is unknown. The hub reads: {known}.")
-
-
-def _header_candidates(text: str) -> Iterator[tuple[str, Record]]:
-    lines = text[:_HEADER_SEARCH_LENGTH].split("\n")
-    for number, line in enumerate(islice(lines, MAX_LINES_ABOVE_HEADER + 1), 1):
-        for delimiter in DELIMITERS:
-            if delimiter in line and line.count('"') % 2 == 0:
-                yield delimiter, Record(number, next(split(line, delimiter)).cells)
-
-
-def _is_footer(record: Record) -> bool:
+def _is_footer(record: Record, positions: dict[str, int], layout: Layout) -> bool:
+    """A line or two of text. In a narrow table that could be a row, so the text must say so."""
     filled = [cell.strip() for cell in record.cells if cell.strip()]
+    if len(layout.required) < 4 or len(positions) < 4:
+        return len(filled) == 1 or _TOTAL.match(filled[0]) is not None
     return len(filled) <= 2 and not filled[0].strip('"').isdigit()
 
 
-def _fill(table: Table, header: Record, records: Iterable[Record]) -> None:
-    positions = _positions(table.layout, header)
-    width = max(index for index, name in enumerate(header.cells) if name.strip()) + 1
-    # Spreadsheets drop blank cells from the end of a row. That is harmless past the columns read.
-    needed = max(positions.values()) + 1
-    table.last_column = next((name for name, i in positions.items() if i == width - 1), None)
-    tidied = cache(_tidy_cell)
-    for line, cells in records:
-        if max(map(len, cells)) > MAX_CELL_LENGTH:
-            raise LimitExceeded(f"Line {line} has a cell of over {MAX_CELL_LENGTH:,} characters.")
-        if len(cells) < width:
-            table.refuse_if_cut_at(line)
-        if len(cells) < needed or any(map(str.strip, cells[len(header.cells) :])):
-            reason = f"It has {len(cells)} cells, and the header has {len(header.cells)}."
-            fragments = re.split(f"[{DELIMITERS}\n]", ";".join(cells))
-            table.misfits.append(Misfit(line, reason, list(filter(None, map(tidy, fragments)))))
-        elif cells != header.cells:
-            table.rows.append(Row(line, {name: tidied(cells[i]) for name, i in positions.items()}))
-
-
-def _positions(layout: Layout, header: Record) -> dict[str, int]:
-    names = [skeleton(cell) for cell in header.cells]
-    positions = {}
-    for column in (*layout.required, *layout.optional):
-        if names.count(skeleton(column)) > 1:
-            raise InvalidInput(f"The header has the column {column} twice. Remove one.")
-        if skeleton(column) in names:
-            positions[column] = names.index(skeleton(column))
-    return positions
-
-
 def _tidy_cell(cell: str) -> str:
+    if isinstance(cell, Exact):
+        return cell
     cell = tidy(cell)
     formula = _TEXT_FORMULA.fullmatch(cell)
     return formula[1] if formula else cell

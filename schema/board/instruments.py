@@ -116,9 +116,7 @@ def instruments(
     ranked = select_instruments(memory[Instruments], snapshot, search)
     found = [pair for pair in ranked if kind in (None, pair[1].kind)]
     page = page_of_list("listed", found, lambda pair: pair[0] << 40 | pair[1].id, first, after)
-    return Page(
-        [each for _, each in page.nodes], page.has_next_page, after, page.cursor_at, page.count
-    )
+    return page.of(lambda pair: pair[1])
 
 
 @area.query(EVERYONE, Instrument | None)

@@ -190,10 +190,14 @@ async def security_correct(
     return await info.context.submit(command, idempotency_key)
 
 
+def named_fields(info: Info, fields: list[FieldInput]) -> tuple[tuple[str, str | None], ...]:
+    return tuple((each.field, each.venue and _venue(info, each.venue)) for each in fields)
+
+
 async def _release(
     info: Info, subject: Subject, id: str, fields: list[FieldInput], reason: Reason, key: str | None
 ) -> tables.Decision:
-    named = tuple((each.field, each.venue and _venue(info, each.venue)) for each in fields)
+    named = named_fields(info, fields)
     return await info.context.submit(commands.Release(subject, parse_id(id), named, reason), key)
 
 

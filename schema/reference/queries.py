@@ -7,7 +7,6 @@ from datetime import date
 from operator import attrgetter
 from typing import Annotated, TypeVar
 
-from sqlalchemy import or_
 from strawberry import ID
 
 from hub.access.vocabulary import Role
@@ -103,7 +102,7 @@ def security(
     snapshot = choose_snapshot(info, as_of, known_at)
     match id, isin, symbol:
         case str(security_id), None, None:
-            return snapshot.find_security(parse_id(security_id))
+            return snapshot.follow_security(parse_id(security_id))
         case None, str(code), None:
             with blaming("isin"):
                 return the_only(snapshot.with_isin(parse_isin(code)), code)
@@ -156,7 +155,10 @@ def issuer(
     known_at: KnownAt = None,
 ) -> records.Issuer | None:
     """One issuer. Null if there is none."""
-    return choose_snapshot(info, as_of, known_at).find_issuer(parse_id(id))
+    snapshot = choose_snapshot(info, as_of, known_at)
+    return snapshot.find_issuer(
+        snapshot.master.survivor(Subject.ISSUER, parse_id(id), snapshot.edition)
+    )
 
 
 @area.query(READERS, Connection[types.Issuer])
@@ -190,9 +192,7 @@ async def security_changes(
 ) -> Page[tables.SecurityChange]:
     """The change log, in the order in which the hub learnt of the changes."""
     where = matching(tables.SecurityChange, security_id=optional_id(security_id, "securityId"))
-    if sections := scope_of(info.context):
-        columns = tables.SecurityChange.columns()
-        where.append(or_(columns.section.in_(sections), columns.former_section.in_(sections)))
+    where += tables.changes_within(scope_of(info.context))
     return await page_of_rows(info.context.store, tables.SecurityChange, where, first, after)
 
 

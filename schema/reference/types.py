@@ -10,6 +10,7 @@ from hub.basics.errors import InvalidInput, shown
 from hub.reference import history as histories
 from hub.reference import records, tables
 from hub.reference.fields import public_names
+from hub.reference.master import Master
 from hub.reference.selection import securities_of_issuer
 from hub.reference.snapshot import ResolutionStatus
 from hub.reference.sources import Source
@@ -51,6 +52,12 @@ class Load:
     excluded: int = about("Securities excluded because the file lacked them.")
     rejected: int = about("Rows rejected.")
 
+    @computed(bool)
+    @staticmethod
+    def reverted(load: Parent[tables.Load], info: Info) -> bool:
+        """Whether the operator has taken it back."""
+        return load.number in info.context.memory[Master].reverted
+
 
 @output
 class Decision:
@@ -64,6 +71,7 @@ class Decision:
     effective_on: date = about("When it takes effect.", name="effectiveDate")
     recorded_at: datetime = about("When it was recorded or, later, cancelled.", name="knownAt")
     reason: str | None = about("Why, if a reason was given.")
+    load_id: ID | None = about("For a reversal, the load.")
     cancelled: bool = about("Whether it was cancelled before it took effect.")
 
     @computed(bool)

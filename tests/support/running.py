@@ -48,6 +48,13 @@ class Api:
     def nodes(self, field, fields, arguments=""):
         return self(f"{{ {field}(first: 1000 {arguments}) {{ nodes {{ {fields} }} }} }}")["nodes"]
 
+    def all_nodes(self, field, fields):
+        query = f"query($after: String) {{ {field}(first: 1000, after: $after) {{ nodes {{ {fields} }} pageInfo {{ endCursor }} }} }}"
+        after = None
+        while (page := self(query, after=after))["nodes"]:
+            yield from page["nodes"]
+            after = page["pageInfo"]["endCursor"]
+
     def rows(self, field, fields, arguments=""):
         """Each node of a connection, as a tuple."""
         return [tuple(node.values()) for node in self.nodes(field, fields, arguments)]

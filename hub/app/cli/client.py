@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import httpx
 
@@ -34,6 +34,16 @@ class Client:
         answer = raising_errors(await self.post_graphql(query, variables))
         (value,) = answer["data"].values()
         return value
+
+    async def download(self, route: str, parameters: dict[str, Any], file: IO[bytes]) -> None:
+        given = {name: value for name, value in parameters.items() if value is not None}
+        async with self.http.stream("GET", route, params=given) as response:
+            if "content-disposition" not in response.headers:
+                await response.aread()
+                raising_errors(json_of(response))
+                raise Conflict(f"{response.url} answered with no file.")
+            async for chunk in response.aiter_bytes():
+                file.write(chunk)
 
     async def all_nodes(self, query: str, **variables: Any) -> list[Any]:
         """Every page of a connection. The query takes `$after`."""

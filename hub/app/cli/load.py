@@ -13,6 +13,7 @@ from rich.progress import Progress
 from hub.app.cli.client import Client, json_of, with_client
 from hub.app.cli.options import AsOf
 from hub.app.settings import Settings
+from loaders.tabular.decoding import decode
 
 _POLL_SECONDS = 0.3
 
@@ -28,11 +29,21 @@ def load(
     accept_exclusions: Annotated[
         bool, typer.Option("--accept-exclusions", help="Go on even if it excludes over 10%.")
     ] = False,
+    mapping: Annotated[
+        Path | None,
+        typer.Option(exists=True, dir_okay=False, metavar="FILE", help="Reads any other table."),
+    ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="One line of JSON a file.")] = False,
 ) -> None:
     """Load files, each in one transaction, and report what each one did."""
     settings: Settings = context.obj
-    options = {"dryRun": dry_run, "partial": partial, "acceptExclusions": accept_exclusions}
+    mapped = {"mapping": decode(mapping.read_bytes()) if mapping else None}
+    options = {
+        **mapped,
+        "dryRun": dry_run,
+        "partial": partial,
+        "acceptExclusions": accept_exclusions,
+    }
 
     async def load_all(client: Client) -> bool:
         clean = True
@@ -45,7 +56,7 @@ def load(
                 typer.echo(f"{parameters['name']}: {report['errors'][0]['message']}", err=True)
             else:
                 _print_report(report)
-            clean &= not any(map(report.get, ("errors", "held", "rejected")))
+            clean &= not any(map(report.get, ("errors", "held", "rejected", "gaps")))
         return clean
 
     if not with_client(settings, load_all):
@@ -95,9 +106,12 @@ def _print_report(report: dict[str, Any]) -> None:
     typer.echo(f"{report['file']}: {report['source']} as of {report['asOf']}{outcome}")
     counts = [f"{name} {report[name]}" for name in ("added", "changed", "unchanged", "excluded")]
     typer.echo(f"  {', '.join(counts)}, rejected {len(report['rejected'])}")
-    for row in report["rejected"]:
+    for what, row in [
+        *(("rejected", r) for r in report["rejected"]),
+        *(("gap at", r) for r in report["gaps"]),
+    ]:
         column = f", column {row['column']}" if row["column"] else ""
-        typer.echo(f"  rejected line {row['line']}{column}: {row['reason']}")
+        typer.echo(f"  {what} line {row['line']}{column}: {row['reason']}")
     for note in report["notes"]:
         typer.echo(f"  note: {note}")
     if report["held"]:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from hub.app.cli import access, instruments, mfb30
+from hub.app.cli import access, instruments, mfb30, tables
 from hub.app.cli.client import with_client
 from hub.app.cli.load import load
 from hub.app.cli.printing import print_json
@@ -67,7 +67,7 @@ def query(
         raise typer.Exit(1)
 
 
-for command in (serve, demo, load, query):
+for command in (serve, demo, load, query, tables.export, tables.template, tables.quality):
     app.command()(command)
 app.add_typer(mfb30.commands, name="mfb30")
 app.add_typer(instruments.commands, name="instruments")

@@ -11,11 +11,11 @@ from typing import IO, Annotated, Any
 
 import typer
 
-from hub.app.cli.client import Client, json_of, raising_errors, with_client
+from hub.app.cli.client import Client, with_client
 from hub.app.cli.options import AsOf, date_option
-from hub.basics.errors import Conflict
+from hub.basics.errors import Conflict, Refusal
 
-commands = typer.Typer(help="Write MFB30 reports.", no_args_is_help=True)
+commands = typer.Typer(help="Write and check MFB30 reports.", no_args_is_help=True)
 
 Out = Annotated[Path, typer.Option(file_okay=False, metavar="DIR", help="The folder to write to.")]
 
@@ -38,15 +38,31 @@ def change(
     with_client(context.obj, lambda client: _fetch(client, "/mfb30/change", parameters, out))
 
 
+@commands.command()
+def validate(
+    files: Annotated[list[Path], typer.Argument(exists=True, dir_okay=False, metavar="FILE...")],
+) -> None:
+    """Check files against the hub's MFB30 schema, and explain each fault by its line."""
+    from feeds.mfb30.files import XSD
+    from loaders import markup, unpacking, validation
+
+    all_valid = True
+    for path in files:
+        try:
+            root = markup.parse(markup.decode_text(unpacking.unpack(path.read_bytes())))
+            faults = validation.faults_of_long(root, XSD, "ISSUER")
+        except Refusal as refusal:
+            faults = [refusal.message]
+        for line in faults or ["valid"]:
+            typer.echo(f"{path}: {line}")
+        all_valid &= not faults
+    if not all_valid:
+        raise typer.Exit(1)
+
+
 async def _fetch(client: Client, route: str, parameters: dict[str, Any], out: Path) -> None:
-    given = {name: value for name, value in parameters.items() if value is not None}
     with tempfile.TemporaryFile() as archive:
-        async with client.http.stream("GET", route, params=given) as response:
-            if response.headers.get("content-type") != "application/zip":
-                await response.aread()
-                raising_errors(json_of(response))
-            async for chunk in response.aiter_bytes():
-                archive.write(chunk)
+        await client.download(route, parameters, archive)
         written = _unpack(archive, out)
     _report(written, out, route.rpartition("/")[2].upper())
 

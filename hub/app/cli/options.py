@@ -1,12 +1,12 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated, Any
 
 import typer
 
-from hub.basics.clock import parse_date
+from hub.basics.clock import parse_date, parse_moment
 from hub.basics.errors import Refusal
 
 
@@ -27,5 +27,9 @@ def date_option(help_text: str) -> Any:
 
 
 AsOf = Annotated[date | None, date_option("The business date. Today, unless given.")]
+KnownAt = Annotated[
+    datetime | None,
+    typer.Option(parser=parsed_by(parse_moment), metavar="TIME", help="As the hub knew it then."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, help="The port; 0 takes any free one.")]

@@ -1,7 +1,5 @@
 """Uploading a file to load, and following how far its load has got."""
 
-from typing import Any
-
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -9,8 +7,8 @@ from hub.access.vocabulary import Role
 from hub.app.routes.http import Parameters, caller_of, hub_of, json_response, read_body
 from hub.basics.clock import parse_date
 from hub.basics.errors import InvalidInput, NotFound
-from hub.reference.loading.files import LoadReport
-from loaders.loading import LoadOptions, load
+from loaders.loading import LoadOptions, described, load
+from loaders.mapping import Mapping
 
 
 class Loads:
@@ -22,13 +20,15 @@ class Loads:
         hub, caller = hub_of(request), caller_of(request)
         caller.require(Role.ADMIN)
         given = Parameters(
-            request, "name", "asOf", "dryRun", "partial", "acceptExclusions", "token"
+            request, "name", "asOf", "dryRun", "partial", "acceptExclusions", "mapping", "token"
         )
         options = LoadOptions(
             given.value("asOf", parse_date),
             given.flag("dryRun"),
             given.flag("partial"),
             given.flag("acceptExclusions"),
+            given.value("mapping", Mapping.parse),
+            hub.settings.max_unpacked_bytes,
         )
         if request.headers.get("content-type", "").startswith("multipart/"):
             raise InvalidInput("Send the file itself as the body, not as a form.")
@@ -42,7 +42,7 @@ class Loads:
             report = await load(hub.store, name, data, options, caller.actor, on_progress)
         finally:
             self._progress.pop(token, None)
-        return json_response(_described(report, name, options), 409 if report.held else 200)
+        return json_response(described(report, name, options), 409 if report.held else 200)
 
     async def progress(self, request: Request) -> Response:
         caller_of(request).require(Role.ADMIN)
@@ -50,22 +50,3 @@ class Loads:
         if found is None:
             raise NotFound("No load with this token is under way.")
         return json_response(dict(zip(("stage", "done", "total"), found, strict=True)))
-
-
-def _described(report: LoadReport, name: str, options: LoadOptions) -> dict[str, Any]:
-    return {
-        "file": name,
-        "source": report.source,
-        "asOf": report.as_of,
-        "dryRun": options.dry_run,
-        "held": report.held,
-        "added": report.added,
-        "changed": report.changed,
-        "unchanged": report.unchanged,
-        "excluded": report.excluded,
-        "rejected": [
-            {"line": each.line, "column": each.column, "reason": each.reason}
-            for each in report.rejected
-        ],
-        "notes": report.notes,
-    }

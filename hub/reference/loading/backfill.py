@@ -12,12 +12,14 @@ from operator import itemgetter
 
 from hub.reference.draft import Draft
 from hub.reference.fields import Values
-from hub.reference.lists import SecurityList
+from hub.reference.loading.files import WholeList
 from hub.reference.loading.rejections import is_spared
+from hub.reference.master import Master
+from hub.reference.sources import Source
 from hub.reference.statements import said_by
 from hub.reference.tables import Load, LoadCoverage
 from hub.reference.timelines import nearest_version
-from hub.reference.vocabulary import ListStatus, Subject
+from hub.reference.vocabulary import Subject
 from hub.store.reader import Reader
 
 
@@ -30,7 +32,7 @@ def news(known: Values, said: Values) -> Values:
     return {key: value for key, value in said.items() if known.get(key) != value}
 
 
-class _LaterLoad:
+class LaterLoad:
     def __init__(self, load: Load, coverage: LoadCoverage) -> None:
         self.load = load
         self.fields = coverage.fields
@@ -43,21 +45,27 @@ class _LaterLoad:
         return index > 0 and subject_id <= runs[index - 1][1]
 
 
+def later_loads(
+    master: Master, reader: Reader, source: Source, after: tuple[date, int]
+) -> list[LaterLoad]:
+    """The source's loads that stand, past a date and a number, in the order of their effect."""
+    loads = {
+        number: load
+        for number, load in master.loads.items()
+        if load.source is source and (load.as_of, number) > after and number not in master.reverted
+    }
+    coverages = (
+        reader.rows(LoadCoverage, LoadCoverage.columns().load_id.in_(loads)) if loads else []
+    )
+    later = (LaterLoad(loads[each.load_id], each) for each in coverages)
+    return sorted(later, key=lambda each: each.load.as_of)
+
+
 class Backfill:
-    def __init__(self, draft: Draft, reader: Reader, as_of: date, lists: SecurityList) -> None:
+    def __init__(self, draft: Draft, later: list[LaterLoad], whole: WholeList | None) -> None:
         self._draft = draft
-        self._lists = lists
-        loads = {
-            load.number: load
-            for load in draft.master.loads.values()
-            if load.source is draft.source and load.as_of > as_of
-        }
-        wanted = LoadCoverage.columns().load_id.in_(loads)
-        coverages = reader.rows(LoadCoverage, wanted) if loads else []
-        self._later = sorted(
-            (_LaterLoad(loads[each.load_id], each) for each in coverages),
-            key=lambda later: later.load.as_of,
-        )
+        self._later = later
+        self._whole = whole
 
     def restate(self, subject: Subject, subject_id: int, now_said: Values) -> None:
         """Makes the statements that keep later files' word, given the source's new values."""
@@ -79,16 +87,20 @@ class Backfill:
             for later in of_the_day:
                 if later.covers(subject, subject_id):
                     wanted |= {key: said_then.get(key) for key in later.fields[subject]}
-                elif subject is Subject.SECURITY and self._excludes(later, subject_id, wanted):
-                    wanted |= self._lists.exclusion(day)
+                elif (
+                    self._whole
+                    and subject is Subject.SECURITY
+                    and self._excludes(later, self._whole, subject_id, wanted)
+                ):
+                    wanted |= self._whole.leaving(day)
             if missing := news(stored, {key: wanted.get(key) for key in stored | wanted}):
                 yield later.load, missing
                 stored |= missing
             if not news(stored, said_then) and not news(said_then, stored):
                 return
 
-    def _excludes(self, later: _LaterLoad, security_id: int, said: Values) -> bool:
-        if not later.load.whole or said.get(self._lists.key("status")) is not ListStatus.LISTED:
+    def _excludes(self, later: LaterLoad, whole: WholeList, security_id: int, said: Values) -> bool:
+        if whole.name not in later.fields["whole"] or not whole.holds(said):
             return False
         timeline = self._draft.security_timeline(security_id) if later.spared else ()
         security = nearest_version(timeline, later.load.as_of)

@@ -7,14 +7,22 @@ from datetime import date
 
 from hub.basics.errors import InvalidInput
 from hub.reference.draft import Draft
-from hub.reference.fields import Values, flatten
-from hub.reference.loading.backfill import Backfill, as_runs, news
-from hub.reference.loading.files import Entry, LoadReport, OnProgress, SourceFile, no_progress
+from hub.reference.fields import SOURCE_KEY, Values, flatten
+from hub.reference.loading.backfill import Backfill, as_runs, later_loads, news
+from hub.reference.loading.files import (
+    Entry,
+    LoadReport,
+    OnProgress,
+    SourceFile,
+    WholeList,
+    no_progress,
+)
+from hub.reference.loading.findings import findings_of, gaps_in
 from hub.reference.loading.matching import SecurityMatcher
 from hub.reference.loading.rejections import is_spared, spared_by, without_duplicates
 from hub.reference.records import Security
 from hub.reference.statements import said_by
-from hub.reference.tables import Load, LoadCoverage
+from hub.reference.tables import Load, LoadCoverage, LoadFinding
 from hub.reference.timelines import version_on
 from hub.reference.vocabulary import ListStatus, Subject
 from hub.store.commands import Command, Work
@@ -34,21 +42,27 @@ class ApplyLoad(Command[LoadReport]):
     on_progress: OnProgress = no_progress
 
     def decide(self, work: Work) -> LoadReport:
-        if self.as_of and (self.as_of - work.today).days > MAX_DAYS_AHEAD:
-            raise InvalidInput(f"{self.as_of} is over a year ahead. Check the date.", "asOf")
-        return _Loading(self, work).run()
+        as_of = self.as_of or self.file.dated or work.today
+        if (as_of - work.today).days > MAX_DAYS_AHEAD:
+            raise InvalidInput(f"{as_of} is over a year ahead. Check the date.", "asOf")
+        return _Loading(self, work, as_of).run()
 
 
 class _Loading:
-    def __init__(self, command: ApplyLoad, work: Work) -> None:
+    def __init__(self, command: ApplyLoad, work: Work, as_of: date) -> None:
+        file = command.file
         self._command = command
         self._work = work
-        self._lists = command.file.lists
-        self._as_of = command.as_of or work.today
+        self._as_of = as_of
+        self._whole = None if command.partial else file.whole
         self._load_id = work.next_number(Load)
-        self._draft = Draft(work, command.file.source)
-        self._backfill = Backfill(self._draft, work.reader, self._as_of, self._lists)
-        self._report = LoadReport(command.file.source, self._as_of, notes=list(command.file.notes))
+        self._draft = Draft(work, file.source)
+        later = later_loads(self._draft.master, work.reader, file.source, (as_of, self._load_id))
+        self._backfill = Backfill(self._draft, later, file.whole)
+        self._report = LoadReport(file.source, as_of, notes=list(file.notes))
+        self._report.notes += [
+            f"Line {e.line} is loaded without its {e.column}: {e.reason}" for e in file.dropped
+        ]
 
     def run(self) -> LoadReport:
         report, file = self._report, self._command.file
@@ -59,42 +73,48 @@ class _Loading:
         if self._as_of > self._work.today:
             report.notes.append(f"Its date is in the future: nothing shows until {self._as_of}.")
         spared, untraceable = spared_by(self._draft.master, report.rejected)
-        whole = not self._command.partial and not untraceable
-        if untraceable and not self._command.partial:
+        if untraceable and self._whole:
+            self._whole = None
             report.notes.append(
                 f"Nothing is excluded: rejected line {untraceable[0]} could be any security."
             )
 
-        matcher = SecurityMatcher(self._draft, self._as_of, self._lists.venue, spared)
-        matcher.match(entries)
+        matcher = SecurityMatcher(self._draft, self._as_of, file.trusts_keys, spared)
+        matched = matcher.match(entries)
         report.notes += matcher.notes
-        rows = {matcher.ids[entry.line]: entry.security for entry in entries}
+        report.gaps = [gap for each in matched.items() for gap in gaps_in(*each, self._said)]
+        rows = {security_id: self._values(security_id, e) for security_id, e in matched.items()}
         issuers = _issuers_of(entries)
-        missing = self._missing(rows.keys(), spared) if whole else []
+        missing = self._missing(self._whole, rows.keys(), spared) if self._whole else []
+        if report.held:
+            self._record_findings(None)
+            return report
 
-        for issuer_id, values in issuers.items():
+        for issuer_id, values in sorted(issuers.items()):
             self._state(Subject.ISSUER, issuer_id, values)
-        for done, (security_id, values) in enumerate(rows.items()):
+        for done, (security_id, values) in enumerate(sorted(rows.items())):
             self._command.on_progress("Comparing", done, len(rows))
             self._state(Subject.SECURITY, security_id, values)
+        leaving = self._whole.leaving(self._as_of) if self._whole else {}
         for security_id in missing:
-            self._state(Subject.SECURITY, security_id, self._lists.exclusion(self._as_of))
+            self._state(Subject.SECURITY, security_id, leaving)
         self._count(rows, set(missing))
-
-        if report.held:
-            self._work.written.clear()
-        else:
-            self._record(whole, rows, issuers, spared)
+        self._record(rows, issuers, spared)
         return report
 
-    def _missing(self, present: Iterable[int], spared: set[str]) -> list[int]:
+    def _values(self, security_id: int, entry: Entry) -> Values:
+        said = self._said(Subject.SECURITY, security_id) if entry.only_if else {}
+        if entry.only_if and said and said.get(entry.only_if[0]) != entry.only_if[1]:
+            return {}
+        return entry.security | {SOURCE_KEY: entry.key} if entry.key else entry.security
+
+    def _missing(self, whole: WholeList, present: Iterable[int], spared: set[str]) -> list[int]:
         """What this source had on the list, and the file lacks."""
-        status = self._lists.key("status")
         seen = set(present)
         listed = [
             security_id
             for security_id in self._draft.master.ids(Subject.SECURITY)
-            if self._said(Subject.SECURITY, security_id).get(status) is ListStatus.LISTED
+            if whole.holds(self._said(Subject.SECURITY, security_id))
         ]
         missing = []
         for security_id in listed:
@@ -108,7 +128,7 @@ class _Loading:
         if too_many and not self._command.accept_exclusions:
             self._report.held = (
                 f"The file would exclude {len(missing)} of the {len(listed)} securities on the "
-                f"{self._lists}, which is over {MAX_EXCLUDED_PERCENT}%. Nothing was loaded. If it "
+                f"{whole.name}, which is over {MAX_EXCLUDED_PERCENT}%. Nothing was loaded. If it "
                 "is the whole list, add --accept-exclusions; if only a part, add --partial."
             )
         return missing
@@ -121,7 +141,7 @@ class _Loading:
 
     def _count(self, rows: dict[int, Values], missing: set[int]) -> None:
         """Counts what happens to the record, which is not always what the file says."""
-        report = self._report
+        report, lists = self._report, self._whole.lists if self._whole else None
         for done, (security_id, before, after) in enumerate(self._draft.revisions()):
             self._command.on_progress("Recording", done, len(rows) + len(missing))
             old, new = version_on(before, self._as_of), version_on(after, self._as_of)
@@ -129,8 +149,10 @@ class _Loading:
                 report.added += 1
             elif security_id in rows and flatten(old) != flatten(new):
                 report.changed += 1
-            elif security_id in missing and new:
-                was, now = self._lists.membership(old).status, self._lists.membership(new).status
+            elif security_id in missing and not lists:
+                report.excluded += 1
+            elif security_id in missing and new and lists:
+                was, now = lists.membership(old).status, lists.membership(new).status
                 if now is ListStatus.LISTED:
                     self._note(new, "is not in the file, but stays listed by the operator's word")
                 elif was is ListStatus.LISTED:
@@ -138,16 +160,18 @@ class _Loading:
         report.unchanged = len(rows) - report.added - report.changed
 
     def _record(
-        self, whole: bool, rows: dict[int, Values], issuers: dict[int, Values], spared: set[str]
+        self, rows: dict[int, Values], issuers: dict[int, Values], spared: set[str]
     ) -> None:
         report = self._report
+        report.load_id = self._load_id
+        self._record_findings(self._load_id)
         self._work.add(
             Load(
-                source=report.source,
+                source=self._draft.source,
                 file_name=self._command.file_name,
                 sha256=self._command.sha256,
                 as_of=self._as_of,
-                whole=whole,
+                whole=self._whole is not None,
                 added=report.added,
                 changed=report.changed,
                 unchanged=report.unchanged,
@@ -161,12 +185,27 @@ class _Loading:
                 fields={
                     Subject.SECURITY: sorted(set().union(*rows.values())),
                     Subject.ISSUER: sorted(set().union(*issuers.values())),
+                    "whole": [self._whole.name] if self._whole else [],
                 },
                 security_ids=as_runs(rows),
                 issuer_ids=as_runs(issuers),
                 spared=sorted(spared),
             )
         )
+
+    def _record_findings(self, load_id: int | None) -> None:
+        for kind, line, column, message in findings_of(self._report, self._command.file.dropped):
+            self._work.add(
+                LoadFinding(
+                    load_id=load_id,
+                    source=self._draft.source,
+                    file_name=self._command.file_name,
+                    kind=kind,
+                    line=line,
+                    column=column,
+                    message=message,
+                )
+            )
 
     def _said(self, subject: Subject, subject_id: int) -> Values:
         statements = self._draft.known_statements(subject, subject_id)
@@ -182,8 +221,9 @@ class _Loading:
 def _issuers_of(entries: Sequence[Entry]) -> dict[int, Values]:
     """Each issuer's values. Where its rows differ, the choice does not depend on their order."""
     issuers: defaultdict[int, Values] = defaultdict(dict)
-    for entry in entries:
+    for entry in (each for each in entries if each.issuer):
         chosen = issuers[entry.security["issuer_id"]]
+        chosen |= {SOURCE_KEY: entry.issuer_key} if entry.issuer_key else {}
         for key, value in entry.issuer.items():
             if chosen.get(key) is None or (value is not None and value > chosen[key]):
                 chosen[key] = value

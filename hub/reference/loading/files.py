@@ -7,6 +7,7 @@ from datetime import date
 from hub.reference.fields import Values
 from hub.reference.lists import SecurityList
 from hub.reference.sources import Source
+from hub.reference.vocabulary import ListStatus
 
 # Called with a stage, the rows done in it, and its rows in all.
 OnProgress = Callable[[str, int, int], None]
@@ -22,7 +23,22 @@ class Entry:
 
     line: int
     security: Values
+    # Empty if the row names no issuer.
     issuer: Values
+    # The source's own ids.
+    key: str | None = None
+    issuer_key: str | None = None
+    underlying_key: str | None = None
+    # What a file of changes takes its reader to hold already.
+    expected: Values | None = None
+    expected_of_issuer: Values | None = None
+    may_be_new: bool = True
+    # A key, and the value that the source must have given it for this row to count.
+    only_if: tuple[str, object] | None = None
+
+    def symbols(self) -> list[tuple[str, str]]:
+        """Each with its key, such as `SPB.symbol`."""
+        return [(k, value) for k, value in self.security.items() if value and k.endswith(".symbol")]
 
 
 @dataclass(slots=True)
@@ -35,15 +51,39 @@ class Rejection:
     issuer_name: str | None = None
 
 
+@dataclass(frozen=True, slots=True)
+class WholeList:
+    """A list of which a file is the whole, so that what it lacks has left."""
+
+    name: str
+    # A source has a security on the list while it gives this key this value.
+    key: str
+    value: object
+    leaving: Callable[[date], Values]
+    lists: SecurityList | None = None
+
+    @classmethod
+    def of(cls, lists: SecurityList) -> "WholeList":
+        return cls(str(lists), lists.key("status"), ListStatus.LISTED, lists.exclusion, lists)
+
+    def holds(self, said: Values) -> bool:
+        return said.get(self.key) == self.value
+
+
 @dataclass(slots=True)
 class SourceFile:
     source: Source
-    # The list of which the file is the whole.
-    lists: SecurityList
-    # The column to blame when two rows claim one ISIN.
-    isin_column: str
+    # The column to blame when two rows claim one security.
+    identity_column: str
+    whole: WholeList | None = None
+    # The date inside it.
+    dated: date | None = None
+    # False where the ids could be anyone's, and so count only if something else agrees.
+    trusts_keys: bool = True
     entries: list[Entry] = field(default_factory=list)
     rejections: list[Rejection] = field(default_factory=list)
+    # Cells that were left out of rows that are otherwise good.
+    dropped: list[Rejection] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -51,13 +91,24 @@ class SourceFile:
 class LoadReport:
     """Each row of the file is counted once: as added, changed, unchanged or rejected."""
 
-    source: Source
+    source: str
     as_of: date
+    load_id: int | None = None
     added: int = 0
     changed: int = 0
     unchanged: int = 0
     excluded: int = 0
     rejected: list[Rejection] = field(default_factory=list)
+    # Rows that were loaded, but show that an earlier file of changes was missed.
+    gaps: list[Rejection] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    # Why nothing was written, if the load was held.
+    # Why nothing was changed, if the load was held.
     held: str | None = None
+
+    @property
+    def summary(self) -> str:
+        counts = (
+            f"{name} {getattr(self, name)}"
+            for name in ("added", "changed", "unchanged", "excluded")
+        )
+        return f"{', '.join(counts)}, rejected {len(self.rejected)}"

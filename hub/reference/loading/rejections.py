@@ -13,28 +13,40 @@ from hub.reference.records import Security
 
 def without_duplicates(file: SourceFile) -> tuple[list[Entry], list[Rejection]]:
     """Of identical rows the first stands. Of rows that disagree on one security, none does."""
-    symbol_key = f"{file.lists.venue}.symbol"
-    claims: defaultdict[object, list[Entry]] = defaultdict(list)
-    for entry in file.entries:
-        row = entry.security
-        claims[row.get("isin") or (row.get(symbol_key), row.get("registration_number"))].append(
-            entry
-        )
-    kept, rejected = [], []
-    for first, *others in claims.values():
-        row = first.security
-        names = list(filter(None, map(row.get, ("isin", symbol_key, "registration_number"))))
-        if all((each.security, each.issuer) == (row, first.issuer) for each in others):
-            kept.append(first)
-            reason = f"It repeats line {first.line}."
-            rejected += [Rejection(each.line, file.isin_column, reason, names) for each in others]
-        else:
-            lines = ", ".join(str(each.line) for each in (first, *others)[:10])
-            reason = f"Lines {lines} all claim {names[0]}, and they disagree."
-            rejected += [
-                Rejection(e.line, file.isin_column, reason, names) for e in (first, *others)
-            ]
-    return kept, rejected
+    entries, rejected = file.entries, []
+    for claim_of in (_own_claim, lambda entry: entry.security.get("isin") or id(entry)):
+        claims: defaultdict[object, list[Entry]] = defaultdict(list)
+        for entry in entries:
+            claims[claim_of(entry)].append(entry)
+        entries = []
+        for first, *others in claims.values():
+            agree = all(
+                (e.security, e.issuer, e.key) == (first.security, first.issuer, first.key)
+                for e in others
+            )
+            entries += [first] if agree else []
+            if others:
+                rejected += _rejections(first, others, agree, file.identity_column)
+    return entries, rejected
+
+
+def _own_claim(entry: Entry) -> object:
+    row = entry.security
+    return entry.key or row.get("isin") or (*entry.symbols(), row.get("registration_number"))
+
+
+def _rejections(first: Entry, others: list[Entry], agree: bool, column: str) -> list[Rejection]:
+    def names(entry: Entry) -> list[str]:
+        row, symbols = entry.security, (symbol for _, symbol in entry.symbols())
+        return list(filter(None, (row.get("isin"), *symbols, row.get("registration_number"))))
+
+    if agree:
+        return [
+            Rejection(e.line, column, f"It repeats line {first.line}.", names(e)) for e in others
+        ]
+    lines = ", ".join(str(each.line) for each in (first, *others)[:10])
+    reason = f"Lines {lines} all claim {next(iter(names(first)), first.key)}, and they disagree."
+    return [Rejection(each.line, column, reason, names(each)) for each in (first, *others)]
 
 
 def spared_by(master: Master, rejections: Iterable[Rejection]) -> tuple[set[str], list[int]]:

@@ -1,6 +1,5 @@
 import json
 import socket as sockets
-import time
 
 import pytest
 from websockets.exceptions import ConnectionClosed
@@ -9,6 +8,7 @@ from tests.support import spb
 from tests.support.board import list_instruments, post
 from tests.support.running import Api
 from tests.support.streams import WAIT, over_socket, over_sse, socket, take
+from tests.support.waiting import eventually
 
 both_transports = pytest.mark.parametrize("subscribe", [over_socket, over_sse])
 
@@ -123,10 +123,7 @@ def test_a_closed_connection_leaves_no_stream_behind(hub, maker):
     with over_socket(maker, "quotes { code }") as one, over_sse(maker, "quotes { code }") as other:
         assert next(one) == next(other)
         assert len(hub.hub.streams) == 2
-    for _ in range(WAIT * 20):
-        if len(hub.hub.streams):
-            time.sleep(0.05)
-    assert len(hub.hub.streams) == 0
+    eventually(lambda: len(hub.hub.streams) == 0)
 
 
 def test_the_socket_keeps_to_its_protocol(hub, maker):

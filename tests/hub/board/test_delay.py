@@ -112,7 +112,8 @@ def everything_public(hub, keyed):
     routes = [each for each in create_application(hub.hub).routes if isinstance(each, Route)]
     parameters = ("", "sort=-bid&quoted=on", "date=2026-03-10&lang=en", "span=year")
     for route, code, given in product(routes, ("AAA", "BBB"), parameters):
-        response = hub.public.http("GET", f"{route.path.replace('{code}', code)}?{given}")
+        path = route.path.replace("{code}", code).replace("{file}", "day-results.csv")
+        response = hub.public.http("GET", f"{path}?{given}")
         headers = {name: value for name, value in response.headers.items() if name != "date"}
         seen[route.path, code, given] = (response.status_code, headers, response.content)
     for transport in (over_socket, over_sse):

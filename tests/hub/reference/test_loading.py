@@ -58,9 +58,9 @@ def test_a_rejected_row_never_excludes_its_security(admin, damage):
 def test_excluding_over_a_tenth_is_held_until_it_is_accepted(hub, admin):
     admin.load(listing(*OTHERS), JAN)
     assert admin.load(listing(*OTHERS[2:]), FEB, dryRun=True)["held"] is None
-    before = journal_length(hub)
+    before = admin("{ securityChangesCursor }")
     assert "3 of the 20" in admin.load(listing(share("NEW"), *OTHERS[3:]), FEB)["held"]
-    assert journal_length(hub) == before
+    assert admin("{ securityChangesCursor }") == before
     assert counts(admin.load(listing(*OTHERS[3:]), FEB, partial=True)) == (0, 0, 17, 0, 0)
     assert counts(admin.load(listing(*OTHERS[3:]), FEB, acceptExclusions=True)) == (0, 0, 17, 3, 0)
 

@@ -70,6 +70,7 @@ def upgrade() -> None:
         effective_on="date",
         reason="text?",
         cancelled="boolean",
+        load_id="bigint?",
     )
     create_table(
         "load",

@@ -1,0 +1,78 @@
+"""The change log and day results as tables, read from the store a batch at a time."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import TypeVar
+
+from feeds.tables import Cell, Column
+from hub.basics.text import camel_case
+from hub.board.tables import DayResult
+from hub.reference.tables import SecurityChange
+from hub.store.reader import Condition, Reader
+from hub.store.rows import Row
+
+R = TypeVar("R", bound=Row)
+Table = tuple[Sequence[Column], Iterator[Sequence[Cell]]]
+_BATCH = 10_000
+
+_CHANGES = {
+    "change": int,
+    "securityId": int,
+    "kind": str,
+    "effectiveDate": date,
+    "knownAt": datetime,
+    "field": str,
+    "venue": str,
+    "oldValue": str,
+    "newValue": str,
+}
+_RESULTS = {
+    "day": date,
+    "closed_at": datetime,
+    "code": str,
+    "isin": str,
+    "issuer_name": str,
+    "kind": str,
+    "category": str,
+    "face_value": Decimal,
+    "face_value_currency": str,
+    "bid": Decimal,
+    "ask": Decimal,
+    "buy_count": int,
+    "sell_count": int,
+}
+_RESULT_NAMES = {"day": "date", "closed_at": "asOf"}
+
+
+def _all_rows(reader: Reader, model: type[R], where: Sequence[Condition]) -> Iterator[R]:
+    after = 0
+    while rows := reader.rows(model, *where, model.columns().number > after, limit=_BATCH):
+        yield from rows
+        after = rows[-1].number
+
+
+def changes_table(reader: Reader, where: Sequence[Condition]) -> Table:
+    """A row for each field of each change."""
+    rows = (
+        (
+            change.number,
+            change.security_id,
+            change.kind,
+            change.effective_on,
+            change.recorded_at,
+            *field,
+        )
+        for change in _all_rows(reader, SecurityChange, where)
+        for field in change.fields
+    )
+    return [Column(*each) for each in _CHANGES.items()], rows
+
+
+def results_table(reader: Reader, where: Sequence[Condition]) -> Table:
+    rows = (
+        [getattr(each, name) for name in _RESULTS] for each in _all_rows(reader, DayResult, where)
+    )
+    return [
+        Column(_RESULT_NAMES.get(name, camel_case(name)), kind) for name, kind in _RESULTS.items()
+    ], rows

@@ -1,0 +1,91 @@
+"""The hub's own table of securities: one row for each, and a column for each field."""
+
+from collections.abc import Iterable, Iterator
+
+from feeds.tables import Cell, Column
+from hub.basics.text import camel_case
+from hub.reference.fields import fields_of, flatten
+from hub.reference.records import Issuer, Listing, Membership, Security, Underlying
+
+ID, ISSUER_ID, VENUE = "id", "issuer_id", "venue"
+
+# Any other column keeps its English name in a Russian table.
+RUSSIAN = {
+    ID: "Идентификатор",
+    ISSUER_ID: "Идентификатор эмитента",
+    VENUE: "Биржа",
+    "kind": "Вид",
+    "symbol": "Код",
+    "isin": "ISIN",
+    "issuer.full_name": "Эмитент",
+    "issuer.short_name": "Краткое наименование эмитента",
+    "issuer.inn": "ИНН",
+    "issuer.kpp": "КПП",
+    "issuer.ogrn": "ОГРН",
+    "issuer.country": "Страна",
+    "issuer.address": "Адрес",
+    "issuer.city": "Город",
+    "registration_number": "Регистрационный номер",
+    "registered_on": "Дата регистрации",
+    "sub_type": "Категория",
+    "share_class": "Класс",
+    "full_type": "Полное наименование вида",
+    "fund_name": "Название фонда",
+    "face_value": "Номинал",
+    "face_value_currency": "Валюта номинала",
+    "issue_volume": "Объём выпуска",
+    "volume_outstanding": "В обращении",
+    "issue_date": "Дата выпуска",
+    "maturity_date": "Дата погашения",
+    "qualified": "Для квалифицированных инвесторов",
+    "regulator_class": "Код типа Банка России",
+    "regulator_class_name": "Тип Банка России",
+    "status": "Статус",
+    "level": "Уровень листинга",
+    "segment": "Сегмент",
+    "included_on": "Дата включения",
+    "excluded_on": "Дата исключения",
+    "lot": "Лот",
+    "price_step": "Шаг цены",
+    "quote_currency": "Валюта котировки",
+}
+TEMPLATE = (
+    *("kind", "symbol", "isin", "issuer.full_name", "issuer.inn", "issuer.country"),
+    *("registration_number", "face_value", "face_value_currency", "issue_volume", "maturity_date"),
+    *("qualified", VENUE, "level", "included_on", "lot", "price_step", "quote_currency"),
+)
+
+
+def _types(*parts: tuple[str, type]) -> dict[str, type]:
+    return {
+        prefix + name: f.type for prefix, record in parts for name, f in fields_of(record).items()
+    }
+
+
+OWN = {ID: int} | _types(
+    ("", Security),
+    ("issuer.", Issuer),
+    ("underlying.", Underlying),
+    ("collateral.", Membership),
+    ("clearing.", Membership),
+)
+# Each of these is headed by its venue, as in `SPB.symbol`.
+OF_A_LISTING = _types(("", Listing), ("trading.", Membership))
+
+
+def heading(key: str, russian: bool = False) -> str:
+    return RUSSIAN[key] if russian and key in RUSSIAN else camel_case(key)
+
+
+def securities_table(securities: Iterable[Security]) -> tuple[list[Column], Iterator[list[Cell]]]:
+    securities = list(securities)
+    venues = sorted({listing.venue for each in securities for listing in each.listings})
+    first = {key: OWN[key] for key in (ID, "kind", "isin", "issuer.full_name")}
+    types = first | {f"{v}.{key}": kind for v in venues for key, kind in OF_A_LISTING.items()} | OWN
+    rows = (list(map((flatten(each) | {ID: each.id}).get, types)) for each in securities)
+    return [Column(_venue_heading(key, venues), kind) for key, kind in types.items()], rows
+
+
+def _venue_heading(key: str, venues: list[str]) -> str:
+    venue, _, rest = key.partition(".")
+    return f"{venue}.{heading(rest)}" if venue in venues else heading(key)

@@ -1,0 +1,170 @@
+"""The data-quality report: what an operator should look into."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from functools import lru_cache
+from itertools import combinations
+
+from feeds.mfb30.contents import entries_of
+from hub.basics.text import skeleton
+from hub.reference.fields import as_text, public_name
+from hub.reference.master import Master
+from hub.reference.records import Issuer, Security
+from hub.reference.snapshot import Snapshot
+from hub.reference.sources import Source
+from hub.reference.statements import said_by
+from hub.reference.tables import LoadFinding
+from hub.reference.vocabulary import FindingKind, ListStatus, Subject
+
+# Each source words these in its own way.
+_FREE_TEXT = {"full_type"}
+_SUCCESSION_DAYS = 92
+
+
+@dataclass(frozen=True, slots=True)
+class Opinion:
+    source: Source
+    value: str
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    kind: FindingKind
+    message: str
+    security_id: int | None = None
+    issuer_id: int | None = None
+    other_id: int | None = None
+    field: str | None = None
+    venue: str | None = None
+    # Strongest first.
+    opinions: Sequence[Opinion] = ()
+    file_name: str | None = None
+    line: int | None = None
+
+
+@lru_cache(maxsize=1)
+def findings_of_records(snapshot: Snapshot) -> Sequence[Finding]:
+    securities = list(snapshot.securities())
+    records: list[Security | Issuer] = [*securities, *snapshot.issuers()]
+    return [
+        *(finding for each in records for finding in _disagreements(snapshot, each)),
+        *_missing(snapshot),
+        *_duplicates(securities),
+        *_successions(securities),
+    ]
+
+
+def _disagreements(snapshot: Snapshot, record: Security | Issuer) -> Iterator[Finding]:
+    is_security = isinstance(record, Security)
+    subject = Subject.SECURITY if is_security else Subject.ISSUER
+    statements = snapshot.master.statements(subject, record.id, snapshot.edition)
+    speakers = {each.source for each in statements} - {Source.RULE}
+    if len(speakers) < 2:
+        return
+    by_key = defaultdict(list)
+    for source in (each for each in snapshot.master.assembler.precedence if each in speakers):
+        for key, value in said_by(statements, source, snapshot.as_of).items():
+            if value is not None and key not in _FREE_TEXT and not key.startswith("note."):
+                by_key[key].append(Opinion(source, as_text(value) or ""))
+    for key, opinions in by_key.items():
+        spell = skeleton if key.endswith(("_name", "_number")) else str
+        if len({spell(each.value) for each in opinions}) > 1:
+            field, venue = public_name(key)
+            said = "; ".join(f"{each.source} says {each.value}" for each in opinions)
+            yield Finding(
+                FindingKind.DISAGREEMENT,
+                f"{_name(record)}, {field}: {said}.",
+                security_id=record.id if is_security else None,
+                issuer_id=None if is_security else record.id,
+                field=field,
+                venue=venue,
+                opinions=opinions,
+            )
+
+
+def _name(record: Security | Issuer) -> str:
+    if isinstance(record, Issuer):
+        return record.full_name
+    return record.symbol or record.isin or record.registration_number or f"Security {record.id}"
+
+
+def _missing(snapshot: Snapshot) -> Iterator[Finding]:
+    for entry in entries_of(snapshot):
+        for field in entry.missing() if entry.security.section else ():
+            message = f"{_name(entry.security)} has no {field}."
+            yield Finding(FindingKind.MISSING_MANDATORY, message, entry.security.id, field=field)
+
+
+def _sharing(keyed: Iterable[tuple[object, Security]]) -> Iterator[list[Security]]:
+    groups = defaultdict(list)
+    for key, security in keyed:
+        groups[key].append(security)
+    return (group for group in groups.values() if len(group) > 1)
+
+
+def _duplicates(securities: Sequence[Security]) -> Iterator[Finding]:
+    for first, *others in _sharing((each.isin, each) for each in securities if each.isin):
+        for other in others:
+            message = f"Securities {first.id} and {other.id} both have the ISIN {first.isin}."
+            yield Finding(FindingKind.SUSPECTED_DUPLICATE, message, other.id, other_id=first.id)
+
+
+def _successions(securities: Sequence[Security]) -> Iterator[Finding]:
+    """A symbol that passed to another security, or an issuer's one share replaced by another."""
+    by_symbol = (
+        ((each.venue, each.symbol), s) for s in securities for each in s.listings if each.symbol
+    )
+    by_issuer = (
+        ((s.issuer_id, s.kind, s.sub_type), s)
+        for s in securities
+        if s.issuer_id and s.kind != "BOND"
+    )
+    pairs = {
+        (old.id, new.id): (old, new)
+        for group in (
+            *_sharing(by_symbol),
+            *(each for each in _sharing(by_issuer) if len(each) == 2),
+        )
+        for pair in combinations(group[:20], 2)
+        for old, new in (pair, pair[::-1])
+        if _follows(old, new)
+    }
+    for old, new in pairs.values():
+        message = f"{_name(new)} ({new.id}) was listed as {_name(old)} ({old.id}) was excluded."
+        yield Finding(FindingKind.SUSPECTED_SUCCESSION, message, new.id, other_id=old.id)
+
+
+def _follows(old: Security, new: Security) -> bool:
+    for left in old.listings:
+        joined = new.find_listing(left.venue)
+        if left.status is ListStatus.EXCLUDED and joined and joined.status is ListStatus.LISTED:
+            gap = (left.excluded_on or date.min) - (joined.included_on or date.max)
+            if left.symbol == joined.symbol or abs(gap.days) <= _SUCCESSION_DAYS:
+                return True
+    return False
+
+
+def findings_of_loads(master: Master, rows: Sequence[LoadFinding]) -> list[Finding]:
+    """Those of the last load of each file name, and holds that no later load has overtaken."""
+    loads = list(master.loads.values())
+    last = {(load.source, load.file_name): load.number for load in loads}
+    findings = {}
+    for row in rows:
+        if row.load_id is None:
+            is_current = not any(
+                e.source is row.source and e.whole and e.entry > row.entry for e in loads
+            )
+        else:
+            is_current = (
+                last.get((row.source, row.file_name)) == row.load_id
+                and row.load_id not in master.reverted
+            )
+        if is_current:
+            place = f"{row.file_name}, line {row.line}" if row.line else row.file_name
+            message = f"{place}: {row.message}"
+            findings[message] = Finding(
+                row.kind, message, field=row.column, file_name=row.file_name, line=row.line
+            )
+    return list(findings.values())

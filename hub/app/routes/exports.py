@@ -1,0 +1,74 @@
+"""Whole tables for vendors, within the caller's rights."""
+
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from typing import IO
+
+from starlette.requests import Request
+from starlette.responses import Response
+
+from feeds.exports import Table, changes_table, results_table
+from feeds.layout import securities_table
+from feeds.tables import WRITERS
+from hub.app.routes.http import Parameters, caller_of, chunks_of, download, hub_of, snapshot_for
+from hub.basics.clock import parse_date, parse_moment
+from hub.basics.errors import NotFound
+from hub.board.delay import DelayedView
+from hub.board.tables import DayResult
+from hub.reference.tables import SecurityChange, changes_within
+from hub.store.reader import Condition, Reader
+from hub.store.rows import Row
+
+Source = Callable[[Reader], Table]
+
+
+def _securities(request: Request) -> Source:
+    snapshot = snapshot_for(request, Parameters(request, "asOf", "knownAt"))
+    return lambda reader: securities_table(snapshot.securities())
+
+
+def _within(
+    request: Request, given: Parameters, model: type[Row], dated_by: str
+) -> list[Condition]:
+    columns = model.columns()
+    where = [columns.number <= hub_of(request).store.last_number(model)]
+    if since := given.value("since", parse_date):
+        where.append(columns[dated_by] >= since)
+    if as_of := given.value("asOf", parse_date):
+        where.append(columns[dated_by] <= as_of)
+    if known_at := given.value("knownAt", parse_moment):
+        where.append(columns.recorded_at <= known_at)
+    return where
+
+
+def _changes(request: Request) -> Source:
+    given = Parameters(request, "since", "asOf", "knownAt")
+    visible = changes_within(snapshot_for(request, given).sections)
+    return partial(
+        changes_table, where=[*visible, *_within(request, given, SecurityChange, "effective_on")]
+    )
+
+
+def _results(request: Request) -> Source:
+    given = Parameters(request, "since", "asOf", "knownAt")
+    visible = DelayedView(hub_of(request).store, caller_of(request)).all_results()
+    return partial(results_table, where=[*visible, *_within(request, given, DayResult, "day")])
+
+
+_TABLES = {"securities": _securities, "changes": _changes, "day-results": _results}
+
+
+async def export(request: Request) -> Response:
+    name, _, extension = request.path_params["file"].rpartition(".")
+    if name not in _TABLES or extension not in WRITERS:
+        raise NotFound(f"The tables are {', '.join(_TABLES)}, as {', '.join(WRITERS)}.")
+    source = _TABLES[name](request)
+
+    # By way of a file, so that a failure is an error and never a table cut short.
+    def write(reader: Reader) -> IO[bytes]:
+        file = tempfile.TemporaryFile()  # noqa: SIM115 (closed once it is sent)
+        WRITERS[extension](file, *source(reader))
+        return file
+
+    return download(f"{name}.{extension}", chunks_of(await hub_of(request).store.read(write)))

@@ -1,0 +1,177 @@
+"""Files fetched on a schedule, from URLs that only the operator's own file names."""
+
+import asyncio
+import tomllib
+from dataclasses import dataclass, replace
+from datetime import timedelta
+from pathlib import Path
+
+import httpx
+from pydantic import BaseModel, ConfigDict, Field, HttpUrl, ValidationError
+
+from hub.basics.errors import Conflict, InvalidInput, LimitExceeded
+from hub.jobs.runner import Job, Runs
+from hub.reference.master import Master
+from hub.store.store import Store
+from loaders.iss.blocks import Blocks
+from loaders.iss.securities import read_blocks
+from loaders.loading import LoadOptions, Reading, apply, find_iss_blocks
+from loaders.mapping import Mapping
+from loaders.markup import decode_text
+from loaders.tabular.decoding import decode
+from loaders.tabular.reading import is_binary_table
+from loaders.unpacking import unpack
+
+MAX_PAGES = 10_000
+_FIRST_PAUSE_SECONDS = 0.5
+
+
+class Scheduled(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    name: str = Field(pattern=r"^[\w-]{1,64}$")
+    url: HttpUrl
+    every_minutes: int = Field(default=24 * 60, gt=0, le=366 * 24 * 60)
+    timeout_seconds: float = Field(default=60, gt=0)
+    retries: int = Field(default=3, ge=0, le=8)
+    partial: bool = False
+    mapping: Path | None = None
+
+
+class _Sources(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    source: list[Scheduled]
+
+
+def fetching_jobs(path: Path, max_bytes: int, options: LoadOptions) -> list[Job]:
+    try:
+        sources = _Sources.model_validate(tomllib.loads(decode(path.read_bytes()))).source
+    except tomllib.TOMLDecodeError as error:
+        raise InvalidInput(f"{path} is not TOML: {error}") from None
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InvalidInput(f"{path}, {'.'.join(map(str, fault['loc']))}: {fault['msg']}") from None
+    if len({each.name for each in sources}) < len(sources):
+        raise InvalidInput(f"{path} has two sources of one name.")
+    jobs = []
+    for each in sources:
+        mapping = (
+            Mapping.parse(decode((path.parent / each.mapping).read_bytes()))
+            if each.mapping
+            else None
+        )
+        fetcher = _Fetcher(each, max_bytes, replace(options, partial=each.partial, mapping=mapping))
+        about = f"Loads a file from {each.url.host} every {each.every_minutes} minutes."
+        jobs.append(Job(fetcher.name, about, fetcher.is_due, fetcher.run, needs_server=True))
+    return jobs
+
+
+@dataclass(frozen=True)
+class _Fetcher:
+    source: Scheduled
+    max_bytes: int
+    options: LoadOptions
+
+    @property
+    def name(self) -> str:
+        return f"fetch-{self.source.name}"
+
+    def is_due(self, store: Store) -> bool:
+        last = store.memory[Runs].last_success.get(self.name)
+        return last is None or last + timedelta(minutes=self.source.every_minutes) <= store.now()
+
+    async def run(self, store: Store) -> str:
+        reading, url = (
+            Reading(store.memory[Master].home_venue, self.options),
+            httpx.URL(str(self.source.url)),
+        )
+        async with httpx.AsyncClient(follow_redirects=True, max_redirects=5, timeout=None) as http:
+            pages = [await self._get(http, url, self.max_bytes)]
+            blocks = await asyncio.to_thread(self._blocks, pages[0])
+            if blocks and blocks.get("securities"):
+                await self._add_later_pages(http, url, pages, blocks)
+        if blocks:
+            loadable = await asyncio.to_thread(read_blocks, blocks, reading.on_progress)
+            report = await apply(store, self.source.name, pages, loadable, reading)
+        else:
+            report = await apply(
+                store,
+                self.source.name,
+                pages,
+                await asyncio.to_thread(reading.file, pages[0]),
+                reading,
+            )
+        if report.held:
+            raise Conflict(report.held)
+        return f"Pages {len(pages)}, {report.summary}."
+
+    def _blocks(self, page: bytes) -> Blocks | None:
+        data = unpack(page, self.options.max_unpacked_bytes)
+        return (
+            None
+            if self.options.mapping or is_binary_table(data)
+            else find_iss_blocks(decode_text(data))
+        )
+
+    async def _add_later_pages(
+        self, http: httpx.AsyncClient, url: httpx.URL, pages: list[bytes], blocks: Blocks
+    ) -> None:
+        """A reply need not say that it is a page, so the hub asks on until nothing new comes."""
+        rows, first = blocks["securities"], int(url.params.get("start", "0"))
+        cursor = next((row for _, row in blocks.get("securities.cursor", ())), {})
+        total = int(cursor["TOTAL"]) if "TOTAL" in cursor else None
+        seen = {_identity(row) for _, row in rows}
+        while total is None or first + len(rows) < total:
+            if len(pages) == MAX_PAGES:
+                raise LimitExceeded(f"The reply has over {MAX_PAGES:,} pages.")
+            room = self.max_bytes - sum(map(len, pages))
+            page = await self._get(http, url.copy_set_param("start", first + len(rows)), room)
+            later = await asyncio.to_thread(self._blocks, page)
+            if later is None or "securities" not in later:
+                raise InvalidInput(
+                    f"Page {len(pages) + 1} is not an ISS reply. Nothing was loaded."
+                )
+            identities = {_identity(row) for _, row in later["securities"]}
+            if identities <= seen:
+                if total is not None:
+                    raise InvalidInput(
+                        f"The pages end at row {first + len(rows)} of {total}. Nothing was loaded."
+                    )
+                return
+            pages.append(page)
+            seen |= identities
+            rows += list(enumerate((row for _, row in later["securities"]), rows[-1][0] + 1))
+
+    async def _get(self, http: httpx.AsyncClient, url: httpx.URL, room: int) -> bytes:
+        for attempt in range(self.source.retries + 1):
+            await asyncio.sleep(_FIRST_PAUSE_SECONDS * (2**attempt - 1))
+            try:
+                async with (
+                    asyncio.timeout(self.source.timeout_seconds),
+                    http.stream("GET", url) as response,
+                ):
+                    if response.status_code == 200:
+                        return await _body(response, room)
+                cause = f"it answered {response.status_code}"
+                if response.status_code < 500 and response.status_code not in (408, 429):
+                    break
+            except TimeoutError:
+                cause = f"no whole answer came in {self.source.timeout_seconds:g} seconds"
+            except httpx.RequestError as error:
+                cause = str(error) or type(error).__name__
+        raise Conflict(f"{url.host} could not be read: {cause}. Nothing was loaded.")
+
+
+def _identity(row: dict[str, str]) -> tuple[str | None, ...]:
+    """Not the whole row: prices in it move between requests."""
+    return row.get("SECID") or row.get("secid"), row.get("BOARDID")
+
+
+async def _body(response: httpx.Response, room: int) -> bytes:
+    body = bytearray()
+    async for chunk in response.aiter_bytes():
+        body += chunk
+        if len(body) > room:
+            raise LimitExceeded("The answer is over REFHUB_MAX_FILE_BYTES. Nothing was loaded.")
+    return bytes(body)

@@ -1,0 +1,1 @@
+"""Replies of ISS, Moscow Exchange's information server."""

@@ -1,0 +1,97 @@
+"""The one table reader: whatever the container, it finds the header of a known layout."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from hub.basics.errors import InvalidInput, LimitExceeded
+from loaders.tabular import typed
+from loaders.tabular.decoding import decode
+from loaders.tabular.delimited import DELIMITERS, Record, split, with_plain_line_ends
+from loaders.tabular.layouts import Layout
+from loaders.tabular.table import Table
+from loaders.unpacking import DEFAULT_MAX_UNPACKED_BYTES
+
+MAX_LINES_ABOVE_HEADER = 50
+_HEADER_SEARCH_LENGTH = 256 * 1024
+
+
+class UnknownLayout(InvalidInput):
+    pass
+
+
+def is_binary_table(data: bytes) -> bool:
+    return typed.is_workbook(data) or typed.is_parquet(data)
+
+
+def read_table(
+    data: bytes, layouts: Sequence[Layout], max_bytes: int = DEFAULT_MAX_UNPACKED_BYTES
+) -> Table:
+    if typed.is_workbook(data):
+        return _from_workbook(data, layouts)
+    if typed.is_parquet(data):
+        return table_of_records(typed.parquet_records(data, max_bytes), layouts)
+    return table_of_text(decode(data), layouts)
+
+
+def table_of_text(text: str, layouts: Sequence[Layout]) -> Table:
+    text = with_plain_line_ends(text)
+    if not text.strip():
+        raise InvalidInput("The file is empty.")
+    if text.count("\n") > typed.MAX_ROWS:
+        raise LimitExceeded(f"The file has over {typed.MAX_ROWS:,} lines.")
+    if text.lstrip().startswith("{"):
+        return table_of_records(typed.json_lines(text), layouts)
+    layout, delimiter, header = _find_header(_header_candidates(text), layouts)
+    body = "\n" * (header.line - 1) + text.split("\n", header.line - 1)[-1]
+    records = list(split(body, delimiter, len(header.cells)))[header.line :]
+    return Table.of(layout, header, records, delimiter, is_open=not text.rstrip(" ").endswith("\n"))
+
+
+def table_of_records(records: Sequence[Record], layouts: Sequence[Layout]) -> Table:
+    layout, _, header = _find_header(
+        (("", each) for each in records[: MAX_LINES_ABOVE_HEADER + 1]), layouts
+    )
+    return Table.of(layout, header, [each for each in records if each.line > header.line])
+
+
+def _from_workbook(data: bytes, layouts: Sequence[Layout]) -> Table:
+    tables, faults = {}, []
+    for name, records in typed.sheets(data).items():
+        try:
+            tables[name] = table_of_records(records, layouts)
+        except UnknownLayout as fault:
+            faults.append(fault)
+    if len(tables) > 1:
+        raise InvalidInput(f"The sheets {', '.join(tables)} each hold a table. Save them apart.")
+    if not tables:
+        raise faults[0] if faults else InvalidInput("The workbook has no sheets.")
+    return next(iter(tables.values()))
+
+
+def _find_header(
+    candidates: Iterable[tuple[str, Record]], layouts: Sequence[Layout]
+) -> tuple[Layout, str, Record]:
+    nearest: tuple[int, Layout, list[str]] | None = None
+    for delimiter, record in candidates:
+        for layout in layouts:
+            columns = set(map(layout.column, record.cells)) - {None}
+            lacking = [column for column in layout.required if column not in columns]
+            if not lacking and columns:
+                return layout, delimiter, record
+            present = len(layout.required) - len(lacking)
+            if present > len(lacking) and (nearest is None or present > nearest[0]):
+                nearest = present, layout, lacking
+    if nearest:
+        _, layout, lacking = nearest
+        raise UnknownLayout(f"The file looks like {layout.name}, but lacks {', '.join(lacking)}.")
+    known = "; ".join(f"{each.name} ({', '.join(each.required[:2])}, ...)" for each in layouts)
+    raise UnknownLayout(f"The file's layout is unknown. These tables are read here: {known}.")
+
+
+def _header_candidates(text: str) -> Iterator[tuple[str, Record]]:
+    lines = text[:_HEADER_SEARCH_LENGTH].split("\n")
+    for number, line in enumerate(islice(lines, MAX_LINES_ABOVE_HEADER + 1), 1):
+        # The commonest first, since a heading may hold one of the others.
+        for delimiter in sorted(DELIMITERS, key=line.count, reverse=True):
+            if delimiter in line and line.count('"') % 2 == 0:
+                yield delimiter, Record(number, next(split(line, delimiter)).cells)

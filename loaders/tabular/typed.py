@@ -1,0 +1,142 @@
+"""Tables whose cells have types: workbooks, Parquet and JSON. They are turned into text."""
+
+import io
+import json
+import re
+import zipfile
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from hub.basics.clock import business_date
+from hub.basics.errors import InvalidInput, LimitExceeded
+from hub.basics.money import plain
+from loaders.tabular.cells import Exact
+from loaders.tabular.delimited import Record
+from loaders.unpacking import is_zip
+
+MAX_ROWS = 1_000_000
+MAX_CELLS = 30_000_000
+_XLS, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
+_CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Z]{1,3})([0-9]{1,7})["']""")
+# Past this a float no longer holds every whole number.
+_EXACT_FLOATS = 1e15
+
+
+def is_workbook(data: bytes) -> bool:
+    return is_zip(data) or data.startswith(_XLS)
+
+
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(_PARQUET)
+
+
+def as_cell(value: object) -> str:
+    match value:
+        case None:
+            return ""
+        case str():
+            return value
+        case bool():
+            return str(value).upper()
+        case float() if value != value:
+            return ""
+        case float() if abs(value) >= _EXACT_FLOATS:
+            return f"{value:.5E}"
+        case float() | int() | Decimal():
+            number = Decimal(str(value))
+            return Exact(plain(number) if abs(number.adjusted()) < 60 else number)
+        case datetime():
+            return str(business_date(value) if value.tzinfo else value.date())
+    return str(value)
+
+
+def _check_size(rows: int, columns: int) -> None:
+    if rows > MAX_ROWS or rows * columns > MAX_CELLS:
+        raise LimitExceeded(f"The table has over {MAX_ROWS:,} rows or {MAX_CELLS:,} cells.")
+
+
+def sheets(data: bytes) -> dict[str, list[Record]]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if is_zip(data):
+            _check_extent(data)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        return {
+            name: [
+                Record(line, list(map(as_cell, cells)))
+                for line, cells in enumerate(book.get_sheet_by_name(name).to_python(False), 1)
+            ]
+            for name in book.sheet_names
+        }
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InvalidInput(f"The workbook cannot be read: {error}.") from None
+
+
+def _check_extent(data: bytes) -> None:
+    """A sheet is read as a full rectangle, so one stray cell far away could fill memory."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for name in (each for each in archive.namelist() if "worksheets/" in each):
+            letters, rows = {b""}, 0
+            for address in _CELL_ADDRESS.finditer(archive.read(name)):
+                letters.add(address[1])
+                rows = max(rows, int(address[2]))
+            widest = max(letters, key=lambda each: (len(each), each))
+            _check_size(rows, sum((c - 64) * 26**n for n, c in enumerate(reversed(widest))))
+
+
+def parquet_records(data: bytes, max_bytes: int) -> list[Record]:
+    import pyarrow.parquet
+
+    try:
+        file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
+        about = file.metadata
+        _check_size(about.num_rows, about.num_columns)
+        if sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups)) > max_bytes:
+            raise LimitExceeded(f"The file unpacks to over {max_bytes:,} bytes.")
+        table = file.read()
+    except (pyarrow.ArrowException, OSError) as error:
+        raise InvalidInput(f"The Parquet file is damaged or cut off: {error}") from None
+    rows = zip(*(map(as_cell, column.to_pylist()) for column in table.columns), strict=True)
+    return [Record(0, table.column_names), *(Record(n, list(row)) for n, row in enumerate(rows, 1))]
+
+
+def parse_json(text: str, first_line: int = 1) -> Any:
+    """No number passes through a float."""
+    try:
+        return json.loads(text, parse_float=Decimal, parse_constant=lambda _: None)
+    except json.JSONDecodeError as error:
+        line = first_line + error.lineno - 1
+        raise InvalidInput(f"The JSON is damaged or cut off on line {line}: {error.msg}.") from None
+    except (RecursionError, ValueError, ArithmeticError):
+        raise LimitExceeded("The JSON is nested too deeply, or has too long a number.") from None
+
+
+def json_lines(text: str) -> list[Record]:
+    lines = enumerate(text.split("\n"), 1)
+    return object_records((n, parse_json(line, n)) for n, line in lines if line.strip())
+
+
+def object_records(objects: Iterable[tuple[int, object]]) -> list[Record]:
+    """A header of every key, and a record for each object. Nested keys are joined by dots."""
+    rows = []
+    for line, each in objects:
+        if not isinstance(each, dict):
+            raise InvalidInput(f"Record {line} is not a JSON object.")
+        rows.append((line, dict(_flat(each, ""))))
+    header = list(dict.fromkeys(key for _, row in rows for key in row))
+    _check_size(len(rows), len(header))
+    return [
+        Record(0, header),
+        *(Record(n, [row.get(key, "") for key in header]) for n, row in rows),
+    ]
+
+
+def _flat(values: Mapping[str, object], prefix: str) -> Iterator[tuple[str, str]]:
+    for key, value in values.items():
+        if isinstance(value, dict) and prefix.count(".") < 2:
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, as_cell(value)

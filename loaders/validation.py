@@ -1,0 +1,51 @@
+"""Explains, by line, why a document does not fit one of the hub's schemas."""
+
+from bisect import bisect_right
+from functools import cache
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from loaders.markup import Element, name_of
+
+MAX_FAULTS = 100
+
+
+@cache
+def _explaining(xsd: Path) -> Any:
+    import xmlschema  # slow to import
+
+    return xmlschema.XMLSchema(str(xsd))
+
+
+def faults_of(root: Element, xsd: Path) -> list[str]:
+    """The first hundred."""
+    faults = []
+    for error in islice(_explaining(xsd).iter_errors(root), MAX_FAULTS):
+        child = getattr(error, "invalid_child", None)
+        element = error.elem if child is None else child
+        names = [name_of(each) for each in (element.getparent(), element) if each is not None]
+        value = f" The value is {error.obj[:60]!r}." if isinstance(error.obj, str) else ""
+        faults.append(
+            f"Line {element.sourceline}, {'/'.join(names)}: {str(error.reason).rstrip('.')}.{value}"
+        )
+    return faults
+
+
+def faults_of_long(root: Element, xsd: Path, repeated: str) -> list[str]:
+    """xmlschema explains well but slowly, so it sees only the parts that lxml faults."""
+    schema = etree.XMLSchema(file=str(xsd))
+    if schema.validate(root):
+        return []
+    parts = list(root.iter(repeated))
+    starts = [part.sourceline for part in parts]
+    faulty = {bisect_right(starts, error.line) - 1 for error in schema.error_log}
+    lines = {starts[index] for index in faulty if index >= 0}
+    for part in parts[1:]:
+        if part.sourceline not in lines:
+            part.getparent().remove(part)
+    return faults_of(root, xsd) or [
+        f"Line {error.line}: {error.message}" for error in schema.error_log
+    ]

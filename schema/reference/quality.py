@@ -1,0 +1,219 @@
+"""Data quality, and the operator's repairs."""
+
+import asyncio
+from collections import Counter
+from typing import Annotated
+
+from strawberry import ID, Parent
+
+from feeds import quality
+from hub.basics.errors import blaming
+from hub.basics.identifiers import parse_country
+from hub.basics.text import optional_text
+from hub.reference import filling, repairs, tables
+from hub.reference.fields import public_name
+from hub.reference.sources import Source
+from hub.reference.vocabulary import FindingKind, SecurityKind, Subject
+from schema.context import Info
+from schema.declaring import ADMINS, Area, IdempotencyKey, Reason, about, argument, computed, output
+from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.reference import types
+from schema.reference.moments import AsOf, choose_snapshot
+from schema.reference.mutations import FieldInput, IssuerId, SecurityId, named_fields
+from schema.scalars import optional_id, parse_id
+
+area = Area()
+Pinned = Annotated[list[FieldInput], argument("The fields to pin.")]
+WhoseValue = Annotated[Source | None, argument("Whose values. The record's own, unless given.")]
+Into = Annotated[ID, argument("The one that stays.")]
+
+
+@output
+class SourceOpinion:
+    """What one source says of a field."""
+
+    source: Source = about("The source.")
+    value: str = about("Its value, as text.")
+
+
+@output
+class QualityFinding:
+    """Something for the operator to look into."""
+
+    kind: FindingKind = about("What sort of thing it is.")
+    message: str = about("All of it, in a sentence.")
+    security_id: ID | None = about("The security, if it is about one.")
+    issuer_id: ID | None = about("The issuer, if it is about one.")
+    other_id: ID | None = about("The security that it may duplicate or succeed.")
+    field: str | None = about("The field or the column.")
+    venue: str | None = about("The venue, for a field of a listing.")
+    opinions: list[SourceOpinion] = about(
+        "For a disagreement, each source's value. The first wins."
+    )
+    file_name: str | None = about("The file, if it is about a load.")
+    line: int | None = about("The line in that file.")
+
+
+@output
+class QualityCount:
+    """How many findings there are of a kind."""
+
+    kind: FindingKind = about("The kind.")
+    count: int = about("How many.")
+
+
+@output
+class FillRule:
+    """Gives a field a value wherever no source does, and the conditions hold."""
+
+    id: ID = about("Its permanent id.")
+    value: str = about("The value.")
+    kind: SecurityKind | None = about("Only for this kind.")
+    country: str | None = about("Only for issuers of this country.")
+    sub_type: str | None = about("Only for this category.")
+
+    @computed(str)
+    @staticmethod
+    def field(rule: Parent[tables.FillRule]) -> str:
+        """The field that it fills."""
+        return public_name(rule.field)[0]
+
+
+async def _findings(info: Info, as_of: AsOf) -> list[quality.Finding]:
+    snapshot = choose_snapshot(info, as_of)
+    rows = await info.context.store.read(lambda reader: reader.rows(tables.LoadFinding))
+    of_records = await asyncio.to_thread(quality.findings_of_records, snapshot)
+    return [*quality.findings_of_loads(snapshot.master, rows), *of_records]
+
+
+@area.query(ADMINS, list[QualityCount])
+async def data_quality_summary(info: Info, as_of: AsOf = None) -> list[QualityCount]:
+    """How many findings there are of each kind."""
+    counts = Counter(finding.kind for finding in await _findings(info, as_of))
+    return [QualityCount(kind=kind, count=counts[kind]) for kind in FindingKind]
+
+
+@area.query(ADMINS, Connection[QualityFinding])
+async def data_quality(
+    info: Info,
+    kind: Annotated[FindingKind | None, argument("Only this kind.")] = None,
+    security_id: Annotated[ID | None, argument("Only this security's.")] = None,
+    as_of: AsOf = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+) -> Page[quality.Finding]:
+    """The findings as they are now. A repair between two pages moves the later ones up."""
+    wanted = optional_id(security_id, "securityId")
+    found = [
+        f
+        for f in await _findings(info, as_of)
+        if kind in (None, f.kind) and wanted in (None, f.security_id)
+    ]
+    return page_of_list("finding", range(len(found)), int, first, after).of(found.__getitem__)
+
+
+@area.query(ADMINS, list[FillRule])
+def fill_rules(info: Info) -> list[tables.FillRule]:
+    """The rules in force."""
+    return [rule for rule in info.context.memory[filling.FillRules] if not rule.removed]
+
+
+@area.mutation(ADMINS, FillRule)
+async def fill_rule_define(
+    info: Info,
+    field: Annotated[str, argument("Such as `regulatorClass`.")],
+    value: Annotated[str, argument("Its value.")],
+    kind: Annotated[SecurityKind | None, argument("Only for this kind.")] = None,
+    country: Annotated[
+        str | None, argument("Only for this country's issuers, as 643 or RU.")
+    ] = None,
+    sub_type: Annotated[str | None, argument("Only for this category.")] = None,
+    idempotency_key: IdempotencyKey = None,
+) -> tables.FillRule:
+    """Adds a rule, for all dates. Of two that apply, the one with more conditions wins."""
+    with blaming("country"):
+        code = None if country is None else parse_country(country)
+    command = filling.DefineFillRule(
+        field, value, kind, code, optional_text(sub_type, "subType", 64)
+    )
+    rule = await info.context.submit(command, idempotency_key)
+    await info.context.submit(filling.ApplyFillRules())
+    return rule
+
+
+@area.mutation(ADMINS, FillRule)
+async def fill_rule_remove(info: Info, id: Annotated[ID, argument("The rule.")]) -> tables.FillRule:
+    """Removes a rule, and the values that it gave."""
+    rule = await info.context.submit(filling.RemoveFillRule(parse_id(id)))
+    await info.context.submit(filling.ApplyFillRules())
+    return rule
+
+
+@area.mutation(ADMINS, types.Decision)
+async def security_pin(
+    info: Info,
+    id: SecurityId,
+    fields: Pinned,
+    source: WhoseValue = None,
+    reason: Reason = None,
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Decision:
+    """Holds a security's values against any file, until `securityRelease`."""
+    command = repairs.Pin(
+        Subject.SECURITY, parse_id(id), named_fields(info, fields), source, reason
+    )
+    return await info.context.submit(command, idempotency_key)
+
+
+@area.mutation(ADMINS, types.Decision)
+async def issuer_pin(
+    info: Info,
+    id: IssuerId,
+    fields: Pinned,
+    source: WhoseValue = None,
+    reason: Reason = None,
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Decision:
+    """Holds an issuer's values against any file, until `issuerRelease`."""
+    command = repairs.Pin(Subject.ISSUER, parse_id(id), named_fields(info, fields), source, reason)
+    return await info.context.submit(command, idempotency_key)
+
+
+@area.mutation(ADMINS, types.Decision)
+async def security_merge(
+    info: Info,
+    id: SecurityId,
+    into: Into,
+    reason: Reason = None,
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Decision:
+    """Merges a duplicate into another security, for good. Its id and ISINs then find that one."""
+    return await info.context.submit(
+        repairs.Merge(Subject.SECURITY, parse_id(id), parse_id(into, "into"), reason),
+        idempotency_key,
+    )
+
+
+@area.mutation(ADMINS, types.Decision)
+async def issuer_merge(
+    info: Info,
+    id: IssuerId,
+    into: Into,
+    reason: Reason = None,
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Decision:
+    """Merges a duplicate into another issuer, for good, with its securities."""
+    return await info.context.submit(
+        repairs.Merge(Subject.ISSUER, parse_id(id), parse_id(into, "into"), reason), idempotency_key
+    )
+
+
+@area.mutation(ADMINS, types.Decision)
+async def load_revert(
+    info: Info,
+    id: Annotated[ID, argument("The load.")],
+    reason: Reason = None,
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Decision:
+    """Takes back what a load said, as a correction. What later loads repeated stays."""
+    return await info.context.submit(repairs.RevertLoad(parse_id(id), reason), idempotency_key)

@@ -1,0 +1,197 @@
+"""Each form of a file reads as the clean one does, or is refused with its cause."""
+
+import gzip
+import json
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from hub.basics.errors import Refusal
+from loaders.loading import LoadOptions, Reading
+from loaders.mapping import Mapping
+from tests.support import moex
+from tests.support.moex import INN
+from tests.support.spb import isin
+from tests.support.tables import workbook, zipped
+
+
+def contents(data, **options):
+    file = Reading(options=LoadOptions(**options)).file(data)
+    assert file.rejections == []
+    return [(entry.key, entry.security, entry.issuer) for entry in file.entries]
+
+
+ROWS = (
+    moex.row(7065, "AAA", QUALIFIED_INVESTOR="+, для юридических лиц"),
+    moex.row(2, "", SUPERTYPE="Еврооблигации", CURRENCY="Доллар США", NOMINAL="1,125"),
+)
+CLEAN = moex.listing(*ROWS)
+TYPED = [
+    ["", *ROWS[0]],
+    *(
+        [
+            n,
+            date(2026, 2, 2),
+            int(r["INSTRUMENT_ID"]),
+            *list(r.values())[2:9],
+            int(INN),
+            float(r["NOMINAL"].replace(",", ".")),
+            r["CURRENCY"],
+            1000,
+            r["QUALIFIED_INVESTOR"],
+        ]
+        for n, r in enumerate(ROWS)
+    ),
+]
+
+
+def test_the_moscow_list():
+    (key, share, issuer), (_, bond, _) = contents(CLEAN)
+    assert Reading().file(CLEAN).dated == date(2026, 2, 2)
+    assert (key, share["face_value"], share["face_value_currency"], share["qualified"]) == (
+        "7065",
+        Decimal("2.5"),
+        "RUB",
+        True,
+    )
+    assert issuer == {"full_name": 'ПАО "Ёж"', "inn": INN, "country": "643"}
+    assert (bond["kind"], bond["isin"], bond["face_value"], bond["face_value_currency"]) == (
+        "BOND",
+        None,
+        Decimal("1.125"),
+        "USD",
+    )
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda: moex.listing(*ROWS, delimiter=","),
+        lambda: CLEAN.decode("cp1251").encode("utf-16"),
+        lambda: gzip.compress(CLEAN),
+        lambda: zipped(**{"list.csv": CLEAN, "__MACOSX/._list.csv": b"x"}),
+        lambda: workbook([[f"A title, of {date.max}"], [], *TYPED], Notes=[["Nothing here"]]),
+        lambda: zipped(book=workbook(TYPED)),
+    ],
+)
+def test_the_list_as_people_save_it(form):
+    assert contents(form()) == contents(CLEAN)
+
+
+BOARD = [moex.board_row("AAA", BOARDID="SMAL", LOTSIZE=1), moex.board_row("AAA")]
+ATTRIBUTES = "".join(
+    "<row " + " ".join(f'{k}="{v}"' for k, v in row.items()) + "/>" for row in BOARD
+)
+XML = f'<?xml version="1.0" encoding="UTF-8"?><document><data id="securities"><rows>{ATTRIBUTES}</rows></data></document>'
+LINES = "\n".join(
+    ";".join(map(str, cells)) for cells in (BOARD[0], *(row.values() for row in BOARD))
+)
+
+
+@pytest.mark.parametrize(
+    "reply",
+    [
+        moex.compact(BOARD),
+        json.dumps([{"charsetinfo": {"name": "utf-8"}}, {"securities": BOARD}], indent=1).encode(),
+        XML.encode(),
+        XML.encode("cp1251"),
+        XML.replace("UTF-8", "windows-1251").encode("utf-16"),
+        f"securities\n\n{LINES.replace('.', ',')}\n\nmarketdata\n\nSECID;LAST\nAAA;1\n".encode(
+            "cp1251"
+        ),
+        f"{LINES}\n".encode(),
+    ],
+    ids=lambda reply: str(len(reply)),
+)
+def test_an_iss_reply_in_each_form(reply):
+    ((_, security, issuer),) = contents(reply)
+    fields = ("face_value", "face_value_currency", "issue_volume", "MOEX.lot", "MOEX.price_step")
+    assert [security[field] for field in fields] == [
+        Decimal("0.125"),
+        "RUB",
+        26849669465190,
+        10,
+        Decimal("0.00001"),
+    ]
+    assert issuer == {}
+
+
+def test_iss_search_and_description():
+    found = {
+        "secid": "AAA",
+        "isin": isin("AAA"),
+        "type": "ofz_bond",
+        "group": "stock_bonds",
+        "emitent_title": "Apple",
+        "emitent_inn": "0000003817",
+    }
+    file = Reading().file(moex.compact([found, found | {"secid": "SiZ6", "type": "futures"}]))
+    assert [(e.security["kind"], e.issuer["inn"]) for e in file.entries] == [("BOND", None)]
+    assert "check digit" in file.dropped[0].reason
+    card = {
+        "SECID": "BND",
+        "TYPE": "exchange_bond",
+        "MATDATE": "0000-00-00",
+        "ISQUALIFIEDINVESTORS": "1",
+    }
+    ((_, security, _),) = contents(
+        moex.compact([{"name": k, "value": v} for k, v in card.items()], "description")
+    )
+    assert (security["maturity_date"], security["qualified"]) == (None, True)
+
+
+def test_the_own_layout_in_russian_and_by_a_mapping():
+    english = "kind,symbol,venue,issuer.fullName,faceValue,currency\nSHARE,NULL,MOEX,Ёж,1.125,RUB\n"
+    russian = "Вид;Тикер;Биржа;Эмитент;Номинал;Валюта\nАкция;NULL;moex;Ёж;1,125;810\nИтого;1\n"
+    other = "Бумага;Тип;Компания;Цена;Прочее\nNULL;ао;Ёж;1,125;x\n"
+    mapping = Mapping.parse(
+        '[columns]\n"Бумага"="symbol"\n"Тип"="kind"\n"Компания"="issuer"\n"Цена"="faceValue"\n'
+        '[constants]\nvenue="MOEX"\ncurrency="Рубль"\n[values.kind]\n"АО"="SHARE"'
+    )
+    security = {
+        "kind": "SHARE",
+        "MOEX.symbol": "NULL",
+        "MOEX.status": "LISTED",
+        "face_value": Decimal("1.125"),
+        "face_value_currency": "RUB",
+    }
+    expected = [(None, security, {"full_name": "Ёж"})]
+    assert contents(english.encode()) == contents(russian.encode("koi8_r")) == expected
+    assert contents(other.encode(), mapping=mapping) == expected
+    with pytest.raises(Refusal, match="'price' is no column"):
+        Mapping.parse('[columns]\na = "price"')
+
+
+def test_a_symbol_that_a_spreadsheet_took_for_a_number_is_rejected():
+    file = Reading().file(
+        workbook([["kind", "symbol"], ["SHARE", 12345e105], ["SHARE", True], ["SHARE", 1]])
+    )
+    assert [entry.security["SPB.symbol"] for entry in file.entries] == ["TRUE", "1"]
+    assert "lost digits" in file.rejections[0].reason
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (b'<!DOCTYPE x [<!ENTITY e SYSTEM "other.txt">]><calendar>&e;</calendar>', "DOCTYPE"),
+        (b"<calendar>" + b"<a>" * 40 + b"</a>" * 40 + b"</calendar>", "32 deep"),
+        (b"<calendar>" + b"<a>" * 4000, "32 deep"),
+        (XML.encode()[:-30], "cut off"),
+        (moex.compact(BOARD)[:-30], "cut off"),
+        (b'{"a":' * 100_000, "too deeply"),
+        (gzip.compress(CLEAN)[:-20], "cut off"),
+        (gzip.compress(b"0" * 200_000), "unpacks to over 100,000"),
+        (zipped(big=b"0" * 200_000), "unpacks to over 100,000"),
+        (zipped(a=CLEAN, b=CLEAN), "holds 2 files"),
+        (workbook(TYPED, Copy=TYPED), "each hold a table"),
+        (workbook([[""] * 16_000 + ["far"], *[[]] * 5000, ["down"]]), "30,000,000 cells"),
+        (moex.compact([{"SECID": "A", "CLOSE": 1}], "history"), "no reference data"),
+        (moex.listing(ROWS[0], moex.row(3, "B", DATESTAMP="03.02.2026")), "differ in DATESTAMP"),
+        (b'<calendar year="2026"><days><day d="02.30" t="1"/></days></calendar>', "Line 1"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_file_that_cannot_be_trusted_is_refused_whole(data, cause):
+    with pytest.raises(Refusal, match=cause):
+        contents(data, max_unpacked_bytes=100_000)

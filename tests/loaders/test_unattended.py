@@ -1,0 +1,98 @@
+"""The inbox folder and scheduled URLs."""
+
+import json
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+
+from tests.support import moex, spb
+from tests.support.reference import count
+from tests.support.waiting import eventually
+
+
+def test_the_inbox(start_hub, tmp_path):
+    (tmp_path / "odd").mkdir()
+    (tmp_path / "odd/mapping.toml").write_text('[columns]\na = "symbol"\nb = "kind"')
+    (tmp_path / "odd/table.csv").write_text("a,b\nODD,BOND\n")
+    (tmp_path / "list.csv").write_bytes(spb.listing(spb.share("AAA")))
+    (tmp_path / "junk.csv").write_text("x;y\n1;2\n")
+    (tmp_path / "next.csv.part").write_bytes(spb.listing(spb.share("BBB")))
+    admin = start_hub(inbox_folder=tmp_path).admin
+    eventually(
+        lambda: len(list(tmp_path.rglob("*.report.json"))) == 3 and admin.nodes("jobRuns", "id")
+    )
+    assert sorted(admin.rows("securities", "symbol")) == [("AAA",), ("ODD",)]
+    (refused,) = tmp_path.glob("refused/*/junk.csv.report.json")
+    assert "layout is unknown" in json.loads(refused.read_text())["errors"][0]["message"]
+    assert [path.name for path in tmp_path.iterdir() if path.is_file()] == ["next.csv.part"]
+
+
+ROWS = [moex.board_row(f"S{n}") for n in range(5)]
+
+
+class Exchange(BaseHTTPRequestHandler):
+    """Answers as its path says."""
+
+    def do_GET(self):
+        url = urlsplit(self.path)
+        start = int(parse_qs(url.query).get("start", [0])[0])
+        self.server.asked += 1
+        if url.path == "/slow":
+            time.sleep(1)
+        rows = (
+            ROWS
+            if url.path == "/unpaged"
+            else []
+            if url.path == "/short" and start
+            else ROWS[start : start + 2]
+        )
+        cursor = (
+            {"securities.cursor": [{"INDEX": start, "TOTAL": 5}]}
+            if url.path in ("/cursor", "/short")
+            else {}
+        )
+        fails = (url.path == "/flaky" and self.server.asked == 2) or (
+            url.path == "/broken" and start
+        )
+        self.send_response(503 if fails else 200)
+        self.end_headers()
+        self.wfile.write(moex.compact(rows, **cursor))
+
+    def log_message(self, *arguments):
+        pass
+
+
+@pytest.fixture
+def exchange(monkeypatch):
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with ThreadingHTTPServer(("127.0.0.1", 0), Exchange) as server:
+        server.asked = 0
+        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.mark.parametrize(
+    ("path", "outcome", "loaded"),
+    [
+        ("cursor", "Pages 3", 5),
+        ("flaky", "Pages 3", 5),
+        ("unpaged", "Pages 1", 5),
+        ("broken", "answered 503", 0),
+        ("short", "end at row 2 of 5", 0),
+        ("slow", "no whole answer came", 0),
+    ],
+)
+def test_a_url_is_loaded_whole_or_not_at_all(start_hub, exchange, tmp_path, path, outcome, loaded):
+    url, timeout = f"http://127.0.0.1:{exchange.server_port}/{path}", 0.1 if path == "slow" else 30
+    (tmp_path / "s.toml").write_text(
+        f'[[source]]\nname = "x"\nurl = "{url}"\nretries = 1\ntimeout_seconds = {timeout}'
+    )
+    hub = start_hub(sources_file=tmp_path / "s.toml")
+    ((said,),) = eventually(lambda: hub.admin.rows("jobRuns", "outcome", 'job: "fetch-x"'))
+    assert outcome in said
+    assert count(hub.admin) == loaded
+    assert hub.admin("{ jobs { name due } }")[-1] == {"name": "fetch-x", "due": not loaded}

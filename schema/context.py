@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from math import inf
+from time import monotonic
 from typing import Any, TypeVar
 
 import strawberry
@@ -11,6 +13,7 @@ from hub.jobs.runner import Runner
 from hub.store.commands import Command
 from hub.store.memory import Memory
 from hub.store.store import Store
+from schema.quotas import Holder, Quotas
 
 T = TypeVar("T")
 
@@ -20,6 +23,10 @@ class Context:
     store: Store
     jobs: Runner
     caller: Caller
+    quotas: Quotas
+    holder: Holder
+    # By the monotonic timer. Only a query has one: a mutation is never given up once begun.
+    deadline: float = inf
     # The check that let a subscription begin. It is repeated for as long as that is open.
     admit: Callable[["Context"], object] | None = None
     # By the path of the field that chose it: the pair of times that fields below it share.
@@ -28,6 +35,10 @@ class Context:
     @property
     def memory(self) -> Memory:
         return self.store.memory
+
+    def check_time(self) -> None:
+        if monotonic() > self.deadline:
+            raise self.quotas.limits.out_of_time()
 
     def admit_again(self) -> None:
         self.caller = self.memory[Directory].authenticate(self.caller.secret, self.store.now())

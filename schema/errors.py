@@ -7,7 +7,7 @@ from typing import Any
 
 from graphql import GraphQLError
 
-from hub.basics.errors import Code, Refusal
+from hub.basics.errors import Code, RateLimited, Refusal
 
 log = logging.getLogger(__name__)
 
@@ -28,8 +28,10 @@ def format_errors(error: Exception) -> list[Payload]:
 
 
 def format_refusal(refusal: Refusal) -> Payload:
-    field = {"field": refusal.field} if refusal.field else {}
-    return {"message": refusal.message, "extensions": {"code": refusal.code.value, **field}}
+    details: Payload = {"field": refusal.field} if refusal.field else {}
+    if isinstance(refusal, RateLimited):
+        details["retryAfterSeconds"] = refusal.retry_after_seconds
+    return {"message": refusal.message, "extensions": {"code": refusal.code.value, **details}}
 
 
 def format_error(error: Exception) -> Payload:

@@ -6,26 +6,24 @@ from contextlib import aclosing
 from dataclasses import dataclass
 from functools import lru_cache
 from inspect import isawaitable
+from time import monotonic
 from typing import Any, cast
 
 import orjson
 from graphql import (
-    DocumentNode,
     ExecutionResult,
     Executor,
-    GraphQLError,
     OperationType,
     create_source_event_stream,
     execute_subscription_event,
-    parse,
-    validate,
 )
 from strawberry.execution import optimized_is_awaitable
 
-from hub.basics.errors import InvalidInput, LimitExceeded, Refusal
-from schema import limits
+from hub.basics.errors import InvalidInput, Refusal
 from schema.context import Context
+from schema.documents import Document, read_document
 from schema.errors import Payload, Unrunnable, format_error
+from schema.limits import Limits, check_variables
 from schema.root import SCHEMA
 
 _LONGEST_CACHED_QUERY = 8192
@@ -53,9 +51,11 @@ class Request:
 class Operation:
     def __init__(self, request: Request, context: Context) -> None:
         prepare = _cached_document if len(request.query) <= _LONGEST_CACHED_QUERY else _document
+        limits = context.quotas.limits
+        document = prepare(request.query, limits)
         executor = SCHEMA.execution_context_class.build(
             SCHEMA._schema,
-            prepare(request.query),
+            document.node,
             context_value=context,
             raw_variable_values=request.variables,
             operation_name=request.operation_name,
@@ -63,13 +63,35 @@ class Operation:
         )
         if isinstance(executor, list):
             raise Unrunnable(executor)
+        try:
+            if request.variables:
+                check_variables(request.variables)
+            limits.check_cost(document.cost(executor.operation, executor.variable_values.coerced))
+        except Refusal as refusal:
+            raise Unrunnable([refusal]) from None
         self.context = context
         self._executor: Executor[Context] = executor
         self.type: OperationType = executor.operation.operation
 
     async def execute(self) -> Payload:
+        if self.type is OperationType.QUERY:
+            return await self._execute_in_time()
         result: Any = self._executor.execute_operation()
         return _payload(await result if isawaitable(result) else result)
+
+    async def _execute_in_time(self) -> Payload:
+        context, limits = self.context, self.context.quotas.limits
+        context.deadline = monotonic() + limits.max_query_seconds
+        result: Any = self._executor.execute_operation()
+        if isawaitable(result):
+            try:
+                async with asyncio.timeout(context.deadline - monotonic()):
+                    result = await result
+            except TimeoutError:
+                result = None
+        if result is None or (result.errors and monotonic() > context.deadline):
+            return {"data": None, "errors": [format_error(limits.out_of_time())]}
+        return _payload(result)
 
     async def events(self) -> AsyncGenerator[bytes]:
         """The JSON of each result of a subscription."""
@@ -95,18 +117,8 @@ def _payload(result: ExecutionResult) -> Payload:
     return {"data": result.data}
 
 
-def _document(query: str) -> DocumentNode:
-    try:
-        document = parse(query, max_tokens=limits.MAX_TOKENS)
-        if errors := validate(SCHEMA._schema, document):
-            raise Unrunnable(errors)
-        limits.check_depth(document)
-    except RecursionError:
-        raise Unrunnable([LimitExceeded("The query is nested too deeply.")]) from None
-    except (GraphQLError, Refusal) as error:
-        aborted = error.message.endswith("Parsing aborted.")
-        raise Unrunnable([LimitExceeded(error.message) if aborted else error]) from None
-    return document
+def _document(query: str, limits: Limits) -> Document:
+    return read_document(SCHEMA._schema, query, limits)
 
 
 _cached_document = lru_cache(maxsize=1024)(_document)

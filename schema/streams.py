@@ -43,6 +43,10 @@ class Streams:
             return await send(orjson.dumps(await operation.execute()))
         if self._closed:
             raise ShuttingDown
+        with operation.context.quotas.subscriptions.holding(operation.context.holder):
+            return await self._follow(operation, send)
+
+    async def _follow(self, operation: Operation, send: Callable[[bytes], Awaitable[None]]) -> None:
         stream = _Stream(operation.context, asyncio.timeout(None))
         try:
             async with stream.deadline, aclosing(operation.events()) as events:

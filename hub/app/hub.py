@@ -3,6 +3,7 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from hub.access.commands import CreateOperatorKey
 from hub.access.directory import Caller, Directory
@@ -16,6 +17,7 @@ from hub.jobs.runner import Runner
 from hub.store.engines import DuckDB, PostgreSQL
 from hub.store.store import Store
 from schema.context import Context
+from schema.quotas import Quotas, holder_of
 from schema.streams import Streams
 
 
@@ -27,8 +29,12 @@ class Hub:
     streams: Streams = field(default_factory=Streams)
     is_demo: bool = False
 
-    def context(self, caller: Caller) -> Context:
-        return Context(self.store, self.jobs, caller)
+    @cached_property
+    def quotas(self) -> Quotas:
+        return Quotas(self.settings.limits())
+
+    def context(self, caller: Caller, address: str = "") -> Context:
+        return Context(self.store, self.jobs, caller, self.quotas, holder_of(caller, address))
 
     def authenticate(self, authorization: object) -> Caller:
         """The caller that an Authorization header, or its absence, stands for."""

@@ -1,5 +1,6 @@
 """Settings. Each is read from the environment variable REFHUB_<NAME>."""
 
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,6 +13,7 @@ from hub.basics.identifiers import parse_venue
 from hub.basics.text import parse_text
 from hub.board.vocabulary import MIN_DELAY_MINUTES
 from loaders.unpacking import DEFAULT_MAX_UNPACKED_BYTES
+from schema.limits import Limits
 
 
 def _checked_by(parse: Any, *arguments: Any) -> AfterValidator:
@@ -51,6 +53,20 @@ class Settings(BaseSettings):
     max_request_bytes: int = Field(default=1024 * 1024, gt=0)
     max_file_bytes: int = Field(default=128 * 1024 * 1024, gt=0)
     max_unpacked_bytes: int = Field(default=DEFAULT_MAX_UNPACKED_BYTES, gt=0)
+    max_query_tokens: int = Field(default=20_000, gt=0)
+    # The standard introspection query is 15 deep.
+    max_query_levels: int = Field(default=20, gt=0)
+    max_query_aliases: int = Field(default=100, ge=0)
+    max_query_cost_fields: int = Field(default=250_000, gt=0)
+    max_query_seconds: float = Field(default=10, gt=0, le=86_400)
+    max_caller_subscriptions: int = Field(default=200, gt=0)
+    max_caller_connections: int = Field(default=100, gt=0)
+    key_requests_per_second: float = Field(default=1000, ge=1e-6, allow_inf_nan=False)
+    address_requests_per_second: float = Field(default=100, ge=1e-6, allow_inf_nan=False)
+    burst_seconds: float = Field(default=10, gt=0, allow_inf_nan=False)
+
+    def limits(self) -> Limits:
+        return Limits(**{each.name: getattr(self, each.name) for each in fields(Limits)})
 
 
 def read_settings(**overrides: Any) -> Settings:

@@ -60,6 +60,14 @@ class LimitExceeded(Refusal):
     code = Code.LIMIT_EXCEEDED
 
 
+class RateLimited(Refusal):
+    code = Code.RATE_LIMITED
+
+    def __init__(self, message: str, retry_after_seconds: int) -> None:
+        super().__init__(message)
+        self.retry_after_seconds = retry_after_seconds
+
+
 @contextmanager
 def blaming(field: str) -> Iterator[None]:
     """Names `field` as the one at fault in any refusal that names none."""

@@ -4,8 +4,8 @@ from itertools import permutations
 
 from tests.support import moex
 from tests.support.command import Command
-from tests.support.reference import LISTING, counts, security
 from tests.support.moex import INN
+from tests.support.reference import LISTING, counts, security
 from tests.support.spb import bond, isin, listing, share
 
 

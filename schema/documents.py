@@ -1,0 +1,122 @@
+"""From a query's text to a document that is valid and within the limits. None of this depends on
+the request, so the outcome can be kept for the next one with the same text."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from graphql import (
+    ArgumentNode,
+    DocumentNode,
+    FieldNode,
+    FragmentDefinitionNode,
+    FragmentSpreadNode,
+    GraphQLError,
+    GraphQLSchema,
+    InlineFragmentNode,
+    ObjectFieldNode,
+    OperationDefinitionNode,
+    SelectionSetNode,
+    StringValueNode,
+    ValidationRule,
+    parse,
+    specified_rules,
+    validate,
+)
+
+from hub.basics.errors import InvalidInput, LimitExceeded, Refusal
+from schema.costs import Cost, Costing, evaluate
+from schema.errors import Unrunnable
+from schema.limits import NUL_REFUSED, Limits
+
+# Each comes with suggestions, which are slow to find.
+_MAX_ERRORS = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Document:
+    node: DocumentNode
+    # By the operation's name.
+    costs: dict[str | None, Cost]
+
+    def cost(self, operation: OperationDefinitionNode, variables: Mapping[str, Any]) -> int:
+        """`variables` are the coerced ones, which include the defaults."""
+        return evaluate(self.costs[_name_of(operation)], variables)
+
+
+def read_document(schema: GraphQLSchema, query: str, limits: Limits) -> Document:
+    try:
+        node = parse(query, max_tokens=limits.max_query_tokens)
+        operations = [d for d in node.definitions if isinstance(d, OperationDefinitionNode)]
+        fragments = {
+            d.name.value: d for d in node.definitions if isinstance(d, FragmentDefinitionNode)
+        }
+        _check_shape(operations, fragments, limits)
+        if errors := validate(schema, node, _RULES, _MAX_ERRORS):
+            raise Unrunnable(errors)
+        costing = Costing(schema, fragments)
+        return Document(node, {_name_of(each): costing.of(each) for each in operations})
+    except RecursionError:
+        raise Unrunnable([LimitExceeded("The query is nested too deeply.")]) from None
+    except (GraphQLError, Refusal) as error:
+        aborted = error.message.endswith("Parsing aborted.")
+        raise Unrunnable([LimitExceeded(error.message) if aborted else error]) from None
+
+
+def _name_of(operation: OperationDefinitionNode) -> str | None:
+    return operation.name.value if operation.name else None
+
+
+class _Shape(NamedTuple):
+    levels: int = 0
+    aliases: int = 0
+
+
+def _check_shape(
+    operations: list[OperationDefinitionNode],
+    fragments: Mapping[str, FragmentDefinitionNode],
+    limits: Limits,
+) -> None:
+    """It comes before validation, which is slower, and leaves cycles and unknown names to that."""
+    known: dict[str, _Shape] = {}
+
+    def of_fragment(name: str) -> _Shape:
+        if name not in known:
+            known[name] = _Shape()
+            known[name] = of(fragments[name].selection_set if name in fragments else None)
+        return known[name]
+
+    def of(selections: SelectionSetNode | None) -> _Shape:
+        levels = aliases = 0
+        for node in selections.selections if selections else ():
+            if isinstance(node, FragmentSpreadNode):
+                below = of_fragment(node.name.value)
+            else:
+                assert isinstance(node, FieldNode | InlineFragmentNode)
+                below = of(node.selection_set)
+            if isinstance(node, FieldNode):
+                below = _Shape(below.levels + 1, below.aliases + (node.alias is not None))
+            levels, aliases = max(levels, below.levels), aliases + below.aliases
+        return _Shape(levels, aliases)
+
+    for operation in operations:
+        levels, aliases = of(operation.selection_set)
+        if levels > limits.max_query_levels:
+            raise LimitExceeded(f"The query is nested over {limits.max_query_levels} deep.")
+        if aliases > limits.max_query_aliases:
+            raise LimitExceeded(
+                f"The query has over {limits.max_query_aliases:,} aliases. Send it in parts."
+            )
+
+
+class _NoNul(ValidationRule):
+    def enter_string_value(
+        self, node: StringValueNode, key: Any, parent: Any, path: Any, ancestors: list[Any]
+    ) -> None:
+        if "\0" in node.value:
+            holders = (parent, *reversed(ancestors))
+            named = (h.name.value for h in holders if isinstance(h, ArgumentNode | ObjectFieldNode))
+            raise InvalidInput(NUL_REFUSED, next(named, None))
+
+
+_RULES = (*specified_rules, _NoNul)

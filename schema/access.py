@@ -129,6 +129,8 @@ class ApiKey(Owned):
     created_at: datetime = about("When it was made.")
     expires_at: datetime | None = about("When it stops working, if ever.")
     revoked_at: datetime | None = about("When it was revoked, if it was.")
+    view_only: bool = about("Whether it can only read.")
+    trader_id: str = about("How the auctions' documents name it.")
 
 
 @output
@@ -226,12 +228,14 @@ async def api_key_create(
     organisation_id: OrganisationId,
     label: Annotated[str | None, argument("What the key is for.")] = None,
     expires_at: Annotated[datetime | None, argument("When it stops working.")] = None,
+    view_only: Annotated[bool, argument("Whether it can only read.")] = False,
     idempotency_key: IdempotencyKey = None,
 ) -> NewApiKey:
     """Makes a key. Its secret is shown in this answer and nowhere else."""
     own_secret = info.context.caller.secret
     parent = own_secret if own_secret and idempotency_key is not None else secrets.new_secret()
-    command = CreateApiKey(parse_id(organisation_id, "organisationId"), label, expires_at, parent)
+    holder = parse_id(organisation_id, "organisationId")
+    command = CreateApiKey(holder, label, expires_at, parent, view_only)
     issued = await info.context.submit(command, idempotency_key)
     secret = secrets.derived_secret(parent, issued.salt)
     if secrets.digest(secret) != issued.key.digest:

@@ -8,7 +8,7 @@ from graphql import GraphQLEnumType, GraphQLObjectType, GraphQLResolveInfo, Grap
 from strawberry.schema.config import StrawberryConfig
 from strawberry.tools import create_type
 
-from schema import access, calendars, jobs, mailbox
+from schema import access, calendars, jobs, mailbox, otc
 from schema.billing import contracts, disputes, invoices, tariffs
 from schema.board import admission, instruments, listing, public, quotes, terminal
 from schema.declaring import Area, Audience
@@ -24,6 +24,7 @@ AREAS = [
         *(tariffs, invoices, contracts, disputes),
         *(reference_queries, reference_mutations, quality),
         *(admission, instruments, listing, quotes, terminal, public),
+        otc,
     )
 ]
 
@@ -63,13 +64,17 @@ def _guard_root_fields(schema: GraphQLSchema) -> None:
             if field.subscribe:
                 field.subscribe = _guarded(field.subscribe, audience)
             elif field.resolve:
-                field.resolve = _guarded(field.resolve, audience)
+                field.resolve = _guarded(field.resolve, audience, root is schema.mutation_type)
 
 
-def _guarded(resolve: Callable[..., Any], audience: Audience) -> Callable[..., Any]:
+def _guarded(
+    resolve: Callable[..., Any], audience: Audience, writes: bool = False
+) -> Callable[..., Any]:
     def admit_then_resolve(source: Any, info: GraphQLResolveInfo[Any], /, **arguments: Any) -> Any:
         info.context.check_time()
         audience.admit(info.context)
+        if writes:
+            info.context.caller.require_writing()
         info.context.admit = audience.admit
         return resolve(source, info, **arguments)
 

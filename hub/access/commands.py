@@ -98,6 +98,7 @@ class CreateApiKey(Command[IssuedKey]):
     label: str | None
     expires_at: datetime | None
     parent: str = field(repr=False)
+    view_only: bool = False
 
     def decide(self, work: Work) -> IssuedKey:
         with blaming("organisationId"):
@@ -107,7 +108,9 @@ class CreateApiKey(Command[IssuedKey]):
         label = optional_text(self.label, "label", 128)
         salt = secrets.new_secret().removeprefix(secrets.PREFIX)
         secret = secrets.derived_secret(self.parent, salt)
-        return IssuedKey(_add_key(work, self.organisation_id, secret, label, self.expires_at), salt)
+        key = _new_key(work, self.organisation_id, secret, label)
+        limited = key.amended(expires_at=self.expires_at, view_only=self.view_only)
+        return IssuedKey(work.add(limited), salt)
 
     def claims(self) -> frozenset[str]:
         return frozenset()
@@ -138,20 +141,16 @@ class CreateOperatorKey(Command[ApiKey]):
         organisations = work.memory[Directory].organisations.values()
         operator = next((each for each in organisations if Role.ADMIN in each.active_roles), None)
         operator = operator or CreateOrganisation(self.operator_name, (Role.ADMIN,)).decide(work)
-        return _add_key(work, operator.id, self.secret, "admin.key", expires_at=None)
+        return work.add(_new_key(work, operator.id, self.secret, "admin.key"))
 
 
-def _add_key(
-    work: Work, organisation_id: int, secret: str, label: str | None, expires_at: datetime | None
-) -> ApiKey:
-    return work.add(
-        ApiKey(
-            id=work.next_number(ApiKey),
-            organisation_id=organisation_id,
-            label=label,
-            digest=secrets.digest(secret),
-            hint=secret[: secrets.HINT_LENGTH],
-            created_at=work.now,
-            expires_at=expires_at,
-        )
+def _new_key(work: Work, organisation_id: int, secret: str, label: str | None) -> ApiKey:
+    return ApiKey(
+        id=work.next_number(ApiKey),
+        organisation_id=organisation_id,
+        label=label,
+        digest=secrets.digest(secret),
+        hint=secret[: secrets.HINT_LENGTH],
+        created_at=work.now,
+        expires_at=None,
     )

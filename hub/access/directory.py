@@ -21,6 +21,7 @@ class Caller:
     roles: frozenset[Role] = frozenset()
     suspended_roles: frozenset[Role] = frozenset()
     secret: str | None = field(default=None, repr=False)
+    view_only: bool = False
 
     @property
     def actor(self) -> Actor:
@@ -41,6 +42,10 @@ class Caller:
         if self.organisation_id is None:
             raise Unauthenticated("This needs an API key. Send `Authorization: Bearer KEY`.")
         return self.organisation_id
+
+    def require_writing(self) -> None:
+        if self.view_only:
+            raise Forbidden("This key is for viewing only. Use a trading key.")
 
     def require(self, *roles: Role, otherwise: str | None = None) -> None:
         self.require_key()
@@ -98,7 +103,8 @@ class Directory(Projection):
         if not key.works_at(now):
             fate = "was revoked" if key.revoked_at else "has expired"
             raise Unauthenticated(f"The API key {fate}. Ask the hub's operator for a new one.")
-        return replace(self._callers[key.organisation_id], key_id=key.id, secret=secret)
+        holder = self._callers[key.organisation_id]
+        return replace(holder, key_id=key.id, secret=secret, view_only=key.view_only)
 
     def standing_of(self, organisation_id: int | None) -> Caller:
         """An organisation's rights now, which may not be those that its request came with."""

@@ -4,6 +4,11 @@ from hub.access.vocabulary import LegalForm, Role
 from hub.store.rows import Row, big_integer, enum_text, json_text
 
 
+def trader_id_of(key_id: int) -> str:
+    """A key is what the auction rulebooks call a trader's id. This is its twelve characters."""
+    return f"T{key_id:011d}"
+
+
 class Organisation(Row):
     id: int = big_integer()
     name: str
@@ -37,6 +42,11 @@ class ApiKey(Row):
     created_at: datetime
     expires_at: datetime | None
     revoked_at: datetime | None = None
+    view_only: bool = False
+
+    @property
+    def trader_id(self) -> str:
+        return trader_id_of(self.id)
 
     def works_at(self, moment: datetime) -> bool:
         return self.revoked_at is None and (self.expires_at is None or moment < self.expires_at)

@@ -6,7 +6,7 @@ from starlette.responses import Response
 from starlette.routing import Route, WebSocketRoute
 
 from hub.app.hub import Hub
-from hub.app.routes import documents, exports, mfb30
+from hub.app.routes import documents, exports, mfb30, otc
 from hub.app.routes.graphql import graphql_over_http
 from hub.app.routes.http import json_response, refusal_response
 from hub.app.routes.loads import Loads
@@ -30,6 +30,8 @@ def create_application(hub: Hub) -> Starlette:
             Route("/export/{file}", exports.export),
             Route("/mailbox/{id}", documents.mailbox_file),
             Route("/statement.xlsx", documents.account_statement),
+            Route("/otc/messages", otc.message, methods=["POST"]),
+            Route("/otc/trade-reports", otc.trade_reports, methods=["POST"]),
             *site.ROUTES,
         ],
         exception_handlers={Refusal: _refused, Exception: _failed, 404: _not_found},

@@ -2,6 +2,7 @@
 
 from feeds.mfb30.delivery import feed_job
 from feeds.mfb30.xml import Sender
+from feeds.otc import ISSUE_LIST_JOB, Subscribers
 from hub.access.directory import Directory
 from hub.app.settings import Settings
 from hub.basics.clock import Clock, business_date
@@ -23,6 +24,7 @@ from hub.board.sessions import Sessions
 from hub.calendars.calendars import Calendars
 from hub.jobs.runner import Job, Runs
 from hub.mailbox.mirror import Mirror, mirror_job
+from hub.otc.attorneys import Powers
 from hub.reference.filling import FILL_JOB, FillRules
 from hub.reference.master import Master
 from hub.store.memory import Projection
@@ -54,6 +56,8 @@ def projections(settings: Settings, clock: Clock) -> list[Projection]:
         Sessions(Hours.parse(settings.board_session), calendars),
         Book(),
         DelayedBoard(settings.quote_delay_minutes, clock),
+        Powers(),
+        Subscribers(),
     ]
 
 
@@ -63,7 +67,7 @@ def jobs(settings: Settings) -> list[Job]:
         settings.max_file_bytes,
     )
     return [
-        *(SESSION_JOB, MATURITY_JOB, FILL_JOB),
+        *(SESSION_JOB, MATURITY_JOB, FILL_JOB, ISSUE_LIST_JOB),
         feed_job(sender_in(settings), settings.mfb30_strict),
         billing_job(),
         *([mirror_job(settings.mailbox_folder)] if settings.mailbox_folder else []),

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from hub.basics.clock import business_date
 from hub.store.journal import JournalEntry
@@ -48,6 +48,10 @@ class Work:
     def next_number(self, model: type[Row]) -> int:
         """The number that the next row added will get. A new thing takes it as its id."""
         return self._last_numbers.get(model, 0) + len(self.written.get(model, ())) + 1
+
+    def added(self, model: type[R]) -> Sequence[R]:
+        """The rows that this command has added so far. Neither memory nor SQL has them yet."""
+        return cast(Sequence[R], self.written.get(model, ()))
 
     def add(self, row: R) -> R:
         model = type(row)

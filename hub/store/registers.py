@@ -1,7 +1,7 @@
 """Things that are few enough to hold in memory, each as its latest row."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import ClassVar, Generic, TypeVar
 
 from hub.basics.errors import NotFound
 from hub.store.commands import Work
@@ -45,6 +45,4 @@ class Register(Projection, Generic[T]):
 
     def next_id(self, work: Work) -> int:
         """Ids run without gaps, so a command that takes one must commit alone."""
-        written: Sequence[Any] = work.written.get(self.model, ())
-        known = len(self.latest)
-        return max([known, *(row.id for row in written)]) + 1
+        return max([len(self.latest), *(row.id for row in work.added(self.model))]) + 1

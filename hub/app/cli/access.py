@@ -86,14 +86,15 @@ def create_key(
             parser=parsed_by(parse_moment), metavar="TIME", help="Such as 2027-01-01T00:00+03:00."
         ),
     ] = None,
+    view_only: Annotated[bool, typer.Option("--view-only", help="It can only read.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Make a key for an organisation, and print its secret: the only time that it is shown."""
-    query = """mutation($id: ID!, $label: String, $expiry: DateTime) {
-        apiKeyCreate(organisationId: $id, label: $label, expiresAt: $expiry) {
+    query = """mutation($id: ID!, $label: String, $expiry: DateTime, $view: Boolean!) {
+        apiKeyCreate(organisationId: $id, label: $label, expiresAt: $expiry, viewOnly: $view) {
             id secret expiresAt } }"""
     given = {"id": organisation_id, "label": label, "expiry": expires_at and expires_at.isoformat()}
-    key = with_client(context.obj, lambda client: client.graphql(query, **given))
+    key = with_client(context.obj, lambda client: client.graphql(query, view=view_only, **given))
     if as_json:
         print_json(key)
     else:

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from hub.app.cli import access, instruments, mfb30, tables
+from hub.app.cli import access, instruments, mfb30, sending, tables
 from hub.app.cli.client import with_client
 from hub.app.cli.load import load
 from hub.app.cli.printing import print_json
@@ -71,6 +71,7 @@ for command in (serve, demo, load, query, tables.export, tables.template, tables
     app.command()(command)
 app.add_typer(mfb30.commands, name="mfb30")
 app.add_typer(instruments.commands, name="instruments")
+app.add_typer(sending.otc, name="otc")
 app.add_typer(access.organisations, name="organisations")
 app.add_typer(access.keys, name="keys")
 

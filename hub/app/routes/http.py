@@ -49,6 +49,13 @@ def caller_of(request: Request) -> Caller:
     return hub_of(request).authenticate(request.headers.get("authorization"))
 
 
+def writer_of(request: Request) -> Caller:
+    """The caller of a route that changes something."""
+    caller = caller_of(request)
+    caller.require_writing()
+    return caller
+
+
 async def read_body(request: Request, max_bytes: int) -> bytes:
     too_large = LimitExceeded(f"The request is larger than the limit of {max_bytes:,} bytes.")
     declared = request.headers.get("content-length", "")

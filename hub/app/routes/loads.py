@@ -4,7 +4,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from hub.access.vocabulary import Role
-from hub.app.routes.http import Parameters, caller_of, hub_of, json_response, read_body
+from hub.app.routes.http import Parameters, caller_of, hub_of, json_response, read_body, writer_of
 from hub.basics.clock import parse_date
 from hub.basics.errors import InvalidInput, NotFound
 from loaders.loading import LoadOptions, described, load
@@ -17,7 +17,7 @@ class Loads:
         self._progress: dict[str | None, tuple[str, int, int]] = {}
 
     async def upload(self, request: Request) -> Response:
-        hub, caller = hub_of(request), caller_of(request)
+        hub, caller = hub_of(request), writer_of(request)
         caller.require(Role.ADMIN)
         given = Parameters(
             request, "name", "asOf", "dryRun", "partial", "acceptExclusions", "mapping", "token"

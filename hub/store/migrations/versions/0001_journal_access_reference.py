@@ -34,6 +34,7 @@ def upgrade() -> None:
         created_at="timestamp",
         expires_at="timestamp?",
         revoked_at="timestamp?",
+        view_only="boolean",
     )
 
     create_table(

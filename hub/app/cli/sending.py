@@ -1,0 +1,42 @@
+"""`refhub otc` and `refhub commodities`: the files that participants send."""
+
+from pathlib import Path
+from typing import Annotated
+
+import httpx
+import typer
+
+from hub.app.cli.client import json_of, raising_errors, with_client
+
+otc = typer.Typer(help="Send to the OTC registry.", no_args_is_help=True)
+commodities = typer.Typer(help="Send to the commodity auctions.", no_args_is_help=True)
+File = Annotated[Path, typer.Argument(exists=True, dir_okay=False)]
+
+
+def _send(context: typer.Context, route: str, file: Path) -> httpx.Response:
+    response = with_client(
+        context.obj, lambda client: client.http.post(route, content=file.read_bytes())
+    )
+    if not response.is_success:
+        raising_errors(json_of(response))
+    return response
+
+
+@otc.command()
+def message(context: typer.Context, file: File) -> None:
+    """Send an XML message, and print the answer."""
+    answer = _send(context, "/otc/messages", file).text
+    typer.echo(answer, nl=False)
+    if 'Status="REFUSED"' in answer:
+        raise typer.Exit(1)
+
+
+@otc.command()
+def report(context: typer.Context, file: File) -> None:
+    """Send a table of Trade Report rows, and print each one's number or refusal."""
+    results = json_of(_send(context, "/otc/trade-reports", file))["results"]
+    for each in results:
+        refusal = f"refused, {each.get('column') or 'row'}: {each.get('reason')}"
+        typer.echo(f"line {each['line']}: {each.get('registrationNumber', refusal)}")
+    if any("reason" in each for each in results):
+        raise typer.Exit(1)

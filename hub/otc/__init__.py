@@ -1,0 +1,1 @@
+"""The registry of trades made off the exchange. Section numbers are those of its rules."""

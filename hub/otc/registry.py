@@ -1,0 +1,268 @@
+"""Registering, revoking and correcting trades."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from sqlalchemy import func, select
+
+from hub.access.directory import Directory
+from hub.access.vocabulary import Role
+from hub.basics.errors import (
+    Conflict,
+    InvalidInput,
+    NotFound,
+    Refusal,
+    RuleViolation,
+    blaming,
+    shown,
+)
+from hub.basics.money import EXACT, check_positive, parse_currency, plain, rounded
+from hub.basics.side import Side
+from hub.basics.text import optional_text
+from hub.otc.attorneys import check_reports_for, may_report_for
+from hub.otc.securities import identify, share_of_issue
+from hub.otc.tables import Capacity, OtcAction, OtcChannel, OtcTrade
+from hub.reference.master import Master
+from hub.reference.snapshot import Snapshot
+from hub.store.commands import Command, Work
+from hub.store.reader import Condition, Reader, matching
+
+MAX_DEALS = 5000
+# Small enough for a day's totals to fit their column.
+MAX_AMOUNT = 10**15
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    participant_id: int
+    # An ISIN or a symbol.
+    security: str
+    side: Side
+    price: Decimal
+    price_currency: str
+    quantity: Decimal
+    settlement_currency: str
+    settlement_date: date
+    capacity: Capacity
+    trade_date: date | None = None
+    reference: str | None = None
+    counterparty_id: int | None = None
+    # Whether the counterparty is a broker, acting in its client's name.
+    counterparty_as_client: bool = False
+    client_is_participant: bool = False
+
+
+def in_registry() -> list[Condition]:
+    columns = OtcTrade.columns()
+    superseded = select(columns.supersedes).where(columns.supersedes.is_not(None)).correlate(None)
+    return [columns.action != OtcAction.REVOKE, columns.number.not_in(superseded)]
+
+
+def check_who_reports(report: Report, faces_a_participant: bool) -> None:
+    """§1.2 and §1.3: each trade has exactly one reporter."""
+    is_seller = report.side is Side.SELL
+    faces_a_principal = faces_a_participant and not report.counterparty_as_client
+    if report.capacity is not Capacity.AS_CLIENT:
+        if faces_a_principal and is_seller:
+            raise RuleViolation("Between two participants, only the buyer reports (§1.2).", "side")
+    elif faces_a_principal or report.client_is_participant:
+        raise RuleViolation(
+            "A broker reports in a client's name only if neither party is a participant (§1.3).",
+            "capacity",
+        )
+    elif faces_a_participant and is_seller:
+        raise RuleViolation(
+            "Between two brokers' clients, only the buyer's broker reports (§1.3).", "side"
+        )
+
+
+def _fingerprint(trade: OtcTrade) -> str:
+    terms = (
+        *(trade.security_id, trade.side, plain(trade.price), trade.price_currency),
+        *(plain(trade.quantity), trade.settlement_currency, trade.trade_date),
+        *(trade.settlement_date, trade.capacity, trade.counterparty_id),
+    )
+    identity = (trade.organisation_id, trade.reference or tuple(map(str, terms)))
+    return hashlib.sha256(ascii(identity).encode()).hexdigest()
+
+
+def _with_security(work: Work, trade: OtcTrade, identifier: str) -> OtcTrade:
+    then, now = (
+        Snapshot.latest(work.memory[Master], day) for day in (trade.trade_date, work.today)
+    )
+    security = identify(then, now, identifier)
+    share = share_of_issue(then if security.since <= then.as_of else now, security, trade.quantity)
+    return trade.amended(security_id=security.id, isin=security.isin, share_of_issue=share)
+
+
+def _currency(text: str, field: str) -> str:
+    with blaming(field):
+        return parse_currency(text)
+
+
+def _drafted(work: Work, report: Report, channel: OtcChannel) -> OtcTrade:
+    is_automatic = channel is OtcChannel.NEGOTIATION
+    if not is_automatic:
+        check_reports_for(work, report.participant_id)
+    with blaming("counterpartyId"):
+        named = report.counterparty_id
+        other = None if named is None else work.memory[Directory].get_organisation(named)
+    check_who_reports(report, other is not None and Role.OTC_REPORTER in other.roles)
+    value = rounded(EXACT.multiply(report.price, report.quantity), 8)
+    for field, number in (("price", report.price), ("quantity", report.quantity)):
+        with blaming(field):
+            if max(check_positive(number), value) >= MAX_AMOUNT:
+                raise InvalidInput("It, and the trade's value, must be under 10^15.")
+    day = report.trade_date or work.today
+    if day > work.today:
+        raise InvalidInput("The trade's date is in the future.", "tradeDate")
+    if report.settlement_date < day:
+        raise InvalidInput("It cannot settle before it was made.", "settlementDate")
+    trade = OtcTrade(
+        id=0,
+        organisation_id=report.participant_id,
+        channel=channel,
+        reporter_id=report.participant_id if is_automatic else work.actor.organisation_id or 0,
+        reported_at=work.now,
+        reference=optional_text(report.reference, "reference", 64),
+        side=report.side,
+        price=report.price,
+        price_currency=_currency(report.price_currency, "priceCurrency"),
+        quantity=report.quantity,
+        value=value,
+        settlement_currency=_currency(report.settlement_currency, "settlementCurrency"),
+        trade_date=day,
+        settlement_date=report.settlement_date,
+        capacity=report.capacity,
+        counterparty_id=report.counterparty_id,
+    )
+    trade = _with_security(work, trade, report.security)
+    return trade.amended(fingerprint=_fingerprint(trade))
+
+
+def _registered(reader: Reader, fingerprints: Iterable[str]) -> dict[str, OtcTrade]:
+    same = OtcTrade.columns().fingerprint.in_(list(fingerprints))
+    return {trade.fingerprint: trade for trade in reader.rows(OtcTrade, same, *in_registry())}
+
+
+def _duplicate_of(trade: OtcTrade) -> Conflict:
+    return Conflict(
+        f"That trade is registered already, as {trade.registration_number} (§3.9).", "reference"
+    )
+
+
+def register(
+    work: Work, reports: Sequence[Report | Refusal], channel: OtcChannel
+) -> list[OtcTrade | Refusal]:
+    """Each is accepted or refused by itself."""
+    outcomes: list[OtcTrade | Refusal] = []
+    for report in reports:
+        try:
+            outcomes.append(
+                report if isinstance(report, Refusal) else _drafted(work, report, channel)
+            )
+        except Refusal as refusal:
+            outcomes.append(refusal)
+    known = _registered(
+        work.reader, (each.fingerprint for each in outcomes if isinstance(each, OtcTrade))
+    )
+    ((stored,),) = work.reader.select(select(func.max(OtcTrade.columns().id)))
+    last_id = max([stored or 0, *(row.id for row in work.added(OtcTrade))])
+    prefix = "RTSE" if channel is OtcChannel.MESSAGE else "RTSP"
+    for index, trade in enumerate(outcomes):
+        if isinstance(trade, OtcTrade) and trade.fingerprint in known:
+            outcomes[index] = _duplicate_of(known[trade.fingerprint])
+        elif isinstance(trade, OtcTrade):
+            last_id += 1
+            numbered = trade.amended(id=last_id, registration_number=f"{prefix}{last_id:08d}")
+            outcomes[index] = known[trade.fingerprint] = work.add(numbered)
+    return outcomes
+
+
+@dataclass(frozen=True)
+class ReportTrade(Command[OtcTrade]):
+    report: Report
+
+    def decide(self, work: Work) -> OtcTrade:
+        (outcome,) = register(work, [self.report], OtcChannel.API)
+        if isinstance(outcome, Refusal):
+            raise outcome
+        return outcome
+
+
+def get_trade(work: Work, registration_number: str) -> OtcTrade:
+    """One that is in the registry, and that the sender answers for."""
+    number = registration_number.strip().upper()
+    pending = (row for row in reversed(work.added(OtcTrade)) if row.registration_number == number)
+    trade = next(pending, None) or work.reader.find(
+        OtcTrade, *matching(OtcTrade, registration_number=number)
+    )
+    if trade is None or not may_report_for(work, trade.organisation_id):
+        raise NotFound(f"You have no trade {shown(registration_number)}.", "registrationNumber")
+    if trade.action is OtcAction.REVOKE:
+        raise RuleViolation(f"{number} has been revoked (§4.3).", "registrationNumber")
+    return trade
+
+
+@dataclass(frozen=True)
+class RevokeTrade(Command[OtcTrade]):
+    registration_number: str
+
+    def decide(self, work: Work) -> OtcTrade:
+        trade = get_trade(work, self.registration_number)
+        return work.add(trade.amended(action=OtcAction.REVOKE, supersedes=trade.number))
+
+
+@dataclass(frozen=True)
+class CorrectTrade(Command[OtcTrade]):
+    """§4.3: the exchange may correct the security and the currency, and nothing else."""
+
+    registration_number: str
+    security: str | None
+    price_currency: str | None
+    settlement_currency: str | None
+
+    def decide(self, work: Work) -> OtcTrade:
+        reported = get_trade(work, self.registration_number)
+        trade = reported.amended(
+            price_currency=_currency(
+                self.price_currency or reported.price_currency, "priceCurrency"
+            ),
+            settlement_currency=_currency(
+                self.settlement_currency or reported.settlement_currency, "settlementCurrency"
+            ),
+        )
+        trade = _with_security(work, trade, self.security) if self.security else trade
+        if trade.model_dump() == reported.model_dump():
+            raise InvalidInput("Give another security or currency (§4.3).", "isin")
+        fingerprint = _fingerprint(trade)
+        twin = _registered(work.reader, [fingerprint]).get(fingerprint)
+        if twin and twin.id != trade.id:
+            raise _duplicate_of(twin)
+        return work.add(
+            trade.amended(
+                action=OtcAction.CORRECT, supersedes=reported.number, fingerprint=fingerprint
+            )
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class DailyTotal:
+    trade_date: date
+    security_id: int
+    price_currency: str
+    isin: str | None
+    trades: int
+    quantity: Decimal
+    value: Decimal
+
+
+def daily_totals(reader: Reader, where: Sequence[Condition]) -> list[DailyTotal]:
+    c = OtcTrade.columns()
+    groups = (c.trade_date, c.security_id, c.price_currency)
+    totals = (func.max(c.isin), func.count(), func.sum(c.quantity), func.sum(c.value))
+    query = select(*groups, *totals).where(*where, *in_registry()).group_by(*groups)
+    return [DailyTotal(*row) for row in reader.select(query)]

@@ -1,0 +1,91 @@
+from datetime import date, datetime
+from decimal import Decimal
+from enum import StrEnum
+
+from hub.access.ownership import OwnedThing
+from hub.basics.side import Side
+from hub.store.rows import Row, big_integer, enum_text, exact_decimal
+
+
+class Capacity(StrEnum):
+    """In whose name and for whose account: PP, PT, PA and AA in the rulebook."""
+
+    OWN = "OWN"
+    TRUST = "TRUST"
+    FOR_CLIENT = "FOR_CLIENT"
+    AS_CLIENT = "AS_CLIENT"
+
+
+class OtcChannel(StrEnum):
+    """How a report came: by GraphQL, as an XML message, as a Trade Report, or from negotiation."""
+
+    API = "API"
+    MESSAGE = "MESSAGE"
+    TERMINAL = "TERMINAL"
+    NEGOTIATION = "NEGOTIATION"
+
+
+class OtcAction(StrEnum):
+    """What was done to a reported trade."""
+
+    REPORT = "REPORT"
+    CORRECT = "CORRECT"
+    REVOKE = "REVOKE"
+
+
+class OtcTrade(OwnedThing):
+    """A trade as one action left it. Its organisation is the participant that made it."""
+
+    action: OtcAction = enum_text(default=OtcAction.REPORT)
+    # The row that this one replaces.
+    supersedes: int | None = big_integer(default=None)
+    registration_number: str = ""
+    channel: OtcChannel = enum_text()
+    reporter_id: int = big_integer()
+    reported_at: datetime
+    reference: str | None
+    # What a duplicate would have too.
+    fingerprint: str = ""
+    security_id: int = big_integer(default=0)
+    isin: str | None = None
+    side: Side = enum_text()
+    price: Decimal = exact_decimal()
+    price_currency: str
+    quantity: Decimal = exact_decimal()
+    value: Decimal = exact_decimal()
+    share_of_issue: Decimal | None = exact_decimal(default=None)
+    settlement_currency: str
+    trade_date: date
+    settlement_date: date
+    capacity: Capacity = enum_text()
+    counterparty_id: int | None = big_integer()
+
+
+class OtcTradeTable(OtcTrade, table=True):
+    __tablename__ = "otc_trade"
+
+
+class PowerOfAttorney(OwnedThing):
+    attorney_id: int = big_integer()
+    valid_until: date
+    revoked: bool = False
+
+    def holds_on(self, day: date) -> bool:
+        return not self.revoked and day <= self.valid_until
+
+
+class PowerOfAttorneyTable(PowerOfAttorney, table=True):
+    __tablename__ = "power_of_attorney"
+
+
+class IssueListPosition(Row):
+    """The issue list that a subscriber holds."""
+
+    organisation_id: int = big_integer()
+    subscribed: bool
+    as_of: date
+    edition: int = big_integer()
+
+
+class IssueListPositionTable(IssueListPosition, table=True):
+    __tablename__ = "issue_list_position"

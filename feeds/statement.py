@@ -29,6 +29,10 @@ def _rows(invoices: Iterable[Invoice], first: date, last: date) -> Iterator[tupl
             (payment.paid_on, -payment.amount, (each.id, "Payment", *[None] * 4, payment.amount))
             for payment in each.payments
         ]
+        if each.cancelled_on:
+            text = f"Cancelled: {each.cancellation_reason}"
+            taken_back = (each.id, text, None, -each.net, -each.vat, -each.total, None)
+            events.append((each.cancelled_on, -each.total, taken_back))
     balance = sum((amount for day, amount, _ in events if day < first), Decimal(0))
     yield (None, None, "Opening balance", *[None] * 5, balance)
     for day, amount, cells in sorted(events, key=lambda event: event[0]):

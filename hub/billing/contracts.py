@@ -164,7 +164,7 @@ class StartWhenPaid(Command[None]):
 
     def decide(self, work: Work) -> None:
         for invoice in self.invoices:
-            if invoice.kind is InvoiceKind.ONE_TIME and not invoice.outstanding:
+            if invoice.kind is InvoiceKind.ONE_TIME and invoice.paid_on:
                 contract = work.memory[Contracts].get(invoice.contract_id or 0)
                 if contract.status_on(work.today) is ContractStatus.AWAITING_PAYMENT:
                     work.add(contract.amended(started_on=work.today))

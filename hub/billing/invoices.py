@@ -7,6 +7,7 @@ from decimal import Decimal
 
 from hub.basics.errors import InvalidInput, RuleViolation, blaming
 from hub.basics.money import check_positive, percent_of, plain
+from hub.basics.text import required_text
 from hub.billing.fees import VAT
 from hub.billing.tables import Charge, Invoice, InvoiceLine, Payment
 from hub.billing.tariffs import Tariffs
@@ -77,7 +78,7 @@ def charge(work: Work, organisation_id: int, code: str, description: str, amount
 
 def penalty_of(invoice: Invoice, day: date) -> Decimal:
     """Accrued by that day. The day of a late payment is still a day of delay."""
-    if invoice.kind in _SANCTIONS:
+    if invoice.kind in _SANCTIONS or invoice.cancelled_on:
         return Decimal(0)
     settled = [each for each in invoice.payments if each.paid_on <= day]
     unpaid = Payment(day, invoice.total - sum(each.amount for each in settled))
@@ -89,6 +90,37 @@ def penalty_of(invoice: Invoice, day: date) -> Decimal:
     )
 
 
+def _get_open(work: Work, invoice_id: int) -> Invoice:
+    invoice = work.memory[Invoices].get(invoice_id)
+    if invoice.cancelled_on:
+        raise RuleViolation(f"Invoice {invoice.id} was cancelled on {invoice.cancelled_on}.", "id")
+    if invoice.paid_on:
+        raise RuleViolation(f"Invoice {invoice.id} was paid on {invoice.paid_on}.", "id")
+    return invoice
+
+
+def _penalties_on(work: Work, late: Invoice) -> list[Invoice]:
+    return [e for e in work.memory[Invoices] if e.late_invoice_id == late.id and not e.cancelled_on]
+
+
+@dataclass(frozen=True)
+class CancelInvoice(Command[Invoice]):
+    invoice_id: int
+    reason: str
+
+    def decide(self, work: Work) -> Invoice:
+        invoice = _get_open(work, self.invoice_id)
+        if invoice.payments:
+            raise RuleViolation(f"Invoice {invoice.id} is partly paid, and so must stand.", "id")
+        for penalty in _penalties_on(work, invoice):
+            if not penalty.payments:
+                raise RuleViolation(
+                    f"Invoice {penalty.id} demands a penalty on it. Cancel that first.", "id"
+                )
+        reason = required_text(self.reason, "reason")
+        return work.add(invoice.amended(cancelled_on=work.today, cancellation_reason=reason))
+
+
 @dataclass(frozen=True)
 class PayInvoice(Command[Invoice]):
     invoice_id: int
@@ -97,9 +129,7 @@ class PayInvoice(Command[Invoice]):
     paid_on: date | None = None
 
     def decide(self, work: Work) -> Invoice:
-        invoice = work.memory[Invoices].get(self.invoice_id)
-        if not invoice.outstanding:
-            raise RuleViolation(f"Invoice {invoice.id} was paid on {invoice.paid_on}.", "id")
+        invoice = _get_open(work, self.invoice_id)
         with blaming("amount"):
             amount = invoice.outstanding if self.amount is None else check_positive(self.amount, 2)
         if amount > invoice.outstanding:
@@ -117,9 +147,8 @@ class DemandPenalty(Command[Invoice]):
     invoice_id: int
 
     def decide(self, work: Work) -> Invoice:
-        invoices = work.memory[Invoices]
-        late = invoices.get(self.invoice_id)
-        demanded = sum(each.net for each in invoices if each.late_invoice_id == late.id)
+        late = work.memory[Invoices].get(self.invoice_id)
+        demanded = sum(each.net for each in _penalties_on(work, late))
         line = InvoiceLine(
             f"Penalty on invoice {late.id}, to {work.today}",
             penalty_of(late, work.today) - demanded,

@@ -63,6 +63,8 @@ class Invoice(OwnedThing):
     issued_on: date
     due_on: date
     payments: list[Payment] = json_text()
+    cancelled_on: date | None = None
+    cancellation_reason: str | None = None
 
     @property
     def total(self) -> Decimal:
@@ -70,11 +72,14 @@ class Invoice(OwnedThing):
 
     @property
     def outstanding(self) -> Decimal:
+        if self.cancelled_on:
+            return Decimal(0)
         return self.total - sum(payment.amount for payment in self.payments)
 
     @property
     def paid_on(self) -> date | None:
-        return None if self.outstanding else max(payment.paid_on for payment in self.payments)
+        days = (payment.paid_on for payment in self.payments)
+        return None if self.outstanding else max(days, default=None)
 
 
 class InvoiceTable(Invoice, table=True):

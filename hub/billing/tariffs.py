@@ -8,7 +8,7 @@ from itertools import product
 
 from hub.basics.calendar import DAY
 from hub.basics.errors import InvalidInput, NotFound, RuleViolation, blaming, shown
-from hub.basics.money import check_places, percent_of
+from hub.basics.money import check_places, percent_of, plain
 from hub.basics.text import required_text
 from hub.billing import fees
 from hub.billing.fees import Fee
@@ -110,9 +110,26 @@ class PublishTariff(Command[Tariff]):
         if day < earliest:
             why = "A rise needs ten days' notice (§10.2)" if is_rise else "The past is billed"
             raise RuleViolation(f"{why}: give {earliest} or later.", "effectiveDate")
+        if self.code != fees.VAT:
+            self._check_what_follows(work, day)
         return work.add(
             Tariff(code=self.code, amount=amount, effective_on=day, published_on=work.today)
         )
+
+    def _check_what_follows(self, work: Work, day: date) -> None:
+        """A cut must not turn the next published amount into a rise that has had no notice."""
+        tariffs = work.memory[Tariffs]
+        following = next((e for e in tariffs.history(self.code) if e.effective_on > day), None)
+        if (
+            following
+            and following.effective_on < work.today + NOTICE_OF_A_RISE
+            and self.amount < following.amount <= tariffs.amount(self.code, day)
+        ):
+            raise RuleViolation(
+                f"That would make the {plain(following.amount)} from {following.effective_on} a "
+                "rise, which needs ten days' notice (§10.2). Lower that amount first.",
+                "amount",
+            )
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,7 +8,7 @@ from strawberry import ID, Parent
 
 from feeds.mfb30.delivery import FEED
 from hub.billing import tables
-from hub.billing.invoices import DemandPenalty, Invoices, PayInvoice, penalty_of
+from hub.billing.invoices import CancelInvoice, DemandPenalty, Invoices, PayInvoice, penalty_of
 from hub.billing.vocabulary import InvoiceKind
 from schema.access import Owned, Whose, page_of_owned
 from schema.context import Info
@@ -63,6 +63,8 @@ class Invoice(Owned):
     payments: list[Payment] = about("What has been received.")
     outstanding: Decimal = about("What is still to pay.")
     paid_on: date | None = about("When it was paid in full.")
+    cancelled_on: date | None = about("When it was cancelled. Nothing is then owed on it.")
+    cancellation_reason: str | None = about("Why it was cancelled.")
 
     @computed(Decimal)
     @staticmethod
@@ -79,12 +81,16 @@ class Invoice(Owned):
 def invoices(
     info: Info,
     organisation_id: Whose = None,
-    paid: Annotated[bool | None, argument("Only those that are, or are not, paid in full.")] = None,
+    paid: Annotated[bool | None, argument("Only those paid in full, or those still owed.")] = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
 ) -> Page[tables.Invoice]:
     """The caller's invoices, oldest first."""
-    found = (each for each in info.context.memory[Invoices] if paid in (None, not each.outstanding))
+    found = (
+        each
+        for each in info.context.memory[Invoices]
+        if paid is None or (each.paid_on if paid else each.outstanding)
+    )
     return page_of_owned(info, "invoice", found, organisation_id, first, after)
 
 
@@ -109,3 +115,14 @@ async def invoice_penalty_demand(
 ) -> tables.Invoice:
     """Issues an invoice for the penalty that has accrued on a late one."""
     return await info.context.submit(DemandPenalty(parse_id(id)), idempotency_key)
+
+
+@area.mutation(ADMINS, Invoice)
+async def invoice_cancel(
+    info: Info,
+    id: InvoiceId,
+    reason: Annotated[str, argument("Why. The client sees it.")],
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Invoice:
+    """Cancels an invoice of which nothing has been paid."""
+    return await info.context.submit(CancelInvoice(parse_id(id), reason), idempotency_key)

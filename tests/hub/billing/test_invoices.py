@@ -102,3 +102,49 @@ def test_part_payments_the_penalty_and_the_statement(hub, admin):
     rows = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_index(0).to_python()
     assert [row[-1] for row in rows] == ["Balance", 20000, 20060, 60, 200]
     assert hub.user().http("GET", f"/statement.xlsx?organisationId={client.id}").status_code == 403
+
+
+def test_a_cut_may_not_turn_a_published_amount_into_a_sudden_rise(hub, admin):
+    def terms(amount, day):
+        return f'code: "{MONTHLY}", amount: {amount}, effectiveDate: "2026-03-{day}"'
+
+    admin.do("tariffPublish", terms(5000, 11))
+    assert "5000 from 2026-03-11 a rise" in admin.refused("tariffPublish", terms(1000, 10))
+    admin.do("tariffPublish", terms(5000, 10))
+    admin.do("tariffPublish", terms(7000, 20))
+    # That rise has had its notice, so a cut until then harms no one.
+    hub.at("2026-03-15 12:00")
+    assert admin.do("tariffPublish", terms(1000, 15), "amount") == {"amount": "1000"}
+
+
+def test_a_cancelled_invoice_is_not_owed(hub, admin):
+    client = hub.user()
+    admin.do("referenceContractOpen", application(client))
+    # Due on 17 March: 30,500 is late by 34 days.
+    hub.at("2026-04-20 12:00")
+    admin.do("invoicePenaltyDemand", "id: 1")
+    assert "Cancel that first" in admin.refused("invoiceCancel", 'id: 1, reason: "Mistake"')
+    assert client.refused("invoiceCancel", 'id: 2, reason: "Mine"').startswith("FORBIDDEN")
+    admin.do("invoiceCancel", 'id: 2, reason: "Too soon"')
+    assert admin.do("invoicePenaltyDemand", "id: 1", "total") == {"total": "1037"}
+    for invoice in (3, 1):
+        admin.do("invoiceCancel", f'id: {invoice}, reason: "Mistake"')
+    hub.restart()
+    fields = "outstanding penalty paidOn cancelledOn cancellationReason"
+    assert client.rows("invoices", fields)[0] == ("0", "0", None, "2026-04-20", "Mistake")
+    assert [client.rows("invoices", "id", f"paid: {p}") for p in ("true", "false")] == [[], []]
+    assert client.rows("referenceContracts", "status") == [("AWAITING_PAYMENT",)]
+    assert "was cancelled" in admin.refused("invoicePay", "id: 1")
+    assert "no penalty" in admin.refused("invoicePenaltyDemand", "id: 1")
+    assert "No invoice is" in admin.refused("referenceContractTerminate", "id: 1, ground: ARREARS")
+    workbook = client.http("GET", "/statement.xlsx?from=2026-03-11").content
+    rows = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_index(0).to_python()
+    assert (rows[2][2], rows[2][6], rows[-1][-1]) == ("Cancelled: Mistake", -30500, 0)
+
+
+def test_what_is_paid_even_in_part_cannot_be_cancelled(hub, admin):
+    admin.do("referenceContractOpen", application(hub.user()))
+    admin.do("invoicePay", "id: 1, amount: 1")
+    assert "partly paid" in admin.refused("invoiceCancel", 'id: 1, reason: "Mistake"')
+    admin.do("invoicePay", "id: 1")
+    assert "was paid" in admin.refused("invoiceCancel", 'id: 1, reason: "Mistake"')

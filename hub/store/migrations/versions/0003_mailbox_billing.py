@@ -42,6 +42,8 @@ def upgrade() -> None:
         issued_on="date",
         due_on="date",
         payments="text",
+        cancelled_on="date?",
+        cancellation_reason="text?",
     )
     create_table(
         "charge",

@@ -66,6 +66,7 @@ class Master(Projection):
         self.by_key = Index()
         self.issuers_by_key = Index()
         self.reverted: set[int] = set()
+        self._by_survivor = Index()
         self._indexes = {
             (Subject.SECURITY, "isin"): self.by_isin,
             (Subject.SECURITY, "symbol"): self.by_symbol,
@@ -138,6 +139,11 @@ class Master(Projection):
         into = statements[-1].values.get(MERGED_INTO) if statements else None
         return self.survivor(subject, int(into), edition) if into else subject_id
 
+    def with_duplicates(self, subject: Subject, subject_id: int) -> list[int]:
+        """The id, and all that lead to it."""
+        merged = self._by_survivor[subject, subject_id]
+        return [subject_id, *(n for each in merged for n in self.with_duplicates(subject, each))]
+
     def last_known(self, security_id: int, day: date) -> Security:
         """For what refers to a security that may since have been merged, or reverted."""
         security_id, edition = self.survivor(Subject.SECURITY, security_id), self.edition
@@ -187,6 +193,8 @@ class Master(Projection):
         self.edition = edition
 
     def _index(self, subject: Subject, subject_id: int, statement: Statement) -> None:
+        if into := statement.values.get(MERGED_INTO):
+            self._by_survivor.add((subject, int(into)), subject_id)
         if own_id := statement.values.get(SOURCE_KEY):
             by_key = self.by_key if subject is Subject.SECURITY else self.issuers_by_key
             by_key.add((statement.source, own_id), subject_id)

@@ -10,8 +10,9 @@ from hub.basics.text import optional_text
 from hub.reference.commands import Change
 from hub.reference.consistency import check_exists
 from hub.reference.draft import Draft
-from hub.reference.fields import MERGED_INTO, Values, flatten, public_name
+from hub.reference.fields import Values, flatten, public_name
 from hub.reference.loading.backfill import LaterLoad, later_loads
+from hub.reference.merging import add_decision, merge, pending_decision
 from hub.reference.restating import restate
 from hub.reference.sources import Source
 from hub.reference.statements import Statement, in_force, said_by
@@ -32,20 +33,7 @@ def _record(
 ) -> Decision:
     for _ in draft.revisions():
         pass
-    return work.add(
-        Decision(
-            id=work.next_number(Decision),
-            kind=kind,
-            subject=subject,
-            subject_id=subject_id,
-            list_kind=None,
-            venue=None,
-            decided_on=work.today,
-            effective_on=work.today,
-            reason=optional_text(reason, "reason"),
-            load_id=load_id,
-        )
-    )
+    return add_decision(work, kind, subject, subject_id, optional_text(reason, "reason"), load_id)
 
 
 @dataclass(frozen=True)
@@ -98,33 +86,9 @@ class Merge(Command[Decision]):
             check_exists(draft, self.subject, each, work.today)
         if self.duplicate_id == self.into_id:
             raise InvalidInput("A record cannot be merged into itself.", "into")
-        for pending in draft.master.decisions.values():
-            if (
-                pending.is_pending(work.today)
-                and pending.subject is self.subject
-                and pending.subject_id in pair
-            ):
-                raise RuleViolation(f"Decision {pending.id} is pending. Cancel it first.", "id")
-        histories = [in_force(draft.statements(self.subject, each)) for each in pair]
-        for source in sorted({statement.source for statement in histories[0]}):
-            own = [[s for s in history if s.source is source] for history in histories]
-            days = [statement.effective_on for statement in own[0]]
-            restate(
-                draft,
-                self.subject,
-                self.into_id,
-                source,
-                partial(_joint_word, own, source),
-                days,
-                decision_id,
-            )
-        draft.state(
-            self.subject,
-            self.duplicate_id,
-            work.today,
-            {MERGED_INTO: str(self.into_id)},
-            decision_id=decision_id,
-        )
+        if pending := pending_decision(draft.master, self.subject, pair, work.today):
+            raise RuleViolation(f"Decision {pending.id} is pending. Cancel it first.", "id")
+        merge(draft, self.subject, self.duplicate_id, self.into_id, work.today, decision_id)
         for security_id in (
             draft.master.by_issuer[self.duplicate_id] if self.subject is Subject.ISSUER else ()
         ):
@@ -143,17 +107,6 @@ class Merge(Command[Decision]):
             if said.get("issuer_id") == self.duplicate_id
             else said
         )
-
-
-def _joint_word(histories: Sequence[Sequence[Statement]], source: Source, day: date) -> Values:
-    """Where one source knew both, the record that it came to later is the successor."""
-    begun = [each for each in histories if each and each[0].effective_on <= day]
-    in_order = sorted(begun, key=lambda history: history[0].effective_on)
-    if source is Source.OPERATOR:
-        return {
-            key: value for each in in_order for key, value in said_by(each, source, day).items()
-        }
-    return said_by(in_order[-1], source, day) if in_order else {}
 
 
 @dataclass(frozen=True)

@@ -62,3 +62,11 @@ def test_any_order_gives_one_record_and_a_repeat_changes_nothing(samples, start_
     for each in files:
         load(admin, samples, *each)
     assert admin("{ securityChangesCursor }") == cursor
+
+
+def test_rusal_is_one_security_though_iss_had_its_new_isin_first(samples, admin):
+    load(admin, samples, "moex/moex_listing_2017-07-13.csv")
+    load(admin, samples, "iss/shares_compact.json", "2022-01-10")
+    load(admin, samples, "moex/moex_listing_2024-04_full_pandas.xlsx", acceptExclusions=True)
+    assert security(admin, isin="RU000A1025V3") == security(admin, isin="JE00B5BCW814") is not None
+    assert admin.nodes("dataQuality", "message", "kind: SUSPECTED_DUPLICATE") == []

@@ -33,13 +33,18 @@ def news(known: Values, said: Values) -> Values:
 
 
 class LaterLoad:
-    def __init__(self, load: Load, coverage: LoadCoverage) -> None:
+    def __init__(self, master: Master, load: Load, coverage: LoadCoverage) -> None:
+        self._master = master
         self.load = load
         self.fields = coverage.fields
         self.spared = set(coverage.spared)
         self._runs = {Subject.SECURITY: coverage.security_ids, Subject.ISSUER: coverage.issuer_ids}
 
     def covers(self, subject: Subject, subject_id: int) -> bool:
+        ids = self._master.with_duplicates(subject, subject_id)
+        return any(self._names(subject, each) for each in ids)
+
+    def _names(self, subject: Subject, subject_id: int) -> bool:
         runs = self._runs[subject]
         index = bisect_right(runs, subject_id, key=itemgetter(0))
         return index > 0 and subject_id <= runs[index - 1][1]
@@ -57,7 +62,7 @@ def later_loads(
     coverages = (
         reader.rows(LoadCoverage, LoadCoverage.columns().load_id.in_(loads)) if loads else []
     )
-    later = (LaterLoad(loads[each.load_id], each) for each in coverages)
+    later = (LaterLoad(master, loads[each.load_id], each) for each in coverages)
     return sorted(later, key=lambda each: each.load.as_of)
 
 

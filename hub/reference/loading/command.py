@@ -20,11 +20,12 @@ from hub.reference.loading.files import (
 from hub.reference.loading.findings import findings_of, gaps_in
 from hub.reference.loading.matching import SecurityMatcher
 from hub.reference.loading.rejections import is_spared, spared_by, without_duplicates
+from hub.reference.merging import add_decision, merge, pending_decision
 from hub.reference.records import Security
 from hub.reference.statements import said_by
 from hub.reference.tables import Load, LoadCoverage, LoadFinding
 from hub.reference.timelines import version_on
-from hub.reference.vocabulary import ListStatus, Subject
+from hub.reference.vocabulary import DecisionKind, ListStatus, Subject
 from hub.store.commands import Command, Work
 
 MAX_EXCLUDED_PERCENT = 10
@@ -90,6 +91,8 @@ class _Loading:
             self._record_findings(None)
             return report
 
+        for duplicate_id, into_id in matcher.duplicates.items():
+            self._merge(duplicate_id, into_id, matched[into_id])
         for issuer_id, values in sorted(issuers.items()):
             self._state(Subject.ISSUER, issuer_id, values)
         for done, (security_id, values) in enumerate(sorted(rows.items())):
@@ -132,6 +135,21 @@ class _Loading:
                 "is the whole list, add --accept-exclusions; if only a part, add --partial."
             )
         return missing
+
+    def _merge(self, duplicate_id: int, into_id: int, entry: Entry) -> None:
+        work, subject = self._work, Subject.SECURITY
+        cause = (
+            f"security {into_id} has the ISIN {entry.security['isin']} of security {duplicate_id}"
+        )
+        pair = (duplicate_id, into_id)
+        if pending := pending_decision(self._draft.master, subject, pair, work.today):
+            outcome = f"They are not merged while decision {pending.id} is pending."
+        else:
+            reason = f"In load {self._load_id}, {cause}."
+            decision = add_decision(work, DecisionKind.MERGER, subject, into_id, reason)
+            merge(self._draft, subject, duplicate_id, into_id, work.today, decision.id)
+            outcome = f"They are merged, as {into_id}."
+        self._report.notes.append(f"Line {entry.line}: {cause}. {outcome}")
 
     def _state(self, subject: Subject, subject_id: int, values: Values) -> None:
         said = self._said(subject, subject_id)

@@ -28,11 +28,15 @@ class SecurityMatcher:
         # By the id() of the entry. Each security goes to one row.
         self._ids: dict[int, int] = {}
         self._taken: set[int] = set()
+        # Each security that a row shows to be a duplicate, with the one that the row is.
+        self.duplicates: dict[int, int] = {}
         self.notes: list[str] = []
 
     def match(self, entries: Sequence[Entry]) -> dict[int, Entry]:
         """Each entry by its security's id, with the ids of its issuer and underlying filled in."""
         self._match_by_key(entries)
+        if self._trusts_keys:
+            self._find_duplicates(entries)
         self._match_by_isin(self._unmatched(entries))
         issuers = IssuerMatcher(self._draft, self._trusts_keys)
         for entry in sorted((each for each in entries if each.issuer), key=_issuer_order):
@@ -62,6 +66,19 @@ class SecurityMatcher:
             for candidate in (self._master.survivor(Subject.SECURITY, each) for each in candidates):
                 if id(entry) not in self._ids and candidate not in self._taken:
                     self._assign(entry, candidate)
+
+    def _find_duplicates(self, entries: Sequence[Entry]) -> None:
+        """Had this file come first, other sources' rows with its ISIN would have joined it."""
+        for entry in entries:
+            isin = entry.security.get("isin")
+            for other in self._master.by_isin[isin] if isin and id(entry) in self._ids else ():
+                if other in self._taken:
+                    continue
+                statements = in_force(self._draft.known_statements(Subject.SECURITY, other))
+                is_known = any(each.source is self._draft.source for each in statements)
+                if not is_known and any(v.isin == isin for v in self._draft.known_timeline(other)):
+                    self.duplicates[other] = self._ids[id(entry)]
+                    self._taken.add(other)
 
     def _agrees(self, entry: Entry, security_id: int) -> bool:
         row, view = entry.security, flatten(self._record(security_id))

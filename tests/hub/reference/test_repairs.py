@@ -135,3 +135,51 @@ def test_rules_fill_only_what_no_source_gives(hub, admin, tmp_path):
         "quality", "bad_check_digit"
     )
     assert "upload, line 5" in printed
+
+
+RENUMBERED = (
+    (moex.listing(moex.row(1, "AAA", ISIN=isin("OLD"))), "2026-01-01"),
+    (moex.compact([moex.board_row("AAA")]), "2026-02-01"),
+    (moex.listing(moex.row(1, "AAA")), "2026-03-01"),
+)
+
+
+def test_a_sources_id_joins_two_isins_in_any_order(start_hub):
+    records = []
+    for order in (RENUMBERED[::-1], RENUMBERED):
+        hub = start_hub()
+        reports = [hub.admin.load(*each) for each in order]
+        fields = "isin issueVolume listings { symbol status lot }"
+        days = ("2026-01-15", "2026-02-15", "2026-03-10")
+        records.append([hub.admin.nodes("securities", fields, f'asOf: "{day}"') for day in days])
+    assert records[0] == records[1]
+    assert reports[-1]["notes"] == [
+        f"Line 2: security 1 has the ISIN {isin('AAA')} of security 2. They are merged, as 1."
+    ]
+    hub.restart()
+    admin = hub.admin
+    cursor = admin("{ securityChangesCursor }")
+    assert [counts(admin.load(*each)) for each in RENUMBERED] == [(0, 0, 1, 0, 0)] * 3
+    assert admin("{ securityChangesCursor }") == cursor
+    assert security(admin, id=2) == security(admin, isin=isin("AAA")) == {"id": "1"}
+    sources = security(admin, "sources { field load { id } }", id=1)["sources"]
+    assert {"field": "lot", "load": {"id": "2"}} in sources
+
+
+def test_a_load_is_reverted_after_a_merger_as_before_it(admin):
+    first, board, last = RENUMBERED
+    for each in (first, board, (board[0], "2026-02-20"), last):
+        admin.load(*each)
+    admin.do("loadRevert", "id: 2")
+    lots = [security(admin, "listings { lot }", id=2, asOf=f"2026-02-{day}") for day in (10, 20)]
+    assert lots == [{"listings": [{"lot": None}]}, {"listings": [{"lot": "10"}]}]
+
+
+def test_a_load_merges_nothing_that_its_source_tells_apart_or_that_awaits_a_decision(admin):
+    admin.load(moex.listing(moex.row(1, "OLD"), moex.row(2, "BBB")), "2026-01-01")
+    admin.load(listing(share("AAA")), "2026-01-01")
+    admin.load(moex.listing(moex.row(1, "BBB")), "2026-02-01", partial=True)
+    admin.do("securityExclude", 'id: 3, effectiveDate: "2026-04-01"')
+    report = admin.load(moex.listing(moex.row(1, "AAA")), "2026-03-01", partial=True)
+    assert "not merged while decision 1 is pending" in report["notes"][0]
+    assert admin.rows("securities", "id") == [("1",), ("2",), ("3",)]

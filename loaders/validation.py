@@ -1,5 +1,6 @@
 """Explains, by line, why a document does not fit one of the hub's schemas."""
 
+import re
 from bisect import bisect_right
 from functools import cache
 from itertools import islice
@@ -11,6 +12,10 @@ from lxml import etree
 from loaders.markup import Element, name_of
 
 MAX_FAULTS = 100
+_BUILT_IN = {
+    "{http://www.w3.org/2001/XMLSchema}date": "a date as YYYY-MM-DD",
+    "{http://www.w3.org/2001/XMLSchema}time": "a time as HH:MM:SS",
+}
 
 
 @cache
@@ -29,9 +34,28 @@ def faults_of(root: Element, xsd: Path) -> list[str]:
         names = [name_of(each) for each in (element.getparent(), element) if each is not None]
         value = f" The value is {error.obj[:60]!r}." if isinstance(error.obj, str) else ""
         faults.append(
-            f"Line {element.sourceline}, {'/'.join(names)}: {str(error.reason).rstrip('.')}.{value}"
+            f"Line {element.sourceline}, {'/'.join(names)}: {_reason(error, xsd)}.{value}"
         )
     return faults
+
+
+@cache
+def _descriptions(xsd: Path) -> dict[str, str]:
+    types = etree.parse(xsd).iter("{*}simpleType")
+    return _BUILT_IN | {
+        each.get("name"): each.findtext("{*}annotation/{*}documentation") for each in types
+    }
+
+
+def _reason(error: Any, xsd: Path) -> str:
+    """A simple type's documentation says in words what its pattern allows."""
+    reason = str(error.reason).rstrip(".")
+    for part in (error.validator, error.validator.parent):
+        words = _descriptions(xsd).get(getattr(part, "name", ""))
+        if words:
+            attribute = re.match(r"attribute ([^=]+)=", reason)
+            return f"{attribute[1] if attribute else 'It'} must be {words}"
+    return reason
 
 
 def faults_of_long(root: Element, xsd: Path, repeated: str) -> list[str]:

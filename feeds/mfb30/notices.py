@@ -17,7 +17,7 @@ def corrected_errors(
     sections: Collection[Section],
     strict: bool,
 ) -> list[str]:
-    """A line for each delivered value that a correction up to `edition` has shown to be wrong."""
+    """A line for each delivered value or security that corrections up to `edition` show wrong."""
     corrections = delivered.master.corrections_between(delivered.edition, edition)
     days = {max(day, served_since) for day, _ in corrections if day <= delivered.as_of}
     corrected = {security_id for _, security_ids in corrections for security_id in security_ids}
@@ -33,14 +33,22 @@ def corrected_errors(
             )
             for each in (delivered.edition, edition)
         )
+        # What was missing only on an earlier day is still rightly held.
+        for security_id in sorted(wrong.keys() - right.keys()) if day == delivered.as_of else ():
+            named = _named(security_id, wrong[security_id])
+            lines[f"{named}: it was sent in error, and is withdrawn."] = None
         for security_id in sorted(wrong.keys() & right.keys()):
             sent, true = wrong[security_id], right[security_id]
             for name in (name for name in sent | true if sent.get(name, "") != true.get(name, "")):
                 lines[
-                    f"SecurityID {security_id}, {true['Symbol'] or true['SecurityISIN']}: {name} "
+                    f"{_named(security_id, true)}: {name} "
                     f'was sent as "{sent.get(name, "")}", and is "{true.get(name, "")}".'
                 ] = None
     return list(lines)
+
+
+def _named(security_id: int, values: dict[str, str]) -> str:
+    return f"SecurityID {security_id}, {values['Symbol'] or values['SecurityISIN']}"
 
 
 def _values(

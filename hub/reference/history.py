@@ -31,12 +31,12 @@ class FieldVersion:
 
 
 def history(snapshot: Snapshot, record: Security | Issuer) -> list[FieldVersion]:
-    """Every change of every field, oldest first. Those still to take effect are included."""
+    """Each change that the reader may see, oldest first, with those still to take effect."""
     master = snapshot.master
     timeline = (
-        master.security_timeline(record.id, snapshot.edition)
+        snapshot.security_versions(record.id)
         if isinstance(record, Security)
-        else master.issuer_timeline(record.id, snapshot.edition)
+        else snapshot.issuer_versions(record.id)
     )
     versions: list[FieldVersion] = []
     previous: Values = {}
@@ -54,7 +54,7 @@ def history(snapshot: Snapshot, record: Security | Issuer) -> list[FieldVersion]
                     source=origin.source if origin else None,
                     known_at=origin.known_at if origin else None,
                     load=master.loads.get(origin.load_id or 0) if origin else None,
-                    decision=master.decisions.get(origin.decision_id or 0) if origin else None,
+                    decision=_decision(snapshot, origin) if origin else None,
                 )
             )
         previous = values
@@ -83,10 +83,15 @@ def value_sources(snapshot: Snapshot, record: Security | Issuer) -> list[ValueSo
             effective_date=origin.effective_on,
             known_at=origin.known_at,
             load=master.loads.get(origin.load_id or 0),
-            decision=master.decisions.get(origin.decision_id or 0),
+            decision=_decision(snapshot, origin),
         )
         for key, origin in _origins(snapshot, record).items()
     ]
+
+
+def _decision(snapshot: Snapshot, origin: Statement) -> Decision | None:
+    decision = snapshot.master.decisions.get(origin.decision_id or 0)
+    return decision if decision and snapshot.may_see(decision) else None
 
 
 def _origins(snapshot: Snapshot, record: Security | Issuer) -> dict[str, Statement]:

@@ -1,18 +1,20 @@
 """The master at one pair of times: a business date, and an edition of what the hub knew."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 
 from stdnum import isin as isins
 
+from hub.basics.calendar import DAY
 from hub.basics.errors import Ambiguous, NotFound, shown
 from hub.basics.identifiers import ISIN_SHAPE
 from hub.basics.text import latinised, skeleton, tidy
 from hub.reference.master import Master
 from hub.reference.records import Issuer, Security
 from hub.reference.statements import in_force
+from hub.reference.tables import Decision
 from hub.reference.timelines import nearest_version, version_on
 from hub.reference.vocabulary import Section, Subject
 
@@ -80,6 +82,32 @@ class Snapshot:
             if not any(each.issuer_id == issuer_id for each in candidates):
                 return None
         return version_on(self.master.issuer_timeline(issuer_id, self.edition), self.as_of)
+
+    def security_versions(self, security_id: int) -> list[Security]:
+        """Of all dates, but only those in the reader's sections."""
+        timeline = self.master.security_timeline(security_id, self.edition)
+        return [each for each in timeline if self._in_sight(each)]
+
+    def issuer_versions(self, issuer_id: int) -> Sequence[Issuer]:
+        """Of all dates, but only those that a security in the reader's sections has had."""
+        timeline = self.master.issuer_timeline(issuer_id, self.edition)
+        if self.sections is None:
+            return timeline
+        seen = {
+            version.issuer.since
+            for security_id in self.master.by_issuer[issuer_id]
+            for version in self.security_versions(security_id)
+            if version.issuer and version.issuer.id == issuer_id
+        }
+        return [each for each in timeline if each.since in seen]
+
+    def may_see(self, decision: Decision) -> bool:
+        """Whether its subject was in the reader's sections as it took effect, or until then."""
+        if self.sections is None:
+            return True
+        find = Snapshot.find_issuer if decision.subject is Subject.ISSUER else Snapshot.find_nearest
+        days = (decision.effective_on, decision.effective_on - DAY)
+        return any(find(replace(self, as_of=day), decision.subject_id) for day in days)
 
     def securities(self, ids: Iterable[int] | None = None) -> Iterator[Security]:
         wanted = self.master.ids(Subject.SECURITY) if ids is None else ids

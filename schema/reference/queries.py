@@ -218,6 +218,7 @@ def decisions(
         for decision in info.context.memory[Master].decisions.values()
         if pending in (None, decision.is_pending(snapshot.as_of))
         and (snapshot.sections is None or finders[decision.subject](decision.subject_id))
+        and snapshot.may_see(decision)
         and (
             wanted is None or (decision.subject, decision.subject_id) == (Subject.SECURITY, wanted)
         )

@@ -213,3 +213,41 @@ def test_change_files_from_the_command_line(hub, admin, client, tmp_path):
     assert "nothing to report" in refhub(
         "mfb30", "change", "--since", "2026-02-01", "--out", "none"
     )
+    assert "cannot start on 2027-01-01: that is after the report's date, 2026-03-10" in refhub(
+        "mfb30", "change", "--since", "2027-01-01", "--out", "none", status=1
+    )
+
+
+def test_a_security_sent_in_error_is_withdrawn_with_a_notice(hub, admin, client, start_hub):
+    mirror = start_hub().admin
+    load = admin.load(listing(share("OOPS")), partial=True)["id"]
+    hub.at("2026-03-10 12:02")
+    mirror.load(new_files(client)[0][2])
+    admin.do("loadRevert", f"id: {load}")
+    hub.catch_up()
+    notice, change = new_files(client)
+    assert notice[0] == "NOTICE_ERRORS.txt"
+    assert "SecurityID 5, OOPS: it was sent in error, and is withdrawn." in notice[2].decode()
+    mirror.load(change[2])
+    assert mirror.rows("securities", "status") == [("NOT_LISTED",)]
+
+
+def test_history_shows_a_client_only_the_dates_within_its_package(hub, admin, client):
+    for day, mutation, arguments in (
+        (11, "securityChange", "id: 3, input: {kind: BOND}"),
+        (13, "securityChange", 'id: 3, input: {faceValue: 777}, reason: "Unseen"'),
+        (14, "issuerChange", 'id: 1, input: {city: "Unseen"}, reason: "Unseen"'),
+        (15, "issuerChange", 'id: 1, input: {city: "Omsk"}, reason: "Unseen"'),
+        (16, "securityChange", 'id: 3, input: {kind: SHARE, faceValue: 2}, reason: "Back"'),
+    ):
+        hub.at(f"2026-03-{day} 12:00")
+        admin.do(mutation, arguments)
+        past = "sources { decision { reason } } history(first: 200) { nodes { oldValue newValue decision { reason } } }"
+        query = f"""{{ decisions {{ nodes {{ reason }} }} security(id: 3, asOf: "2026-03-{10 if day < 16 else 16}") {{ {past} issuer {{ {past} }} }} }}"""
+        seen = client.raw(query)
+        assert "errors" not in seen
+        assert not re.search("777|Unseen", str(seen))
+    assert {"777", "Unseen"} == set(re.findall("777|Unseen", str(admin.raw(query))))
+    faces = '{ security(id: 3) { history(field: "faceValue") { nodes { oldValue newValue } } } }'
+    assert client(faces)["history"]["nodes"][1:] == [{"oldValue": "0.01", "newValue": "2"}]
+    assert client.rows("decisions", "reason") == [(None,), ("Back",)]

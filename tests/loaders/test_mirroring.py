@@ -153,4 +153,6 @@ def test_a_missed_change_is_a_gap_and_a_fault_is_explained_by_line(
     (tmp_path / "bad.xml").write_bytes(change.replace(b"<Value>3<", b"<Value>3,5<"))
     line = change[: change.index(b"<Value>3<")].count(b"\n") + 1
     printed = Command(tmp_path)("mfb30", "validate", "good.xml", "bad.xml", status=1)
-    assert printed.startswith(f"good.xml: valid\nbad.xml: Line {line}, FaceValue/Value:")
+    assert printed.startswith(
+        f"good.xml: valid\nbad.xml: Line {line}, FaceValue/Value: It must be a number"
+    )

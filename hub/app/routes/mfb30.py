@@ -35,8 +35,13 @@ async def change(request: Request) -> Response:
     hub, given = hub_of(request), Parameters(request, "since", "sinceKnownAt", "asOf", "knownAt")
     new = snapshot_for(request, given)
     since, known_at = given.value("since", parse_date), given.value("sinceKnownAt", parse_moment)
-    if since is None or since > new.as_of:
-        raise InvalidInput(f"Give `since`, a date no later than {new.as_of}.", "since")
+    if since is None:
+        raise InvalidInput("Give `since`, the date of the FULL report to go on from.", "since")
+    if since > new.as_of:
+        raise InvalidInput(
+            f"The changes cannot start on {since}: that is after the report's date, {new.as_of}.",
+            "since",
+        )
     old = replace(new, as_of=since, edition=min(new.edition, new.master.edition_at(known_at)))
 
     def files() -> list[ReportFile]:

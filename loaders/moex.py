@@ -1,6 +1,7 @@
 """Moscow Exchange's list of the securities admitted to trading."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from functools import cache, partial
 
@@ -107,12 +108,21 @@ class _RowReader:
         self._issuer_name = checking("full_name", subject=Subject.ISSUER)
 
     def date_of(self, table: Table) -> date | None:
-        stamps = {row.value("DATESTAMP", self._date) for row in table.rows} - {None}
-        if len(stamps) > 1:
-            raise InvalidInput("The rows differ in DATESTAMP: the file joins several days' lists.")
-        return next(iter(stamps), None)
+        first_lines: dict[date, int] = {}
+        for row in table.rows:
+            # A row whose stamp is no date is rejected in its turn.
+            with suppress(InvalidInput):
+                if stamp := row.value("DATESTAMP", self._date):
+                    first_lines.setdefault(stamp, row.line)
+        if len(first_lines) > 1:
+            one, other, *_ = first_lines.values()
+            raise InvalidInput(
+                f"Lines {one} and {other} differ in DATESTAMP: the file joins several days' lists."
+            )
+        return next(iter(first_lines), None)
 
     def entry(self, row: Row) -> Entry:
+        row.value("DATESTAMP", self._date)
         security = self._security.values(row) | row.required("SUPERTYPE", _supertype)
         security[f"{VENUE}.symbol"] = row.text(_SYMBOL, self._symbol)
         included_on = row.value("INCLUDE_DATE", self._date) or row.value(

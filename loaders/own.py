@@ -131,7 +131,9 @@ class _RowReader:
             each for each in table.columns if each not in (ID, ISSUER_ID, VENUE, _UNDERLYING_ID)
         ]
         readers: Mapping[type, Parser] = {
-            Decimal: table.numbers(*(c for c in columns if _type_of(c) is Decimal)).parse,
+            Decimal: table.numbers(
+                *(c for c in columns if _type_of(c) is Decimal), by_hand=True
+            ).parse,
             date: table.dates(*(c for c in columns if _type_of(c) is date)).parse,
             bool: parse_flag,
         }

@@ -17,12 +17,13 @@ _GROUPED = {
     mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}([ '{other}]\d{{3}})+)(\{mark}\d*)?([eE]-\d+)?")
     for mark, other in (",.", ".,")
 }
-_SHORTENED = re.compile(r"\d([.,]\d+)?[eE]\+?\d+")
+_SCIENTIFIC = re.compile(r"[+-]?[0-9](?:[.,]([0-9]+))?[eE]\+?([0-9]{1,4})")
 _TIME = r"(?:[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:([-./])(\d{{1,2}})\2(\d{{1,2}})|(\d\d)(\d\d)){_TIME}")
 _YEAR_LAST = re.compile(rf"(\d{{1,2}})([-./])(\d{{1,2}})\2(\d{{4}}){_TIME}")
 _EXCEL_SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
 _PLACEHOLDER = re.compile(r"[0\W]+|нет|б/н|отсутствует|(нет|не) [а-яё ]+", re.IGNORECASE)
+_KEEP_AS_TEXT = "Format the column as text, and export it again."
 _EXCEL_EPOCH = date(1899, 12, 30)
 _FLAGS = {
     **dict.fromkeys(("да", "yes", "y", "true", "истина", "1", "+"), True),
@@ -39,26 +40,31 @@ class Exact(str):
 class Numbers:
     """Reads a file's numbers. Its other numbers say whether `1,000` is one or a thousand."""
 
-    def __init__(self, cells: Iterable[str], usual_mark: str | None) -> None:
+    def __init__(self, cells: Iterable[str], usual_mark: str | None, by_hand: bool = False) -> None:
         marks = {next(iter(r)) for cell in cells if len(r := self._readings(cell)) == 1}
         self._mark = marks.pop() if len(marks) == 1 else None
         # With nothing to go by, the usual mark is a decimal mark. The other one stays in doubt.
         self._usual_mark = None if marks else usual_mark
+        # An exchange keeps to its format, but a person's `1,500` may well be fifteen hundred.
+        if by_hand and usual_mark == ",":
+            self._usual_mark = None
 
     def parse(self, cell: str) -> Decimal:
         if isinstance(cell, Exact):
             return parse_decimal(cell)
-        refuse_if_shortened(cell)
+        if _SCIENTIFIC.fullmatch(cell):
+            return parse_decimal(written_out(cell))
         readings = self._readings(cell)
         if not readings:
             raise InvalidInput(f"{shown(cell)} is not a number.")
         if len(set(readings.values())) == 1:
             return parse_decimal(next(iter(readings.values())))
-        mark = self._mark or (self._usual_mark if (self._usual_mark or "?") in cell else None)
+        usual = None if cell.endswith(",000") else self._usual_mark
+        mark = self._mark or (usual if usual and usual in cell else None)
         if mark is None:
             raise InvalidInput(
-                f"{shown(cell)} could be {' or '.join(readings.values())}. "
-                "Write numbers without thousands separators."
+                f"{shown(cell)} is ambiguous: its mark may set off decimals or thousands. "
+                f"Write {cell}0 for the one, or {re.sub('[.,]', '', cell)} for the other."
             )
         return parse_decimal(readings[mark])
 
@@ -125,14 +131,24 @@ def parse_inn_cell(cell: str) -> str | None:
     """An INN that a spreadsheet may have taken for a number."""
     if is_placeholder(cell):
         return None
-    refuse_if_shortened(cell)
-    digits = re.sub(r"[.,]0+$", "", cell)
+    digits = re.sub(r"[.,]0+$", "", written_out(cell))
     return parse_inn(f"0{digits}" if inn.is_valid(f"0{digits}") else digits)
 
 
-def refuse_if_shortened(cell: str) -> None:
-    if _SHORTENED.fullmatch(cell):
+def written_out(cell: str) -> str:
+    """A cell without its exponent, as long as its digits reach the units: `1.00025E+03` does."""
+    found = _SCIENTIFIC.fullmatch(cell)
+    if not found:
+        return cell
+    if len(found[1] or "") < int(found[2]):
         raise InvalidInput(
-            f"{shown(cell)} has lost digits: a spreadsheet shortened it. "
-            "Format the column as text, and export it again."
+            f"{shown(cell)} has lost digits: a spreadsheet shortened it. {_KEEP_AS_TEXT}"
+        )
+    return f"{Decimal(cell.replace(',', '.')):f}"
+
+
+def refuse_if_made_a_number(text: str) -> None:
+    if _SCIENTIFIC.fullmatch(text):
+        raise InvalidInput(
+            f"{shown(text)} is text that a spreadsheet took for a number. {_KEEP_AS_TEXT}"
         )

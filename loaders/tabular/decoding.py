@@ -1,11 +1,12 @@
 """Bytes to text, in whichever encoding people saved them."""
 
 import codecs
-import re
 
 from hub.basics.errors import InvalidInput
+from loaders.tabular.code_pages import code_page_of
 
 CUT_OFF = "The file is cut off {where}. Download or save it again; nothing was loaded."
+_NOT_TEXT = "The file is not text: it holds NUL bytes."
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -15,14 +16,10 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODE_PAGES = ("cp1251", "koi8_r", "cp866")
-_SAMPLE_BYTES = 256 * 1024
-# The commonest letter pairs of Russian. Text read in the wrong code page has very few of them.
-_RUSSIAN_PAIRS = re.compile("ст|но|ен|то|на|ов|ни|ра|во|ко|ро|ан|ер|ос|ци|ии|ны|ые|ак|об|ал|ет")
 
 
 def decode(data: bytes, declared: str | None = None) -> str:
-    """What the file declares counts only if it is neither Unicode nor Russian."""
+    """What the file declares is evidence, which its bytes may outweigh."""
     encoding = _encoding_of(data, declared)
     try:
         text = data.decode(encoding)
@@ -35,7 +32,7 @@ def decode(data: bytes, declared: str | None = None) -> str:
             "Save the file again as UTF-8."
         ) from error
     if "\0" in text:
-        raise InvalidInput("The file is not text: it holds NUL bytes.")
+        raise InvalidInput(_NOT_TEXT)
     # Old DOS tools end a file with Ctrl-Z.
     return text.lstrip("\ufeff").removesuffix("\x1a")
 
@@ -52,16 +49,6 @@ def _encoding_of(data: bytes, declared: str | None) -> str:
     broken = lenient.count("\ufffd")
     if broken == 0 or len(lenient) - len(lenient.encode("ascii", "ignore")) > 3 * broken:
         return "utf-8"
-    sample = re.sub(rb"[\x00-\x7f]+", b" ", data)[:_SAMPLE_BYTES]
-    # Of equals the first wins.
-    return max(
-        (*_known_code_page(declared), *_CODE_PAGES),
-        key=lambda page: len(_RUSSIAN_PAIRS.findall(sample.decode(page, "replace").lower())),
-    )
-
-
-def _known_code_page(name: str | None) -> list[str]:
-    try:
-        return [name] if name and len(b"\xe9\xe9".decode(name)) == 2 else []
-    except (LookupError, ValueError):
-        return []
+    if b"\0" in data:
+        raise InvalidInput(_NOT_TEXT)
+    return code_page_of(data, declared)

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal
 from hub.basics.text import tidy
-from loaders.tabular.cells import Dates, Exact, Numbers, refuse_if_shortened
+from loaders.tabular.cells import Dates, Exact, Numbers, refuse_if_made_a_number, written_out
 from loaders.tabular.decoding import CUT_OFF
 from loaders.tabular.delimited import DELIMITERS, Record
 from loaders.tabular.layouts import Layout
@@ -19,6 +19,7 @@ MAX_CELL_LENGTH = 32_767
 _NO_VALUE = {"null", "n/a", "#n/a", "#н/д", "nan", "none", "-", "–", "—"}
 _TEXT_FORMULA = re.compile(r'="(.*)"')
 _TOTAL = re.compile(r"(total|итого|всего)(:| |$)", re.IGNORECASE)
+_FIGURE = re.compile(r"[\W\d]")
 _USUAL_MARKS = {";": ",", ",": "."}
 
 
@@ -35,7 +36,9 @@ class Row:
             if cell and "\ufffd" in cell:
                 raise InvalidInput("A character was lost when the file was saved.")
             if cell and "E+" in cell:
-                refuse_if_shortened(cell)
+                written_out(cell)
+                if isinstance(value := parse(cell), str):
+                    refuse_if_made_a_number(value)
             return parse(cell) if cell else None
         except Refusal as refusal:
             raise InvalidInput(refusal.message, column) from refusal
@@ -100,8 +103,8 @@ class Table:
     def columns(self) -> KeysView[str]:
         return self.headings.keys()
 
-    def numbers(self, *columns: str) -> Numbers:
-        return Numbers(self._distinct(columns), _USUAL_MARKS.get(self.delimiter or ","))
+    def numbers(self, *columns: str, by_hand: bool = False) -> Numbers:
+        return Numbers(self._distinct(columns), _USUAL_MARKS.get(self.delimiter or ","), by_hand)
 
     def dates(self, *columns: str) -> Dates:
         return Dates(self._distinct(columns))
@@ -151,10 +154,14 @@ class Table:
 
 
 def _is_footer(record: Record, positions: dict[str, int], layout: Layout) -> bool:
-    """A line or two of text. In a narrow table that could be a row, so the text must say so."""
+    """Totals, or a cell or two of text. In a narrow table two cells could be a row."""
     filled = [cell.strip() for cell in record.cells if cell.strip()]
+    total = _TOTAL.match(filled[0])
+    # Total is also a company, whose row has more than figures in it.
+    if total and (total[1].lower() != "total" or all(map(_FIGURE.match, filled[1:]))):
+        return True
     if len(layout.required) < 4 or len(positions) < 4:
-        return len(filled) == 1 or _TOTAL.match(filled[0]) is not None
+        return len(filled) == 1
     return len(filled) <= 2 and not filled[0].strip('"').isdigit()
 
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 
 import pytest
 
+from feeds.tables import csv_table
 from hub.basics.errors import Refusal
 from loaders.loading import LoadOptions, Reading
 from loaders.mapping import Mapping
@@ -187,7 +188,10 @@ def test_a_symbol_that_a_spreadsheet_took_for_a_number_is_rejected():
         (workbook(TYPED, Copy=TYPED), "each hold a table"),
         (workbook([[""] * 16_000 + ["far"], *[[]] * 5000, ["down"]]), "30,000,000 cells"),
         (moex.compact([{"SECID": "A", "CLOSE": 1}], "history"), "no reference data"),
-        (moex.listing(ROWS[0], moex.row(3, "B", DATESTAMP="03.02.2026")), "differ in DATESTAMP"),
+        (
+            moex.listing(ROWS[0], moex.row(3, "B", DATESTAMP="03.02.2026")),
+            "2 and 3 differ in DATESTAMP",
+        ),
         (b'<calendar year="2026"><days><day d="02.30" t="1"/></days></calendar>', "Line 1"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -195,3 +199,48 @@ def test_a_symbol_that_a_spreadsheet_took_for_a_number_is_rejected():
 def test_a_file_that_cannot_be_trusted_is_refused_whole(data, cause):
     with pytest.raises(Refusal, match=cause):
         contents(data, max_unpacked_bytes=100_000)
+
+
+def face_values(*cells, delimiter=";"):
+    """Each row's value, or why it is rejected."""
+    rows = [("kind", "symbol", "faceValue"), *(("SHARE", f"S{n}", c) for n, c in enumerate(cells))]
+    file = Reading().file("".join(delimiter.join(row) + "\n" for row in rows).encode())
+    return [e.security["face_value"] for e in file.entries] + [e.reason for e in file.rejections]
+
+
+def test_a_comma_before_three_digits_needs_evidence():
+    assert [each.partition(". ")[2] for each in face_values("1,000", "12,500")] == [
+        "Write 1,0000 for the one, or 1000 for the other.",
+        "Write 12,5000 for the one, or 12500 for the other.",
+    ]
+    assert face_values("1,0000", "12500") == [1, 12500]
+    (rejection,) = Reading().file(moex.listing(moex.row(1, "A", NOMINAL="1,000"))).rejections
+    assert "ambiguous" in rejection.reason
+    assert face_values("5,000", "0,5") == [5, Decimal("0.5")]
+    assert face_values("5,000", "0.5") == [5000, Decimal("0.5")]
+    assert face_values("1.000", delimiter=",") == [1]
+
+
+def test_the_numbers_that_the_hub_exports_read_back():
+    numbers = [Decimal("1.000"), Decimal("1.125"), Decimal("5E+3")]
+    rows = [("SHARE", f"S{n}", each) for n, each in enumerate(numbers)]
+    written = csv_table(("kind", "symbol", "faceValue"), rows)
+    assert [security["face_value"] for _, security, _ in contents(written)] == numbers
+
+
+def test_an_exponent_is_read_if_no_digit_is_lost():
+    *numbers, shortened, rounded = face_values("3.5E+00", "1,00025E+03", "7,71E+09", "1.00E+03")
+    assert numbers == [Decimal("3.5"), Decimal("1000.25")]
+    assert "lost digits" in shortened
+    assert "lost digits" in rounded
+    file = Reading().file(b"kind;symbol;issuer;inn\nSHARE;A;X;1.00000004E+08\nSHARE;1.2E+01;X;\n")
+    assert [entry.issuer["inn"] for entry in file.entries] == [INN]
+    assert "took for a number" in file.rejections[0].reason
+
+
+def test_totals_are_skipped_and_a_bad_stamp_costs_only_its_row():
+    assert contents(CLEAN + b"Total;;;9248;;;;;;;3,625;;2 000;\r\n") == contents(CLEAN)
+    assert len(contents(b"issuer;kind;symbol\nA;SHARE;A\nTotal SE;SHARE;TOT\n")) == 2
+    file = Reading().file(moex.listing(moex.row(3, "B", DATESTAMP="soon"), *ROWS))
+    assert [(each.line, each.column) for each in file.rejections] == [(2, "DATESTAMP")]
+    assert (file.dated, len(file.entries)) == (date(2026, 2, 2), 2)

@@ -144,8 +144,8 @@ def test_iss_search_and_description():
 
 def test_the_own_layout_in_russian_and_by_a_mapping():
     english = "kind,symbol,venue,issuer.fullName,faceValue,currency\nSHARE,NULL,MOEX,Ёж,1.125,RUB\n"
-    russian = "Вид;Тикер;Биржа;Эмитент;Номинал;Валюта\nАкция;NULL;moex;Ёж;1,125;810\nИтого;1\n"
-    other = "Бумага;Тип;Компания;Цена;Прочее\nNULL;ао;Ёж;1,125;x\n"
+    russian = "Вид;Тикер;Биржа;Эмитент;Номинал;Валюта\nАкция;NULL;moex;Ёж;1,1250;810\nИтого;1\n"
+    other = "Бумага;Тип;Компания;Цена;Прочее\nNULL;ао;Ёж;1,1250;x\n"
     mapping = Mapping.parse(
         '[columns]\n"Бумага"="symbol"\n"Тип"="kind"\n"Компания"="issuer"\n"Цена"="faceValue"\n'
         '[constants]\nvenue="MOEX"\ncurrency="Рубль"\n[values.kind]\n"АО"="SHARE"'

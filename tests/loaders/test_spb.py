@@ -110,7 +110,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(variant):
         ({"listed": "27.11.14"}, "s_quot_list_in_date", "not a date"),
         ({"inn": "7,71E+09"}, "e_INN_code", "lost digits"),
         ({"inn": "7707083894"}, "e_INN_code", "check digit"),
-        ({"face": "1.000"}, "s_face_value", "could be 1000 or 1.000"),
+        ({"face": "1.000"}, "s_face_value", "is ambiguous"),
         ({"face": "-1"}, "s_face_value", "negative"),
         ({"currency": "PCT"}, "s_face_value_currency", "ISO 4217"),
         ({"issuer": ""}, "e_full_name", "blank"),

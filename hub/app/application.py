@@ -6,7 +6,7 @@ from starlette.responses import Response
 from starlette.routing import Route, WebSocketRoute
 
 from hub.app.hub import Hub
-from hub.app.routes import documents, exports, mfb30, otc
+from hub.app.routes import backup, documents, exports, health, mfb30, otc
 from hub.app.routes.graphql import graphql_over_http
 from hub.app.routes.http import json_response, refusal_response
 from hub.app.routes.loads import Loads
@@ -22,7 +22,9 @@ def create_application(hub: Hub) -> Starlette:
         routes=[
             Route("/graphql", graphql_over_http, methods=["GET", "POST"]),
             WebSocketRoute("/graphql", graphql_over_socket),
-            Route("/healthz", _health),
+            Route(health.READY, health.ready),
+            Route(health.ALIVE, health.alive),
+            Route("/backup", backup.backup),
             Route("/loads", loads.upload, methods=["POST"]),
             Route("/loads/{token}/progress", loads.progress),
             Route("/mfb30/full", mfb30.full),
@@ -36,12 +38,9 @@ def create_application(hub: Hub) -> Starlette:
         ],
         exception_handlers={Refusal: _refused, Exception: _failed, 404: _not_found},
     )
+    application.add_middleware(health.KeepingUp, hub.store)
     application.state.hub = hub
     return application
-
-
-async def _health(request: Request) -> Response:
-    return json_response({"status": "ready"})
 
 
 async def _not_found(request: Request, error: Exception) -> Response:

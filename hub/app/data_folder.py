@@ -4,7 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import AsyncFileLock, FileLock, Timeout
 
 from hub.basics.errors import InvalidInput, Unauthenticated
 
@@ -44,6 +44,10 @@ class DataFolder:
             return self._address.read_text().strip()
         except FileNotFoundError:
             return None
+
+    def turn_at_admin_key(self) -> AsyncFileLock:
+        """Nodes that start together in one folder make one key between them."""
+        return AsyncFileLock(self.path / "admin.lock")
 
     def read_admin_key(self) -> str:
         try:

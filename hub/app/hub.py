@@ -54,10 +54,12 @@ async def open_hub(settings: Settings, clock: Clock) -> AsyncIterator[Hub]:
     engine = PostgreSQL(url) if url else DuckDB(folder.database)
     projections = areas.projections(settings, clock)
     async with Store.open(engine, projections, clock, areas.CONSEQUENCES) as store:
-        if not folder.admin_key.exists() or not store.memory[Directory].keys:
-            secret = new_secret()
-            await store.submit(CreateOperatorKey(settings.operator_name, secret))
-            folder.write_admin_key(secret)
+        async with folder.turn_at_admin_key():
+            await store.keep_up()
+            if not folder.admin_key.exists() or not store.memory[Directory].keys:
+                secret = new_secret()
+                await store.submit(CreateOperatorKey(settings.operator_name, secret))
+                folder.write_admin_key(secret)
         jobs = Runner(store, areas.jobs(settings))
         await jobs.catch_up()
         yield Hub(settings, store, jobs)

@@ -3,7 +3,7 @@
 import asyncio
 import signal
 import socket
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager
 
 import uvicorn
@@ -81,7 +81,10 @@ class Server(uvicorn.Server):
         self._hub.streams.close()
         await super().shutdown(sockets)
 
-    async def serve_until_signalled(self, listener: socket.socket) -> None:
+    async def serve_until_signalled(
+        self, listener: socket.socket, ready: Callable[[], None] = lambda: None
+    ) -> None:
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self.handle_exit)
+        ready()
         await self.serve([listener])

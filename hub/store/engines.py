@@ -1,23 +1,42 @@
 """The two databases. Everything in which they differ is here."""
 
+import secrets
 import shutil
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import pyarrow
 import sqlalchemy
 from sqlalchemy import URL, Column, Connection, Table, TypeDecorator, types
 from sqlalchemy.exc import ArgumentError
 
-from hub.basics.errors import InvalidInput
+from hub.basics.errors import Conflict, InvalidInput
 from hub.store.rows import JsonText, Row, to_json
+
+if TYPE_CHECKING:
+    from hub.store.peers import Peers
 
 _POOL: dict[str, Any] = {"poolclass": sqlalchemy.QueuePool, "pool_size": 8, "max_overflow": 8}
 _WRITER_LOCK = int.from_bytes(b"refhub")
+_CHANNEL = "refhub_journal"
+# Both ends give up on a silent peer within half a minute, so a lost host does not keep its locks.
+_CONNECTING: dict[str, Any] = {
+    "connect_timeout": 10,
+    "client_encoding": "utf8",
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 25_000,
+}
+_SESSION = (
+    "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;"
+    # A job's lock is held by a transaction that does nothing else.
+    " SET idle_in_transaction_session_timeout = 0"
+)
 _ARROW_TYPES: tuple[tuple[type[Any], Any], ...] = (
     (types.Integer, pyarrow.int64()),
     (types.String, pyarrow.large_string()),
@@ -40,6 +59,36 @@ class Engine(ABC):
     @abstractmethod
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
         """Appends rows in bulk."""
+
+    @abstractmethod
+    def insert_arrow(self, connection: Connection, table_name: str, batch: pyarrow.Table) -> None:
+        """Appends rows as they are stored, for which there need be no model."""
+
+    @abstractmethod
+    def fetch_arrow(self, connection: Connection, query: str, schema: pyarrow.Schema) -> Any:
+        """The query's rows as an Arrow table."""
+
+    def peers(self, wake: Callable[[], None]) -> "Peers | None":
+        """Starts calling `wake` when another node commits. None if there can be no other."""
+        return None
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        """A connection that sees nothing committed after its first query."""
+        with self.pool.connect() as connection, connection.begin():
+            yield connection
+
+    @contextmanager
+    def filling(self) -> Iterator[tuple["Engine", Connection]]:
+        """Where to build what an empty database is to hold. It gets all of it, or none."""
+        with self.migrating(None) as connection:
+            self._require_empty(connection)
+            yield self, connection
+
+    def _require_empty(self, connection: Connection) -> None:
+        tables = "SELECT 1 FROM information_schema.tables WHERE table_schema = current_schema()"
+        if connection.exec_driver_sql(tables).first():
+            raise Conflict(f"The database {self} is not empty. Restore into a new one.")
 
     def try_to_hold(self, name: str) -> Callable[[], None] | None:
         """What releases the named lock, or None if another node holds it."""
@@ -88,10 +137,35 @@ class DuckDB(Engine):
         batch = pyarrow.table(
             {each.name: pyarrow.array(_cells(each, rows), _arrow_type(each)) for each in table.c}
         )
+        self.insert_arrow(connection, table.name, batch)
+
+    def insert_arrow(self, connection: Connection, table_name: str, batch: pyarrow.Table) -> None:
         driver = _driver(connection)
         driver.register("batch", batch)
-        connection.exec_driver_sql(f'INSERT INTO "{table.name}" BY NAME SELECT * FROM batch')
+        connection.exec_driver_sql(f'INSERT INTO "{table_name}" BY NAME SELECT * FROM batch')
         driver.unregister("batch")
+
+    def fetch_arrow(self, connection: Connection, query: str, schema: pyarrow.Schema) -> Any:
+        return _driver(connection).sql(query).to_arrow_table().cast(schema)
+
+    @contextmanager
+    def filling(self) -> Iterator[tuple[Engine, Connection]]:
+        if self._path.exists():
+            with self.inspecting() as connection:
+                self._require_empty(connection)
+        # In a file of its own, which a hard stop may spoil without harm.
+        drafts = self._path.with_name("restoring")
+        shutil.rmtree(drafts, ignore_errors=True)
+        drafts.mkdir()
+        draft = DuckDB(drafts / self._path.name)
+        try:
+            with draft.migrating(None) as connection:
+                yield draft, connection
+            draft.close()
+            draft._path.replace(self._path)
+        finally:
+            draft.close()
+            shutil.rmtree(drafts)
 
     @contextmanager
     def inspecting(self) -> Iterator[Connection]:
@@ -128,15 +202,45 @@ class PostgreSQL(Engine):
         self.pool = sqlalchemy.create_engine(
             self._url.set(drivername="postgresql+psycopg"),
             pool_pre_ping=True,
-            connect_args={"connect_timeout": 10, "client_encoding": "utf8"},
+            connect_args=_CONNECTING,
+            # Whatever the server's default: a writer must see what came before it got the lock.
+            isolation_level="READ COMMITTED",
             **_POOL,
         )
+        sqlalchemy.event.listen(self.pool, "connect", _set_up_session)
+        self._node_name = secrets.token_hex(8)
 
     def __str__(self) -> str:
         return self._url.set(query={}).render_as_string(hide_password=True)
 
     def lock_for_writing(self, connection: Connection) -> None:
-        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})")
+        # The notice goes out with the commit, and not at all without one.
+        connection.exec_driver_sql(
+            f"SELECT pg_advisory_xact_lock({_WRITER_LOCK}),"
+            f" pg_notify('{_CHANNEL}', '{self._node_name}')"
+        )
+
+    def peers(self, wake: Callable[[], None]) -> "Peers":
+        # Imported here, so that a hub on DuckDB does not load the driver.
+        from hub.store.peers import Peers
+
+        _, parameters = self.pool.dialect.create_connect_args(self.pool.url)
+        return Peers({**parameters, **_CONNECTING}, _CHANNEL, self._node_name, wake)
+
+    @contextmanager
+    def snapshot(self) -> Iterator[Connection]:
+        with super().snapshot() as connection:
+            connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
+            yield connection
+
+    def fetch_arrow(self, connection: Connection, query: str, schema: pyarrow.Schema) -> Any:
+        columns = zip(*connection.exec_driver_sql(query).all(), strict=True)
+        return pyarrow.table(dict(zip(schema.names, columns, strict=True)), schema)
+
+    def insert_arrow(self, connection: Connection, table_name: str, batch: pyarrow.Table) -> None:
+        _copy(
+            connection, table_name, {name: batch[name].to_pylist() for name in batch.schema.names}
+        )
 
     def try_to_hold(self, name: str) -> Callable[[], None] | None:
         # Held by an open transaction, so that the database frees it if this node dies.
@@ -151,13 +255,22 @@ class PostgreSQL(Engine):
         return connection.close if held else None
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
-        names = ", ".join(f'"{column.name}"' for column in table.c)
-        with (
-            _driver(connection).cursor() as cursor,
-            cursor.copy(f'COPY "{table.name}" ({names}) FROM STDIN') as copy,
-        ):
-            for cells in zip(*(_cells(column, rows) for column in table.c), strict=True):
-                copy.write_row(cells)
+        _copy(connection, table.name, {column.name: _cells(column, rows) for column in table.c})
+
+
+def _copy(connection: Connection, table_name: str, columns: dict[str, list[Any]]) -> None:
+    names = ", ".join(f'"{name}"' for name in columns)
+    with (
+        _driver(connection).cursor() as cursor,
+        cursor.copy(f'COPY "{table_name}" ({names}) FROM STDIN') as copy,
+    ):
+        for cells in zip(*columns.values(), strict=True):
+            copy.write_row(cells)
+
+
+def _set_up_session(driver: Any, record: object) -> None:
+    driver.execute(_SESSION)
+    driver.commit()
 
 
 def _driver(connection: Connection) -> Any:

@@ -19,6 +19,10 @@ from hub.store.rows import Row, stored_models, table_of
 TICK = timedelta(microseconds=1)
 
 
+class Diverged(Exception):
+    """The database has lost entries that this node has read: it was restored, or failed over."""
+
+
 @dataclass(frozen=True, slots=True)
 class Request:
     command: Command[Any]
@@ -74,12 +78,19 @@ class Ledger:
             raise
         return connection
 
+    def reconnect(self) -> None:
+        """After a failed write DuckDB may refuse everything until its file is opened anew."""
+        self._engine.pool.dispose()
+
     def fetch_missed(self, connection: Connection, known: Progress) -> Progress:
         """What other nodes have committed since `known`."""
         reader = Reader(connection)
         progress = known.onward()
-        unseen = JournalEntry.columns().number > known.last_numbers[JournalEntry]
-        for entry in reader.rows(JournalEntry, unseen):
+        seen = known.last_numbers[JournalEntry]
+        entries = reader.rows(JournalEntry, JournalEntry.columns().number >= seen)
+        if seen and (not entries or entries.pop(0).recorded_at != known.last_recorded_at):
+            raise Diverged(f"The journal no longer has entry {seen} as it was. Restart this node.")
+        for entry in entries:
             progress.last_numbers[JournalEntry] = entry.number
             progress.last_numbers |= {self._models[name]: n for name, n in entry.written.items()}
             progress.last_recorded_at = entry.recorded_at

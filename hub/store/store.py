@@ -2,14 +2,15 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from datetime import date, datetime
-from typing import Any, Self, TypeVar, cast
+from enum import StrEnum
+from typing import IO, Any, Self, TypeVar, cast
 
 from hub.basics.clock import Clock, business_date
 from hub.store.commands import THE_HUB, Actor, Command, Consequence
 from hub.store.engines import Engine
-from hub.store.ledger import Ledger, Progress, Request
+from hub.store.ledger import Diverged, Ledger, Progress, Request
 from hub.store.memory import Memory, Projection
 from hub.store.reader import Condition, Reader, matching
 from hub.store.rows import Row
@@ -21,6 +22,14 @@ T = TypeVar("T")
 R = TypeVar("R", bound=Row)
 
 CATCH_UP_ROWS = 500
+KEEP_UP_SECONDS = 2.0
+
+
+class Readiness(StrEnum):
+    READY = "ready"
+    BEHIND = "behind"
+    UNREACHABLE = "unreachable"
+    DIVERGED = "diverged"
 
 
 class Store:
@@ -32,6 +41,8 @@ class Store:
         self._engine = engine
         self._tails: dict[type[Row], Tail[Any]] = {}
         self._writer = Writer(ledger, engine.shared, progress, self._publish)
+        self._peers = engine.peers(self._writer.wake)
+        self.is_shared = engine.shared
 
     @classmethod
     @asynccontextmanager
@@ -51,6 +62,8 @@ class Store:
                 yield store
             finally:
                 await store._writer.close()
+                if store._peers:
+                    await store._peers.close()
         finally:
             engine.close()
 
@@ -83,6 +96,27 @@ class Store:
                 return query(Reader(connection))
 
         return await asyncio.to_thread(run)
+
+    async def keep_up(self) -> Readiness:
+        """Waits, though not for long, until memory has all that was committed before this call."""
+        if fault := self._writer.fault:
+            return Readiness.DIVERGED if isinstance(fault, Diverged) else Readiness.UNREACHABLE
+        if self._peers is None:
+            return Readiness.READY
+        last = None
+        with suppress(TimeoutError):
+            async with asyncio.timeout(KEEP_UP_SECONDS):
+                if (last := await self._peers.last_entry()) is not None:
+                    await self._writer.reach(last)
+                    return Readiness.READY
+        return Readiness.UNREACHABLE if last is None else Readiness.BEHIND
+
+    async def back_up(self, file: IO[bytes]) -> datetime:
+        """Writes a backup, and says when it was begun."""
+        # Imported here, because Parquet would slow every start.
+        from hub.store.backup import write_backup
+
+        return (await asyncio.to_thread(write_backup, self._engine, file, self.now())).made_at
 
     async def follow(self, model: type[R], after: int, **equal: object) -> AsyncIterator[R]:
         """Every row past a number that has these values, then each new one. None is a wildcard.

@@ -21,7 +21,7 @@ def upgrade(engine: Engine, target: str | None = None) -> None:
     target = target or known[-1]
     try:
         with engine.inspecting() as connection:
-            current = _revision(connection)
+            current = revision_of(connection)
     except DBAPIError as error:
         cause = str(error.orig).partition("\n")[0]
         raise Conflict(f"The database {engine} cannot be opened: {cause}") from error
@@ -33,10 +33,10 @@ def upgrade(engine: Engine, target: str | None = None) -> None:
             f"knows up to {known[-1]}). It was left untouched: upgrade Refhub."
         )
     with engine.migrating(current) as connection:
-        _migrate(connection, target)
+        migrate(connection, target)
 
 
-def _revision(connection: Connection) -> str | None:
+def revision_of(connection: Connection) -> str | None:
     versioned = text(
         "SELECT 1 FROM information_schema.tables"
         " WHERE table_name = 'alembic_version' AND table_schema = current_schema()"
@@ -47,7 +47,7 @@ def _revision(connection: Connection) -> str | None:
     return revision
 
 
-def _migrate(connection: Connection, target: str) -> None:
+def migrate(connection: Connection, target: str) -> None:
     import duckdb_sqlalchemy.alembic_impl  # noqa: F401 (teaches Alembic the dialect)
     from alembic import command, config
 

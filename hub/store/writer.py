@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from sqlalchemy import Connection
 
 from hub.store.commands import THE_HUB, Command, Work
+from hub.store.journal import JournalEntry
 from hub.store.ledger import Ledger, Progress, Request
 
 log = logging.getLogger(__name__)
@@ -46,6 +47,13 @@ class Writer:
         self._queue: deque[_Waiting] = deque()
         self._wanted = asyncio.Event()
         self._closing = False
+        # Why the journal could not be read, the last time that was tried.
+        self.fault: Exception | None = None
+        # Whether the journal may hold what memory lacks, without waiting for the poll to say so.
+        self._woken = False
+        # A commit that failed may have gone through all the same.
+        self._in_doubt = False
+        self._advanced = asyncio.Event()
         self._thread = ThreadPoolExecutor(1, "refhub-writer")
         self._task = asyncio.create_task(self._run())
 
@@ -60,6 +68,17 @@ class Writer:
     async def catch_up(self) -> None:
         """Brings memory level with what other nodes have committed."""
         await self.submit(Request(_Nothing(), THE_HUB))
+
+    def wake(self) -> None:
+        """Has the journal read now."""
+        self._woken = True
+        self._wanted.set()
+
+    async def reach(self, entry: int) -> None:
+        """Waits until memory has taken in this journal entry."""
+        while self.progress.last_numbers[JournalEntry] < entry:
+            self.wake()
+            await self._advanced.wait()
 
     async def close(self) -> None:
         """Finishes what is queued."""
@@ -77,14 +96,17 @@ class Writer:
 
     async def _idle(self) -> None:
         self._wanted.clear()
-        with suppress(TimeoutError):
-            async with asyncio.timeout(FOLLOW_INTERVAL_SECONDS if self._shared else None):
-                await self._wanted.wait()
-                return
-        try:
+        if not self._woken:
+            polling = self._shared or self._in_doubt
+            with suppress(TimeoutError):
+                async with asyncio.timeout(FOLLOW_INTERVAL_SECONDS if polling else None):
+                    await self._wanted.wait()
+                    return
+        await self._follow()
+
+    async def _follow(self) -> None:
+        with suppress(Exception):  # It is kept as `fault`.
             await self._call((await self._begin(lock=False)).close)
-        except Exception as error:
-            log.warning("Cannot follow the journal: %s", error)
 
     def _take_batch(self) -> list[_Waiting]:
         batch = [self._queue.popleft()]
@@ -119,13 +141,32 @@ class Writer:
                     await self._serve([waiting])
                 return
             outcomes = [error] * len(batch)
+            if committing:
+                self._in_doubt = True
+                await self._follow()
         for waiting, outcome in zip(batch, outcomes, strict=True):
             _answer(waiting.answer, outcome)
 
     async def _begin(self, lock: bool) -> Connection:
         """A transaction in which memory is level with the store."""
+        self._woken = False
+        try:
+            connection = await self._begin_level(lock)
+        except Exception as error:
+            if self.fault is None:
+                log.warning("Cannot follow the journal: %s", error)
+            self.fault = error
+            raise
+        if self.fault is not None:
+            log.warning("Following the journal again.")
+        self.fault, self._in_doubt = None, False
+        return connection
+
+    async def _begin_level(self, lock: bool) -> Connection:
+        if self._in_doubt:
+            await self._call(self._ledger.reconnect)
         connection = await self._call(self._ledger.begin, lock)
-        if self._shared:
+        if self._shared or self._in_doubt:
             try:
                 missed = await self._call(self._ledger.fetch_missed, connection, self.progress)
                 self._advance(missed)
@@ -138,6 +179,8 @@ class Writer:
         if progress.last_numbers != self.progress.last_numbers:
             self.progress = progress.onward()
             self._publish(progress)
+            self._advanced.set()
+            self._advanced.clear()
 
     async def _call(self, function: Callable[..., T], *arguments: Any) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._thread, function, *arguments)

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from hub.app.cli import access, instruments, mfb30, sending, tables
+from hub.app.cli.backup import backup, restore
 from hub.app.cli.client import with_client
 from hub.app.cli.load import load
 from hub.app.cli.printing import print_json
@@ -69,6 +70,8 @@ def query(
 
 for command in (serve, demo, load, query, tables.export, tables.template, tables.quality):
     app.command()(command)
+app.command()(backup)
+app.command()(restore)
 app.add_typer(mfb30.commands, name="mfb30")
 app.add_typer(instruments.commands, name="instruments")
 app.add_typer(sending.otc, name="otc")

@@ -2,22 +2,30 @@
 
 import asyncio
 import logging
-from collections.abc import Coroutine
+import socket
+from collections.abc import Callable, Coroutine
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
 from hub.app.cli.options import Port
 from hub.app.settings import Settings
+from hub.basics.errors import InvalidInput
 
 
 def serve(
     context: typer.Context,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Port = 8000,
+    workers: Annotated[
+        int, typer.Option(min=1, max=256, help="How many nodes. Several need PostgreSQL.")
+    ] = 1,
 ) -> None:
     """Serve the hub."""
-    _run(_serve(context.obj, host, port))
+    if workers > 1 and not context.obj.database_url:
+        raise InvalidInput("Several workers need PostgreSQL. Set REFHUB_DATABASE_URL.")
+    _run(_serve(context.obj, host, port, workers))
 
 
 def demo(context: typer.Context, port: Port = 8000) -> None:
@@ -27,20 +35,38 @@ def demo(context: typer.Context, port: Port = 8000) -> None:
     _run(run_demo(context.obj, port, typer.echo))
 
 
-async def _serve(settings: Settings, host: str, port: int) -> None:
-    from hub.app.hub import open_hub
-    from hub.app.server import Server, claim_folder, listen, url_of
-    from hub.basics.clock import SystemClock
+async def _serve(settings: Settings, host: str, port: int, workers: int) -> None:
+    from hub.app.server import claim_folder, listen, url_of
+    from hub.app.workers import Workers
 
     async with claim_folder(settings) as folder:
         with listen(host, port) as listener:
-            async with open_hub(settings, SystemClock()) as hub:
-                url = url_of(listener)
+            url = url_of(listener)
+
+            def announce() -> None:
                 folder.announce_server(url)
                 typer.echo(
                     f"Refhub is serving {url}/ and {url}/graphql. Admin key: {folder.admin_key}"
                 )
-                await Server(hub).serve_until_signalled(listener)
+
+            if workers == 1:
+                await _node(settings, listener, announce)
+            else:
+                nodes = Workers(partial(_worker, settings), listener)
+                await nodes.serve_until_signalled(workers, announce)
+
+
+async def _node(settings: Settings, listener: socket.socket, ready: Callable[[], None]) -> None:
+    from hub.app.hub import open_hub
+    from hub.app.server import Server
+    from hub.basics.clock import SystemClock
+
+    async with open_hub(settings, SystemClock()) as hub:
+        await Server(hub).serve_until_signalled(listener, ready)
+
+
+def _worker(settings: Settings, listener: socket.socket, ready: Callable[[], None]) -> None:
+    _run(_node(settings, listener, ready))
 
 
 def _run(main: Coroutine[Any, Any, None]) -> None:

@@ -2,11 +2,12 @@
 the request, so the outcome can be kept for the next one with the same text."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from graphql import (
     ArgumentNode,
+    DirectiveNode,
     DocumentNode,
     FieldNode,
     FragmentDefinitionNode,
@@ -19,18 +20,23 @@ from graphql import (
     SelectionSetNode,
     StringValueNode,
     ValidationRule,
+    VariableNode,
+    Visitor,
     parse,
     specified_rules,
     validate,
+    visit,
 )
 
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal
 from schema.costs import Cost, Costing, evaluate
 from schema.errors import Unrunnable
 from schema.limits import NUL_REFUSED, Limits
+from schema.planning import Plans
 
 # Each comes with suggestions, which are slow to find.
 _MAX_ERRORS = 10
+_VARIANTS_KEPT = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +44,16 @@ class Document:
     node: DocumentNode
     # By the operation's name.
     costs: dict[str | None, Cost]
+    # The variables of `@skip` and `@include`: the only ones that change what is selected.
+    switches: tuple[str, ...]
+    _plans: dict[tuple[str | None, ...], Plans] = field(default_factory=dict)
+
+    def plans(self, operation: OperationDefinitionNode, variables: Mapping[str, Any]) -> Plans:
+        """Shared by the requests that select the same fields."""
+        key = _name_of(operation), *(repr(variables.get(name)) for name in self.switches)
+        if key not in self._plans and len(self._plans) >= _VARIANTS_KEPT:
+            self._plans.clear()
+        return self._plans.setdefault(key, {})
 
     def cost(self, operation: OperationDefinitionNode, variables: Mapping[str, Any]) -> int:
         """`variables` are the coerced ones, which include the defaults."""
@@ -55,7 +71,8 @@ def read_document(schema: GraphQLSchema, query: str, limits: Limits) -> Document
         if errors := validate(schema, node, _RULES, _MAX_ERRORS):
             raise Unrunnable(errors)
         costing = Costing(schema, fragments)
-        return Document(node, {_name_of(each): costing.of(each) for each in operations})
+        costs = {_name_of(each): costing.of(each) for each in operations}
+        return Document(node, costs, _Switches.of(node) if "@" in query else ())
     except RecursionError:
         raise Unrunnable([LimitExceeded("The query is nested too deeply.")]) from None
     except (GraphQLError, Refusal) as error:
@@ -65,6 +82,21 @@ def read_document(schema: GraphQLSchema, query: str, limits: Limits) -> Document
 
 def _name_of(operation: OperationDefinitionNode) -> str | None:
     return operation.name.value if operation.name else None
+
+
+class _Switches(Visitor):
+    def __init__(self) -> None:
+        super().__init__()
+        self._names: set[str] = set()
+
+    @classmethod
+    def of(cls, document: DocumentNode) -> tuple[str, ...]:
+        visit(document, visitor := cls())
+        return tuple(visitor._names)
+
+    def enter_directive(self, node: DirectiveNode, *_: Any) -> None:
+        values = (argument.value for argument in node.arguments or ())
+        self._names.update(each.name.value for each in values if isinstance(each, VariableNode))
 
 
 class _Shape(NamedTuple):

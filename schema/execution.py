@@ -12,7 +12,6 @@ from typing import Any, cast
 import orjson
 from graphql import (
     ExecutionResult,
-    Executor,
     OperationType,
     create_source_event_stream,
     execute_subscription_event,
@@ -20,15 +19,20 @@ from graphql import (
 from strawberry.execution import optimized_is_awaitable
 
 from hub.basics.errors import InvalidInput, Refusal
+from hub.basics.turn import TurnCache
 from schema.context import Context
 from schema.documents import Document, read_document
 from schema.errors import Payload, Unrunnable, format_error
 from schema.limits import Limits, check_variables
+from schema.planning import PlannedExecutor
 from schema.root import SCHEMA
 
 _LONGEST_CACHED_QUERY = 8192
 # A stream with a backlog lets the others have their turn after this many.
 _EVENTS_PER_TURN = 32
+
+# By the identities of a query's plans and of an event: those two, to keep them alive, and the JSON.
+Encoded = TurnCache[tuple[object, object, bytes]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,7 +57,7 @@ class Operation:
         prepare = _cached_document if len(request.query) <= _LONGEST_CACHED_QUERY else _document
         limits = context.quotas.limits
         document = prepare(request.query, limits)
-        executor = SCHEMA.execution_context_class.build(
+        executor = PlannedExecutor.build(
             SCHEMA._schema,
             document.node,
             context_value=context,
@@ -70,7 +74,8 @@ class Operation:
         except Refusal as refusal:
             raise Unrunnable([refusal]) from None
         self.context = context
-        self._executor: Executor[Context] = executor
+        self._executor = cast(PlannedExecutor, executor)
+        self._executor.plans = document.plans(executor.operation, executor.variable_values.coerced)
         self.type: OperationType = executor.operation.operation
 
     async def execute(self) -> Payload:
@@ -93,22 +98,34 @@ class Operation:
             return {"data": None, "errors": [format_error(limits.out_of_time())]}
         return _payload(result)
 
-    async def events(self) -> AsyncGenerator[bytes]:
-        """The JSON of each result of a subscription."""
+    async def events(self, encoded: Encoded) -> AsyncGenerator[bytes]:
+        """The JSON of each result of a subscription.
+
+        Which events a caller gets is for its own source to say. A plain selection gives the same
+        JSON for the same event whoever asks, so that is made once. Any other is never shared.
+        """
         source: Any = create_source_event_stream(self._executor)
         source = await source if isawaitable(source) else source
         if isinstance(source, ExecutionResult):
             raise Unrunnable(source.errors or ())
-        sent = 0
+        sent, plans, is_shared = 0, self._executor.plans, self._executor.presents_events_plainly()
         async with aclosing(source):
             async for event in source:
-                self.context.snapshots.clear()
-                executor = self._executor.build_per_event_executor(event)
-                result: Any = execute_subscription_event(executor)
-                yield orjson.dumps(_payload(await result if isawaitable(result) else result))
+                if is_shared:
+                    key = id(plans), id(event)
+                    if not (kept := encoded.find(key)):
+                        kept = encoded.keep(key, (plans, event, await self._json(event)))
+                    yield kept[2]
+                else:
+                    yield await self._json(event)
                 sent += 1
                 if sent % _EVENTS_PER_TURN == 0:
                     await asyncio.sleep(0)
+
+    async def _json(self, event: object) -> bytes:
+        self.context.snapshots.clear()
+        result: Any = execute_subscription_event(self._executor.build_per_event_executor(event))
+        return orjson.dumps(_payload(await result if isawaitable(result) else result))
 
 
 def _payload(result: ExecutionResult) -> Payload:

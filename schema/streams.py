@@ -10,7 +10,7 @@ from graphql import OperationType
 
 from hub.basics.errors import Refusal
 from schema.context import Context
-from schema.execution import Operation
+from schema.execution import Encoded, Operation
 
 
 class ShuttingDown(Exception):
@@ -33,6 +33,7 @@ class Streams:
     def __init__(self) -> None:
         self._open: set[_Stream] = set()
         self._closed = False
+        self._encoded = Encoded()
 
     def __len__(self) -> int:
         return len(self._open)
@@ -49,7 +50,7 @@ class Streams:
     async def _follow(self, operation: Operation, send: Callable[[bytes], Awaitable[None]]) -> None:
         stream = _Stream(operation.context, asyncio.timeout(None))
         try:
-            async with stream.deadline, aclosing(operation.events()) as events:
+            async with stream.deadline, aclosing(operation.events(self._encoded)) as events:
                 self._open.add(stream)
                 try:
                     async for event in events:

@@ -97,7 +97,7 @@ class DelayedView(View):
         def blank(instrument: Instrument) -> DelayedQuote:
             return DelayedQuote(instrument.code, self._board.horizon(), self.delay_minutes)
 
-        return self._follow(self._board.watchers, codes, self._board.quote, blank)
+        return self._follow(self._board.watchers, codes, self._board.quote, blank, DelayedQuote)
 
     async def bars(
         self, code: str, interval: BarInterval, start: datetime | None, end: datetime | None

@@ -53,6 +53,7 @@ class LiveView(View):
             codes,
             self._best,
             lambda each: BestQuote(each.code, self._store.now()),
+            BestQuote,
         )
 
     def depth(self, code: str, levels: int) -> Depth:
@@ -66,6 +67,7 @@ class LiveView(View):
             [self._instruments.get(code, self._caller).code],
             lambda each: self._depth(each, levels),
             lambda each: Depth(each.code, self._store.now()),
+            (Depth, levels),
         )
 
     def standing(self, code: str | None, author_id: int | None) -> list[QuoteEvent]:

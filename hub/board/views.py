@@ -1,6 +1,6 @@
 """What the live and the delayed board have in common: choosing instruments, and following them."""
 
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Hashable, Sequence
 from typing import TypeVar
 
 from hub.access.directory import Caller, Directory
@@ -41,19 +41,24 @@ class View:
         codes: Sequence[str] | None,
         state_of: Callable[[Instrument], T],
         blank: Callable[[Instrument], T],
+        reading: Hashable,
     ) -> AsyncIterator[T]:
         """Each instrument's state, then its changes. A code that goes out of use is blanked once.
 
         A state is read only when the reader is ready for it, so a slow one skips to the latest.
+        Those who name the same `reading` at once share one state, so `state_of` may not depend
+        on the caller. Whether the caller sees the instrument at all is checked for each.
         """
         ids = [each.id for each in self._chosen(codes)]
         sent: dict[int, tuple[Instrument, T]] = {}
+        find, keep = watchers.readings.find, watchers.readings.keep
         with watchers.watching(None if codes is None else set(ids)) as watch:
             while True:
                 for instrument in map(self._instruments.__getitem__, ids):
                     former, last = sent.pop(instrument.id, (None, None))
-                    in_sight = instrument.is_listed and instrument.is_open_to(self._caller)
-                    state = state_of(instrument) if in_sight else None
+                    state, key = None, (reading, instrument.number)
+                    if instrument.is_listed and instrument.is_open_to(self._caller):
+                        state = find(key) or keep(key, state_of(instrument))
                     if former and (not state or former.code != instrument.code):
                         yield blank(former)
                     if state:

@@ -4,6 +4,9 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
+
+from hub.basics.turn import TurnCache
 
 
 class Watch:
@@ -27,6 +30,8 @@ class Watchers:
     def __init__(self) -> None:
         # Those who watch everything are under None.
         self._watches: defaultdict[int | None, set[Watch]] = defaultdict(set)
+        # What one reader has read since the last change, for the others that it woke.
+        self.readings: TurnCache[Any] = TurnCache()
 
     @contextmanager
     def watching(self, ids: Collection[int] | None) -> Iterator[Watch]:
@@ -41,6 +46,7 @@ class Watchers:
                 self._watches[key].discard(watch)
 
     def mark(self, ids: Iterable[int]) -> None:
+        self.readings.clear()
         for thing_id in ids:
             for key in (thing_id, None):
                 for watch in self._watches.get(key, ()):

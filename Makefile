@@ -2,13 +2,17 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: demo test lint sdl constraints
+.PHONY: clients demo test lint sdl constraints
 
 demo: $(INSTALLED)
 	$(BIN)/refhub demo $(if $(PORT),--port $(PORT))
 
 test: $(INSTALLED)
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+
+# Installs npm's standard clients. From then on `make test` runs their tests too.
+clients:
+	npm install --prefix examples --no-package-lock --ignore-scripts --no-audit --no-fund
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ from graphql import GraphQLEnumType, GraphQLObjectType, GraphQLResolveInfo, Grap
 from strawberry.schema.config import StrawberryConfig
 from strawberry.tools import create_type
 
-from schema import access, calendars, jobs, mailbox, otc
+from schema import access, audit, calendars, jobs, mailbox, otc
 from schema.billing import contracts, disputes, invoices, tariffs
 from schema.board import admission, instruments, listing, public, quotes, terminal
 from schema.declaring import Area, Audience
@@ -20,7 +20,7 @@ from schema.scalars import SCALARS
 AREAS = [
     module.area
     for module in (
-        *(access, calendars, jobs, mailbox),
+        *(access, audit, calendars, jobs, mailbox),
         *(tariffs, invoices, contracts, disputes),
         *(reference_queries, reference_mutations, quality),
         *(admission, instruments, listing, quotes, terminal, public),

@@ -5,8 +5,11 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route, WebSocketRoute
 
+from hub.app import logs
 from hub.app.hub import Hub
-from hub.app.routes import backup, documents, exports, health, mfb30, otc
+from hub.app.metrics import Metrics
+from hub.app.observing import Observing
+from hub.app.routes import backup, documents, exports, health, mfb30, monitoring, otc
 from hub.app.routes.graphql import graphql_over_http
 from hub.app.routes.http import json_response, refusal_response
 from hub.app.routes.loads import Loads
@@ -29,6 +32,8 @@ def create_application(hub: Hub) -> Starlette:
             Route("/loads/{token}/progress", loads.progress),
             Route("/mfb30/full", mfb30.full),
             Route("/mfb30/change", mfb30.change),
+            Route("/status", monitoring.status),
+            Route("/metrics", monitoring.metrics),
             Route("/export/{file}", exports.export),
             Route("/mailbox/{id}", documents.mailbox_file),
             Route("/statement.xlsx", documents.account_statement),
@@ -40,6 +45,9 @@ def create_application(hub: Hub) -> Starlette:
     )
     application.add_middleware(health.KeepingUp, hub.store)
     application.state.hub = hub
+    application.state.metrics = Metrics(hub)
+    # Added last, it is outermost, and sees what other middleware refuses.
+    application.add_middleware(Observing, hub, application.state.metrics)
     return application
 
 
@@ -53,4 +61,7 @@ async def _refused(request: Request, error: Exception) -> Response:
 
 
 async def _failed(request: Request, error: Exception) -> Response:
-    return json_response({"errors": [{"message": MASKED, "extensions": {"code": "INTERNAL"}}]}, 500)
+    # This answer is sent from outside all middleware.
+    headers = {"x-request-id": logs.request_id.get() or ""}
+    failure = {"message": MASKED, "extensions": {"code": "INTERNAL"}}
+    return json_response({"errors": [failure]}, 500, headers)

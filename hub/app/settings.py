@@ -38,6 +38,8 @@ class Settings(BaseSettings):
     url: str | None = None
     key: str | None = Field(default=None, repr=False)
 
+    log_requests: bool = False
+
     home_venue: Annotated[str, _checked_by(parse_venue)] = "SPB"
     operator_name: Annotated[str, _checked_by(parse_text, 128)] = "АО Клиринговый центр МФБ"
     sender_id: Annotated[str, _checked_by(parse_text, 16)] = "MFBIM"

@@ -80,6 +80,10 @@ class Store:
     def last_number(self, model: type[Row]) -> int:
         return self._writer.progress.last_numbers[model]
 
+    def queued(self) -> int:
+        """How many commands are waiting for the writer."""
+        return self._writer.queued()
+
     async def submit(
         self, command: Command[T], actor: Actor = THE_HUB, idempotency_key: str | None = None
     ) -> T:

@@ -65,6 +65,9 @@ class Writer:
         self._wanted.set()
         return await waiting.answer
 
+    def queued(self) -> int:
+        return len(self._queue)
+
     async def catch_up(self) -> None:
         """Brings memory level with what other nodes have committed."""
         await self.submit(Request(_Nothing(), THE_HUB))

@@ -14,6 +14,7 @@ from hub.basics.errors import Conflict, InvalidInput, Refusal, Unauthenticated
 T = TypeVar("T")
 
 PAGE_INFO = "pageInfo { hasNextPage endCursor }"
+IN_PROCESS = "http://refhub"
 _TIMEOUT = httpx.Timeout(None, connect=10)
 
 
@@ -93,7 +94,7 @@ async def _connect(settings: Settings) -> AsyncIterator[httpx.AsyncClient]:
             # On PostgreSQL a command is simply one more node.
             url = None if settings.database_url else await _server_or_lock(folder)
             if url is None:
-                url, transport = "http://refhub", await _in_process(settings, stack)
+                url, transport = IN_PROCESS, await _in_process(settings, stack)
             key = folder.read_admin_key() if key is None else key
         yield await stack.enter_async_context(_http(url, key, transport, bool(settings.url)))
 

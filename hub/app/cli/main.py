@@ -15,6 +15,7 @@ from hub.app.cli.client import with_client
 from hub.app.cli.load import load
 from hub.app.cli.printing import print_json
 from hub.app.cli.serve import demo, serve
+from hub.app.cli.status import status
 from hub.app.settings import read_settings
 from hub.basics.errors import Refusal
 
@@ -72,6 +73,7 @@ for command in (serve, demo, load, query, tables.export, tables.template, tables
     app.command()(command)
 app.command()(backup)
 app.command()(restore)
+app.command()(status)
 app.add_typer(mfb30.commands, name="mfb30")
 app.add_typer(instruments.commands, name="instruments")
 app.add_typer(sending.otc, name="otc")

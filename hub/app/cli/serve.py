@@ -1,7 +1,6 @@
 """`refhub serve` and `refhub demo`. They import the server late, to spare other commands that."""
 
 import asyncio
-import logging
 import socket
 from collections.abc import Callable, Coroutine
 from functools import partial
@@ -10,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from hub.app.cli.options import Port
+from hub.app.logs import configure_logging
 from hub.app.settings import Settings
 from hub.basics.errors import InvalidInput
 
@@ -72,6 +72,6 @@ def _worker(settings: Settings, listener: socket.socket, ready: Callable[[], Non
 def _run(main: Coroutine[Any, Any, None]) -> None:
     from uvicorn.loops.auto import auto_loop_factory
 
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    configure_logging()
     with asyncio.Runner(loop_factory=auto_loop_factory()) as runner:
         runner.run(main)

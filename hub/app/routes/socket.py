@@ -109,6 +109,7 @@ class _Connection:
         await self._send(b'{"type":"connection_ack"}')
 
     async def _run(self, name: str, payload: dict[str, Any]) -> None:
+        self._socket.app.state.metrics.socket_operations.inc()
         head = b'{"id":%b,"type":' % orjson.dumps(name)
 
         async def send_next(result: bytes) -> None:

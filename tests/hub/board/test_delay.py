@@ -114,7 +114,11 @@ def everything_public(hub, keyed):
     for route, code, given in product(routes, ("AAA", "BBB"), parameters):
         path = route.path.replace("{code}", code).replace("{file}", "day-results.csv")
         response = hub.public.http("GET", f"{path}?{given}")
-        headers = {name: value for name, value in response.headers.items() if name != "date"}
+        headers = {
+            name: value
+            for name, value in response.headers.items()
+            if name not in ("date", "x-request-id")
+        }
         seen[route.path, code, given] = (response.status_code, headers, response.content)
     for transport in (over_socket, over_sse):
         with transport(hub.public, "delayedQuotes { code bid ask asOf }") as values:

@@ -1,0 +1,43 @@
+"""`refhub status`."""
+
+from typing import Any
+
+import typer
+
+from hub.app.cli.client import IN_PROCESS, Client, json_of, raising_errors, with_client
+from hub.app.cli.options import AsJson
+from hub.app.cli.printing import print_json
+
+
+def status(context: typer.Context, as_json: AsJson = False) -> None:
+    """Say how the hub is doing. It exits with 1 if the database does not answer."""
+
+    async def ask(client: Client) -> dict[str, Any]:
+        url = str(client.http.base_url).rstrip("/")
+        answer = raising_errors(json_of(await client.http.get("/status")))
+        return {"server": None if url == IN_PROCESS else url, **answer}
+
+    found = with_client(context.obj, ask)
+    if as_json:
+        print_json(found)
+    else:
+        for label, value in _lines(found).items():
+            typer.echo(f"{label:<16}{value}")
+    if found["journalLag"] is None:
+        raise typer.Exit(1)
+
+
+def _lines(found: dict[str, Any]) -> dict[str, object]:
+    lag = found["journalLag"]
+    loads = (f"{source} at {moment}" for source, moment in found["lastLoadedAt"].items())
+    return {
+        "Server": found["server"] or "none: this command opened the database itself",
+        "Database": found["engine"] + (", which does not answer" if lag is None else ""),
+        "Journal entries": f"{found['journalEntries']:,}" + (f", {lag:,} behind" if lag else ""),
+        "Writer queue": found["writerQueue"],
+        "Connections": found["connections"],
+        "Subscriptions": found["subscriptions"],
+        "Jobs due": ", ".join(found["jobsDue"]) or "none",
+        "Last loads": ", ".join(loads) or "none",
+        "Last delivery": found["lastDeliveredAt"] or "none",
+    }

@@ -1,0 +1,22 @@
+"""A node's status and metrics."""
+
+from prometheus_client.exposition import CONTENT_TYPE_PLAIN_0_0_4
+from starlette.requests import Request
+from starlette.responses import Response
+
+from hub.access.vocabulary import Role
+from hub.app.routes.http import caller_of, hub_of, json_response
+from hub.app.status import status_of
+from hub.basics.text import camel_case
+
+
+async def status(request: Request) -> Response:
+    caller_of(request).require(Role.ADMIN)
+    found = await status_of(hub_of(request))
+    return json_response({camel_case(name): value for name, value in vars(found).items()})
+
+
+async def metrics(request: Request) -> Response:
+    caller_of(request).require(Role.ADMIN)
+    headers = {"cache-control": "no-store", "content-type": CONTENT_TYPE_PLAIN_0_0_4}
+    return Response(await request.app.state.metrics.exposition(), headers=headers)

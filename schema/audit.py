@@ -1,0 +1,98 @@
+"""Who changed what: the journal, as the operator reads it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Annotated
+
+from strawberry import ID, Parent
+
+from hub.store.journal import JournalEntry, Receipt
+from hub.store.reader import matching, recorded_between
+from hub.store.rows import Row, stored_models, table_of, to_json
+from schema.context import Info
+from schema.declaring import ADMINS, Area, about, argument, computed, output
+from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, Since, Until, page_of_rows
+from schema.scalars import optional_id
+
+area = Area()
+
+# What stands for a key, and what the entry already says.
+_LEFT_OUT = {"digest", "salt", "entry", "recorded_at"}
+
+
+@dataclass(frozen=True)
+class _Write:
+    entry: int
+    table: str
+    last_number: int
+
+
+@output
+class AuditRow:
+    """A row as it was written. A thing that changed has a new row with the same `id`."""
+
+    @computed(str)
+    @staticmethod
+    def json(row: Parent[Row]) -> str:
+        """Its columns, without digests of keys or contents of files. Releases may change them."""
+        cells = ((name, getattr(row, name)) for name in type(row).model_fields)
+        return to_json({n: v for n, v in cells if n not in _LEFT_OUT and not isinstance(v, bytes)})
+
+
+@output
+class AuditWrite:
+    """What a command wrote to one table."""
+
+    table: str = about("The table's name.")
+
+    @computed(Connection[AuditRow])
+    @staticmethod
+    async def rows(
+        write: Parent[_Write], info: Info, first: First = DEFAULT_PAGE, after: After = None
+    ) -> Page[Row]:
+        """The rows, in the order written."""
+        model = next(each for each in stored_models() if table_of(each).name == write.table)
+        where = [model.columns().number <= write.last_number, *matching(model, entry=write.entry)]
+        return await page_of_rows(info.context.store, model, where, first, after)
+
+
+@output
+class AuditEntry:
+    """A command that changed something. A refused one leaves no entry."""
+
+    number: ID = about("Its number in the journal.", name="id")
+    recorded_at: datetime = about("When.", name="at")
+    action: str = about("The command's name, such as `PostQuotes`.")
+    organisation_id: ID | None = about("Who. Null for what the hub did by itself.")
+    key_id: ID | None = about("With which key.")
+
+    @computed(list[AuditWrite])
+    @staticmethod
+    def writes(entry: Parent[JournalEntry]) -> list[_Write]:
+        """What it wrote."""
+        receipts = table_of(Receipt).name
+        return [
+            _Write(entry.number, *each) for each in entry.written.items() if each[0] != receipts
+        ]
+
+
+@area.query(ADMINS, Connection[AuditEntry])
+async def audit_trail(
+    info: Info,
+    organisation_id: Annotated[ID | None, argument("Only this organisation's.")] = None,
+    key_id: Annotated[ID | None, argument("Only those made with this key.")] = None,
+    action: Annotated[str | None, argument("Only this command.")] = None,
+    since: Since = None,
+    until: Until = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+) -> Page[JournalEntry]:
+    """Every change to the hub, in commit order."""
+    where = matching(
+        JournalEntry,
+        organisation_id=optional_id(organisation_id, "organisationId"),
+        key_id=optional_id(key_id, "keyId"),
+        action=action,
+    )
+    where += recorded_between(JournalEntry, since, until)
+    return await page_of_rows(info.context.store, JournalEntry, where, first, after)

@@ -1,6 +1,6 @@
 """The change log and day results as tables, read from the store a batch at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import TypeVar
@@ -8,7 +8,8 @@ from typing import TypeVar
 from feeds.tables import Cell, Column
 from hub.basics.text import camel_case
 from hub.board.tables import DayResult
-from hub.reference.tables import SecurityChange
+from hub.reference.tables import SecurityChange, changes_within
+from hub.reference.vocabulary import Section
 from hub.store.reader import Condition, Reader
 from hub.store.rows import Row
 
@@ -52,7 +53,9 @@ def _all_rows(reader: Reader, model: type[R], where: Sequence[Condition]) -> Ite
         after = rows[-1].number
 
 
-def changes_table(reader: Reader, where: Sequence[Condition]) -> Table:
+def changes_table(
+    reader: Reader, where: Sequence[Condition], sections: Collection[Section] | None
+) -> Table:
     """A row for each field of each change."""
     rows = (
         (
@@ -63,8 +66,8 @@ def changes_table(reader: Reader, where: Sequence[Condition]) -> Table:
             change.recorded_at,
             *field,
         )
-        for change in _all_rows(reader, SecurityChange, where)
-        for field in change.fields
+        for change in _all_rows(reader, SecurityChange, [*where, *changes_within(sections)])
+        for field in change.fields_within(sections)
     )
     return [Column(*each) for each in _CHANGES.items()], rows
 

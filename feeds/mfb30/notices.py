@@ -9,6 +9,9 @@ from feeds.mfb30.contents import Contents, contents_of
 from hub.reference.snapshot import Snapshot
 from hub.reference.vocabulary import Section
 
+_WITHDRAWN = "it was sent in error, and is withdrawn."
+_RESTORED = "it was left out in error, and is sent now."
+
 
 def corrected_errors(
     delivered: Snapshot,
@@ -33,10 +36,10 @@ def corrected_errors(
             )
             for each in (delivered.edition, edition)
         )
-        # What was missing only on an earlier day is still rightly held.
-        for security_id in sorted(wrong.keys() - right.keys()) if day == delivered.as_of else ():
-            named = _named(security_id, wrong[security_id])
-            lines[f"{named}: it was sent in error, and is withdrawn."] = None
+        # What was in or out only on an earlier day is by now rightly held.
+        for security_id in sorted(wrong.keys() ^ right.keys()) if day == delivered.as_of else ():
+            named = _named(security_id, wrong.get(security_id) or right[security_id])
+            lines[f"{named}: {_WITHDRAWN if security_id in wrong else _RESTORED}"] = None
         for security_id in sorted(wrong.keys() & right.keys()):
             sent, true = wrong[security_id], right[security_id]
             for name in (name for name in sent | true if sent.get(name, "") != true.get(name, "")):

@@ -42,6 +42,10 @@ class StatementTable(StoredStatement, table=True):
     __tablename__ = "statement"
 
 
+# They say why a security has left a reader's sections, or come into them.
+_PLACING = ("kind", "group", "status")
+
+
 class SecurityChange(Row):
     security_id: int = big_integer()
     kind: ChangeKind = enum_text()
@@ -50,6 +54,19 @@ class SecurityChange(Row):
     # Those that the security is in after it, and was in before: they say which clients see it.
     section: Section | None = enum_text()
     former_section: Section | None = enum_text()
+
+    def fields_within(self, sections: Collection[Section] | None) -> list[StoredFieldChange]:
+        """Across the edge of a reader's sections, the values on the far side are withheld."""
+        if sections is None:
+            return self.fields
+        if self.section is not None and self.section not in sections:
+            return [each for each in self.fields if each[0] in _PLACING]
+        if self.former_section not in sections:
+            return [
+                (name, venue, old if name in _PLACING else None, new)
+                for name, venue, old, new in self.fields
+            ]
+        return self.fields
 
 
 class SecurityChangeTable(SecurityChange, table=True):

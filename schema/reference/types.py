@@ -27,6 +27,7 @@ from schema.context import Info
 from schema.declaring import about, argument, computed, output
 from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, row_cursor
 from schema.reference.moments import Place, choose_snapshot, inherited_snapshot
+from schema.reference.scope import scope_of
 from schema.reference.stated import presents
 
 _FIELD = "The field's name, such as `isin`, `symbol`, `trading.status` or `issuer.fullName`."
@@ -250,11 +251,11 @@ class SecurityChange:
 
     @computed(list[FieldChange])
     @staticmethod
-    def fields(change: Parent[tables.SecurityChange]) -> list[FieldChange]:
-        """The fields that changed."""
+    def fields(change: Parent[tables.SecurityChange], info: Info) -> list[FieldChange]:
+        """The fields that changed. A client gets no values from outside its packages."""
         return [
             FieldChange(field=field, venue=venue, old_value=old, new_value=new)
-            for field, venue, old, new in change.fields
+            for field, venue, old, new in change.fields_within(scope_of(info.context))
         ]
 
     @computed(Security | None)

@@ -251,3 +251,19 @@ def test_history_shows_a_client_only_the_dates_within_its_package(hub, admin, cl
     faces = '{ security(id: 3) { history(field: "faceValue") { nodes { oldValue newValue } } } }'
     assert client(faces)["history"]["nodes"][1:] == [{"oldValue": "0.01", "newValue": "2"}]
     assert client.rows("decisions", "reason") == [(None,), ("Back",)]
+    admin.do("securityChange", "id: 3, input: {kind: BOND, faceValue: 888}")
+    for api, expected in ((client, set()), (admin, {"777", "888"})):
+        logged = api.nodes("securityChanges", "fields { oldValue newValue }", "securityId: 3")
+        exported = api.http("GET", "/export/changes.jsonl").text
+        assert set(re.findall("'(777|888)'", str(logged))) == expected
+        assert set(re.findall('"(777|888)"', exported)) == expected
+
+
+def test_a_security_taken_out_in_error_is_restored_with_a_notice(hub, admin, client):
+    (symbol,) = admin("{ security(id: 3) { symbol } }").values()
+    admin.do("securityChange", "id: 3, input: {kind: BOND}")
+    hub.at("2026-03-10 12:02")
+    new_files(client)
+    admin.do("securityCorrect", "id: 3, input: {kind: SHARE}")
+    hub.catch_up()
+    assert f"3, {symbol}: it was left out in error" in new_files(client)[0][2].decode()

@@ -16,7 +16,7 @@ from hub.basics.clock import parse_date, parse_moment
 from hub.basics.errors import NotFound
 from hub.board.delay import DelayedView
 from hub.board.tables import DayResult
-from hub.reference.tables import SecurityChange, changes_within
+from hub.reference.tables import SecurityChange
 from hub.store.reader import Condition, Reader
 from hub.store.rows import Row
 
@@ -44,10 +44,9 @@ def _within(
 
 def _changes(request: Request) -> Source:
     given = Parameters(request, "since", "asOf", "knownAt")
-    visible = changes_within(snapshot_for(request, given).sections)
-    return partial(
-        changes_table, where=[*visible, *_within(request, given, SecurityChange, "effective_on")]
-    )
+    sections = snapshot_for(request, given).sections
+    where = _within(request, given, SecurityChange, "effective_on")
+    return partial(changes_table, where=where, sections=sections)
 
 
 def _results(request: Request) -> Source:

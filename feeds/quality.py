@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import combinations
 
 from feeds.mfb30.contents import entries_of
 from hub.basics.text import skeleton
+from hub.reference.duplicates import Twins, twins_among
 from hub.reference.fields import as_text, public_name
 from hub.reference.master import Master
 from hub.reference.records import Issuer, Security
@@ -51,7 +52,7 @@ def findings_of_records(snapshot: Snapshot) -> Sequence[Finding]:
     return [
         *(finding for each in records for finding in _disagreements(snapshot, each)),
         *_missing(snapshot),
-        *_duplicates(securities),
+        *_duplicates(snapshot, securities),
         *_successions(securities),
     ]
 
@@ -104,11 +105,21 @@ def _sharing(keyed: Iterable[tuple[object, Security]]) -> Iterator[list[Security
     return (group for group in groups.values() if len(group) > 1)
 
 
-def _duplicates(securities: Sequence[Security]) -> Iterator[Finding]:
+def _duplicates(snapshot: Snapshot, securities: Sequence[Security]) -> Iterator[Finding]:
+    def twins(subject: Subject, records: Iterable[Security | Issuer]) -> Iterator[Twins]:
+        statements_of = partial(snapshot.master.statements, subject, edition=snapshot.edition)
+        return twins_among(subject, (each.id for each in records), statements_of)
+
+    kind = FindingKind.SUSPECTED_DUPLICATE
+    pairs = {(one, other): text for one, other, text in twins(Subject.SECURITY, securities)}
     for first, *others in _sharing((each.isin, each) for each in securities if each.isin):
-        for other in others:
-            message = f"Securities {first.id} and {other.id} both have the ISIN {first.isin}."
-            yield Finding(FindingKind.SUSPECTED_DUPLICATE, message, other.id, other_id=first.id)
+        for twin in others:
+            message = f"Securities {first.id} and {twin.id} both have the ISIN {first.isin}."
+            pairs[first.id, twin.id] = message
+    for (one, other), message in pairs.items():
+        yield Finding(kind, message, other, other_id=one)
+    for one, other, message in twins(Subject.ISSUER, snapshot.issuers()):
+        yield Finding(kind, message, issuer_id=other, other_id=one)
 
 
 def _successions(securities: Sequence[Security]) -> Iterator[Finding]:

@@ -173,7 +173,7 @@ def read(text: str, venue: str) -> SourceFile:
     for element in elements(text, "ISSUER"):
         root = element.getroottree().getroot()
         if (report := root.find("{*}MFB30")) is None:
-            raise InvalidInput("The document is not an MFB30 report.")
+            raise InvalidInput("The document is not an MFB30 report: RTS_DOC holds no MFB30.")
         if name_of(element) == "ISSUER":
             for each in reader.entries(element, root, report.get("ReportMode") == "CHANGE"):
                 (
@@ -183,6 +183,8 @@ def read(text: str, venue: str) -> SourceFile:
                 )
             element.clear()
     assert report is not None
+    if not report.get("ReportDate"):
+        raise InvalidInput("The MFB30 element has no ReportDate.", "ReportDate")
     with blaming("ReportDate"):
         file.dated = parse_date(report.get("ReportDate", ""))
     if report.get("ReportMode") not in ("FULL", "CHANGE"):

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TypeVar
 
-from hub.basics.errors import InvalidInput, LimitExceeded, Refusal
+from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
 from hub.basics.text import tidy
 from loaders.tabular.cells import Dates, Exact, Numbers, refuse_if_made_a_number, written_out
 from loaders.tabular.decoding import CUT_OFF
@@ -123,7 +123,10 @@ class Table:
         for index, heading in enumerate(header.cells):
             column = self.layout.column(heading)
             if column in positions:
-                raise InvalidInput(f"The header has the column {column} twice. Remove one.")
+                raise InvalidInput(
+                    f"The header has one column twice, as {shown(self.headings[column])} and "
+                    f"{shown(tidy(heading))}. Remove one."
+                )
             if column:
                 positions[column], self.headings[column] = index, tidy(heading)
             elif heading.strip():

@@ -72,7 +72,9 @@ def sheets(data: bytes) -> dict[str, list[Record]]:
             for name in book.sheet_names
         }
     except (CalamineError, zipfile.BadZipFile) as error:
-        raise InvalidInput(f"The workbook cannot be read: {error}.") from None
+        raise InvalidInput(
+            f"The workbook is damaged, cut off or has a password ({error}). Save it again as xlsx."
+        ) from None
 
 
 def _check_extent(data: bytes) -> None:

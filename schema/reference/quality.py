@@ -44,7 +44,7 @@ class QualityFinding:
     message: str = about("All of it, in a sentence.")
     security_id: ID | None = about("The security, if it is about one.")
     issuer_id: ID | None = about("The issuer, if it is about one.")
-    other_id: ID | None = about("The security that it may duplicate or succeed.")
+    other_id: ID | None = about("The security or issuer that it may duplicate or succeed.")
     field: str | None = about("The field or the column.")
     venue: str | None = about("The venue, for a field of a listing.")
     opinions: list[SourceOpinion] = about(

@@ -183,3 +183,21 @@ def test_a_load_merges_nothing_that_its_source_tells_apart_or_that_awaits_a_deci
     report = admin.load(moex.listing(moex.row(1, "AAA")), "2026-03-01", partial=True)
     assert "not merged while decision 1 is pending" in report["notes"][0]
     assert admin.rows("securities", "id") == [("1",), ("2",), ("3",)]
+
+
+def test_twins_that_a_later_file_links_are_reported_until_merged(admin):
+    head = "kind;isin;registrationNumber;issuer.fullName;issuer.inn\n"
+    admin.load(f"{head}SHARE;;1-01-00001-A;Hedgehog;\n".encode())
+    admin.load(moex.listing(moex.row(1, "AAA")), "2026-02-01")
+    assert admin.rows("dataQuality", "message", "kind: SUSPECTED_DUPLICATE") == []
+    linking = moex.row(1, "AAA", REGISTRY_NUMBER="1-01-00001-A", EMITENT_FULL_NAME="Hedgehog")
+    admin.load(moex.listing(linking), "2026-03-01")
+    assert admin.rows(
+        "dataQuality", "securityId issuerId otherId message", "kind: SUSPECTED_DUPLICATE"
+    ) == [
+        ("2", None, "1", "Securities 1 and 2 have both had the registration number 1-01-00001-A."),
+        (None, "2", "1", "Issuers 1 and 2 have both had the name Hedgehog."),
+    ]
+    admin.do("issuerMerge", "id: 1, into: 2")
+    admin.do("securityMerge", "id: 1, into: 2")
+    assert admin.rows("dataQuality", "message", "kind: SUSPECTED_DUPLICATE") == []

@@ -23,6 +23,8 @@ _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:([-./])(\d{{1,2}})\2(\d{{1,2}})|(\d\d)(\
 _YEAR_LAST = re.compile(rf"(\d{{1,2}})([-./])(\d{{1,2}})\2(\d{{4}}){_TIME}")
 _EXCEL_SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
 _PLACEHOLDER = re.compile(r"[0\W]+|нет|б/н|отсутствует|(нет|не) [а-яё ]+", re.IGNORECASE)
+UNCALCULATED = "#UNCALCULATED!"
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|Н/Д|[A-ZА-Я/0]+[!?]|##+)")
 _KEEP_AS_TEXT = "Format the column as text, and export it again."
 _EXCEL_EPOCH = date(1899, 12, 30)
 _FLAGS = {
@@ -152,3 +154,10 @@ def refuse_if_made_a_number(text: str) -> None:
         raise InvalidInput(
             f"{shown(text)} is text that a spreadsheet took for a number. {_KEEP_AS_TEXT}"
         )
+
+
+def refuse_if_an_error(cell: str) -> None:
+    if cell == UNCALCULATED:
+        raise InvalidInput("Its formula has no value. Open the file in a spreadsheet, and save it.")
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        raise InvalidInput(f"{shown(cell)} is a spreadsheet's error, not a value. Mend the cell.")

@@ -8,7 +8,14 @@ from typing import TypeVar
 
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
 from hub.basics.text import tidy
-from loaders.tabular.cells import Dates, Exact, Numbers, refuse_if_made_a_number, written_out
+from loaders.tabular.cells import (
+    Dates,
+    Exact,
+    Numbers,
+    refuse_if_an_error,
+    refuse_if_made_a_number,
+    written_out,
+)
 from loaders.tabular.decoding import CUT_OFF
 from loaders.tabular.delimited import DELIMITERS, Record
 from loaders.tabular.layouts import Layout
@@ -35,6 +42,8 @@ class Row:
         try:
             if cell and "\ufffd" in cell:
                 raise InvalidInput("A character was lost when the file was saved.")
+            if cell and cell[0] == "#":
+                refuse_if_an_error(cell)
             if cell and "E+" in cell:
                 written_out(cell)
                 if isinstance(value := parse(cell), str):

@@ -4,6 +4,7 @@ import io
 import json
 import re
 import zipfile
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
@@ -12,7 +13,7 @@ from typing import Any
 from hub.basics.clock import business_date
 from hub.basics.errors import InvalidInput, LimitExceeded
 from hub.basics.money import plain
-from loaders.tabular.cells import Exact
+from loaders.tabular.cells import UNCALCULATED, Exact
 from loaders.tabular.delimited import Record
 from loaders.unpacking import is_zip
 
@@ -20,6 +21,11 @@ MAX_ROWS = 1_000_000
 MAX_CELLS = 30_000_000
 _XLS, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
 _CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Z]{1,3})([0-9]{1,7})["']""")
+_ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
+# As libraries write a formula, leaving it to a spreadsheet to work out.
+_UNCALCULATED = re.compile(
+    rb'<c (r="\w+")(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+)
 # Past this a float no longer holds every whole number.
 _EXACT_FLOATS = 1e15
 
@@ -63,6 +69,7 @@ def sheets(data: bytes) -> dict[str, list[Record]]:
     try:
         if is_zip(data):
             _check_extent(data)
+            data = _with_errors_as_text(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         return {
             name: [
@@ -71,7 +78,7 @@ def sheets(data: bytes) -> dict[str, list[Record]]:
             ]
             for name in book.sheet_names
         }
-    except (CalamineError, zipfile.BadZipFile) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error) as error:
         raise InvalidInput(
             f"The workbook is damaged, cut off or has a password ({error}). Save it again as xlsx."
         ) from None
@@ -87,6 +94,28 @@ def _check_extent(data: bytes) -> None:
                 rows = max(rows, int(address[2]))
             widest = max(letters, key=lambda each: (len(each), each))
             _check_size(rows, sum((c - 64) * 26**n for n, c in enumerate(reversed(widest))))
+
+
+def _with_errors_as_text(data: bytes) -> bytes:
+    """Calamine gives `#REF!` as a blank, and a blank would take back a good value."""
+    marked = rb'<c \1 t="str"><v>%b</v></c>' % UNCALCULATED.encode()
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        changed = {}
+        for name in (each for each in archive.namelist() if "worksheets/" in each):
+            text = sheet = archive.read(name)
+            if b't="e"' in text or b"t='e'" in text:
+                text = _ERROR_TYPE.sub(rb"\1str", text)
+            if b"</f>" in text:
+                text = _UNCALCULATED.sub(marked, text)
+            if text != sheet:
+                changed[name] = text
+        if not changed:
+            return data
+        file = io.BytesIO()
+        with zipfile.ZipFile(file, "w") as copy:
+            for name in dict.fromkeys(archive.namelist()):
+                copy.writestr(name, changed.get(name) or archive.read(name))
+    return file.getvalue()
 
 
 def parquet_records(data: bytes, max_bytes: int) -> list[Record]:

@@ -1,11 +1,13 @@
 """Each form of a file reads as the clean one does, or is refused with its cause."""
 
 import gzip
+import io
 import json
 from datetime import date
 from decimal import Decimal
 
 import pytest
+import xlsxwriter
 
 from feeds.tables import csv_table
 from hub.basics.errors import Refusal
@@ -244,3 +246,21 @@ def test_totals_are_skipped_and_a_bad_stamp_costs_only_its_row():
     file = Reading().file(moex.listing(moex.row(3, "B", DATESTAMP="soon"), *ROWS))
     assert [(each.line, each.column) for each in file.rejections] == [(2, "DATESTAMP")]
     assert (file.dated, len(file.entries)) == (date(2026, 2, 2), 2)
+
+
+def test_a_spreadsheets_error_is_not_taken_for_a_blank():
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["kind", "symbol", "faceValue"])
+        for row, value in enumerate(("#DIV/0!", "", "#N/A", 2), 1):
+            sheet.write_row(row, 0, ["BOND", f"S{row}"])
+            sheet.write_formula(row, 2, "=1+1", None, value)
+    read = Reading().file(file.getvalue())
+    assert [entry.security["face_value"] for entry in read.entries] == [None, 2]
+    assert [each.reason.partition(".")[0] for each in read.rejections] == [
+        "'#DIV/0!' is a spreadsheet's error, not a value",
+        "Its formula has no value",
+    ]
+    (rejection,) = Reading().file("kind;symbol\nBOND;#ССЫЛКА!\n".encode()).rejections
+    assert "a spreadsheet's error" in rejection.reason

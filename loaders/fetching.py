@@ -1,7 +1,9 @@
 """Files fetched on a schedule, from URLs that only the operator's own file names."""
 
 import asyncio
+import re
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from pathlib import Path
@@ -13,7 +15,7 @@ from hub.basics.errors import Conflict, InvalidInput, LimitExceeded
 from hub.jobs.runner import Job, Runs
 from hub.reference.master import Master
 from hub.store.store import Store
-from loaders.iss.blocks import Blocks
+from loaders.iss.blocks import Blocks, from_csv
 from loaders.iss.securities import read_blocks
 from loaders.loading import LoadOptions, Reading, apply, find_iss_blocks
 from loaders.mapping import Mapping
@@ -24,6 +26,8 @@ from loaders.unpacking import unpack
 
 MAX_PAGES = 10_000
 _FIRST_PAUSE_SECONDS = 0.5
+# An ISS table in CSV, without its block's name above it.
+_BARE_HEADER = re.compile(r'("?\w+"?[;,\t])*"?secid"?[;,\t]', re.IGNORECASE)
 
 
 class Scheduled(BaseModel):
@@ -63,7 +67,16 @@ def fetching_jobs(path: Path, max_bytes: int, options: LoadOptions) -> list[Job]
         )
         fetcher = _Fetcher(each, max_bytes, replace(options, partial=each.partial, mapping=mapping))
         about = f"Loads a file from {each.url.host} every {each.every_minutes} minutes."
-        jobs.append(Job(fetcher.name, about, fetcher.is_due, fetcher.run, needs_server=True))
+        jobs.append(
+            Job(
+                fetcher.name,
+                about,
+                fetcher.is_due,
+                fetcher.run,
+                needs_server=True,
+                may_be_abandoned=True,
+            )
+        )
     return jobs
 
 
@@ -87,46 +100,50 @@ class _Fetcher:
             httpx.URL(str(self.source.url)),
         )
         async with httpx.AsyncClient(follow_redirects=True, max_redirects=5, timeout=None) as http:
-            pages = [await self._get(http, url, self.max_bytes)]
+            # Later pages are asked where the first was found: a redirect may drop `start`.
+            page, url = await self._get(http, url, self.max_bytes)
+            pages = [page]
             blocks = await asyncio.to_thread(self._blocks, pages[0])
             if blocks and blocks.get("securities"):
                 await self._add_later_pages(http, url, pages, blocks)
-        if blocks:
-            loadable = await asyncio.to_thread(read_blocks, blocks, reading.on_progress)
-            report = await apply(store, self.source.name, pages, loadable, reading)
-        else:
-            report = await apply(
-                store,
-                self.source.name,
-                pages,
-                await asyncio.to_thread(reading.file, pages[0]),
-                reading,
+        if not blocks or len(pages) == 1:
+            loadable = await asyncio.to_thread(reading.file, page)
+        elif self.options.mapping:
+            raise InvalidInput(
+                f"It is an ISS reply of {len(pages)} pages, and a mapping reads only one. "
+                "Remove the mapping. Nothing was loaded."
             )
+        else:
+            loadable = await asyncio.to_thread(read_blocks, blocks, reading.on_progress)
+        report = await apply(store, self.source.name, pages, loadable, reading)
         if report.held:
             raise Conflict(report.held)
         return f"Pages {len(pages)}, {report.summary}."
 
     def _blocks(self, page: bytes) -> Blocks | None:
         data = unpack(page, self.options.max_unpacked_bytes)
-        return (
-            None
-            if self.options.mapping or is_binary_table(data)
-            else find_iss_blocks(decode_text(data))
-        )
+        if is_binary_table(data):
+            return None
+        text = decode_text(data)
+        if _BARE_HEADER.match(text):
+            # One that a person has saved, with a footer, is no page.
+            with suppress(InvalidInput):
+                return from_csv(f"securities\n\n{text}")
+        return find_iss_blocks(text)
 
     async def _add_later_pages(
         self, http: httpx.AsyncClient, url: httpx.URL, pages: list[bytes], blocks: Blocks
     ) -> None:
         """A reply need not say that it is a page, so the hub asks on until nothing new comes."""
-        rows, first = blocks["securities"], int(url.params.get("start", "0"))
+        rows, first = blocks["securities"], _count_in(url.params.get("start")) or 0
         cursor = next((row for _, row in blocks.get("securities.cursor", ())), {})
-        total = int(cursor["TOTAL"]) if "TOTAL" in cursor else None
+        total = _count_in(cursor.get("TOTAL"))
         seen = {_identity(row) for _, row in rows}
         while total is None or first + len(rows) < total:
             if len(pages) == MAX_PAGES:
                 raise LimitExceeded(f"The reply has over {MAX_PAGES:,} pages.")
             room = self.max_bytes - sum(map(len, pages))
-            page = await self._get(http, url.copy_set_param("start", first + len(rows)), room)
+            page, _ = await self._get(http, url.copy_set_param("start", first + len(rows)), room)
             later = await asyncio.to_thread(self._blocks, page)
             if later is None or "securities" not in later:
                 raise InvalidInput(
@@ -143,7 +160,9 @@ class _Fetcher:
             seen |= identities
             rows += list(enumerate((row for _, row in later["securities"]), rows[-1][0] + 1))
 
-    async def _get(self, http: httpx.AsyncClient, url: httpx.URL, room: int) -> bytes:
+    async def _get(
+        self, http: httpx.AsyncClient, url: httpx.URL, room: int
+    ) -> tuple[bytes, httpx.URL]:
         for attempt in range(self.source.retries + 1):
             await asyncio.sleep(_FIRST_PAUSE_SECONDS * (2**attempt - 1))
             try:
@@ -152,7 +171,7 @@ class _Fetcher:
                     http.stream("GET", url) as response,
                 ):
                     if response.status_code == 200:
-                        return await _body(response, room)
+                        return await _body(response, room), response.url
                 cause = f"it answered {response.status_code}"
                 if response.status_code < 500 and response.status_code not in (408, 429):
                     break
@@ -163,9 +182,13 @@ class _Fetcher:
         raise Conflict(f"{url.host} could not be read: {cause}. Nothing was loaded.")
 
 
+def _count_in(text: str | None) -> int | None:
+    return int(text) if text and re.fullmatch("[0-9]{1,18}", text) else None
+
+
 def _identity(row: dict[str, str]) -> tuple[str | None, ...]:
     """Not the whole row: prices in it move between requests."""
-    return row.get("SECID") or row.get("secid"), row.get("BOARDID")
+    return row.get("SECID") or row.get("secid"), row.get("BOARDID") or row.get("boardid")
 
 
 async def _body(response: httpx.Response, room: int) -> bytes:

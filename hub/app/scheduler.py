@@ -19,7 +19,7 @@ TICK_SECONDS = 1
 
 @asynccontextmanager
 async def scheduled(hub: Hub) -> AsyncIterator[None]:
-    runs: set[asyncio.Task[None]] = set()
+    runs: dict[asyncio.Task[None], Job] = {}
 
     async def run(job: Job) -> None:
         try:
@@ -34,8 +34,8 @@ async def scheduled(hub: Hub) -> AsyncIterator[None]:
         for job in hub.jobs.jobs.values():
             if not hub.jobs.is_busy(job):
                 task = asyncio.create_task(run(job))
-                runs.add(task)
-                task.add_done_callback(runs.discard)
+                runs[task] = job
+                task.add_done_callback(runs.pop)
 
     scheduler = AsyncIOScheduler(timezone=UTC)
     scheduler.add_job(tick, "interval", seconds=TICK_SECONDS, misfire_grace_time=None)
@@ -46,4 +46,7 @@ async def scheduled(hub: Hub) -> AsyncIterator[None]:
         scheduler.pause()
         await asyncio.sleep(0)
         scheduler.shutdown()
-        await asyncio.gather(*runs)
+        for task, job in runs.items():
+            if job.may_be_abandoned:
+                task.cancel()
+        await asyncio.gather(*runs, return_exceptions=True)

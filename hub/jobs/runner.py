@@ -30,6 +30,8 @@ class Job:
     run: Callable[[Store], Awaitable[str]]
     # Whether it is left to a serving hub, and not done whenever the hub is opened.
     needs_server: bool = False
+    # Whether a stopping hub cuts it short, because it may wait long on another system.
+    may_be_abandoned: bool = False
 
 
 class Runs(Projection):

@@ -9,7 +9,7 @@ from typing import Any
 
 import orjson
 
-from hub.basics.errors import InvalidInput, LimitExceeded, Refusal
+from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, Unavailable
 from hub.jobs.runner import Job
 from hub.store.store import Store
 from loaders.loading import LoadOptions, described, load
@@ -78,6 +78,8 @@ class Inbox:
         try:
             data, options = await asyncio.to_thread(self._read, path)
             return described(await load(store, name, data, options), name, options)
+        except Unavailable:
+            raise  # The file is not at fault, and stays for the next run.
         except Refusal as refusal:
             message = refusal.message
         return {"file": name, "errors": [{"message": message}]}

@@ -32,7 +32,7 @@ async def scheduled(hub: Hub) -> AsyncIterator[None]:
         hub.store.memory[DelayedBoard].release()
         # Each in a task of its own, so that a long report does not hold up an auction's close.
         for job in hub.jobs.jobs.values():
-            if not hub.jobs.is_busy(job):
+            if not hub.jobs.is_busy(job) and not hub.store.is_cut_off:
                 task = asyncio.create_task(run(job))
                 runs[task] = job
                 task.add_done_callback(runs.pop)

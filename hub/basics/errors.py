@@ -15,6 +15,7 @@ class Code(StrEnum):
     AMBIGUOUS = "AMBIGUOUS"
     LIMIT_EXCEEDED = "LIMIT_EXCEEDED"
     RATE_LIMITED = "RATE_LIMITED"
+    UNAVAILABLE = "UNAVAILABLE"
 
 
 class Refusal(Exception):
@@ -58,6 +59,12 @@ class Ambiguous(Refusal):
 
 class LimitExceeded(Refusal):
     code = Code.LIMIT_EXCEEDED
+
+
+class Unavailable(Refusal):
+    """The fault is the database's, not the request's: the same request may succeed later."""
+
+    code = Code.UNAVAILABLE
 
 
 class RateLimited(Refusal):

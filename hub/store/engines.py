@@ -5,14 +5,14 @@ import shutil
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import pyarrow
 import sqlalchemy
 from sqlalchemy import URL, Column, Connection, Table, TypeDecorator, types
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from hub.basics.errors import Conflict, InvalidInput
 from hub.store.rows import JsonText, Row, to_json
@@ -37,6 +37,8 @@ _SESSION = (
     # A job's lock is held by a transaction that does nothing else.
     " SET idle_in_transaction_session_timeout = 0"
 )
+# PostgreSQL's classes: connection, resources, shutdown and I/O; and a server that is read-only.
+_OUTAGE_STATES = ("08", "53", "57P", "58", "25006")
 _ARROW_TYPES: tuple[tuple[type[Any], Any], ...] = (
     (types.Integer, pyarrow.int64()),
     (types.String, pyarrow.large_string()),
@@ -252,7 +254,12 @@ class PostgreSQL(Engine):
         finally:
             if not held:
                 connection.close()
-        return connection.close if held else None
+
+        def release() -> None:
+            with suppress(DBAPIError):  # A lost connection has freed the lock already.
+                connection.close()
+
+        return release if held else None
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
         _copy(connection, table.name, {column.name: _cells(column, rows) for column in table.c})
@@ -271,6 +278,17 @@ def _copy(connection: Connection, table_name: str, columns: dict[str, list[Any]]
 def _set_up_session(driver: Any, record: object) -> None:
     driver.execute(_SESSION)
     driver.commit()
+
+
+def is_outage(error: Exception) -> bool:
+    """Whether the database is away or out of room, whatever it was asked."""
+    cause = error.orig if isinstance(error, DBAPIError) else error
+    # By name, because only one engine's driver is loaded.
+    kinds = {kind.__name__ for kind in type(cause).__mro__}
+    if type(cause).__module__.startswith("psycopg"):
+        state = getattr(cause, "sqlstate", None)
+        return state.startswith(_OUTAGE_STATES) if state else "OperationalError" in kinds
+    return not kinds.isdisjoint(("IOException", "FatalException"))
 
 
 def _driver(connection: Connection) -> Any:

@@ -20,7 +20,7 @@ TICK = timedelta(microseconds=1)
 
 
 class Diverged(Exception):
-    """The database has lost entries that this node has read: it was restored, or failed over."""
+    """Memory cannot be brought level, as when a failover loses entries that it has read."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,7 @@
 """The store as the rest of the hub sees it: memory to look in, SQL to read, commands to submit."""
 
 import asyncio
+import logging
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager, suppress
 from datetime import date, datetime
@@ -8,8 +9,9 @@ from enum import StrEnum
 from typing import IO, Any, Self, TypeVar, cast
 
 from hub.basics.clock import Clock, business_date
+from hub.basics.errors import Unavailable
 from hub.store.commands import THE_HUB, Actor, Command, Consequence
-from hub.store.engines import Engine
+from hub.store.engines import Engine, is_outage
 from hub.store.ledger import Diverged, Ledger, Progress, Request
 from hub.store.memory import Memory, Projection
 from hub.store.reader import Condition, Reader, matching
@@ -18,6 +20,7 @@ from hub.store.tails import Tail
 from hub.store.upgrade import upgrade
 from hub.store.writer import Writer
 
+log = logging.getLogger(__name__)
 T = TypeVar("T")
 R = TypeVar("R", bound=Row)
 
@@ -99,7 +102,18 @@ class Store:
             with self._engine.pool.connect() as connection:
                 return query(Reader(connection))
 
-        return await asyncio.to_thread(run)
+        try:
+            return await asyncio.to_thread(run)
+        except Exception as error:
+            if not is_outage(error):
+                raise
+            log.warning("A read failed: %s", error)
+            raise Unavailable("The database cannot be read just now. Try again later.") from error
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether the last attempt to read the journal failed."""
+        return self._writer.fault is not None
 
     async def keep_up(self) -> Readiness:
         """Waits, though not for long, until memory has all that was committed before this call."""

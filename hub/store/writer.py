@@ -10,15 +10,22 @@ from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import Connection
 
+from hub.basics.errors import Unavailable
 from hub.store.commands import THE_HUB, Command, Work
+from hub.store.engines import is_outage
 from hub.store.journal import JournalEntry
-from hub.store.ledger import Ledger, Progress, Request
+from hub.store.ledger import Diverged, Ledger, Progress, Request
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 MAX_BATCH = 1000
 FOLLOW_INTERVAL_SECONDS = 0.25
+_NOT_WRITTEN = "The database cannot be written to just now. Nothing was done. Try again later."
+_IN_DOUBT = (
+    "The database did not confirm the write, which may or may not have been made. "
+    "Look first, or send it again with the same idempotency key."
+)
 
 
 class _Waiting(NamedTuple):
@@ -53,6 +60,8 @@ class Writer:
         self._woken = False
         # A commit that failed may have gone through all the same.
         self._in_doubt = False
+        # Whether memory took in only a part of some commit.
+        self._spoilt = False
         self._advanced = asyncio.Event()
         self._thread = ThreadPoolExecutor(1, "refhub-writer")
         self._task = asyncio.create_task(self._run())
@@ -137,16 +146,22 @@ class Writer:
             finally:
                 await self._call(connection.close)
         except Exception as error:
-            # One request's rows may be what the database refused, so each tries alone. But not
-            # after a failed commit, which may have gone through all the same.
-            if len(batch) > 1 and not committing:
+            if committing:
+                log.error("A commit failed: %s", error)
+                self._in_doubt = True
+                await self._follow()
+                outcomes = [Unavailable(_IN_DOUBT) for _ in batch]
+            elif self.fault or is_outage(error):
+                if not self.fault:
+                    log.error("A write failed: %s", error)
+                outcomes = [Unavailable(_NOT_WRITTEN) for _ in batch]
+            elif len(batch) > 1:
+                # One request's rows may be what the database refused, so each tries alone.
                 for waiting in batch:
                     await self._serve([waiting])
                 return
-            outcomes = [error] * len(batch)
-            if committing:
-                self._in_doubt = True
-                await self._follow()
+            else:
+                outcomes = [error]
         for waiting, outcome in zip(batch, outcomes, strict=True):
             _answer(waiting.answer, outcome)
 
@@ -166,6 +181,8 @@ class Writer:
         return connection
 
     async def _begin_level(self, lock: bool) -> Connection:
+        if self._spoilt:
+            raise Diverged("Memory failed to take in committed rows. Restart this node.")
         if self._in_doubt:
             await self._call(self._ledger.reconnect)
         connection = await self._call(self._ledger.begin, lock)
@@ -181,7 +198,12 @@ class Writer:
     def _advance(self, progress: Progress) -> None:
         if progress.last_numbers != self.progress.last_numbers:
             self.progress = progress.onward()
-            self._publish(progress)
+            try:
+                self._publish(progress)
+            except Exception:
+                log.exception("Memory failed to take in committed rows")
+                self._spoilt = True
+                raise
             self._advanced.set()
             self._advanced.clear()
 

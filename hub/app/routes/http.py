@@ -37,6 +37,7 @@ _STATUSES = {
     Code.LIMIT_EXCEEDED: 413,
     Code.RULE_VIOLATION: 422,
     Code.RATE_LIMITED: 429,
+    Code.UNAVAILABLE: 503,
 }
 
 

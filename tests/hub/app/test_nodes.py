@@ -1,6 +1,6 @@
 """Several nodes on one real PostgreSQL."""
 
-import asyncio
+import socket
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -11,7 +11,7 @@ import psutil
 import psycopg
 import pytest
 
-from hub.jobs.runner import Job, Runner
+from hub.basics.clock import SystemClock
 from hub.store import writer
 from tests.support.board import best, list_instruments, post, terms
 from tests.support.command import Command
@@ -19,6 +19,8 @@ from tests.support.node import Node
 from tests.support.spb import listing, share
 from tests.support.streams import over_socket, over_sse, take
 from tests.support.waiting import eventually
+
+SOURCES = '[[source]]\nname = "exchange"\nurl = "http://127.0.0.1:{port}/list.csv"\n'
 
 
 def on(node, api):
@@ -72,7 +74,8 @@ def test_two_processes_serve_as_one_hub_and_ride_out_a_database_restart(nodes, t
         assert [health(each) for each in (one, two)] == [(503, "unreachable")] * 2
         assert health(one, "/livez") == (200, "alive")
         assert best(on(two, maker)) == ("10", None)
-        assert maker.refused("quotePost", f"input: {terms(price=99)}").startswith("INTERNAL")
+        assert maker.refused("quotePost", f"input: {terms(price=99)}").startswith("UNAVAILABLE")
+        assert maker.refusal("{ quoteEvents { totalCount } }").startswith("UNAVAILABLE")
         database.ensure_postgres_running()
         eventually(lambda: health(one) == health(two) == (200, "ready"))
 
@@ -158,34 +161,30 @@ def test_a_node_stops_writing_if_the_database_goes_back_in_time(hub):
         connection.execute("DELETE FROM journal WHERE number = (SELECT max(number) FROM journal)")
     eventually(lambda: health(hub) == (503, "diverged"))
     assert hub.admin.refused("organisationCreate", 'input: {name: "X", roles: []}').startswith(
-        "INTERNAL"
+        "UNAVAILABLE"
     )
 
 
-def test_a_job_runs_on_one_node_and_another_takes_over_when_its_lock_is_lost(hub, other):
-    runs, stuck = [], asyncio.Event()
-
-    async def run(store):
-        runs.append(store)
-        if store is hub.store:
-            await stuck.wait()
-        return "Done."
-
-    job = Job("chore", "", lambda store: other.store not in runs, run)
-    first = asyncio.run_coroutine_threadsafe(Runner(hub.store, [job]).run_if_due(job), hub._loop)
-    eventually(lambda: runs)
-    other.run(Runner(other.store, [job]).run_if_due(job))
-    assert runs == [hub.store]
-
-    # To the database, a node's death is the end of its connections.
-    with psycopg.connect(hub.settings.database_url) as connection:
-        connection.execute(
-            "SELECT pg_terminate_backend(pid, 10000) FROM pg_locks WHERE locktype = 'advisory'"
-            " AND database = (SELECT oid FROM pg_database WHERE datname = current_database())"
-        )
-    other.run(Runner(other.store, [job]).run_if_due(job))
-    assert runs == [hub.store, other.store]
-    first.cancel()
+def test_a_job_runs_on_one_node_and_another_takes_over_when_that_one_is_killed(
+    nodes, tmp_path, new_database_url, start_hub
+):
+    url, sources = new_database_url("postgresql"), tmp_path / "sources.toml"
+    with socket.create_server(("127.0.0.1", 0)) as exchange:
+        exchange.settimeout(60)
+        sources.write_text(SOURCES.format(port=exchange.getsockname()[1]))
+        (doomed,) = nodes(Node(tmp_path, url, sources_file=sources))
+        with exchange.accept()[0]:  # Never answered, so the job stays running.
+            heir = start_hub(SystemClock(), database_url=url, sources_file=sources)
+            (name,) = (name for name in heir.hub.jobs.jobs if "exchange" in name)
+            assert "Another node is running" in heir.admin.refused("jobRun", f'name: "{name}"')
+            doomed.kill()
+        with exchange.accept()[0] as asking:
+            asking.recv(65536)
+            body = listing(share("AAA"))
+            asking.sendall(b"HTTP/1.1 200 OK\r\ncontent-length: %d\r\n\r\n%s" % (len(body), body))
+            runs = eventually(lambda: heir.admin.rows("jobRuns", "succeeded", f'job: "{name}"'))
+    assert runs == [(True,)]
+    assert heir.admin.rows("securities", "symbol") == [("AAA",)]
 
 
 def workers_of(node):

@@ -48,8 +48,8 @@ class Api:
     def nodes(self, field, fields, arguments=""):
         return self(f"{{ {field}(first: 1000 {arguments}) {{ nodes {{ {fields} }} }} }}")["nodes"]
 
-    def all_nodes(self, field, fields):
-        query = f"query($after: String) {{ {field}(first: 1000, after: $after) {{ nodes {{ {fields} }} pageInfo {{ endCursor }} }} }}"
+    def all_nodes(self, field, fields, arguments=""):
+        query = f"query($after: String) {{ {field}(first: 1000, after: $after {arguments}) {{ nodes {{ {fields} }} pageInfo {{ endCursor }} }} }}"
         after = None
         while (page := self(query, after=after))["nodes"]:
             yield from page["nodes"]

@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: clients demo test lint sdl constraints
+.PHONY: clients crashes demo test lint sdl release-baseline constraints
 
 demo: $(INSTALLED)
 	$(BIN)/refhub demo $(if $(PORT),--port $(PORT))
@@ -14,6 +14,15 @@ test: $(INSTALLED)
 clients:
 	npm install --prefix examples --no-package-lock --ignore-scripts --no-audit --no-fund
 
+# The long run of the crash harness.
+KILLS ?= 60
+SEED ?= 1
+crashes: $(INSTALLED)
+	for engine in duckdb postgresql; do \
+	  REFHUB_TEST_ENGINE=$$engine CRASH_KILLS=$(KILLS) CRASH_SEED=$(SEED) \
+	    $(BIN)/pytest -q -s tests/crashes || exit; \
+	done
+
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -23,6 +32,10 @@ lint: $(INSTALLED)
 sdl: $(INSTALLED)
 	$(BIN)/python -m schema.root > schema/schema.graphql.new
 	mv schema/schema.graphql.new schema/schema.graphql
+
+# What later versions must stay compatible with. See docs/releases.md.
+release-baseline: sdl
+	$(BIN)/python -m tests.releases.baseline
 
 # Pins the newest versions that pyproject.toml allows.
 constraints:

@@ -15,7 +15,7 @@ from hub.reference.loading.files import LoadReport, OnProgress, SourceFile, no_p
 from hub.reference.master import Master
 from hub.store.commands import THE_HUB, Actor, Command
 from hub.store.store import Store
-from loaders import markup, mfb30, moex, own, production_calendar, spb
+from loaders import markup, mfb30, moex, own, price_centre, production_calendar, spb
 from loaders.iss import blocks as iss_blocks
 from loaders.iss import securities as iss
 from loaders.iss.blocks import Blocks
@@ -25,7 +25,15 @@ from loaders.tabular.reading import is_binary_table, read_table, table_of_record
 from loaders.tabular.table import Table
 from loaders.unpacking import DEFAULT_MAX_UNPACKED_BYTES, unpack
 
-_LAYOUTS = (spb.LISTING, spb.TRADING, moex.LIST, iss.BOARDS, iss.SEARCH, own.TABLE)
+_LAYOUTS = (
+    price_centre.PRICES,
+    spb.LISTING,
+    spb.TRADING,
+    moex.LIST,
+    iss.BOARDS,
+    iss.SEARCH,
+    own.TABLE,
+)
 Loadable = SourceFile | Command[LoadReport]
 
 
@@ -71,7 +79,9 @@ class Reading:
             return production_calendar.read(markup.parse(text))
         raise InvalidInput(f"The file's layout is unknown: it is XML with the root {shown(root)}.")
 
-    def _table(self, table: Table) -> SourceFile:
+    def _table(self, table: Table) -> Loadable:
+        if table.layout is price_centre.PRICES:
+            return price_centre.ApplyPrices(table, self.options.as_of)
         if table.layout is own.TABLE:
             return own.read(table, self.home_venue, self.on_progress)
         source = (

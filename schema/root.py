@@ -15,6 +15,7 @@ from schema.declaring import Area, Audience
 from schema.reference import mutations as reference_mutations
 from schema.reference import quality
 from schema.reference import queries as reference_queries
+from schema.rfq import requests, users
 from schema.scalars import SCALARS
 
 AREAS = [
@@ -24,7 +25,7 @@ AREAS = [
         *(tariffs, invoices, contracts, disputes),
         *(reference_queries, reference_mutations, quality),
         *(admission, instruments, listing, quotes, terminal, public),
-        otc,
+        *(otc, requests, users),
     )
 ]
 

@@ -10,6 +10,7 @@ from hub.app.demo.clock import DemoClock
 from hub.app.demo.running import ALL_DAY, fill, starting_in_the_past
 from hub.app.settings import Settings
 from schema.root import SCHEMA
+from tests.support.running import Api
 
 ROOT = Path(__file__).parent.parent
 PAGES = sorted((ROOT / "docs").glob("*.md"))
@@ -19,15 +20,16 @@ OPERATIONS = (ROOT / "docs" / "operations.md").read_text()
 def test_the_examples_run_against_the_demo(start_hub, clock):
     demo_clock = starting_in_the_past(DemoClock(clock))
     hub = start_hub(clock=demo_clock, board_session=ALL_DAY)
-    hub.run(fill(hub.hub, demo_clock))
+    keys = hub.run(fill(hub.hub, demo_clock)).keys
     pages = "".join(page.read_text() for page in PAGES)
-    examples = re.findall(r"```graphql\n(.*?)```", pages, re.DOTALL)
+    # An example runs as the admin, unless its step begins "As `name`".
+    examples = re.findall(r"(?:As `(\w+)`[^`]*)?```graphql\n(.*?)```", pages, re.DOTALL)
     assert examples
-    for example in examples:
+    for name, example in examples:
         if example.startswith("subscription"):
             assert not validate(SCHEMA._schema, parse(example)), example
         else:
-            assert hub.admin(example), example
+            assert (Api(hub, keys[name]) if name else hub.admin)(example), example
 
 
 def test_every_setting_is_documented():

@@ -2,7 +2,10 @@
 
 from feeds.mfb30.delivery import feed_job
 from feeds.mfb30.xml import Sender
+from feeds.negotiation import SendDealDocuments
 from feeds.otc import ISSUE_LIST_JOB, Subscribers
+from collections.abc import Sequence
+from hub.store.commands import Consequence
 from hub.access.directory import Directory
 from hub.app.settings import Settings
 from hub.basics.clock import Clock, business_date
@@ -18,6 +21,7 @@ from hub.board import consequences as board
 from hub.board.book import Book
 from hub.board.close import SESSION_JOB
 from hub.board.delay import DelayedBoard
+from hub.board.fees import access_fees
 from hub.board.instruments import Instruments
 from hub.board.listing import MATURITY_JOB
 from hub.board.sessions import Sessions
@@ -27,12 +31,23 @@ from hub.mailbox.mirror import Mirror, mirror_job
 from hub.otc.attorneys import Powers
 from hub.reference.filling import FILL_JOB, FillRules
 from hub.reference.master import Master
+from hub.rfq import commands as rfq
+from hub.rfq.desk import Deals, Requests
+from hub.rfq.prices import PriceCentre
+from hub.rfq.tables import RfqDeal
+from hub.rfq.users import Representatives, Services
 from hub.store.memory import Projection
 from loaders.fetching import fetching_jobs
 from loaders.inbox import Inbox
 from loaders.loading import LoadOptions
 
-CONSEQUENCES = (*contracts.CONSEQUENCES, *board.CONSEQUENCES, *applications.CONSEQUENCES)
+CONSEQUENCES: Sequence[Consequence] = (
+    *contracts.CONSEQUENCES,
+    *board.CONSEQUENCES,
+    *applications.CONSEQUENCES,
+    *rfq.CONSEQUENCES,
+    (RfqDeal, SendDealDocuments),
+)
 
 
 def projections(settings: Settings, clock: Clock) -> list[Projection]:
@@ -58,6 +73,7 @@ def projections(settings: Settings, clock: Clock) -> list[Projection]:
         DelayedBoard(settings.quote_delay_minutes, clock),
         Powers(),
         Subscribers(),
+        *(Representatives(), Services(), PriceCentre(), Requests(), Deals()),
     ]
 
 
@@ -67,9 +83,9 @@ def jobs(settings: Settings) -> list[Job]:
         settings.max_file_bytes,
     )
     return [
-        *(SESSION_JOB, MATURITY_JOB, FILL_JOB, ISSUE_LIST_JOB),
+        *(SESSION_JOB, MATURITY_JOB, FILL_JOB, ISSUE_LIST_JOB, rfq.REQUEST_JOB),
         feed_job(sender_in(settings), settings.mfb30_strict),
-        billing_job(),
+        billing_job(access_fees),
         *([mirror_job(settings.mailbox_folder)] if settings.mailbox_folder else []),
         *([Inbox(settings.inbox_folder, most, options).job()] if settings.inbox_folder else []),
         *(fetching_jobs(settings.sources_file, most, options) if settings.sources_file else []),

@@ -11,6 +11,10 @@ from hub.billing.vocabulary import ContractScope, FeeUnit
 FIRST_DAY = date(2019, 1, 11)
 VAT = "VAT"
 REFERENCE_FINE = "REFERENCE_FINE"
+BOARD_VIEWING = "BOARD_VIEWING"
+BOARD_QUOTING = "BOARD_QUOTING"
+BOARD_NEGOTIATION = "BOARD_NEGOTIATION"
+RFQ_DEAL = "RFQ_DEAL"
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +34,10 @@ FEES = (
         "Штраф за каждый случай нарушения условий использования справочной информации",
         initial="250000",
     ),
+    Fee(BOARD_VIEWING, "Quote board: viewing, monthly", "Просмотр котировок, ежемесячно"),
+    Fee(BOARD_QUOTING, "Quote board: quoting, monthly", "Объявление котировок, ежемесячно"),
+    Fee(BOARD_NEGOTIATION, "Negotiation: access, monthly", "Индикация интереса, ежемесячно"),
+    Fee(RFQ_DEAL, "Negotiation: each agreement or contract", "За соглашение или договор"),
     Fee(
         VAT,
         "VAT, added to fees",

@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from hub.access.vocabulary import Role
-from hub.app.demo import market, securities
+from hub.app.demo import dealing, market, securities
 from hub.app.demo.clock import DemoClock
 from hub.app.demo.users import User, register
 from hub.app.hub import Hub, open_hub
@@ -23,11 +23,14 @@ from hub.billing.vocabulary import ContractScope
 from hub.reference.commands import Change, Exclude
 from hub.reference.lists import SecurityList
 from hub.reference.vocabulary import ListKind, Subject
+from hub.store.commands import Actor
 from hub.store.store import Store
 from loaders import spb
 from loaders.loading import LoadOptions, load
 
 SECURITIES = 3000
+# The first organisation of a new hub, with its first key.
+OPERATOR = Actor(1, 1)
 ALL_DAY = "00:00-24:00"
 QUERY = (
     '{ securities(filter: {search: \\"самовар\\"}, first: 3) '
@@ -94,8 +97,10 @@ async def fill(hub: Hub, clock: DemoClock) -> Demo:
         await makers.step(market.INSTRUMENTS // 3)
     clock.pretended = None
     await store.submit(Change(Subject.SECURITY, 2, {"issue_volume": Decimal(1_000_000)}))
+    keys = {"reader": reader.key, "client": client.key, "maker": maker.key}
+    keys |= await dealing.negotiate(store, OPERATOR)
     await hub.jobs.catch_up()
-    return Demo(makers, {"reader": reader.key, "client": client.key, "maker": maker.key})
+    return Demo(makers, keys)
 
 
 async def _serve_a_client(hub: Hub) -> User:

@@ -8,6 +8,7 @@ down_revision = "0004"
 
 def upgrade() -> None:
     _registry()
+    _negotiation()
 
 
 def _registry() -> None:
@@ -54,3 +55,60 @@ def _registry() -> None:
         as_of="date",
         edition="bigint",
     )
+
+
+def _negotiation() -> None:
+    create_table(
+        "representative",
+        id="bigint",
+        organisation_id="bigint",
+        name="text",
+        status="text",
+        due_on="date",
+        reason="text?",
+    )
+    create_table(
+        "rfq_services",
+        organisation_id="bigint",
+        settlement_drafts="boolean",
+        trade_reports="boolean",
+    )
+    create_table("centre_price", security_id="bigint", price="decimal", day="date")
+    create_table(
+        "rfq_request",
+        id="bigint",
+        organisation_id="bigint",
+        kind="text",
+        status="text",
+        instrument_id="bigint",
+        side="text",
+        terms="text",
+        source_id="bigint?",
+        audience="text",
+        recipients="text",
+        disclosed_to="bigint?",
+        submitted_at="timestamp",
+        starts_at="timestamp",
+        ends_at="timestamp",
+        fate="text",
+    )
+    create_table(
+        "rfq_deal",
+        id="bigint",
+        kind="text",
+        instrument_id="bigint",
+        security_id="bigint",
+        code="text",
+        isin="text?",
+        securities="decimal",
+        amount="decimal?",
+        amount_currency="text?",
+        buyer="text",
+        seller="text",
+        registration_number="text?",
+        reporter_id="bigint?",
+    )
+    create_table(
+        "rfq_event", organisation_id="bigint", kind="text", request_id="bigint", deal_id="bigint?"
+    )
+    index_on_postgresql("rfq_event", "organisation_id", "number")

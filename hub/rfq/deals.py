@@ -1,0 +1,132 @@
+"""Agreements and contracts, with their fee and their report to the OTC registry."""
+
+from decimal import Decimal
+
+from hub.access.directory import Directory
+from hub.access.vocabulary import Role
+from hub.basics.errors import Refusal
+from hub.basics.money import EXACT, percent_of
+from hub.basics.side import Side
+from hub.billing.fees import RFQ_DEAL
+from hub.billing.invoices import charge
+from hub.billing.tariffs import Tariffs
+from hub.board.instruments import Instruments, security_of
+from hub.mailbox.delivery import Recipient, notify
+from hub.otc.registry import Report, register
+from hub.otc.securities import is_on_a_quotation_list
+from hub.otc.tables import Capacity, OtcChannel
+from hub.reference.master import Master
+from hub.reference.records import Security
+from hub.reference.vocabulary import SecurityKind
+from hub.rfq.desk import Deals, Desk
+from hub.rfq.prices import lot_of
+from hub.rfq.tables import Party, RfqDeal, RfqRequest
+from hub.rfq.users import Services
+from hub.rfq.vocabulary import (
+    RfqAccount,
+    RfqDealKind,
+    RfqEventKind,
+    RfqKind,
+    RfqSide,
+    RfqStatus,
+    RfqVenue,
+)
+from hub.store.commands import Work
+from hub.store.memory import Memory
+
+_CAPACITIES = {
+    RfqAccount.OWN: Capacity.OWN,
+    RfqAccount.CLIENT: Capacity.FOR_CLIENT,
+    RfqAccount.TRUST: Capacity.TRUST,
+}
+
+
+def conclude(desk: Desk, first: RfqRequest, second: RfqRequest) -> None:
+    work = desk.work
+    instrument = work.memory[Instruments][first.instrument_id]
+    security = security_of(work.memory[Master], instrument, work.today)
+    parties = {
+        each.side: Party(each.organisation_id, each.id, each.terms) for each in (first, second)
+    }
+    securities = lot_of(security) * (first.terms.quantity or 0)
+    face_value = security.face_value if security.kind is SecurityKind.BOND else None
+    price = first.terms.price
+    deal = RfqDeal(
+        id=work.memory[Deals].next_id(work),
+        kind=RfqDealKind.CONTRACT if first.kind is RfqKind.OFFER else RfqDealKind.AGREEMENT,
+        instrument_id=instrument.id,
+        security_id=security.id,
+        code=instrument.code,
+        isin=security.isin,
+        securities=securities,
+        amount=percent_of(EXACT.multiply(face_value, securities), price)
+        if face_value and price
+        else None,
+        amount_currency=security.face_value_currency if face_value else None,
+        buyer=parties[RfqSide.BUY],
+        seller=parties[RfqSide.SELL],
+    )
+    deal = work.add(_reported(work, deal, security) if deal.contract_number else deal)
+    fee = work.memory[Tariffs].amount(RFQ_DEAL, work.today)
+    for request, other in ((first, second), (second, first)):
+        counterparty = other.organisation_id
+        recipients = list(dict.fromkeys([*desk[request.id].recipients, counterparty]))
+        # 04.04 §14: only on the exchange may the parties stay unknown to each other.
+        disclosed_to = None if request.terms.venue is RfqVenue.MOEX else counterparty
+        desk.put(desk[request.id].amended(recipients=recipients, disclosed_to=disclosed_to))
+        desk.end(request, RfqStatus.MATCHED)
+        charge(
+            work,
+            request.organisation_id,
+            RFQ_DEAL,
+            f"Negotiated deal {deal.id} in {deal.code}",
+            fee,
+        )
+    for request in (first, second):
+        desk.tell([request.organisation_id], RfqEventKind.DEAL, request, deal.id)
+
+
+def _is_participant(memory: Memory, user: int) -> bool:
+    return Role.OTC_REPORTER in memory[Directory].get_organisation(user).roles
+
+
+def may_report(memory: Memory, user: int, security: Security) -> bool:
+    """04.07 §4 and §5."""
+    is_served = memory[Services].of(user).trade_reports and _is_participant(memory, user)
+    return is_served and is_on_a_quotation_list(security)
+
+
+def _reported(work: Work, deal: RfqDeal, security: Security) -> RfqDeal:
+    """Once: by the registry's §1.2 the seller reports only if the buyer is no participant."""
+    is_buyers = _is_participant(work.memory, deal.buyer.organisation_id)
+    party, other = deal.parties if is_buyers else reversed(deal.parties)
+    terms = party.terms
+    if terms.report_trade is False or not may_report(work.memory, party.organisation_id, security):
+        return deal
+    report = Report(
+        party.organisation_id,
+        security.isin or security.symbol or deal.code,
+        Side.BUY if is_buyers else Side.SELL,
+        EXACT.multiply(security.face_value or 0, terms.price or Decimal(0)).scaleb(-2),
+        deal.amount_currency or "",
+        deal.securities,
+        terms.settlement_currency or "",
+        max(day for day in (terms.settlement_date, terms.delivery_date) if day),
+        _CAPACITIES[terms.account or RfqAccount.OWN],
+        reference=deal.contract_number,
+        counterparty_id=other.organisation_id,
+    )
+    (trade,) = register(work, [report], OtcChannel.NEGOTIATION)
+    if isinstance(trade, Refusal):
+        # The contract stands all the same, and its party must report it by hand.
+        to = Recipient.of(work.memory[Directory].get_organisation(party.organisation_id))
+        notify(
+            work,
+            to,
+            f"{deal.contract_number}",
+            f"The registry refused your contract's report. {trade.message}",
+        )
+        return deal
+    return deal.amended(
+        registration_number=trade.registration_number, reporter_id=party.organisation_id
+    )

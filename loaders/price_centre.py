@@ -1,0 +1,70 @@
+"""The price centre's prices: a table of ISINs and prices, with dates or without."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from hub.basics.errors import InvalidInput, NotFound, Refusal, blaming
+from hub.basics.identifiers import parse_isin
+from hub.basics.text import skeleton
+from hub.reference.loading.files import LoadReport, Rejection
+from hub.reference.master import Master
+from hub.reference.snapshot import Snapshot, the_only
+from hub.rfq.prices import PriceCentre, next_price
+from hub.rfq.tables import CentrePrice
+from hub.store.commands import Command, Work
+from loaders.tabular.layouts import Layout
+from loaders.tabular.table import Table
+
+_HEADINGS = {
+    "isin": ("ISIN",),
+    "centre_price": ("centre_price", "center_price", "Цена Ценового Центра"),
+    "date": ("date", "Дата"),
+}
+_COLUMNS = {
+    skeleton(heading): column for column, headings in _HEADINGS.items() for heading in headings
+}
+PRICES = Layout(
+    "the price centre's prices",
+    ("isin", "centre_price"),
+    interpret=lambda heading: _COLUMNS.get(skeleton(heading)),
+)
+
+
+@dataclass(frozen=True)
+class ApplyPrices(Command[LoadReport]):
+    table: Table
+    as_of: date | None
+
+    def decide(self, work: Work) -> LoadReport:
+        table, snapshot = self.table, Snapshot.latest(work.memory[Master], work.today)
+        report = LoadReport("PRICE_CENTRE", self.as_of or work.today, notes=list(table.notes))
+        report.rejected += [Rejection(each.line, None, each.reason) for each in table.misfits]
+        number, day = table.numbers("centre_price").parse, table.dates("date").parse
+        prices: dict[int, CentrePrice] = {}
+        for row in table.rows:
+            try:
+                isin = row.required("isin", parse_isin)
+                with blaming("isin"):
+                    if (security := the_only(snapshot.with_isin(isin), isin)) is None:
+                        raise NotFound(f"The hub knows no security {isin}.")
+                    if security.id in prices:
+                        raise InvalidInput(
+                            "An earlier row has its price. Give one for each security."
+                        )
+                price = row.required("centre_price", number)
+                prices[security.id] = next_price(
+                    work, security.id, price, row.value("date", day) or report.as_of
+                )
+            except Refusal as fault:
+                report.rejected.append(Rejection(row.line, fault.field, fault.message))
+        for new in prices.values():
+            held = work.memory[PriceCentre].latest.get(new.security_id)
+            if held and (held.price, held.day) == (new.price, new.day):
+                report.unchanged += 1
+            else:
+                work.add(new)
+                report.added, report.changed = (
+                    report.added + (not held),
+                    report.changed + bool(held),
+                )
+        return report

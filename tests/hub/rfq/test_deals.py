@@ -1,0 +1,140 @@
+from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
+
+import pytest
+
+from tests.support.billing import new_files
+from tests.support.rfq import inbox, refusal, status, submit, trader
+
+DVP1 = {"clearing": "NSD", "product": "DVP1"}
+OWN = "input: {account: OWN}"
+
+
+def opt_in(*users):
+    for user in users:
+        user.do("rfqServicesChoose", "settlementDrafts: true, tradeReports: true")
+
+
+def test_opposite_orders_that_agree_make_an_agreement(seller, buyer):
+    selling = submit(seller, "ORDER", buyer)
+    submit(buyer, "ORDER", seller, side="BUY", price="98.24")
+    submit(buyer, "ORDER", seller, side="BUY", quantity="99")
+    assert seller.rows("rfqDeals", "id") == []
+    submit(buyer, "ORDER", seller, side="BUY", price="98.250", account="TRUST", comment="Done")
+    assert seller.rows("rfqDeals", "kind contractNumber price quantity") == [
+        ("AGREEMENT", None, "98.25", "100")
+    ]
+    assert (status(seller, selling), inbox(seller)[-1]) == ("MATCHED", ("DEAL", selling))
+
+
+def test_an_order_is_rejected_by_its_addressee_alone(hub, seller, buyer):
+    order = submit(seller, "ORDER", buyer)
+    for other in (seller, trader(hub)):
+        assert other.refused("rfqReject", f"id: {order}").startswith("NOT_FOUND")
+    assert buyer.refused("rfqWithdraw", f"id: {order}").startswith("NOT_FOUND")
+    assert buyer.do("rfqReject", f"id: {order}", "status") == {"status": "REJECTED"}
+    assert inbox(seller) == [("ENDED", order)]
+
+
+def test_an_offer_is_for_a_bond_over_the_counter_and_in_the_open(seller, buyer):
+    assert "04.05 §14.1" in refusal(seller, "OFFER", buyer, codes=["AAA"])
+    assert "04.05 §7" in refusal(seller, "OFFER", buyer, anonymous=True)
+    on_exchange = {
+        "venue": "MOEX",
+        "clearingAccount": "S",
+        "tradingMode": "M",
+        "settlementCode": "T0",
+    }
+    assert "04.05 §9" in refusal(seller, "OFFER", buyer, **on_exchange)
+
+
+def test_a_changed_draft_is_a_counter_offer_and_an_unchanged_one_an_acceptance(hub, seller, buyer):
+    def answer(user, offer, **changes):
+        fields = "codes side anonymous price quantity settlementCurrency lifetimeMinutes replyTo venue settlementType settlementDate"
+        draft = user(f"{{ rfqDraft(replyTo: {offer}) {{ {fields} }} }}")
+        return submit(user, "OFFER", **draft | changes)
+
+    offer = submit(seller, "OFFER", buyer)
+    counter = answer(buyer, offer, price="98")
+    assert (status(seller, offer), seller.rows("rfqDeals", "id")) == ("COUNTERED", [])
+    answer(seller, counter, account="CLIENT", clientCode="C7", privateNote="a", comment="b")
+    hub.restart()
+    # 100 bonds of 1,000 at 98%.
+    assert buyer.rows("rfqDeals", "contractNumber price amount amountCurrency") == [
+        ("OTC00000001", "98", "98000", "USD")
+    ]
+    assert hub.admin.rows("rfqRequests", "kind status", "kinds: [OFFER, ACCEPTANCE]") == [
+        ("OFFER", "COUNTERED"),
+        ("OFFER", "MATCHED"),
+        ("ACCEPTANCE", "MATCHED"),
+    ]
+    assert trader(hub).rows("rfqDeals", "id") == []
+
+
+@pytest.mark.parametrize("engine_name", ["duckdb", "postgresql"])
+def test_of_racing_acceptances_and_a_withdrawal_exactly_one_wins(seller, buyer):
+    for turn in range(6):
+        offer = submit(seller, "OFFER", buyer)
+        accept = (buyer, f"mutation {{ rfqAccept(id: {offer}, {OWN}) {{ id }} }}")
+        withdraw = (seller, f"mutation {{ rfqWithdraw(id: {offer}) {{ id }} }}")
+        racers = [accept, accept, withdraw] if turn % 2 else [withdraw, accept, accept]
+        with ThreadPoolExecutor(3) as pool:
+            answers = list(pool.map(lambda racer: racer[0].raw(racer[1]), racers))
+        codes = [each["errors"][0]["extensions"]["code"] for each in answers if "errors" in each]
+        assert codes == ["CONFLICT", "CONFLICT"]
+    matched = seller.rows("rfqRequests", "id", "kinds: [OFFER], status: MATCHED")
+    assert len(matched) == len(seller.rows("rfqDeals", "id"))
+
+
+def test_a_contract_is_reported_once_and_its_instruction_is_drafted(hub, seller, buyer):
+    opt_in(seller, buyer)
+    new_files(buyer)
+    offer = submit(seller, "OFFER", buyer, **DVP1)
+    accept = f'id: {offer}, input: {{account: CLIENT}}, idempotencyKey: "once"'
+    for _ in range(2):
+        assert buyer.do("rfqAccept", accept, "registrationNumber") == {
+            "registrationNumber": "RTSP00000001"
+        }
+    reported = hub.admin.rows(
+        "otcTrades", "reporterId side price priceCurrency quantity capacity reference"
+    )
+    assert reported == [(buyer.id, "BUY", "982.5", "USD", "100", "FOR_CLIENT", "OTC00000001")]
+    ((_, _, content),) = new_files(buyer)
+    draft = ElementTree.fromstring(content).attrib
+    wanted = {
+        "Counterparty": seller.code,
+        "Side": "BUY",
+        "PaymentDate": "2026-03-12",
+        "SettlementType": "DVP1",
+        "Quantity": "100",
+        "SettlementCurrency": "RUB",
+        "Amount": "98250",
+    }
+    assert wanted.items() <= draft.items()
+    assert seller.rows("mailbox", "name", "kind: SETTLEMENT_DRAFT") == [("SettlementDraft_1.xml",)]
+
+
+def test_what_is_not_reported_or_drafted(hub, seller, buyer):
+    def contract(to, own=OWN, **terms):
+        to.do("rfqAccept", f"id: {submit(seller, 'OFFER', to, **terms)}, {own}")
+        return hub.admin.rows("otcTrades", "reporterId side")
+
+    assert contract(buyer, **DVP1) == []
+    opt_in(seller, buyer)
+    assert contract(buyer, codes=["JUNK"]) == []
+    assert contract(buyer, "input: {account: OWN, reportTrade: false}") == []
+    assert hub.admin.rows("mailbox", "name", "kind: SETTLEMENT_DRAFT") == []
+    assert contract(trader(hub)) == [(seller.id, "SELL")]
+
+
+def test_the_boards_fees_come_on_the_months_invoice(hub, seller, buyer):
+    for code, amount in (("BOARD_NEGOTIATION", 3100), ("RFQ_DEAL", 50)):
+        hub.admin.do("tariffPublish", f'code: "{code}", amount: {amount}')
+    hub.at("2026-03-25 12:00")
+    offer = submit(seller, "OFFER", buyer, settlementDate="2026-03-27")
+    buyer.do("rfqAccept", f"id: {offer}, {OWN}")
+    hub.admin.do("organisationUpdate", f"id: {seller.id}, input: {{roles: []}}")
+    hub.at("2026-04-01 00:00")
+    # The rise holds from the 20th, at 100 a day: 12 days for the buyer, and 5 for the seller.
+    assert buyer.rows("invoices", "net total") == [("1250", "1525")]
+    assert seller.rows("invoices", "net") == [("550",)]

@@ -1,11 +1,11 @@
 """Every area's memory, consequences and jobs, in the order in which they apply."""
 
+from collections.abc import Sequence
+
 from feeds.mfb30.delivery import feed_job
 from feeds.mfb30.xml import Sender
 from feeds.negotiation import SendDealDocuments
 from feeds.otc import ISSUE_LIST_JOB, Subscribers
-from collections.abc import Sequence
-from hub.store.commands import Consequence
 from hub.access.directory import Directory
 from hub.app.settings import Settings
 from hub.basics.clock import Clock, business_date
@@ -36,6 +36,7 @@ from hub.rfq.desk import Deals, Requests
 from hub.rfq.prices import PriceCentre
 from hub.rfq.tables import RfqDeal
 from hub.rfq.users import Representatives, Services
+from hub.store.commands import Consequence
 from hub.store.memory import Projection
 from loaders.fetching import fetching_jobs
 from loaders.inbox import Inbox

@@ -52,7 +52,7 @@ def drafted(desk: Desk, kind: RfqKind, given: Terms) -> list[RfqRequest]:
     ]
     audience = _audience(desk, user, kind, terms, instruments)
     starts_at, ends_at, fate = _lifetime(work, terms)
-    sides = [RfqSide.BUY, RfqSide.SELL] if terms.side is RfqSide.TWO_WAY else [terms.side]
+    sides = [each for each in (RfqSide.BUY, RfqSide.SELL) if terms.side in (each, RfqSide.TWO_WAY)]
     return [
         RfqRequest(
             id=0,

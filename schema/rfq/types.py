@@ -101,7 +101,8 @@ def terms_of(given: RfqInput | RfqAcceptInput | RfqQuoteAmendInput) -> terms.Ter
     values: dict[str, Any] = {
         name: tuple(v) if isinstance(v, list) else v for name, v in vars(given).items()
     }
-    return terms.Terms(**values | {"reply_to": optional_id(values.get("reply_to"), "replyTo")})
+    values["reply_to"] = optional_id(values.get("reply_to"), "replyTo")
+    return terms.Terms(**values)
 
 
 @output

@@ -15,6 +15,7 @@ from graphql import (
     GraphQLError,
     GraphQLSchema,
     InlineFragmentNode,
+    IntValueNode,
     ObjectFieldNode,
     OperationDefinitionNode,
     SelectionSetNode,
@@ -27,8 +28,10 @@ from graphql import (
     validate,
     visit,
 )
+from graphql.validation.rules import ASTValidationRule, overlapping_fields_can_be_merged
+from graphql.validation.validate import ValidationAbortedError
 
-from hub.basics.errors import InvalidInput, LimitExceeded, Refusal
+from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
 from schema.costs import Cost, Costing, evaluate
 from schema.errors import Unrunnable
 from schema.limits import NUL_REFUSED, Limits
@@ -36,7 +39,11 @@ from schema.planning import Plans
 
 # Each comes with suggestions, which are slow to find.
 _MAX_ERRORS = 10
+# Repeated fields are compared in pairs. The library's own budget holds the loop for over a second.
+overlapping_fields_can_be_merged.MAX_COMPLEXITY_BUDGET = 50_000
 _VARIANTS_KEPT = 4
+# Python refuses to read a whole number of thousands of digits.
+_MAX_DIGITS = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,6 +76,8 @@ def read_document(schema: GraphQLSchema, query: str, limits: Limits) -> Document
         }
         _check_shape(operations, fragments, limits)
         if errors := validate(schema, node, _RULES, _MAX_ERRORS):
+            if isinstance(errors[0], ValidationAbortedError):
+                raise LimitExceeded("The query has too many fragments or repeated fields.")
             raise Unrunnable(errors)
         costing = Costing(schema, fragments)
         costs = {_name_of(each): costing.of(each) for each in operations}
@@ -141,7 +150,11 @@ def _check_shape(
             )
 
 
-class _NoNul(ValidationRule):
+class _NoJunk(ValidationRule):
+    def enter_int_value(self, node: IntValueNode, *_: Any) -> None:
+        if len(node.value) > _MAX_DIGITS:
+            raise InvalidInput(f"{shown(node.value)} has too many digits.")
+
     def enter_string_value(
         self, node: StringValueNode, key: Any, parent: Any, path: Any, ancestors: list[Any]
     ) -> None:
@@ -151,4 +164,4 @@ class _NoNul(ValidationRule):
             raise InvalidInput(NUL_REFUSED, next(named, None))
 
 
-_RULES = (*specified_rules, _NoNul)
+_RULES: tuple[type[ASTValidationRule], ...] = (_NoJunk, *specified_rules)

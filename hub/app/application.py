@@ -10,6 +10,7 @@ from hub.app.hub import Hub
 from hub.app.metrics import Metrics
 from hub.app.observing import Observing
 from hub.app.routes import backup, documents, exports, health, mfb30, monitoring, otc
+from hub.app.routes.gate import gates
 from hub.app.routes.graphql import graphql_over_http
 from hub.app.routes.http import json_response, refusal_response
 from hub.app.routes.loads import Loads
@@ -41,6 +42,7 @@ def create_application(hub: Hub) -> Starlette:
             Route("/otc/trade-reports", otc.trade_reports, methods=["POST"]),
             *site.ROUTES,
         ],
+        middleware=gates(hub),
         exception_handlers={Refusal: _refused, Exception: _failed, 404: _not_found},
     )
     application.add_middleware(health.KeepingUp, hub.store)

@@ -33,6 +33,17 @@ class Hub:
     def quotas(self) -> Quotas:
         return Quotas(self.settings.limits())
 
+    def admit(self, authorization: object, address: str) -> Context:
+        """Counts a request against its key or, with none that works, against its address."""
+        try:
+            caller = self.authenticate(authorization)
+        except Unauthenticated:
+            self.quotas.count_request(address)
+            raise
+        context = self.context(caller, address)
+        self.quotas.count_request(context.holder)
+        return context
+
     def context(self, caller: Caller, address: str = "") -> Context:
         return Context(self.store, self.jobs, caller, self.quotas, holder_of(caller, address))
 

@@ -1,11 +1,20 @@
 """Settings. Each is read from the environment variable REFHUB_<NAME>."""
 
+import re
 from dataclasses import fields
+from ipaddress import ip_network
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, DirectoryPath, Field, FilePath, ValidationError
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    DirectoryPath,
+    Field,
+    FilePath,
+    ValidationError,
+)
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from hub.basics.errors import InvalidInput, Refusal
 from hub.basics.hours import Hours
@@ -28,6 +37,20 @@ def _checked_by(parse: Any, *arguments: Any) -> AfterValidator:
 
 def _hours(text: str) -> str:
     return str(Hours.parse(text))
+
+
+def _origin(text: str) -> str:
+    if not re.fullmatch(r"\*|[a-z][a-z0-9+.-]*://[^/\s*]+", text.lower()):
+        raise ValueError(f"{text!r} is not an origin. Write it as https://example.org, or *.")
+    return text.lower()
+
+
+def _items(value: object) -> object:
+    return value.replace(",", " ").split() if isinstance(value, str) else value
+
+
+_Origin = Annotated[str, AfterValidator(_origin)]
+_Network = Annotated[str, AfterValidator(lambda text: str(ip_network(text)))]
 
 
 class Settings(BaseSettings):
@@ -67,6 +90,8 @@ class Settings(BaseSettings):
     key_requests_per_second: float = Field(default=1000, ge=1e-6, allow_inf_nan=False)
     address_requests_per_second: float = Field(default=100, ge=1e-6, allow_inf_nan=False)
     burst_seconds: float = Field(default=10, gt=0, allow_inf_nan=False)
+    trusted_proxies: Annotated[tuple[_Network, ...], NoDecode, BeforeValidator(_items)] = ()
+    allowed_origins: Annotated[tuple[_Origin, ...], NoDecode, BeforeValidator(_items)] = ()
 
     def limits(self) -> Limits:
         return Limits(**{each.name: getattr(self, each.name) for each in fields(Limits)})

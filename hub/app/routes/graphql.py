@@ -8,7 +8,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 from strawberry.http.ides import get_graphql_ide_html
 
-from hub.app.routes.http import caller_of, hub_of, json_response, read_body, refusal_response
+from hub.app.routes.http import context_of, hub_of, json_response, read_body, refusal_response
 from hub.app.routes.sse import EVENT_STREAM, EventStream, unrunnable_stream
 from hub.basics.errors import InvalidInput
 from schema import execution
@@ -28,7 +28,7 @@ async def graphql_over_http(request: Request) -> Response:
         return refusal_response(InvalidInput(f"Send the request as {JSON}."), 415)
 
     hub = hub_of(request)
-    context = hub.context(caller_of(request))
+    context = context_of(request)
     media_type = GRAPHQL_RESPONSE if GRAPHQL_RESPONSE in accepted else JSON
     try:
         operation = Operation(execution.Request.parse(await _parameters(request)), context)

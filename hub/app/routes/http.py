@@ -12,14 +12,25 @@ from feeds.tables import CSV, XLSX
 from hub.access.directory import Caller
 from hub.app.hub import Hub
 from hub.basics.clock import parse_date, parse_moment
-from hub.basics.errors import Code, InvalidInput, LimitExceeded, Refusal, blaming, shown
+from hub.basics.errors import (
+    Code,
+    InvalidInput,
+    LimitExceeded,
+    RateLimited,
+    Refusal,
+    blaming,
+    shown,
+)
 from hub.reference.master import Master
 from hub.reference.snapshot import Snapshot
+from schema.context import Context
 from schema.errors import format_refusal
 from schema.reference.scope import scope_of
 
 T = TypeVar("T")
 
+# Where in the ASGI scope the gate leaves the context of a request that it admitted.
+CONTEXT = "refhub.context"
 _PRIVATE = {"cache-control": "no-store", "x-content-type-options": "nosniff"}
 _MEDIA_TYPES = {
     "csv": CSV,
@@ -46,8 +57,17 @@ def hub_of(connection: HTTPConnection) -> Hub:
     return hub
 
 
+def context_of(request: Request) -> Context:
+    context: Context | None = request.scope.get(CONTEXT)
+    if context is None:
+        # The gate leaves none for a key that does not work, and this says why.
+        hub = hub_of(request)
+        context = hub.context(hub.authenticate(request.headers.get("authorization")))
+    return context
+
+
 def caller_of(request: Request) -> Caller:
-    return hub_of(request).authenticate(request.headers.get("authorization"))
+    return context_of(request).caller
 
 
 def writer_of(request: Request) -> Caller:
@@ -57,16 +77,19 @@ def writer_of(request: Request) -> Caller:
     return caller
 
 
+def too_large(max_bytes: int) -> LimitExceeded:
+    return LimitExceeded(f"The request is larger than the limit of {max_bytes:,} bytes.")
+
+
 async def read_body(request: Request, max_bytes: int) -> bytes:
-    too_large = LimitExceeded(f"The request is larger than the limit of {max_bytes:,} bytes.")
     declared = request.headers.get("content-length", "")
     if declared.isdecimal() and int(declared) > max_bytes:
-        raise too_large
+        raise too_large(max_bytes)
     body = bytearray()
     async for chunk in request.stream():
         body += chunk
         if len(body) > max_bytes:
-            raise too_large
+            raise too_large(max_bytes)
     return bytes(body)
 
 
@@ -93,7 +116,7 @@ class Parameters:
 def snapshot_for(request: Request, given: Parameters) -> Snapshot:
     """The reference data that the caller may see, at the times `asOf` and `knownAt`."""
     hub = hub_of(request)
-    sections, master = scope_of(hub.context(caller_of(request))), hub.store.memory[Master]
+    sections, master = scope_of(context_of(request)), hub.store.memory[Master]
     as_of = given.value("asOf", parse_date) or hub.store.today()
     return Snapshot(
         master, as_of, master.edition_at(given.value("knownAt", parse_moment)), sections
@@ -132,5 +155,7 @@ def refusal_response(
 ) -> Response:
     if refusal.code is Code.UNAUTHENTICATED:
         headers = {"www-authenticate": "Bearer"}
+    elif isinstance(refusal, RateLimited):
+        headers = {"retry-after": str(refusal.retry_after_seconds)}
     status = status or _STATUSES.get(refusal.code, 400)
     return json_response({"errors": [format_refusal(refusal)]}, status, headers)

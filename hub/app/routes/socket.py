@@ -1,21 +1,27 @@
 """GraphQL over a WebSocket, by the graphql-transport-ws protocol."""
 
 import asyncio
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any
 
 import orjson
+from graphql import OperationType
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
+from hub.app.routes.gate import address_of
 from hub.app.routes.http import hub_of
-from hub.basics.errors import Refusal
+from hub.basics.errors import LimitExceeded, Refusal
 from schema.errors import format_errors
 from schema.execution import Operation, Request
+from schema.quotas import holder_of
 from schema.streams import ShuttingDown
 
 PROTOCOL = "graphql-transport-ws"
 INIT_TIMEOUT_SECONDS = 10
+# With this many queries and mutations unanswered, a socket is not read until one is.
+MAX_UNANSWERED = 256
 _MAX_REASON_BYTES = 123
+_TRY_AGAIN_LATER = 1013
 
 
 class _Close(Exception):
@@ -38,7 +44,11 @@ class _Connection:
         self._socket = socket
         self._hub = hub_of(socket)
         self._authorization: object = socket.headers.get("authorization")
+        self._address = address_of(socket.scope)
         self._acknowledged = False
+        self._held = ExitStack()
+        self._unanswered: set[asyncio.Task[Any] | None] = set()
+        self._has_room = asyncio.Event()
         self._operations: dict[str, asyncio.Task[None]] = {}
 
     async def serve(self) -> None:
@@ -57,6 +67,7 @@ class _Connection:
         except WebSocketDisconnect:
             pass
         finally:
+            self._held.close()
             tasks = list(self._operations.values())
             for task in tasks:
                 task.cancel()
@@ -87,7 +98,7 @@ class _Connection:
                     raise _Close(4401, "Unauthorized")
                 if name in self._operations:
                     raise _Close(4409, f"Subscriber for {name} already exists")
-                self._operations[name] = asyncio.create_task(self._run(name, payload))
+                await self._start(name, payload)
             case {"type": "complete", "id": str(name)}:
                 if task := self._operations.pop(name, None):
                     task.cancel()
@@ -102,11 +113,26 @@ class _Connection:
         given = {name.lower(): value for name, value in (payload or {}).items()}
         self._authorization = given.get("authorization", self._authorization)
         try:
-            self._hub.authenticate(self._authorization)
+            holder = holder_of(self._hub.authenticate(self._authorization), self._address)
+            self._held.enter_context(self._hub.quotas.connections.holding(holder))
+        except LimitExceeded as refusal:
+            raise _Close(_TRY_AGAIN_LATER, refusal.message) from None
         except Refusal as refusal:
             raise _Close(4403, refusal.message) from None
         self._acknowledged = True
         await self._send(b'{"type":"connection_ack"}')
+
+    async def _start(self, name: str, payload: dict[str, Any]) -> None:
+        self._operations[name] = task = asyncio.create_task(self._run(name, payload))
+        self._unanswered.add(task)
+        task.add_done_callback(self._make_room)
+        while len(self._unanswered) >= MAX_UNANSWERED:
+            self._has_room.clear()
+            await self._has_room.wait()
+
+    def _make_room(self, task: asyncio.Task[Any] | None) -> None:
+        self._unanswered.discard(task)
+        self._has_room.set()
 
     async def _run(self, name: str, payload: dict[str, Any]) -> None:
         self._socket.app.state.metrics.socket_operations.inc()
@@ -117,14 +143,19 @@ class _Connection:
 
         try:
             # The key is checked anew for each operation: it may have been revoked since.
-            context = self._hub.context(self._hub.authenticate(self._authorization))
-            await self._hub.streams.pump(Operation(Request.parse(payload), context), send_next)
+            context = self._hub.admit(self._authorization, self._address)
+            operation = Operation(Request.parse(payload), context)
+            if operation.type is OperationType.SUBSCRIPTION:
+                self._make_room(asyncio.current_task())
+            await self._hub.streams.pump(operation, send_next)
             last = head + b'"complete"}'
         except (ShuttingDown, WebSocketDisconnect):
             return
         except Exception as error:
             last = b'%b"error","payload":%b}' % (head, orjson.dumps(format_errors(error)))
         self._operations.pop(name, None)
+        # A subscription that has ended counts again, until its client has room for the last word.
+        self._unanswered.add(asyncio.current_task())
         with suppress(WebSocketDisconnect):
             await self._send(last)
 

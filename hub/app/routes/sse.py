@@ -2,11 +2,14 @@
 
 import asyncio
 from collections.abc import Sequence
+from contextlib import ExitStack
 
 import orjson
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
+from hub.app.routes.http import refusal_response
+from hub.basics.errors import LimitExceeded
 from schema.errors import Payload, format_errors
 from schema.execution import Operation
 from schema.streams import ShuttingDown, Streams
@@ -37,6 +40,15 @@ class EventStream(Response):
         self._operation, self._streams = operation, streams
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        context, answer = self._operation.context, self._stream
+        with ExitStack() as held:
+            try:
+                held.enter_context(context.quotas.connections.holding(context.holder))
+            except LimitExceeded as refusal:
+                answer = refusal_response(refusal, 429).__call__
+            await answer(scope, receive, send)
+
+    async def _stream(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def write(chunk: bytes) -> None:
             await send({"type": "http.response.body", "body": chunk, "more_body": True})
 

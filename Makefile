@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: clients crashes demo test lint sdl release-baseline constraints
+.PHONY: bench clients crashes demo test lint sdl release-baseline constraints
 
 demo: $(INSTALLED)
 	$(BIN)/refhub demo $(if $(PORT),--port $(PORT))
@@ -22,6 +22,10 @@ crashes: $(INSTALLED)
 	  REFHUB_TEST_ENGINE=$$engine CRASH_KILLS=$(KILLS) CRASH_SEED=$(SEED) \
 	    $(BIN)/pytest -q -s tests/crashes || exit; \
 	done
+
+# For example: make bench ARGS="lookup page --size 10000"
+bench: $(INSTALLED)
+	$(BIN)/python -m benchmarks $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -1,0 +1,45 @@
+"""A measurement beside what it is compared with, and its target."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+HEADING = "| Work | Refhub | Compared with | Ratio | Target | Result |\n|---|---|---|---|---|---|"
+
+
+class Failed(Exception):
+    """A benchmark could not run, or got wrong answers, so its figures would mean nothing."""
+
+
+@dataclass(frozen=True)
+class Figure:
+    work: str
+    value: float
+    unit: str
+    # What it is compared with, by name and value. The target is then for their ratio.
+    other: tuple[str, float] | None = None
+    at_least: float | None = None
+    at_most: float | None = None
+
+    def __str__(self) -> str:
+        judged, unit, other, ratio = self.value, f" {self.unit}", "", ""
+        if self.other:
+            name, value = self.other
+            judged, other = self.value / value, f"{name}: {_rounded(value)}{unit}"
+            ratio, unit = f"{judged:.2f}×", "×"
+        target = result = ""
+        if self.at_least is not None:
+            target = f"≥ {self.at_least:,g}{unit}"
+            result = "met" if judged >= self.at_least else "**missed**"
+        if self.at_most is not None:
+            target = f"≤ {self.at_most:,g}{unit}"
+            result = "met" if judged <= self.at_most else "**missed**"
+        cells = self.work, f"{_rounded(self.value)} {self.unit}", other, ratio, target, result
+        return f"| {' | '.join(cells)} |"
+
+
+def percentile(values: Sequence[float], percent: int) -> float:
+    return sorted(values)[len(values) * percent // 100]
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"

@@ -1,0 +1,103 @@
+"""Many terminals in one process. They count messages unparsed, to leave the server the CPU."""
+
+import asyncio
+import json
+import time
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+from websockets.asyncio.client import connect
+from websockets.typing import Subprotocol
+
+from benchmarks.figures import Failed
+from benchmarks.servers import Server
+
+POST_MANY = "mutation($inputs: [QuoteInput!]!) { quotesPost(inputs: $inputs) { id } }"
+_FOLLOW = """subscription($codes: [String!]!) {
+    quotes(codes: $codes) { code bid bidQuantity ask askQuantity asOf } }"""
+# Once in each message that has data, and in no error.
+_MARK = b'"bidQuantity"'
+_ROUND_SECONDS = 60
+_LATENCY_ROUNDS = 20
+
+
+class Carried(NamedTuple):
+    rate: float
+    # In seconds, from sending one quote to its arrival at each terminal.
+    delays: list[float]
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.awaited = 0
+        self.arrivals: list[float] = []
+        self.complete = asyncio.Event()
+
+    def add(self, messages: int) -> None:
+        self.awaited -= messages
+        self.arrivals.append(time.perf_counter())
+        if self.awaited <= 0:
+            self.complete.set()
+
+
+class _Counter(asyncio.Protocol):
+    def __init__(self, tally: _Tally) -> None:
+        self._tally, self._rest = tally, b""
+
+    def data_received(self, data: bytes) -> None:
+        data = self._rest + data
+        self._rest = data[1 - len(_MARK) :]
+        if messages := data.count(_MARK):
+            self._tally.add(messages)
+
+
+async def carry(maker: Server, keys: Sequence[str], codes: Sequence[str], seconds: int) -> Carried:
+    """Each round raises the bids, and ends when all have heard. So no message is conflated."""
+    tally, prices = _Tally(), count(1)
+
+    async def one_round(moved: Sequence[str]) -> list[float]:
+        price = next(prices)
+        inputs = [{"code": c, "side": "BUY", "price": str(price), "quantity": 1} for c in moved]
+        tally.awaited, tally.arrivals = len(moved) * len(keys), []
+        tally.complete.clear()
+        start = time.perf_counter()
+        await asyncio.to_thread(maker.ask, POST_MANY, inputs=inputs)
+        await asyncio.wait_for(tally.complete.wait(), _ROUND_SECONDS)
+        if tally.awaited:
+            raise Failed("The terminals got more messages than there were changes.")
+        return [arrival - start for arrival in tally.arrivals]
+
+    transports = [await _subscribe(maker.url, key, codes) for key in keys]
+    try:
+        for transport in transports:
+            transport.set_protocol(_Counter(tally))
+        await one_round(codes)
+        delays = [each for _ in range(_LATENCY_ROUNDS) for each in await one_round(codes[:1])]
+        rounds, start = 0, time.perf_counter()
+        while (elapsed := time.perf_counter() - start) < seconds:
+            await one_round(codes)
+            rounds += 1
+        return Carried(rounds * len(codes) * len(keys) / elapsed, delays)
+    finally:
+        for transport in transports:
+            transport.abort()
+
+
+async def _subscribe(url: str, key: str, codes: Sequence[str]) -> asyncio.Transport:
+    """A socket that has had the first state of each code."""
+    socket = await connect(
+        url.replace("http", "ws") + "/graphql",
+        subprotocols=[Subprotocol("graphql-transport-ws")],
+        proxy=None,
+        ping_interval=None,
+    )
+    payload = {"authorization": f"Bearer {key}"}
+    await socket.send(json.dumps({"type": "connection_init", "payload": payload}))
+    await socket.recv()
+    request = {"query": _FOLLOW, "variables": {"codes": codes}}
+    await socket.send(json.dumps({"type": "subscribe", "id": "1", "payload": request}))
+    for _ in codes:
+        if _MARK not in (message := await socket.recv(decode=False)):
+            raise Failed(f"A terminal got {message!r}")
+    return socket.transport

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Any, Generic, TypeVar
 
+from strawberry import Parent
+
 from hub.basics.errors import InvalidInput, LimitExceeded
 from hub.store.reader import Condition
 from hub.store.rows import Row, table_of
 from hub.store.store import Store
-from schema.declaring import about, argument, output
+from schema.declaring import about, argument, computed, output
 
 T = TypeVar("T")
 U = TypeVar("U")
@@ -52,7 +54,12 @@ class Connection(Generic[T]):
     nodes: list[T] = about("The items.")
     edges: list[Edge[T]] = about("The items with their cursors.")
     page_info: PageInfo = about("Where this page stands.")
-    total_count: int = about("How many items the whole list has.")
+
+    @computed(int)
+    @staticmethod
+    def total_count(page: Parent[Any]) -> Any:
+        """How many items the whole list has."""
+        return page.count()
 
 
 @dataclass(slots=True)
@@ -87,10 +94,6 @@ class Page(Generic[T]):
     @property
     def page_info(self) -> "Page[T]":
         return self
-
-    @property
-    def total_count(self) -> int | Awaitable[int]:
-        return self.count()
 
     @property
     def has_previous_page(self) -> bool:

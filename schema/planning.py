@@ -7,10 +7,11 @@ given up, and the stock executor does the same work and reports what it finds.
 """
 
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from enum import Enum
-from functools import cache
+from functools import cache, lru_cache
 from inspect import iscoroutine
-from itertools import chain, islice, repeat
+from itertools import chain, islice
 from operator import attrgetter
 from types import NoneType
 from typing import Any
@@ -117,13 +118,25 @@ class PlannedExecutor(StockExecutor):
             if not (plan := self._plan(field.type, subfields)):
                 return None
             columns.append((attrgetter(definition.python_name), plan))
-        keys = tuple(selected)
+        make = _dict_maker(len(selected))(*selected)
 
         def objects(values: Sequence[Any], classes: set[type]) -> Sequence[Any]:
             cells = [plan(list(map(read, values))) for read, plan in columns]
-            return list(map(dict, map(zip, repeat(keys), zip(*cells, strict=True))))
+            return list(map(make, *cells))
 
         return objects if columns else None
+
+
+@lru_cache(maxsize=64)
+def _dict_maker(size: int) -> Any:
+    """Given keys, it gives a function from values to a dict, thrice as fast as `dict(zip())`.
+
+    Only the size goes into the source, and nothing that a client wrote.
+    """
+    keys, values, pairs = (
+        ", ".join(form.format(n) for n in range(size)) for form in ("k{}", "v{}", "k{0}: v{0}")
+    )
+    return eval(f"lambda {keys}: lambda {values}: {{{pairs}}}")
 
 
 def _with_nulls(step: _Step, nullable: bool) -> Plan:
@@ -172,9 +185,10 @@ def _leaves(kind: GraphQLScalarType | GraphQLEnumType) -> _Step:
             return values
         if is_text and classes == {int}:
             return list(map(str, values))
-        if len(classes) == 1 and isinstance(values[0], Enum):
-            names = {member: coerce(member) for member in set(values)}
-            done = list(map(names.__getitem__, values))
+        if len(classes) == 1 and isinstance(values[0], Enum | Decimal):
+            # These repeat down a column, and equal ones are written alike.
+            texts = {each: coerce(each) for each in set(values)}
+            done = list(map(texts.__getitem__, values))
         else:
             done = list(map(coerce, values))
         if None in done:

@@ -11,6 +11,7 @@ from strawberry.tools import create_type
 from schema import access, audit, calendars, jobs, mailbox, otc
 from schema.billing import contracts, disputes, invoices, tariffs
 from schema.board import admission, instruments, listing, public, quotes, terminal
+from schema.calling import direct_resolver
 from schema.declaring import Area, Audience
 from schema.reference import mutations as reference_mutations
 from schema.reference import quality
@@ -42,6 +43,7 @@ def build(areas: Sequence[Area]) -> strawberry.Schema:
         ),
         config=StrawberryConfig(scalar_map=SCALARS),
     )
+    _call_root_fields_directly(schema._schema)
     _guard_root_fields(schema._schema)
     _time_nested_pages(schema._schema)
     _describe_enums(schema._schema)
@@ -53,6 +55,12 @@ def _describe_enums(schema: GraphQLSchema) -> None:
     for kind in schema.type_map.values():
         if isinstance(kind, GraphQLEnumType) and "strawberry-definition" in kind.extensions:
             kind.description = kind.extensions["strawberry-definition"].wrapped_cls.__doc__
+
+
+def _call_root_fields_directly(schema: GraphQLSchema) -> None:
+    for root in filter(None, (schema.query_type, schema.mutation_type)):
+        for field in root.fields.values():
+            field.resolve = direct_resolver(field)
 
 
 def _guard_root_fields(schema: GraphQLSchema) -> None:

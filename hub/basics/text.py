@@ -59,7 +59,8 @@ def latinised(text: str) -> str:
 
 def skeleton(text: str) -> str:
     """Letters and digits alone: two spellings of one name or number have the same skeleton."""
-    return _NOT_A_WORD.sub("", latinised(text))
+    text = latinised(text)
+    return text if text.isalnum() else _NOT_A_WORD.sub("", text)
 
 
 def camel_case(name: str) -> str:

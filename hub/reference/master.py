@@ -32,7 +32,8 @@ class Index:
         self._ids: dict[Hashable, list[int]] = {}
 
     def __getitem__(self, value: Any) -> list[int]:
-        return list(dict.fromkeys(self._ids.get(self._normalise(value), ())))
+        ids = self._ids.get(self._normalise(value), ())
+        return list(dict.fromkeys(ids) if len(ids) > 1 else ids)
 
     def add(self, value: Any, subject_id: int) -> None:
         self._ids.setdefault(self._normalise(value), []).append(subject_id)

@@ -1,7 +1,8 @@
 """Ranked search, blind to case and to ё/е. A lower rank is a better match."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from enum import IntEnum
+from functools import lru_cache
 
 from hub.basics.errors import LimitExceeded
 from hub.basics.text import fold, skeleton, words
@@ -25,10 +26,10 @@ class Search:
     def __init__(self, text: str) -> None:
         if len(text) > MAX_SEARCH_LENGTH:
             raise LimitExceeded(f"A search has at most {MAX_SEARCH_LENGTH} characters.", "search")
-        self._text = fold(text)
-        self._words = words(text)
-        self._phrase = " ".join(self._words)
-        self._number = skeleton(text)
+        self.text = fold(text)
+        self.words = words(text)
+        self._phrase = " ".join(self.words)
+        self.number = skeleton(text)
 
     def rank_security(self, security: Security) -> Rank | None:
         issuer, underlying = security.issuer, security.underlying
@@ -50,30 +51,34 @@ class Search:
         numbers: Iterable[str | None],
         names: Iterable[str | None],
     ) -> Rank | None:
-        ranks = [
-            *(self._rank_symbol(fold(symbol)) for symbol in symbols if symbol),
-            *(self._rank_number(skeleton(number)) for number in numbers if number and self._number),
-            *(self._rank_name(words(name)) for name in names if name and self._words),
-        ]
-        return min((rank for rank in ranks if rank is not None), default=None)
+        ranks = [self._rank_symbol(fold(symbol)) for symbol in symbols if symbol]
+        if self.number:
+            ranks += [self._rank_number(skeleton(number)) for number in numbers if number]
+        if self.words:
+            ranks += [self._rank_name(_phrase(name)) for name in names if name]
+        return min([rank for rank in ranks if rank is not None], default=None)
 
     def _rank_symbol(self, symbol: str) -> Rank | None:
-        if symbol.startswith(self._text):
-            return Rank.EXACT_SYMBOL if symbol == self._text else Rank.SYMBOL_START
-        return Rank.ANYWHERE if self._text in symbol else None
+        if symbol.startswith(self.text):
+            return Rank.EXACT_SYMBOL if symbol == self.text else Rank.SYMBOL_START
+        return Rank.ANYWHERE if self.text in symbol else None
 
     def _rank_number(self, number: str) -> Rank | None:
-        if number.startswith(self._number):
-            return Rank.EXACT_NUMBER if number == self._number else Rank.NUMBER_START
+        if number.startswith(self.number):
+            return Rank.EXACT_NUMBER if number == self.number else Rank.NUMBER_START
         # Any few characters occur inside some number by chance.
-        return Rank.ANYWHERE if len(self._number) > 4 and self._number in number else None
+        return Rank.ANYWHERE if len(self.number) > 4 and self.number in number else None
 
-    def _rank_name(self, name: Sequence[str]) -> Rank | None:
-        phrase = " ".join(name)
-        if not all(word in phrase for word in self._words):
-            return None
+    def _rank_name(self, phrase: str) -> Rank | None:
         if phrase.startswith(self._phrase):
             return Rank.EXACT_NAME if phrase == self._phrase else Rank.NAME_START
-        if all(f" {word}" in f" {phrase}" for word in self._words):
+        if not all(word in phrase for word in self.words):
+            return None
+        if all(f" {word}" in f" {phrase}" for word in self.words):
             return Rank.WORD_STARTS
         return Rank.ANYWHERE
+
+
+@lru_cache(maxsize=65536)
+def _phrase(name: str) -> str:
+    return " ".join(words(name))

@@ -5,13 +5,15 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 from hub.basics.text import fold
 from hub.reference.records import Issuer, Listing, Security
 from hub.reference.search import Search
 from hub.reference.snapshot import Snapshot
-from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKind
+from hub.reference.terms import candidates
+from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKind, Subject
 
 # A snapshot never changes, so the later pages of a list reuse the work of its first.
 _LISTS_KEPT = 32
@@ -93,12 +95,16 @@ def select_securities(
     snapshot: Snapshot, wanted: SecurityFilter, sort: SecuritySort | None, descending: bool
 ) -> Sequence[Security]:
     """Without a sort, a search gives its best matches first and anything else goes by id."""
-    ids = None if wanted.issuer_id is None else sorted(snapshot.master.by_issuer[wanted.issuer_id])
+    search = Search(wanted.search) if wanted.search and wanted.search.strip() else None
+    ids = None
+    if wanted.issuer_id is not None:
+        ids = sorted(snapshot.master.by_issuer[wanted.issuer_id])
+    elif search:
+        ids = candidates(snapshot.master, Subject.SECURITY, search)
     found: Iterable[Security] = snapshot.securities(ids)
     for condition in wanted.conditions():
         found = filter(condition, found)
-    if wanted.search and wanted.search.strip():
-        search = Search(wanted.search)
+    if search:
         ranked = [(rank, s) for s in found if (rank := search.rank_security(s)) is not None]
         if sort is None:
             ranked.sort(key=lambda pair: (pair[0], pair[1].status is not ListStatus.LISTED))
@@ -109,17 +115,23 @@ def select_securities(
 
 @lru_cache(maxsize=_LISTS_KEPT)
 def select_issuers(snapshot: Snapshot, text: str | None, country: str | None) -> Sequence[Issuer]:
-    found = [issuer for issuer in snapshot.issuers() if country in (None, issuer.country)]
-    if text and text.strip():
-        search = Search(text)
+    search = Search(text) if text and text.strip() else None
+    ids = candidates(snapshot.master, Subject.ISSUER, search) if search else None
+    found = [issuer for issuer in snapshot.issuers(ids) if country in (None, issuer.country)]
+    if search:
         ranked = [(rank, i) for i in found if (rank := search.rank_issuer(i)) is not None]
         return [issuer for _, issuer in sorted(ranked, key=lambda pair: pair[0])]
     return found
 
 
+def securities_after(snapshot: Snapshot, last_id: int, count: int) -> list[Security]:
+    """A stretch of the whole list by id, found without making the list."""
+    return list(islice(snapshot.securities(snapshot.master.ids(Subject.SECURITY)[last_id:]), count))
+
+
 def securities_of_issuer(snapshot: Snapshot, issuer_id: int) -> Sequence[Security]:
-    candidates = snapshot.securities(sorted(snapshot.master.by_issuer[issuer_id]))
-    return [security for security in candidates if security.issuer_id == issuer_id]
+    ever_its = snapshot.securities(sorted(snapshot.master.by_issuer[issuer_id]))
+    return [security for security in ever_its if security.issuer_id == issuer_id]
 
 
 def _sorted(

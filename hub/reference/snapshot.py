@@ -49,9 +49,8 @@ class Snapshot:
         return cls(master, as_of, master.edition)
 
     def find_security(self, security_id: int) -> Security | None:
-        return self._in_sight(
-            version_on(self.master.security_timeline(security_id, self.edition), self.as_of)
-        )
+        security = version_on(self.master.security_timeline(security_id, self.edition), self.as_of)
+        return security if self.sections is None else self._in_sight(security)
 
     def follow_security(self, security_id: int) -> Security | None:
         """Also by the id of a duplicate that was merged into it."""
@@ -119,24 +118,32 @@ class Snapshot:
 
     def with_isin(self, isin: str) -> list[Security]:
         """Its holder or, failing that, whatever has had it at any other time."""
-        candidates = list(self.securities(self.master.by_isin[isin]))
-        holders = [each for each in candidates if each.isin == isin]
-        return holders or [each for each in candidates if self._ever_had(each.id, isin)]
+        holders, others = [], []
+        for security_id in self.master.by_isin[isin]:
+            if security := self.find_security(security_id):
+                if security.isin == isin:
+                    holders.append(security)
+                elif self._ever_had(security_id, isin):
+                    others.append(security)
+        return holders or others
 
     def with_symbol(self, symbol: str, venue: str | None) -> list[Security]:
         """Those listed under it on the date. Case matters only where it tells two apart."""
         symbol = tidy(symbol)
-        held = [
-            (listing.symbol, security)
-            for security in self.securities(self.master.by_symbol[symbol])
-            for listing in security.listings
-            if listing.symbol
-            and listing.symbol.upper() == symbol.upper()
-            and venue in (None, listing.venue)
-            and security.holds_symbol(listing)
-        ]
-        exact = [pair for pair in held if pair[0] == symbol]
-        return list({security.id: security for _, security in exact or held}.values())
+        held, exact = {}, {}
+        for security_id in self.master.by_symbol[symbol]:
+            if security := self.find_security(security_id):
+                for listing in security.listings:
+                    if (
+                        listing.symbol
+                        and listing.symbol.upper() == symbol.upper()
+                        and venue in (None, listing.venue)
+                        and security.holds_symbol(listing)
+                    ):
+                        held[security_id] = security
+                        if listing.symbol == symbol:
+                            exact[security_id] = security
+        return list((exact or held).values())
 
     def with_registration_number(self, number: str) -> list[Security]:
         candidates = self.securities(self.master.by_registration_number[number])

@@ -1,6 +1,6 @@
 """The pair of times at which a field reads the master, shared with the fields below it."""
 
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from typing import Annotated, Protocol, TypeVar
@@ -19,6 +19,7 @@ class _Identified(Protocol):
 
 
 Record = TypeVar("Record", bound=_Identified)
+Count = Callable[[], int | Awaitable[int]]
 
 AsOf = Annotated[date | None, argument("The business date. Today, unless given.")]
 KnownAt = Annotated[
@@ -65,12 +66,23 @@ class Place:
         # A snapshot never changes, so the cursor's record is where it was, or the list is another.
         if start and (start > len(records) or records[self._offset].id != self._last_id):
             raise bad_cursor()
-        nodes = records[start : start + self._first]
+        return self._page(records[start : start + self._first + 1], start, records.__len__)
+
+    def page_by_id(
+        self, following: Callable[[int, int], Sequence[Record]], count: Count
+    ) -> Page[Record]:
+        """`following` gives so many records with ids above some id."""
+        start = 0 if self._after is None else self._offset + 1
+        return self._page(following(self._last_id, self._first + 1), start, count)
+
+    def _page(self, ahead: Sequence[Record], start: int, count: Count) -> Page[Record]:
+        """`ahead` runs one past the page, unless the list ends first."""
+        nodes = ahead[: self._first]
         pin = (self.snapshot.as_of.toordinal(), self.snapshot.edition)
         return Page(
             nodes,
-            start + self._first < len(records),
+            len(ahead) > self._first,
             self._after,
             lambda index: encode_cursor(self._kind, *pin, nodes[index].id, start + index),
-            records.__len__,
+            count,
         )

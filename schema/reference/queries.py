@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import AsyncIterator, Callable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from operator import attrgetter
 from typing import Annotated, TypeVar
 
@@ -43,6 +44,7 @@ T = TypeVar("T")
 
 area = Area()
 MAX_IDENTIFIERS = 5000
+_UNFILTERED = selection.SecurityFilter()
 
 SymbolVenue = Annotated[str | None, argument("Look for symbols on this venue only.")]
 OfSecurity = Annotated[ID | None, argument("Only this security's.")]
@@ -105,7 +107,9 @@ def security(
             return snapshot.follow_security(parse_id(security_id))
         case None, str(code), None:
             with blaming("isin"):
-                return the_only(snapshot.with_isin(parse_isin(code)), code)
+                # One that the hub holds has been checked, which takes longer than finding it.
+                found = snapshot.with_isin(code) or snapshot.with_isin(parse_isin(code))
+                return the_only(found, code)
         case None, None, str(ticker):
             on_venue = _parsed(parse_venue, venue, "venue")
             with blaming("symbol"):
@@ -125,10 +129,17 @@ async def securities(
     known_at: KnownAt = None,
 ) -> Page[records.Security]:
     """Securities of any status. Later pages keep to the moment of the first."""
-    place = _place(info, "security", first, after, as_of, known_at)
-    wanted = filter.checked() if filter else selection.SecurityFilter()
-    found = await asyncio.to_thread(select_securities, place.snapshot, wanted, sort, descending)
-    return place.page(found)
+    wanted = filter.checked() if filter else _UNFILTERED
+    is_whole_list = wanted == _UNFILTERED and sort in (None, SecuritySort.ID) and not descending
+    place = _place(
+        info, "securities" if is_whole_list else "security", first, after, as_of, known_at
+    )
+    select = partial(select_securities, place.snapshot, wanted, sort, descending)
+    if not is_whole_list:
+        return place.page(await asyncio.to_thread(select))
+    following = partial(selection.securities_after, place.snapshot)
+    count = partial(asyncio.to_thread, lambda: len(select()))
+    return await asyncio.to_thread(place.page_by_id, following, count)
 
 
 @area.query(READERS, list[types.Resolution])

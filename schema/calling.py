@@ -1,0 +1,78 @@
+"""Calls a resolver as Strawberry does, but works out only once how to convert its arguments.
+
+Strawberry goes through the annotations again for every value: half the time of a batch of quotes.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import MISSING
+from typing import Any
+
+from graphql import (
+    GraphQLField,
+    GraphQLInputObjectType,
+    GraphQLList,
+    GraphQLResolveInfo,
+    get_nullable_type,
+)
+from strawberry import UNSET, Info
+
+Convert = Callable[[Any], Any]
+
+_DEFINITION = "strawberry-definition"
+
+
+def direct_resolver(field: GraphQLField) -> Callable[..., Any] | None:
+    """For a root field. It is Strawberry's own resolver unless the field is of the usual kind."""
+    definition = field.extensions[_DEFINITION]
+    resolver = definition.base_resolver
+    if definition.extensions or not (resolver and resolver.info_parameter):
+        return field.resolve
+    function, info_name, convert = (
+        resolver.wrapped_func,
+        resolver.info_parameter.name,
+        _by_python_name(field.args),
+    )
+
+    def resolve(source: Any, info: GraphQLResolveInfo[Any], /, **arguments: Any) -> Any:
+        return function(**convert(arguments), **{info_name: Info(info, definition)})
+
+    return resolve
+
+
+def _by_python_name(parts: Mapping[str, Any]) -> Callable[[Mapping[str, Any]], dict[str, Any]]:
+    """For the arguments of a field, or the fields of an input."""
+    known = {
+        name: (part.extensions[_DEFINITION].python_name, _converter(part.type))
+        for name, part in parts.items()
+    }
+
+    def convert(given: Mapping[str, Any]) -> dict[str, Any]:
+        converted = {}
+        for name, value in given.items():
+            python_name, convert_part = known[name]
+            converted[python_name] = convert_part(value) if convert_part else value
+        return converted
+
+    return convert
+
+
+def _converter(kind: Any) -> Convert | None:
+    """None where graphql-core's value serves as it is."""
+    kind = get_nullable_type(kind)
+    if isinstance(kind, GraphQLList):
+        # Copied in any case, because a default is shared between requests.
+        item = _converter(kind.of_type)
+        return _unless_null((lambda items: list(map(item, items))) if item else list)
+    if isinstance(kind, GraphQLInputObjectType):
+        definition, convert = kind.extensions[_DEFINITION], _by_python_name(kind.fields)
+        nulls = {
+            each.python_name: None
+            for each in definition.fields
+            if each.default_value is MISSING and each.default_factory is MISSING
+        }
+        return _unless_null(lambda given: definition.origin(**nulls | convert(given)))
+    return None
+
+
+def _unless_null(convert: Convert) -> Convert:
+    return lambda value: value if value is None or value is UNSET else convert(value)

@@ -65,8 +65,8 @@ def selections(draw, kind, depth, fragments):
 
 
 @st.composite
-def queries(draw):
-    fragments, call = [], draw(st.sampled_from(ROOTS))
+def queries(draw, call):
+    fragments = []
     kind = get_named_type(TYPES.query_type.fields[call.partition("(")[0]].type)
     body = draw(selections(kind, 3, fragments))
     switches = "a: __typename @skip(if: $a) b: __typename @skip(if: $b)"
@@ -110,8 +110,6 @@ def test_generated_queries_get_the_stock_answer(hub, stock_types, monkeypatch):
         stock |= {"errors": list(map(format_error, result.errors))} if result.errors else {}
         return await Operation(Request(query, variables), context()).execute(), stock
 
-    @settings(max_examples=100)
-    @given(queries())
     def check(query):
         # One document with other variables must not get the first one's plans.
         for variables in ({"a": False}, {"a": True, "b": False}, {"a": False}):
@@ -119,7 +117,8 @@ def test_generated_queries_get_the_stock_answer(hub, stock_types, monkeypatch):
             assert orjson.dumps(planned) == orjson.dumps(stock)
             with_errors.append("errors" in stock and stock["errors"][0]["extensions"]["code"])
 
-    check()
+    for call in ROOTS:
+        settings(max_examples=12)(given(queries(call))(check))()
     assert len(objects) > 100
     assert {False, "INTERNAL", "INVALID_INPUT"} <= set(with_errors)
 

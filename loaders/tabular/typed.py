@@ -71,7 +71,7 @@ def sheets(data: bytes) -> dict[str, list[Record]]:
             _check_extent(data)
             data = _with_errors_as_text(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return {
+        found = {
             name: [
                 Record(line, list(map(as_cell, cells)))
                 for line, cells in enumerate(book.get_sheet_by_name(name).to_python(False), 1)
@@ -82,6 +82,31 @@ def sheets(data: bytes) -> dict[str, list[Record]]:
         raise InvalidInput(
             f"The workbook is damaged, cut off or has a password ({error}). Save it again as xlsx."
         ) from None
+    if not is_zip(data):
+        _put_back_xls_errors(data, found)
+    return found
+
+
+def _put_back_xls_errors(data: bytes, found: dict[str, list[Record]]) -> None:
+    """Calamine gives them as blanks, and an xls cannot be rewritten as an xlsx can."""
+    import xlrd
+
+    try:
+        book = xlrd.open_workbook(
+            file_contents=data,
+            logfile=io.StringIO(),
+            ragged_rows=True,
+            ignore_workbook_corruption=True,
+        )
+    # It has no one type of error. What only calamine can read is still read.
+    except Exception:
+        return
+    for sheet in book.sheets():
+        for row, record in zip(range(sheet.nrows), found.get(sheet.name, ()), strict=False):
+            for column, kind in enumerate(sheet.row_types(row)[: len(record.cells)]):
+                if kind == xlrd.XL_CELL_ERROR:
+                    code = sheet.cell_value(row, column)
+                    record.cells[column] = xlrd.error_text_from_code.get(code, "#VALUE!")
 
 
 def _check_extent(data: bytes) -> None:

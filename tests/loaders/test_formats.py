@@ -8,6 +8,7 @@ from decimal import Decimal
 
 import pytest
 import xlsxwriter
+import xlwt
 
 from feeds.tables import csv_table
 from hub.basics.errors import Refusal
@@ -264,3 +265,24 @@ def test_a_spreadsheets_error_is_not_taken_for_a_blank():
     ]
     (rejection,) = Reading().file("kind;symbol\nBOND;#ССЫЛКА!\n".encode()).rejections
     assert "a spreadsheet's error" in rejection.reason
+
+
+@pytest.mark.parametrize("from_1904", [False, True])
+def test_an_xls(from_1904):
+    book, file = xlwt.Workbook(), io.BytesIO()
+    book.dates_1904 = from_1904
+    sheet, as_date = book.add_sheet("Лист1"), xlwt.easyxf(num_format_str="DD.MM.YYYY")
+    for row, cells in enumerate(TYPED, 2):
+        for column, cell in enumerate(cells, 1):
+            sheet.write(row, column, cell, *[as_date] * isinstance(cell, date))
+    book.save(file)
+    assert contents(file.getvalue()) == contents(CLEAN)
+    assert Reading().file(file.getvalue()).dated == date(2026, 2, 2)
+    for column, cell in enumerate(TYPED[1], 1):
+        if TYPED[0][column - 1] == "NOMINAL":
+            sheet.row(5).set_cell_error(column, "#REF!")
+        else:
+            sheet.write(5, column, cell, *[as_date] * isinstance(cell, date))
+    book.save(file := io.BytesIO())
+    (rejection,) = Reading().file(file.getvalue()).rejections
+    assert (rejection.line, rejection.column, rejection.reason[:7]) == (6, "NOMINAL", "'#REF!'")

@@ -17,10 +17,8 @@ from hub.basics.errors import InvalidInput, shown
 # What each costs before any text is seen. Most files are cp1251.
 _RUSSIAN_PAGES = {"cp1251": 0, "koi8-r": 3, "cp866": 3}
 _DECLARED = -8
-# It stands for all the Latin pages, which cannot be told apart.
-_WESTERN = "cp1252"
-# These can win, and so raise a doubt, but are read only if declared.
-_OTHER_PAGES = {_WESTERN: 3, "cp1253": 18}
+# It stands for all the Latin pages, which cannot be told apart. So it can win, but is not read.
+_WESTERN, _WESTERN_COST = "cp1252", 3
 # The lead that a reading needs over every other.
 _MARGIN = 9
 # A reading dearer than this is no better than noise.
@@ -57,7 +55,7 @@ class _Run(NamedTuple):
 def code_page_of(data: bytes, declared: str | None) -> str:
     runs = _runs_in(data)
     readable = _RUSSIAN_PAGES | dict.fromkeys(_known_code_page(declared), _DECLARED)
-    priors = _OTHER_PAGES | readable
+    priors = {_WESTERN: _WESTERN_COST} | readable
     texts = {page: [run.data.decode(page, "replace") for run in runs] for page in priors}
     costs = {
         page: prior

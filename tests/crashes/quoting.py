@@ -17,6 +17,7 @@ class Quoting(Workload):
         # No two quantities are the same, so each event can be told from every other.
         self.serials = count(1)
         self.events, self.standing, self.pending = [], {}, None
+        self.last = None
 
     def step(self):
         fresh = [(self.chance.randint(1, 999), next(self.serials)) for _ in range(BATCH)]
@@ -45,7 +46,7 @@ class Quoting(Workload):
             self.standing[quote["id"]] = each
             if action == "WITHDRAW":
                 del self.standing[quote["id"]]
-        self.pending = None
+        self.pending, self.last = None, (f"quotes{action.title()}", arguments, quotes)
 
     def _recorded(self):
         fields = "action quote { id price quantity }"
@@ -56,6 +57,10 @@ class Quoting(Workload):
         recorded = self._recorded()
         assert recorded[: len(self.events)] == self.events
         extra = [event[1:] for event in recorded[len(self.events) :]]
+        if self.last:
+            # As if its answer had been lost with the process.
+            mutation, arguments, answer = self.last
+            assert self.maker.do(mutation, arguments, "id") == answer
         if self.pending:
             action, _, sent = self.pending
             assert extra in ([], [(action, *each) for each in sent])

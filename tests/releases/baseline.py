@@ -18,6 +18,7 @@ from hub.app.demo import market, running
 from hub.app.demo.clock import DemoClock
 from hub.app.settings import Settings
 from schema.root import SCHEMA
+from tests.releases.seldom import NOW, add_seldom_rows
 from tests.support.clock import ManualClock
 from tests.support.running import Api, Running
 
@@ -47,17 +48,18 @@ def _queries():
 
 
 def write_baseline(folder):
-    """Returns the tables in which the demo left no rows."""
-    clock = running.starting_in_the_past(DemoClock(ManualClock()))
+    """Returns the tables that have no rows."""
+    clock = running.starting_in_the_past(DemoClock(ManualClock(NOW)))
     with tempfile.TemporaryDirectory() as data:
-        hub = Running(
-            Settings.model_construct(data=Path(data), board_session=running.ALL_DAY), clock
-        )
+        folders = {"data": Path(data), "mailbox_folder": Path(data, "mirror")}
+        hub = Running(Settings.model_construct(board_session=running.ALL_DAY, **folders), clock)
         try:
             with patch.object(running, "SECURITIES", 200), patch.object(market, "INSTRUMENTS", 24):
                 hub.run(running.fill(hub.hub, clock))
             hub.run(hub.store.submit(CreateOperatorKey("Operator", KEY)))
+            add_seldom_rows(hub)
             hub.catch_up()
+            hub.admin.do("jobRun", 'name: "mailbox-mirror"')
             answers = {query: Api(hub, KEY)(query)["nodes"] for query in _queries()}
             backup = hub.admin.http("GET", "/backup").raise_for_status().content
             now = hub.store.latest_moment()

@@ -1,0 +1,44 @@
+"""What the demo never does, so that a baseline has rows in those tables too."""
+
+from tests.support import spb
+from tests.support.billing import define_free_package, serve
+
+# The demo's two days of past then take in the end of a month.
+NOW = "2026-04-01 12:00"
+
+
+def add_seldom_rows(hub):
+    for add in (_reference, _billing, _board, _otc):
+        add(hub, hub.admin)
+
+
+def _reference(hub, admin):
+    file = spb.listing(spb.share("AAA"), spb.share("BBB", listed="soon"))
+    assert admin.load(file, "2026-04-01", partial="true")["rejected"]
+    admin.do("fillRuleDefine", 'field: "regulatorClass", value: "SHS7", kind: BOND')
+
+
+def _billing(hub, admin):
+    client = serve(hub)
+    contract = f"contractId: {client.contract}"
+    period = 'startsOn: "2026-06-01", periodFrom: "2026-01-01", periodTo: "2026-04-01"'
+    admin.do("referenceAuditAnnounce", f"{contract}, {period}")
+    claim = 'month: "2026-04-01", demands: "A refund", circumstances: "Late files", amount: 100'
+    client.do("referenceClaimFile", f"{contract}, {claim}")
+    admin.do("tariffPublish", 'code: "REFERENCE_FINE", amount: 1, idempotencyKey: "once"')
+    define_free_package(admin)
+
+
+def _board(hub, admin):
+    application = hub.user().do("boardAccessApply", "mode: VIEWING", "id")
+    admin.do("boardApplicationApprove", f"id: {application['id']}")
+
+
+def _otc(hub, admin):
+    broker, attorney = hub.user("OTC_REPORTER"), hub.user("OTC_REPORTER")
+    broker.do("otcPowerOfAttorneyGrant", f'attorneyId: {attorney.id}, validUntil: "2026-12-31"')
+    broker.do("otcIssueListRequest", "request: SUBSCRIBE")
+    broker.do(
+        "otcTradeReport",
+        f'input: {{isin: "{spb.isin("AAA")}", side: BUY, price: "10.5", priceCurrency: "USD", quantity: "200", settlementCurrency: "RUB", settlementDate: "2026-04-03", capacity: OWN}}',
+    )

@@ -10,6 +10,7 @@ import uvicorn
 
 from hub.app.application import create_application
 from hub.app.data_folder import DataFolder
+from hub.app.gathering import GatheringSockets
 from hub.app.hub import Hub
 from hub.app.scheduler import scheduled
 from hub.app.settings import Settings
@@ -63,6 +64,7 @@ class Server(uvicorn.Server):
                 forwarded_allow_ips=list(hub.settings.trusted_proxies),
                 server_header=False,
                 timeout_graceful_shutdown=30,
+                ws=GatheringSockets,
                 ws_max_size=hub.settings.max_request_bytes,
                 # Compressing each small message for each terminal costs more than it saves.
                 ws_per_message_deflate=False,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
+from hub.basics.bulk import bulk_work
 from hub.basics.errors import InvalidInput, blaming, shown
 from hub.basics.text import parse_text
 from hub.reference.filling import ApplyFillRules, are_rules_due
@@ -119,8 +120,9 @@ async def load(
     on_progress: OnProgress = no_progress,
 ) -> LoadReport:
     reading = Reading(store.memory[Master].home_venue, options, on_progress)
-    loadable = await asyncio.to_thread(reading.file, data)
-    return await apply(store, name, [data], loadable, reading, actor)
+    with bulk_work():
+        loadable = await asyncio.to_thread(reading.file, data)
+        return await apply(store, name, [data], loadable, reading, actor)
 
 
 async def apply(

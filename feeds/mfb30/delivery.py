@@ -11,6 +11,7 @@ from feeds.mfb30.contents import contents_of
 from feeds.mfb30.files import ReportFile, change_files, full_files
 from feeds.mfb30.notices import corrected_errors
 from feeds.mfb30.schedule import Step, steps_owed
+from hub.basics.bulk import bulk_work
 from hub.billing.contracts import client_of
 from hub.billing.positions import DeliverFeed, Positions
 from hub.billing.tables import FeedPosition, Package, ReferenceContract
@@ -37,6 +38,7 @@ class _Round:
     strict: bool
     now: datetime
 
+    @bulk_work()
     def parcels(self) -> list[Parcel]:
         day, parcels = self.step.day, []
         new = contents_of(self.target, self.strict, as_delivered=True)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from functools import cache
+from string import ascii_uppercase, digits
 
 import pycountry
 from stdnum import cfi, isin
@@ -17,6 +18,8 @@ INTERNATIONAL_ORGANISATION = "998"
 UNKNOWN_COUNTRY = "999"
 WRONG_CHECK_DIGIT = "its check digit is wrong"
 ISIN_SHAPE = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
+_LETTERS_AS_NUMBERS = {ord(each): str(int(each, 36)) for each in digits + ascii_uppercase}
+_DOUBLED = bytes.maketrans(b"0123456789", b"0246813579")
 
 # python-stdnum knows the current CFI edition. These are the 2001 edition's groups that it
 # no longer has, and the 2001 edition's two further forms of depositary receipt.
@@ -25,7 +28,22 @@ _CFI_2001_FORM = re.compile(r"(?<=^[DER][A-Z]{4})[AZ]$")
 
 
 def parse_isin(text: str) -> str:
-    return _validated(isin.validate, "ISIN", text)
+    return text if _is_canonical_isin(text) else _validated(isin.validate, "ISIN", text)
+
+
+def _is_canonical_isin(text: str) -> bool:
+    """python-stdnum has the last word on anything else, but takes ten times as long over it."""
+    if not (ISIN_SHAPE.fullmatch(text) and _is_isin_prefix(text[:2])):
+        return False
+    number = text.translate(_LETTERS_AS_NUMBERS).encode()
+    luhn = sum(number[::-2]) + sum(number[-2::-2].translate(_DOUBLED)) - ord("0") * len(number)
+    return luhn % 10 == 0
+
+
+@cache
+def _is_isin_prefix(prefix: str) -> bool:
+    body = prefix + "0" * 9
+    return isin.is_valid(body + isin.calc_check_digit(body))
 
 
 def parse_inn(text: str) -> str:

@@ -7,11 +7,12 @@ in order holds the hub's own timeline, however backdated they were.
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import lru_cache
 from typing import Any
 
 from hub.reference.fields import Values, as_text, flatten, public_name
 from hub.reference.records import Security
-from hub.reference.tables import SecurityChange
+from hub.reference.tables import SecurityChange, StoredFieldChange
 from hub.reference.timelines import version_on
 from hub.reference.vocabulary import ChangeKind, ListStatus
 
@@ -30,22 +31,27 @@ def changes_between(
         if different:
             overridden |= {key: new for key, (_, new) in different.items()}
             old, new = version_on(before, day), version_on(after, day)
-            yield SecurityChange(
+            yield SecurityChange.trusted(
                 section=new.section if new else None,
                 former_section=old.section if old else None,
                 security_id=security_id,
                 kind=_kind(different),
                 effective_on=day,
-                fields=[
-                    (*public_name(key), as_text(old), as_text(new))
-                    for key, (old, new) in different.items()
-                ],
+                fields=[_field_change(key, old, new) for key, (old, new) in different.items()],
             )
 
 
 def differences(old: Values, new: Values) -> Differences:
     """The old and the new value of each key that differs. An absent key is None."""
+    if not old:
+        return {key: (None, value) for key, value in new.items() if value is not None}
     return {key: pair for key in new | old if (pair := (old.get(key), new.get(key)))[0] != pair[1]}
+
+
+@lru_cache(maxsize=16384, typed=True)
+def _field_change(key: str, old: Any, new: Any) -> StoredFieldChange:
+    """Most recur from one security to the next, and one object serves for them all."""
+    return (*public_name(key), as_text(old), as_text(new))
 
 
 def _values_on(timeline: Sequence[Security], day: date) -> Values:
@@ -55,8 +61,10 @@ def _values_on(timeline: Sequence[Security], day: date) -> Values:
 
 def _kind(different: Differences) -> ChangeKind:
     old_kind, new_kind = different.get("kind", (True, True))
+    if old_kind is None:
+        return ChangeKind.ADD
     new_values = [new for _, new in different.values()]
-    if old_kind is None or any(new is ListStatus.LISTED for new in new_values):
+    if any(new is ListStatus.LISTED for new in new_values):
         return ChangeKind.ADD
     if new_kind is None or any(new is ListStatus.EXCLUDED for new in new_values):
         return ChangeKind.DELETE

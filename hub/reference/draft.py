@@ -57,7 +57,7 @@ class Draft:
         cancels: int | None = None,
         source: Source | None = None,
     ) -> None:
-        row = StoredStatement(
+        row = StoredStatement.trusted(
             subject=subject,
             subject_id=subject_id,
             source=source or self.source,

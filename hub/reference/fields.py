@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from enum import Enum
 from functools import cache, lru_cache
 from operator import attrgetter
 from typing import Any, get_args, get_type_hints
@@ -16,7 +17,7 @@ from typing import Any, get_args, get_type_hints
 from hub.basics.errors import blaming
 from hub.basics.money import plain
 from hub.basics.text import camel_case
-from hub.reference.records import Issuer, Listing, Membership, Security, Underlying
+from hub.reference.records import NOT_A_MEMBER, Issuer, Listing, Membership, Security, Underlying
 from hub.reference.vocabulary import Subject
 
 Values = dict[str, Any]
@@ -58,6 +59,8 @@ def fields_of(record: type) -> dict[str, Field]:
         if each.metadata:
             value_type, *nothing = get_args(hints[each.name]) or (hints[each.name],)
             decode = _DECODERS.get(value_type, value_type)
+            if issubclass(value_type, Enum):
+                decode = cache(value_type)
             found[each.name] = Field(
                 each.name, value_type, bool(nothing), decode=decode, **each.metadata
             )
@@ -111,11 +114,17 @@ def checked(subject: Subject, values: Values) -> Values:
 
 
 def encode(values: Values) -> Values:
-    return {k: as_text(v) if isinstance(v, Decimal | date) else v for k, v in values.items()}
+    return {k: _stored_text(v) if isinstance(v, _AS_TEXT) else v for k, v in values.items()}
 
 
 def decode(subject: Subject, stored: Values) -> Values:
-    return {k: v if v is None else field_at(subject, k).decode(v) for k, v in stored.items()}
+    decoders = _decoders(subject, tuple(stored))
+    return {k: v if v is None else decoders[k](v) for k, v in stored.items()}
+
+
+@lru_cache(maxsize=1024)
+def _decoders(subject: Subject, keys: tuple[str, ...]) -> dict[str, Callable[[Any], Any]]:
+    return {key: field_at(subject, key).decode for key in keys}
 
 
 def as_text(value: Any) -> str | None:
@@ -124,6 +133,10 @@ def as_text(value: Any) -> str | None:
     if isinstance(value, Decimal):
         return plain(value)
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+_AS_TEXT = (Decimal, date)
+_stored_text = lru_cache(maxsize=16384, typed=True)(as_text)
 
 
 def flatten(record: Security | Issuer | None) -> Values:
@@ -142,7 +155,9 @@ def flatten(record: Security | Issuer | None) -> Values:
 
 
 def _add_values(values: Values, prefix: str, part: object) -> None:
-    if part is not None:
+    if part is NOT_A_MEMBER:
+        values[prefix + "status"] = NOT_A_MEMBER.status
+    elif part is not None:
         record: type = type(part)
         keys, read = _reader(record, prefix)
         for key, value in zip(keys, read(part), strict=True):

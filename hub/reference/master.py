@@ -7,12 +7,13 @@ writer adds more.
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass, field
 from datetime import date, datetime
-from functools import partial
-from typing import Any
+from functools import lru_cache, partial
+from typing import Any, cast
 
+from hub.basics.bulk import bulk_work
 from hub.basics.errors import NotFound
 from hub.basics.text import skeleton
 from hub.reference.fields import MERGED_INTO, SOURCE_KEY, split_venue
@@ -21,7 +22,8 @@ from hub.reference.statements import Statement
 from hub.reference.tables import Decision, Load, StoredStatement
 from hub.reference.timelines import Assembler, nearest_version
 from hub.reference.vocabulary import DecisionKind, Subject
-from hub.store.memory import Appliers, Projection
+from hub.store.memory import Appliers, Projection, Written
+from hub.store.reader import Reader
 
 
 class Index:
@@ -48,6 +50,18 @@ class _Dossier:
 
 
 _EMPTY = _Dossier()
+
+
+@dataclass(slots=True)
+class _Edition:
+    """What some new statements change, worked out but not yet shown to readers."""
+
+    dossiers: dict[Subject, dict[int, _Dossier]] = field(
+        default_factory=lambda: {subject: {} for subject in Subject}
+    )
+    learnt_at: list[datetime] = field(default_factory=list)
+    # The statements that a decision made, with their subjects.
+    decided: list[tuple[Subject, int, Statement]] = field(default_factory=list)
 
 
 class Master(Projection):
@@ -80,6 +94,9 @@ class Master(Projection):
         # Each statement that a correction made: its number, its date and its subject.
         self._corrections: list[tuple[int, date, Subject, int]] = []
         self._learnt_at: list[datetime] = []
+        self._next: _Edition | None = None
+        # The rows of one file have few distinct sets of keys.
+        self._indexes_of = lru_cache(maxsize=1024)(self._find_indexes)
 
     def appliers(self) -> Appliers:
         return {
@@ -87,6 +104,17 @@ class Master(Projection):
             Decision: self._apply_decisions,
             StoredStatement: self._apply_statements,
         }
+
+    def prepare(self, written: Written) -> None:
+        if StoredStatement in written:
+            with bulk_work(lasting=True):
+                rows = cast(list[StoredStatement], written[StoredStatement])
+                self._next = self._next_edition(rows)
+
+    def restore(self, reader: Reader) -> None:
+        self._apply_loads(reader.rows(Load))
+        self._apply_decisions(reader.rows(Decision))
+        self._publish(self._next_edition(reader.each(StoredStatement)))
 
     def edition_at(self, known_at: datetime | None) -> int:
         if known_at is None:
@@ -168,6 +196,13 @@ class Master(Projection):
         self.reverted.update(decision.load_id for decision in decisions if decision.load_id)
 
     def _apply_statements(self, rows: Sequence[StoredStatement]) -> None:
+        assert self._next is not None, "Statements are prepared before they are applied."
+        edition, self._next = self._next, None
+        self._publish(edition)
+
+    def _next_edition(self, rows: Iterable[StoredStatement]) -> _Edition:
+        """Only the indexes change as yet, and they name no more than candidates."""
+        new = _Edition()
         news: dict[Subject, defaultdict[int, list[Statement]]] = {
             subject: defaultdict(list) for subject in Subject
         }
@@ -175,43 +210,52 @@ class Master(Projection):
             statement = Statement.of(row)
             news[row.subject][row.subject_id].append(statement)
             self._index(row.subject, row.subject_id, statement)
-            self._learnt_at.append(row.recorded_at)
-            decision = self.decisions.get(row.decision_id or 0)
-            if decision and decision.kind in (DecisionKind.CORRECTION, DecisionKind.REVERSAL):
-                self._corrections.append(
-                    (row.number, row.effective_on, row.subject, row.subject_id)
-                )
-        edition = len(self._learnt_at)
+            new.learnt_at.append(statement.known_at)
+            if statement.decision_id or MERGED_INTO in statement.values:
+                new.decided.append((row.subject, row.subject_id, statement))
+        number = self.edition + len(new.learnt_at)
 
-        for issuer_id, statements in news[Subject.ISSUER].items():
-            self._file(Subject.ISSUER, issuer_id, statements, edition, self.assembler.issuer)
+        def file(subject: Subject, assemble: Callable[..., tuple[Any, ...]]) -> None:
+            known, filed = self._dossiers[subject], new.dossiers[subject]
+            for subject_id, added in news[subject].items():
+                statements = (*known.get(subject_id, _EMPTY).statements, *added)
+                filed[subject_id] = _Dossier(statements, assemble(subject_id, statements), number)
+                added.clear()
+
+        def issuer_timeline(issuer_id: int) -> Sequence[Issuer]:
+            dossier = new.dossiers[Subject.ISSUER].get(issuer_id)
+            return dossier.timeline if dossier else self.issuer_timeline(issuer_id, self.edition)
+
+        file(Subject.ISSUER, self.assembler.issuer)
+        for issuer_id in news[Subject.ISSUER]:
             for security_id in self.by_issuer[issuer_id]:
                 news[Subject.SECURITY].setdefault(security_id, [])
-        issuers = partial(self.issuer_timeline, edition=edition)
-        assemble = partial(self.assembler.security, issuers=issuers)
-        for security_id, statements in news[Subject.SECURITY].items():
-            self._file(Subject.SECURITY, security_id, statements, edition, assemble)
-        self.edition = edition
+        file(Subject.SECURITY, partial(self.assembler.security, issuers=issuer_timeline))
+        return new
+
+    def _publish(self, new: _Edition) -> None:
+        for subject, subject_id, statement in new.decided:
+            if into := statement.values.get(MERGED_INTO):
+                self._by_survivor.add((subject, int(into)), subject_id)
+            decision = self.decisions.get(statement.decision_id or 0)
+            if decision and decision.kind in (DecisionKind.CORRECTION, DecisionKind.REVERSAL):
+                self._corrections.append(
+                    (statement.number, statement.effective_on, subject, subject_id)
+                )
+        self._learnt_at += new.learnt_at
+        for subject, dossiers in new.dossiers.items():
+            self._dossiers[subject].update(dossiers)
+        self.edition = len(self._learnt_at)
 
     def _index(self, subject: Subject, subject_id: int, statement: Statement) -> None:
-        if into := statement.values.get(MERGED_INTO):
-            self._by_survivor.add((subject, int(into)), subject_id)
-        if own_id := statement.values.get(SOURCE_KEY):
+        values = statement.values
+        if own_id := values.get(SOURCE_KEY):
             by_key = self.by_key if subject is Subject.SECURITY else self.issuers_by_key
             by_key.add((statement.source, own_id), subject_id)
-        for key, value in statement.values.items():
-            index = self._indexes.get((subject, split_venue(key)[1]))
-            if index is not None and value is not None:
-                index.add(value, subject_id)
+        for key, index in self._indexes_of(subject, tuple(values)):
+            if values[key] is not None:
+                index.add(values[key], subject_id)
 
-    def _file(
-        self,
-        subject: Subject,
-        subject_id: int,
-        news: Sequence[Statement],
-        edition: int,
-        assemble: Callable[[int, Sequence[Statement]], tuple[Any, ...]],
-    ) -> None:
-        dossiers = self._dossiers[subject]
-        statements = (*dossiers.get(subject_id, _EMPTY).statements, *news)
-        dossiers[subject_id] = _Dossier(statements, assemble(subject_id, statements), edition)
+    def _find_indexes(self, subject: Subject, keys: Sequence[str]) -> list[tuple[str, Index]]:
+        found = ((key, self._indexes.get((subject, split_venue(key)[1]))) for key in keys)
+        return [(key, index) for key, index in found if index is not None]

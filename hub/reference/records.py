@@ -180,7 +180,10 @@ class Security(Issue):
         return SECTIONS[self.asset_type, self.group] if self.asset_type and self.group else None
 
     def find_listing(self, venue: str) -> Listing | None:
-        return next((listing for listing in self.listings if listing.venue == venue), None)
+        for listing in self.listings:
+            if listing.venue == venue:
+                return listing
+        return None
 
     def has_matured(self, day: date) -> bool:
         return self.maturity_date is not None and self.maturity_date <= day

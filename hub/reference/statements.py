@@ -46,6 +46,8 @@ def in_force(statements: Sequence[Statement]) -> list[Statement]:
     """Those not cancelled, in the order in which they take effect. A merged record has none."""
     if statements and MERGED_INTO in statements[-1].values:
         return []
+    if len(statements) == 1 and statements[0].cancels is None:
+        return list(statements)
     cancelled = {each.cancels for each in statements if each.cancels is not None}
     standing = (s for s in statements if s.cancels is None and s.decision_id not in cancelled)
     return sorted(standing, key=attrgetter("effective_on", "number"))
@@ -69,10 +71,11 @@ def winning_values(
         for statement in of_the_day:
             take_in(said.setdefault(statement.source, {}), statement)
         winning: Values = {}
-        for source in reversed(precedence):
-            if source in said:
-                winning.update(_opinions(source, said[source]))
-        yield day, {key: value for key, value in winning.items() if value is not None}
+        for source in sorted(said, key=precedence.index, reverse=True):
+            winning.update(_opinions(source, said[source]))
+        if Source.OPERATOR in said:
+            winning = {key: value for key, value in winning.items() if value is not None}
+        yield day, winning
 
 
 def winning_statements(

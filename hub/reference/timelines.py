@@ -1,9 +1,10 @@
 """Timelines: the successive versions of a record, each holding from its `since` to the next's."""
 
+import sys
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import lru_cache
 from operator import attrgetter
 from typing import TypeVar
 
@@ -82,11 +83,8 @@ class Assembler:
     def _security(
         self, security_id: int, day: date, values: Values, issuer: Issuer | None
     ) -> Security:
-        parts: defaultdict[str, Values] = defaultdict(dict)
-        for key, value in values.items():
-            part, _, name = key.rpartition(".")
-            parts[part][name] = value
-        venues = {part.partition(".")[0] for part in parts if part[:1].isupper()}
+        names, venues = _shape(tuple(values), self.home_venue)
+        parts = {part: {name: values[key] for name, key in own} for part, own in names.items()}
         underlying = parts.get("underlying")
         security = Security(
             id=security_id,
@@ -95,7 +93,7 @@ class Assembler:
             underlying=Underlying(**_with_country(_with_face(underlying))) if underlying else None,
             listings=tuple(
                 Listing(venue=v, trading=_membership(parts.get(f"{v}.trading")), **parts[v])
-                for v in sorted(venues, key=lambda venue: (venue != self.home_venue, venue))
+                for v in venues
             ),
             collateral=_membership(parts.get("collateral")),
             clearing=_membership(parts.get("clearing")),
@@ -122,6 +120,21 @@ class Assembler:
             return Group.EQR if russian else Group.EQF
         cleared = (security.collateral, security.clearing)
         return Group.OTC if any(each.is_or_was_or_will_be_listed for each in cleared) else None
+
+
+@lru_cache(maxsize=1024)
+def _shape(
+    keys: tuple[str, ...], home_venue: str
+) -> tuple[dict[str, list[tuple[str, str]]], list[str]]:
+    """For each part of a security, its fields' names with their keys. And its venues, in order."""
+    parts: dict[str, list[tuple[str, str]]] = {}
+    for key in keys:
+        part, _, name = key.rpartition(".")
+        # Python matches an interned name to a parameter far faster.
+        parts.setdefault(part, []).append((sys.intern(name), key))
+    venues = {part.partition(".")[0] for part in parts if part[:1].isupper()}
+    ordered = sorted(venues, key=lambda venue: (venue != home_venue, venue))
+    return {venue: [] for venue in ordered} | parts, ordered
 
 
 def _overall_status(security: Security) -> ListStatus:

@@ -7,6 +7,8 @@ from typing import Any
 
 from sqlalchemy import Connection, func, select
 
+from hub.basics.bulk import bulk_work, let_go
+from hub.store import tails
 from hub.basics.clock import Clock
 from hub.store.commands import THE_HUB, Actor, Command, Consequence, Work
 from hub.store.engines import Engine
@@ -17,6 +19,7 @@ from hub.store.receipts import decide_once
 from hub.store.rows import Row, stored_models, table_of
 
 TICK = timedelta(microseconds=1)
+ROWS_IN_A_PIECE = 2000
 
 
 class Diverged(Exception):
@@ -56,7 +59,7 @@ class Ledger:
 
     def restore(self) -> Progress:
         """Fills memory from the store, which stands still meanwhile."""
-        with self.begin() as connection:
+        with bulk_work(lasting=True), self.begin() as connection:
             reader = Reader(connection)
             self._memory.restore(reader)
             lasts = [select(func.max(m.columns().number)) for m in self._models.values()]
@@ -99,6 +102,7 @@ class Ledger:
             if first <= last:
                 missed = model.columns().number.between(first, last)
                 progress.written[model] = reader.rows(model, missed)
+        self._memory.prepare(progress.written)
         return progress
 
     def carry_out(
@@ -114,8 +118,19 @@ class Ledger:
                 if failure := self._decide(request, reader, progress):
                     raise failure
         for model, rows in progress.written.items():
-            self._engine.insert(connection, table_of(model), rows)
+            self._insert(connection, model, rows)
         return outcomes, progress
+
+    def _insert(self, connection: Connection, model: type[Row], rows: list[Row]) -> None:
+        """In pieces, which need little memory and let other threads run in between."""
+        for start in range(0, len(rows), ROWS_IN_A_PIECE):
+            self._engine.insert(connection, table_of(model), rows[start : start + ROWS_IN_A_PIECE])
+        if model not in self._memory.followed:
+            let_go(rows, keep=tails.LENGTH)
+
+    def commit(self, connection: Connection, progress: Progress) -> None:
+        connection.commit()
+        self._memory.prepare(progress.written)
 
     def _decide(self, request: Request, reader: Reader, progress: Progress) -> Any:
         # Recorded times only ever rise, even if the clock is set back: `knownAt` relies on it.

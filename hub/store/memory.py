@@ -18,6 +18,9 @@ class Projection(ABC):
     def appliers(self) -> Appliers:
         """For each table followed, what takes in its new rows. They are called in this order."""
 
+    def prepare(self, written: Written) -> None:  # noqa: B027 (most have nothing to prepare)
+        """Slow work on rows about to be applied, off the event loop. No reader may notice it."""
+
     def restore(self, reader: Reader) -> None:
         for model, apply in self.appliers().items():
             apply(reader.rows(model))
@@ -37,6 +40,10 @@ class Memory:
     def restore(self, reader: Reader) -> None:
         for projection in self._projections.values():
             projection.restore(reader)
+
+    def prepare(self, written: Written) -> None:
+        for projection in self._projections.values():
+            projection.prepare(written)
 
     def apply(self, written: Written) -> None:
         for projection in self._projections.values():

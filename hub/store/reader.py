@@ -1,6 +1,6 @@
 """SQL reads. They block, so the event loop reaches them through `Store.read`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -11,6 +11,7 @@ from hub.store.rows import Row, table_of
 
 R = TypeVar("R", bound=Row)
 Condition = ColumnElement[bool]
+_ROWS_AT_A_TIME = 10_000
 
 
 def matching(model: type[Row], **equal: object) -> list[Condition]:
@@ -47,6 +48,13 @@ class Reader:
         found = self._connection.execute(select(table).where(*where).order_by(order).limit(limit))
         names = list(found.keys())
         return [model(**dict(zip(names, cells, strict=True))) for cells in found.all()]
+
+    def each(self, model: type[R]) -> Iterator[R]:
+        """A whole table, of which little is held at a time. Row numbers have no gaps."""
+        number, last = model.columns().number, 0
+        while rows := self.rows(model, number.between(last + 1, last + _ROWS_AT_A_TIME)):
+            yield from rows
+            last = rows[-1].number
 
     def find(self, model: type[R], *where: Condition) -> R | None:
         """The newest row that matches."""

@@ -70,12 +70,33 @@ class Row(SQLModel):
     recorded_at: datetime = datetime.fromtimestamp(0, UTC)
 
     @classmethod
+    def trusted(cls, **fields: Any) -> Self:
+        """A row to add, of values that the hub made itself. They are not checked, and not copied.
+
+        For what a load makes by the hundred thousand. Every field must be given but those above.
+        """
+        row = object.__new__(cls)
+        _SET(row, "__dict__", fields)
+        _SET(row, "__pydantic_fields_set__", _field_names(cls))
+        _SET(row, "__pydantic_extra__", None)
+        _SET(row, "__pydantic_private__", None)
+        return row
+
+    @classmethod
     def columns(cls) -> ReadOnlyColumnCollection[str, Any]:
         return table_of(cls).c
 
     def amended(self, **changes: Any) -> Self:
         """The next version of this row, yet to be added."""
         return self.model_copy(update=changes)
+
+
+_SET = object.__setattr__
+
+
+@cache
+def _field_names(model: type[Row]) -> set[str]:
+    return set(model.model_fields)
 
 
 @cache

@@ -141,7 +141,7 @@ class Writer:
                     self._ledger.carry_out, connection, self.progress, requests
                 )
                 committing = True
-                await self._call(connection.commit)
+                await self._call(self._ledger.commit, connection, progress)
                 self._advance(progress)
             finally:
                 await self._call(connection.close)

@@ -90,10 +90,12 @@ def _runs_in(data: bytes) -> list[_Run]:
     """Each once: a word on every row is no more evidence than on one."""
     runs: dict[bytes, _Run] = {}
     for found in _high_runs(data):
+        if found[0] in runs:
+            continue
         start, end = found.span()
         before = data[max(start - 2, 0) : start].rjust(2)
         padded = before[1:] + found[0] + data[end : end + 1].ljust(1)
-        runs.setdefault(found[0], _Run(padded, _WITHIN_A_PHRASE.match(before) is not None))
+        runs[found[0]] = _Run(padded, _WITHIN_A_PHRASE.match(before) is not None)
         if len(runs) == _MAX_DISTINCT_RUNS:
             break
     return list(runs.values())

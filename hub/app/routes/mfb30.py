@@ -16,6 +16,7 @@ from feeds.mfb30.files import ReportFile, change_files, full_files
 from hub.app.areas import sender_in
 from hub.app.hub import Hub
 from hub.app.routes.http import Parameters, chunks_of, download, hub_of, snapshot_for
+from hub.basics.bulk import bulk_work
 from hub.basics.clock import parse_date, parse_moment
 from hub.basics.errors import InvalidInput
 
@@ -54,7 +55,7 @@ async def change(request: Request) -> Response:
 
 def _zipped(hub: Hub, files: Callable[[], list[ReportFile]]) -> IO[bytes]:
     archive = tempfile.TemporaryFile()  # noqa: SIM115 (closed once it is sent)
-    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as members:
+    with bulk_work(), zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as members:
         for file in files():
             with members.open(file.name, "w", force_zip64=True) as member:
                 member.writelines(

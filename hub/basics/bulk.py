@@ -1,0 +1,64 @@
+"""Keeps the hub answering while a thread works through a whole list of securities."""
+
+import gc
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+# The event loop waits this long for the interpreter, several times a request. Python's own is 5 ms.
+_SWITCH_SECONDS = 0.0001
+_FREED_AT_A_TIME = 200
+_NEVER = 2**31 - 1
+# In collections of the middle generation, each of which takes in some 7,000 objects.
+_WORTH_FREEZING = 20
+
+
+class _Interpreter:
+    """Its settings belong to the process, so the first in changes them and the last out restores."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._at_work = 0
+
+    def enter(self) -> None:
+        with self._lock:
+            self._at_work += 1
+            if self._at_work == 1:
+                self._usual = gc.get_threshold(), sys.getswitchinterval()
+                gc.set_threshold(*gc.get_threshold()[:2], _NEVER)
+                sys.setswitchinterval(_SWITCH_SECONDS)
+
+    def leave(self) -> None:
+        with self._lock:
+            self._at_work -= 1
+            if self._at_work == 0:
+                gc.set_threshold(*self._usual[0])
+                sys.setswitchinterval(self._usual[1])
+
+
+_INTERPRETER = _Interpreter()
+
+
+@contextmanager
+def bulk_work(lasting: bool = False) -> Iterator[None]:
+    """Puts off full garbage collections, each of which stops every thread for up to seconds.
+
+    Work that is `lasting` fills memory for good. If it made much, later collections are told to
+    pass over all that exists. Those objects are still freed when let go, unless they form a cycle.
+    """
+    _INTERPRETER.enter()
+    before = gc.get_count()[2]
+    try:
+        yield
+        if lasting and gc.get_count()[2] - before >= _WORTH_FREEZING:
+            gc.freeze()
+    finally:
+        _INTERPRETER.leave()
+
+
+def let_go(items: list[Any], keep: int = 0) -> None:
+    """Drops all but the last few, a slice at a time: freeing a whole list stops every thread."""
+    while (spare := len(items) - keep) > 0:
+        del items[max(spare - _FREED_AT_A_TIME, 0) : spare]

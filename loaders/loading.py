@@ -2,12 +2,13 @@
 
 import asyncio
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from hub.basics.bulk import bulk_work
+from hub.basics.bulk import bulk_work, let_go
 from hub.basics.errors import InvalidInput, blaming, shown
 from hub.basics.text import parse_text
 from hub.reference.filling import ApplyFillRules, are_rules_due
@@ -83,6 +84,11 @@ class Reading:
     def _table(self, table: Table) -> Loadable:
         if table.layout is price_centre.PRICES:
             return price_centre.ApplyPrices(table, self.options.as_of)
+        file = self._securities(table)
+        let_go(table.rows)
+        return file
+
+    def _securities(self, table: Table) -> SourceFile:
         if table.layout is own.TABLE:
             return own.read(table, self.home_venue, self.on_progress)
         source = (
@@ -98,6 +104,8 @@ class Reading:
 
 def _find_json(text: str) -> Any:
     """None unless the text is one JSON value. Several, a line each, are JSON Lines."""
+    if not re.match(r"\s*[\[{]", text):
+        return None
     start = text.lstrip()
     first, _, rest = start.partition("\n")
     is_lines = first.rstrip().endswith("}") and rest.lstrip().startswith("{")

@@ -22,7 +22,7 @@ def checking(key: str, read: Parser = str, subject: Subject = Subject.SECURITY) 
     """Reads a cell, and gives the field's canonical value. Most cells repeat, so it remembers."""
     check = field_at(subject, key).check
 
-    @lru_cache(maxsize=65536, typed=True)
+    @lru_cache(maxsize=4096, typed=True)
     def parse(cell: str) -> Any:
         value = read(cell)
         return check(value) if check and value is not None else value

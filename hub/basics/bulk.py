@@ -9,7 +9,6 @@ from typing import Any
 
 # The event loop waits this long for the interpreter, several times a request. Python's own is 5 ms.
 _SWITCH_SECONDS = 0.0001
-_FREED_AT_A_TIME = 200
 _NEVER = 2**31 - 1
 # In collections of the middle generation, each of which takes in some 7,000 objects.
 _WORTH_FREEZING = 20
@@ -58,7 +57,9 @@ def bulk_work(lasting: bool = False) -> Iterator[None]:
         _INTERPRETER.leave()
 
 
-def let_go(items: list[Any], keep: int = 0) -> None:
-    """Drops all but the last few, a slice at a time: freeing a whole list stops every thread."""
-    while (spare := len(items) - keep) > 0:
-        del items[max(spare - _FREED_AT_A_TIME, 0) : spare]
+def let_go(*collections: list[Any] | dict[Any, Any]) -> None:
+    """Empties each an item at a time. Freeing a large one at a stroke stops every thread."""
+    for each in collections:
+        drop = each.pop if isinstance(each, list) else each.popitem
+        while each:
+            drop()

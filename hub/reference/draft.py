@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from hub.basics.bulk import let_go
 from hub.reference.changes import changes_between
 from hub.reference.fields import Values, encode
 from hub.reference.master import Master
@@ -94,6 +95,10 @@ class Draft:
             for change in changes_between(*revision):
                 self._work.add(change)
             yield revision
+
+    def discard(self) -> None:
+        """Frees a large draft gently. Its rows stay in the work."""
+        let_go(*self._new.values(), self._issuers)
 
     def statements(self, subject: Subject, subject_id: int) -> Sequence[Statement]:
         new = self._new[subject].get(subject_id, ())

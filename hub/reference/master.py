@@ -217,17 +217,17 @@ class Master(Projection):
 
         def file(subject: Subject, assemble: Callable[..., tuple[Any, ...]]) -> None:
             known, filed = self._dossiers[subject], new.dossiers[subject]
-            for subject_id, added in news[subject].items():
+            for subject_id in list(news[subject]):
+                added = news[subject].pop(subject_id)
                 statements = (*known.get(subject_id, _EMPTY).statements, *added)
                 filed[subject_id] = _Dossier(statements, assemble(subject_id, statements), number)
-                added.clear()
 
         def issuer_timeline(issuer_id: int) -> Sequence[Issuer]:
             dossier = new.dossiers[Subject.ISSUER].get(issuer_id)
             return dossier.timeline if dossier else self.issuer_timeline(issuer_id, self.edition)
 
         file(Subject.ISSUER, self.assembler.issuer)
-        for issuer_id in news[Subject.ISSUER]:
+        for issuer_id in new.dossiers[Subject.ISSUER]:
             for security_id in self.by_issuer[issuer_id]:
                 news[Subject.SECURITY].setdefault(security_id, [])
         file(Subject.SECURITY, partial(self.assembler.security, issuers=issuer_timeline))

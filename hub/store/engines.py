@@ -39,6 +39,7 @@ _SESSION = (
 )
 # PostgreSQL's classes: connection, resources, shutdown and I/O; and a server that is read-only.
 _OUTAGE_STATES = ("08", "53", "57P", "58", "25006")
+_WORTH_RELEASING = 32 * 1024 * 1024
 _ARROW_TYPES: tuple[tuple[type[Any], Any], ...] = (
     (types.Integer, pyarrow.int64()),
     (types.String, pyarrow.large_string()),
@@ -92,6 +93,9 @@ class Engine(ABC):
         if connection.exec_driver_sql(tables).first():
             raise Conflict(f"The database {self} is not empty. Restore into a new one.")
 
+    def release_memory(self) -> None:  # noqa: B027 (only one engine holds any)
+        """Gives back what the inserts of a transaction held until it ended."""
+
     def try_to_hold(self, name: str) -> Callable[[], None] | None:
         """What releases the named lock, or None if another node holds it."""
         return lambda: None
@@ -117,6 +121,7 @@ class DuckDB(Engine):
 
     def __init__(self, path: Path) -> None:
         self._path = path
+        self._held_bytes = 0
         self.pool = self._engine(**_POOL)
 
     def __str__(self) -> str:
@@ -140,6 +145,12 @@ class DuckDB(Engine):
             {each.name: pyarrow.array(_cells(each, rows), _arrow_type(each)) for each in table.c}
         )
         self.insert_arrow(connection, table.name, batch)
+        self._held_bytes += batch.get_total_buffer_size()
+
+    def release_memory(self) -> None:
+        if self._held_bytes > _WORTH_RELEASING:
+            self._held_bytes = 0
+            pyarrow.default_memory_pool().release_unused()
 
     def insert_arrow(self, connection: Connection, table_name: str, batch: pyarrow.Table) -> None:
         driver = _driver(connection)

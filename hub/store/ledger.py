@@ -126,11 +126,19 @@ class Ledger:
         for start in range(0, len(rows), ROWS_IN_A_PIECE):
             self._engine.insert(connection, table_of(model), rows[start : start + ROWS_IN_A_PIECE])
         if model not in self._memory.followed:
-            let_go(rows, keep=tails.LENGTH)
+            # Only a tail can want these now.
+            newest = rows[-tails.LENGTH :]
+            let_go(rows)
+            rows += newest
 
     def commit(self, connection: Connection, progress: Progress) -> None:
         connection.commit()
+        self._engine.release_memory()
         self._memory.prepare(progress.written)
+
+    def finish(self, connection: Connection, written: Written) -> None:
+        connection.close()
+        let_go(*written.values())
 
     def _decide(self, request: Request, reader: Reader, progress: Progress) -> Any:
         # Recorded times only ever rise, even if the clock is set back: `knownAt` relies on it.

@@ -16,7 +16,10 @@ class Projection(ABC):
 
     @abstractmethod
     def appliers(self) -> Appliers:
-        """For each table followed, what takes in its new rows. They are called in this order."""
+        """For each table followed, what takes in its new rows. They are called in this order.
+
+        One may keep the rows, but not the list that they came in.
+        """
 
     def prepare(self, written: Written) -> None:  # noqa: B027 (most have nothing to prepare)
         """Slow work on rows about to be applied, off the event loop. No reader may notice it."""

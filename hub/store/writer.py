@@ -15,6 +15,7 @@ from hub.store.commands import THE_HUB, Command, Work
 from hub.store.engines import is_outage
 from hub.store.journal import JournalEntry
 from hub.store.ledger import Diverged, Ledger, Progress, Request
+from hub.store.memory import Written
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -134,17 +135,18 @@ class Writer:
     async def _serve(self, batch: list[_Waiting]) -> None:
         requests = [waiting.request for waiting in batch]
         committing = False
+        written: Written = {}
         try:
             connection = await self._begin(lock=True)
             try:
                 outcomes, progress = await self._call(
                     self._ledger.carry_out, connection, self.progress, requests
                 )
-                committing = True
+                committing, written = True, progress.written
                 await self._call(self._ledger.commit, connection, progress)
                 self._advance(progress)
             finally:
-                await self._call(connection.close)
+                await self._call(self._ledger.finish, connection, written)
         except Exception as error:
             if committing:
                 log.error("A commit failed: %s", error)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
+from hub.basics.bulk import let_go
 from hub.basics.errors import InvalidInput, LimitExceeded
 from loaders.tabular import typed
 from loaders.tabular.decoding import decode
@@ -44,7 +45,10 @@ def table_of_text(text: str, layouts: Sequence[Layout]) -> Table:
     layout, delimiter, header = _find_header(_header_candidates(text), layouts)
     body = "\n" * (header.line - 1) + text.split("\n", header.line - 1)[-1]
     records = list(split(body, delimiter, len(header.cells)))[header.line :]
-    return Table.of(layout, header, records, delimiter, is_open=not text.rstrip(" ").endswith("\n"))
+    is_open = not text.rstrip(" ").endswith("\n")
+    table = Table.of(layout, header, records, delimiter, is_open)
+    let_go(records)
+    return table
 
 
 def table_of_records(records: Sequence[Record], layouts: Sequence[Layout]) -> Table:

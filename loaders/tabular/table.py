@@ -147,7 +147,7 @@ class Table:
         # Spreadsheets drop blank cells from a row's end. That is harmless past the columns read.
         needed = max(positions.values()) + 1
         self.last_column = next((name for name, i in positions.items() if i == width - 1), None)
-        tidied = lru_cache(maxsize=65536, typed=True)(_tidy_cell)
+        tidied = lru_cache(maxsize=4096, typed=True)(_tidy_cell)
         for line, cells in records:
             if max(map(len, cells)) > MAX_CELL_LENGTH:
                 raise LimitExceeded(

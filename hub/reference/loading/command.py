@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from hub.basics.bulk import let_go
 from hub.basics.errors import InvalidInput
 from hub.reference.draft import Draft
 from hub.reference.fields import SOURCE_KEY, Values, flatten
@@ -34,6 +35,8 @@ MAX_DAYS_AHEAD = 366
 
 @dataclass(frozen=True)
 class ApplyLoad(Command[LoadReport]):
+    """It uses up its file's entries, so that their memory can hold what they become."""
+
     file: SourceFile
     file_name: str
     sha256: str
@@ -67,7 +70,7 @@ class _Loading:
 
     def run(self) -> LoadReport:
         report, file = self._report, self._command.file
-        entries, duplicates = without_duplicates(file)
+        entries, duplicates = without_duplicates(file.take_entries(), file.identity_column)
         report.rejected = sorted([*file.rejections, *duplicates], key=lambda each: each.line)
         if not entries:
             return report
@@ -93,16 +96,19 @@ class _Loading:
 
         for duplicate_id, into_id in matcher.duplicates.items():
             self._merge(duplicate_id, into_id, matched[into_id])
-        for issuer_id, values in sorted(issuers.items()):
-            self._state(Subject.ISSUER, issuer_id, values)
-        for done, (security_id, values) in enumerate(sorted(rows.items())):
-            self._command.on_progress("Comparing", done, len(rows))
-            self._state(Subject.SECURITY, security_id, values)
+        let_go(entries, matched)
+        coverage, present = self._coverage(rows, issuers, spared), set(rows)
+        for issuer_id in sorted(issuers):
+            self._state(Subject.ISSUER, issuer_id, issuers.pop(issuer_id))
+        for done, security_id in enumerate(sorted(rows)):
+            self._command.on_progress("Comparing", done, len(present))
+            self._state(Subject.SECURITY, security_id, rows.pop(security_id))
         leaving = self._whole.leaving(self._as_of) if self._whole else {}
         for security_id in missing:
             self._state(Subject.SECURITY, security_id, leaving)
-        self._count(rows, set(missing))
-        self._record(rows, issuers, spared)
+        self._count(present, set(missing))
+        self._record(coverage)
+        self._draft.discard()
         return report
 
     def _values(self, security_id: int, entry: Entry) -> Values:
@@ -157,7 +163,7 @@ class _Loading:
             self._draft.state(subject, subject_id, self._as_of, new, load_id=self._load_id)
             self._backfill.restate(subject, subject_id, said | new)
 
-    def _count(self, rows: dict[int, Values], missing: set[int]) -> None:
+    def _count(self, rows: set[int], missing: set[int]) -> None:
         """Counts what happens to the record, which is not always what the file says."""
         report, lists = self._report, self._whole.lists if self._whole else None
         for done, (security_id, before, after) in enumerate(self._draft.revisions()):
@@ -177,9 +183,7 @@ class _Loading:
                     report.excluded += 1
         report.unchanged = len(rows) - report.added - report.changed
 
-    def _record(
-        self, rows: dict[int, Values], issuers: dict[int, Values], spared: set[str]
-    ) -> None:
+    def _record(self, coverage: LoadCoverage) -> None:
         report = self._report
         report.load_id = self._load_id
         self._record_findings(self._load_id)
@@ -197,18 +201,21 @@ class _Loading:
                 rejected=len(report.rejected),
             )
         )
-        self._work.add(
-            LoadCoverage(
-                load_id=self._load_id,
-                fields={
-                    Subject.SECURITY: sorted(set().union(*rows.values())),
-                    Subject.ISSUER: sorted(set().union(*issuers.values())),
-                    "whole": [self._whole.name] if self._whole else [],
-                },
-                security_ids=as_runs(rows),
-                issuer_ids=as_runs(issuers),
-                spared=sorted(spared),
-            )
+        self._work.add(coverage)
+
+    def _coverage(
+        self, rows: dict[int, Values], issuers: dict[int, Values], spared: set[str]
+    ) -> LoadCoverage:
+        return LoadCoverage(
+            load_id=self._load_id,
+            fields={
+                Subject.SECURITY: _keys_in(rows.values()),
+                Subject.ISSUER: _keys_in(issuers.values()),
+                "whole": [self._whole.name] if self._whole else [],
+            },
+            security_ids=as_runs(rows),
+            issuer_ids=as_runs(issuers),
+            spared=sorted(spared),
         )
 
     def _record_findings(self, load_id: int | None) -> None:
@@ -234,6 +241,10 @@ class _Loading:
 
     def _note(self, security: Security, what: str) -> None:
         self._report.notes.append(f"{security.symbol or security.isin} ({security.id}) {what}.")
+
+
+def _keys_in(rows: Iterable[Values]) -> list[str]:
+    return sorted(set().union(*{tuple(row) for row in rows}))
 
 
 def _issuers_of(entries: Sequence[Entry]) -> dict[int, Values]:

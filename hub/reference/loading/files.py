@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import lru_cache
 
 from hub.reference.fields import Values
 from hub.reference.lists import SecurityList
@@ -38,7 +39,13 @@ class Entry:
 
     def symbols(self) -> list[tuple[str, str]]:
         """Each with its key, such as `SPB.symbol`."""
-        return [(k, value) for k, value in self.security.items() if value and k.endswith(".symbol")]
+        row = self.security
+        return [(key, row[key]) for key in _symbol_keys(tuple(row)) if row[key]]
+
+
+@lru_cache(maxsize=1024)
+def _symbol_keys(keys: tuple[str, ...]) -> list[str]:
+    return [key for key in keys if key.endswith(".symbol")]
 
 
 @dataclass(slots=True)
@@ -80,11 +87,17 @@ class SourceFile:
     dated: date | None = None
     # False where the ids could be anyone's, and so count only if something else agrees.
     trusts_keys: bool = True
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[Entry] = field(default_factory=list, repr=False)
     rejections: list[Rejection] = field(default_factory=list)
     # Cells that were left out of rows that are otherwise good.
     dropped: list[Rejection] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    def take_entries(self) -> list[Entry]:
+        """They can be taken once: a second use must fail, and not pass for an empty file."""
+        entries = self.entries
+        del self.entries
+        return entries
 
 
 @dataclass(slots=True)

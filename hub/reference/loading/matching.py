@@ -235,7 +235,7 @@ def _in_order(key: str | None) -> tuple[int, str]:
 
 
 def _issuer_order(entry: Entry) -> tuple[object, ...]:
-    return _in_order(entry.issuer_key), entry.issuer.get("inn") is None
+    return *_in_order(entry.issuer_key), entry.issuer.get("inn") is None
 
 
 def _differ_in_number(one: Values, other: Values) -> bool:

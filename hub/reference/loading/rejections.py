@@ -6,27 +6,27 @@ from collections.abc import Container, Iterable
 from stdnum import isin as isins
 
 from hub.basics.text import skeleton
-from hub.reference.loading.files import Entry, Rejection, SourceFile
+from hub.reference.loading.files import Entry, Rejection
 from hub.reference.master import Master
 from hub.reference.records import Security
 
 
-def without_duplicates(file: SourceFile) -> tuple[list[Entry], list[Rejection]]:
+def without_duplicates(entries: list[Entry], column: str) -> tuple[list[Entry], list[Rejection]]:
     """Of identical rows the first stands. Of rows that disagree on one security, none does."""
-    entries, rejected = file.entries, []
+    rejected = []
     for claim_of in (_own_claim, lambda entry: entry.security.get("isin") or id(entry)):
         claims: defaultdict[object, list[Entry]] = defaultdict(list)
         for entry in entries:
             claims[claim_of(entry)].append(entry)
         entries = []
         for first, *others in claims.values():
-            agree = all(
+            agree = not others or all(
                 (e.security, e.issuer, e.key) == (first.security, first.issuer, first.key)
                 for e in others
             )
             entries += [first] if agree else []
             if others:
-                rejected += _rejections(first, others, agree, file.identity_column)
+                rejected += _rejections(first, others, agree, column)
     return entries, rejected
 
 

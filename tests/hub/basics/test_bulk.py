@@ -1,0 +1,50 @@
+import gc
+import sys
+import weakref
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from stdnum import isin
+
+from hub.basics.bulk import bulk_work
+from hub.basics.errors import InvalidInput
+from hub.basics.identifiers import parse_isin
+
+
+def settings():
+    return gc.get_threshold(), sys.getswitchinterval()
+
+
+def test_the_interpreter_is_as_it_was_once_the_last_bulk_work_ends():
+    usual, first, second = settings(), bulk_work(), bulk_work()
+    first.__enter__()
+    second.__enter__()
+    first.__exit__(None, None, None)
+    assert settings() != usual
+    second.__exit__(None, None, None)
+    with pytest.raises(ZeroDivisionError), bulk_work():
+        _ = 1 / 0
+    assert settings() == usual
+
+
+def test_small_work_leaves_its_cycles_to_be_collected():
+    class Cycle:
+        pass
+
+    with bulk_work(lasting=True):
+        cycle = Cycle()
+        cycle.itself, watched = cycle, weakref.ref(cycle)
+    del cycle
+    gc.collect()
+    assert watched() is None
+
+
+@given(st.sampled_from(["RU", "US", "XS", "XF", "ZZ", "QQ"]), st.text("0123456789AKZ", min_size=9, max_size=9))
+def test_the_quick_check_of_an_isin_agrees_with_the_library(prefix, number):
+    for code in (f"{prefix}{number}{digit}" for digit in range(10)):
+        if isin.is_valid(code):
+            assert parse_isin(code) == code
+        else:
+            with pytest.raises(InvalidInput):
+                parse_isin(code)

@@ -8,10 +8,22 @@ from typing import Any
 
 from lxml import etree
 
+from feeds.mfb30.xml import Sender
 from hub.basics.money import plain
+from hub.store.memory import Appliers, Projection
 
 SCHEMAS = Path(__file__).with_name("xsd")
 Element = Any
+
+
+class Exchange(Projection):
+    """In whose name extracts are sent. It is in memory so that commands can reach it."""
+
+    def __init__(self, sender: Sender) -> None:
+        self.sender = sender
+
+    def appliers(self) -> Appliers:
+        return {}
 
 
 def element(

@@ -17,7 +17,7 @@ from hub.reference.loading.files import LoadReport, OnProgress, SourceFile, no_p
 from hub.reference.master import Master
 from hub.store.commands import THE_HUB, Actor, Command
 from hub.store.store import Store
-from loaders import markup, mfb30, moex, own, price_centre, production_calendar, spb
+from loaders import markup, mfb30, moex, own, price_centre, production_calendar, spb, treasury
 from loaders.iss import blocks as iss_blocks
 from loaders.iss import securities as iss
 from loaders.iss.blocks import Blocks
@@ -77,6 +77,8 @@ class Reading:
     def _xml(self, root: str, text: str) -> Loadable:
         if root == "RTS_DOC":
             return mfb30.read(text, self.home_venue)
+        if root == treasury.ROOT:
+            return treasury.read(markup.parse(text))
         if root == "calendar":
             return production_calendar.read(markup.parse(text))
         raise InvalidInput(f"The file's layout is unknown: it is XML with the root {shown(root)}.")

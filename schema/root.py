@@ -8,11 +8,12 @@ from graphql import GraphQLEnumType, GraphQLObjectType, GraphQLResolveInfo, Grap
 from strawberry.schema.config import StrawberryConfig
 from strawberry.tools import create_type
 
-from schema import access, audit, calendars, jobs, mailbox, otc
+from schema import access, audit, calendars, jobs, mailbox, notices, otc
 from schema.billing import contracts, disputes, invoices, tariffs
 from schema.board import admission, instruments, listing, public, quotes, terminal
 from schema.calling import direct_resolver
 from schema.declaring import Area, Audience
+from schema.deposits import auctions as deposits
 from schema.reference import mutations as reference_mutations
 from schema.reference import quality
 from schema.reference import queries as reference_queries
@@ -26,7 +27,7 @@ AREAS = [
         *(tariffs, invoices, contracts, disputes),
         *(reference_queries, reference_mutations, quality),
         *(admission, instruments, listing, quotes, terminal, public),
-        *(otc, requests, users),
+        *(otc, requests, users, notices, deposits),
     )
 ]
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from feeds.deposits import SendFilledExtracts
+from feeds.documents import Exchange
 from feeds.mfb30.delivery import feed_job
 from feeds.mfb30.xml import Sender
 from feeds.negotiation import SendDealDocuments
@@ -26,6 +28,9 @@ from hub.board.instruments import Instruments
 from hub.board.listing import MATURITY_JOB
 from hub.board.sessions import Sessions
 from hub.calendars.calendars import Calendars
+from hub.deposits.conducting import DEPOSIT_JOB
+from hub.deposits.state import DepositAuctions, DepositBids, TreasuryRecords
+from hub.deposits.tables import DepositBid
 from hub.jobs.runner import Job, Runs
 from hub.mailbox.mirror import Mirror, mirror_job
 from hub.otc.attorneys import Powers
@@ -48,6 +53,7 @@ CONSEQUENCES: Sequence[Consequence] = (
     *applications.CONSEQUENCES,
     *rfq.CONSEQUENCES,
     (RfqDeal, SendDealDocuments),
+    (DepositBid, SendFilledExtracts),
 )
 
 
@@ -75,6 +81,7 @@ def projections(settings: Settings, clock: Clock) -> list[Projection]:
         Powers(),
         Subscribers(),
         *(Representatives(), Services(), PriceCentre(), Requests(), Deals()),
+        *(Exchange(sender_in(settings)), DepositAuctions(), DepositBids(), TreasuryRecords()),
     ]
 
 
@@ -84,7 +91,7 @@ def jobs(settings: Settings) -> list[Job]:
         settings.max_file_bytes,
     )
     return [
-        *(SESSION_JOB, MATURITY_JOB, FILL_JOB, ISSUE_LIST_JOB, rfq.REQUEST_JOB),
+        *(SESSION_JOB, MATURITY_JOB, FILL_JOB, ISSUE_LIST_JOB, rfq.REQUEST_JOB, DEPOSIT_JOB),
         feed_job(sender_in(settings), settings.mfb30_strict),
         billing_job(access_fees),
         *([mirror_job(settings.mailbox_folder)] if settings.mailbox_folder else []),

@@ -15,6 +15,7 @@ BOARD_VIEWING = "BOARD_VIEWING"
 BOARD_QUOTING = "BOARD_QUOTING"
 BOARD_NEGOTIATION = "BOARD_NEGOTIATION"
 RFQ_DEAL = "RFQ_DEAL"
+DEPOSIT_COMMISSION = "DEPOSIT_COMMISSION"
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +39,12 @@ FEES = (
     Fee(BOARD_QUOTING, "Quote board: quoting, monthly", "Объявление котировок, ежемесячно"),
     Fee(BOARD_NEGOTIATION, "Negotiation: access, monthly", "Индикация интереса, ежемесячно"),
     Fee(RFQ_DEAL, "Negotiation: each agreement or contract", "За соглашение или договор"),
+    Fee(
+        DEPOSIT_COMMISSION,
+        "Deposit auctions: of the amount placed",
+        "Депозитные аукционы: от суммы размещения",
+        FeeUnit.PERCENT,
+    ),
     Fee(
         VAT,
         "VAT, added to fees",

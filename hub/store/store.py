@@ -155,6 +155,13 @@ class Store:
                     yield row
             after = last
 
+    async def wait_past(self, model: type[Row], number: int, seconds: float) -> None:
+        """Until the table has a row past that number, or the time is up."""
+        tail = self._tails.setdefault(model, Tail(self.last_number(model)))
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                await tail.wait_past(number)
+
     async def _some_rows(self, model: type[R], *where: Condition) -> list[R]:
         return await self.read(lambda reader: reader.rows(model, *where, limit=CATCH_UP_ROWS))
 

@@ -23,6 +23,7 @@ OPEN_TO_THE_PUBLIC = {
     *("calendarDays", "calendarShift", "instruments", "instrument", "instrumentChanges"),
     *("boardSession", "delayedQuotes", "delayedPriceBars", "dayResults"),
     *("tariffs", "tariffHistory", "referencePackages"),
+    *("notices", "depositAuction", "depositAuctions", "treasuryAuction", "treasuryAuctions"),
 }
 OPEN_TO_ANY_KEY = {
     *("me", "boardApplications", "boardAccessEvents", "boardAccessApply", "boardLeaveApply"),

@@ -1,0 +1,1 @@
+"""Deposit auctions in GraphQL."""

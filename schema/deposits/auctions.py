@@ -1,0 +1,248 @@
+"""Announcing, bidding in and reading deposit auctions."""
+
+from collections.abc import AsyncIterator
+from datetime import date
+from decimal import Decimal
+from operator import attrgetter
+from typing import Annotated
+
+from strawberry import ID
+
+from feeds.deposits import SendBidsExtract
+from hub.access.vocabulary import Role
+from hub.basics.clock import business_date
+from hub.basics.errors import NotFound, RuleViolation
+from hub.deposits import bidding, conducting, tables
+from hub.deposits.announcing import AnnounceDepositAuction
+from hub.deposits.state import DepositAuctions, TreasuryRecords
+from hub.deposits.views import AuctionView, BidView, view_auction, view_bid
+from hub.mailbox.tables import Document
+from hub.store.commands import Command
+from schema.access import OnBehalfOf, acting_for
+from schema.context import Info
+from schema.declaring import ADMINS, EVERYONE, Area, IdempotencyKey, argument, holders_of
+from schema.deposits.types import (
+    DepositAuction,
+    DepositAuctionInput,
+    DepositBid,
+    DepositLimitInput,
+    TreasuryAuction,
+)
+from schema.mailbox import FeedFile
+from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.scalars import parse_id
+from schema.watching import watch
+
+area = Area()
+TREASURY, BANKS = holders_of(Role.DEPOSIT_ORGANISER), holders_of(Role.DEPOSIT_BIDDER)
+AuctionId = Annotated[ID, argument("The auction.")]
+BidId = Annotated[ID, argument("The caller's bid.")]
+TreasuryId = Annotated[ID, argument("The Treasury's own id of the auction.")]
+Rate = Annotated[Decimal, argument("Percent a year or, if the rate floats, the spread.")]
+FromDate = Annotated[date | None, argument("Only those held on this date or later.", "from")]
+ToDate = Annotated[date | None, argument("Only those held on this date or earlier.", "to")]
+Why = Annotated[str | None, argument("Why, for the public notice.")]
+
+
+def _view(info: Info, auction_id: int) -> AuctionView:
+    return view_auction(
+        info.context.memory, auction_id, info.context.caller, info.context.store.now()
+    )
+
+
+async def _conduct(
+    info: Info, command: Command[tables.DepositAuction], idempotency_key: str | None = None
+) -> AuctionView:
+    return _view(info, (await info.context.submit(command, idempotency_key)).id)
+
+
+def _limits(given: list[DepositLimitInput]) -> tuple[tables.Limit, ...]:
+    return tuple(
+        tables.Limit(parse_id(each.organisation_id, "limits"), each.amount) for each in given
+    )
+
+
+@area.query(EVERYONE, DepositAuction | None)
+def deposit_auction(info: Info, id: AuctionId) -> AuctionView | None:
+    """One auction."""
+    return (
+        _view(info, parse_id(id))
+        if parse_id(id) in info.context.memory[DepositAuctions].latest
+        else None
+    )
+
+
+@area.query(EVERYONE, Connection[DepositAuction])
+def deposit_auctions(
+    info: Info,
+    since: FromDate = None,
+    until: ToDate = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+) -> Page[AuctionView]:
+    """The hub's auctions, in the order of their announcement."""
+    found = [
+        each.id
+        for each in info.context.memory[DepositAuctions]
+        if (since or date.min) <= each.trade_date <= (until or date.max)
+    ]
+    return page_of_list("deposit", found, int, first, after).of(lambda each: _view(info, each))
+
+
+@area.subscription(EVERYONE, DepositAuction, name="depositAuction")
+def follow_deposit_auction(info: Info, id: AuctionId) -> AsyncIterator[AuctionView]:
+    """The auction now, and again whenever what the caller may see of it changes."""
+    auction = info.context.memory[DepositAuctions].get(parse_id(id))
+
+    async def view() -> AuctionView:
+        return _view(info, auction.id)
+
+    return watch(info.context.store, tables.DepositBid, view)
+
+
+@area.query(EVERYONE, TreasuryAuction | None)
+def treasury_auction(info: Info, id: TreasuryId) -> tables.TreasuryRecord | None:
+    """One auction that the Treasury has published."""
+    return info.context.memory[TreasuryRecords].latest.get(parse_id(id))
+
+
+@area.query(EVERYONE, Connection[TreasuryAuction])
+def treasury_auctions(
+    info: Info,
+    since: FromDate = None,
+    until: ToDate = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+) -> Page[tables.TreasuryRecord]:
+    """The auctions that the Treasury has published, by its ids."""
+    records = info.context.memory[TreasuryRecords].latest.values()
+    found = [
+        each
+        for each in records
+        if (since or date.min) <= business_date(each.terms.opens_at) <= (until or date.max)
+    ]
+    return page_of_list("treasury", found, attrgetter("treasury_id"), first, after)
+
+
+@area.mutation(TREASURY, DepositAuction)
+async def deposit_auction_announce(
+    info: Info,
+    input: Annotated[DepositAuctionInput, argument("The auction.")],
+    idempotency_key: IdempotencyKey = None,
+) -> AuctionView:
+    """Announces an auction, and tells each admitted bank its limit."""
+    terms = tables.DepositTerms(
+        **{name: value for name, value in vars(input).items() if name != "limits"}
+    )
+    return await _conduct(
+        info, AnnounceDepositAuction(terms, _limits(input.limits)), idempotency_key
+    )
+
+
+@area.mutation(TREASURY, DepositAuction)
+async def deposit_auction_adopt(
+    info: Info,
+    treasury_id: TreasuryId,
+    limits: Annotated[list[DepositLimitInput], argument("The admitted banks.")],
+    idempotency_key: IdempotencyKey = None,
+) -> AuctionView:
+    """Announces an auction on the terms of a loaded announcement, as they are."""
+    record = treasury_auction(info, treasury_id)
+    if record is None:
+        raise NotFound(f"No announcement {treasury_id} has been loaded.", "treasuryId")
+    if record.result:
+        raise RuleViolation("That auction has been held: its result is published.", "treasuryId")
+    return await _conduct(
+        info, AnnounceDepositAuction(record.terms, _limits(limits)), idempotency_key
+    )
+
+
+@area.mutation(BANKS, DepositBid)
+async def deposit_bid_place(
+    info: Info,
+    auction_id: AuctionId,
+    amount: Annotated[Decimal, argument("Roubles.")],
+    rate: Rate,
+    idempotency_key: IdempotencyKey = None,
+) -> BidView:
+    """Registers a bid, before any competition has begun."""
+    command = bidding.PlaceDepositBid(parse_id(auction_id, "auctionId"), amount, rate)
+    return view_bid(info.context.memory, await info.context.submit(command, idempotency_key))
+
+
+@area.mutation(BANKS, DepositBid)
+async def deposit_bid_raise(
+    info: Info, id: BidId, rate: Rate, idempotency_key: IdempotencyKey = None
+) -> BidView:
+    """Replaces a bid by a new one, of the same amount at a higher rate."""
+    return view_bid(
+        info.context.memory,
+        await info.context.submit(bidding.RaiseDepositBid(parse_id(id), rate), idempotency_key),
+    )
+
+
+@area.mutation(BANKS, DepositBid)
+async def deposit_bid_withdraw(
+    info: Info, id: BidId, idempotency_key: IdempotencyKey = None
+) -> BidView:
+    """Withdraws a bid, before the close and before any competition."""
+    return view_bid(
+        info.context.memory,
+        await info.context.submit(bidding.WithdrawDepositBid(parse_id(id)), idempotency_key),
+    )
+
+
+@area.mutation(TREASURY, DepositAuction)
+async def deposit_auction_cut_off(
+    info: Info, auction_id: AuctionId, rate: Rate, idempotency_key: IdempotencyKey = None
+) -> AuctionView:
+    """Fills the bids of a closed auction, and sends each bank that won its FTP06."""
+    return await _conduct(
+        info, conducting.CutOff(parse_id(auction_id, "auctionId"), rate), idempotency_key
+    )
+
+
+@area.mutation(TREASURY, DepositAuction)
+async def deposit_auction_fail(
+    info: Info, auction_id: AuctionId, reason: Why = None
+) -> AuctionView:
+    """Declares a closed auction failed."""
+    return await _conduct(
+        info, conducting.DeclareFailure(parse_id(auction_id, "auctionId"), reason)
+    )
+
+
+@area.mutation(ADMINS, DepositAuction)
+async def deposit_auction_suspend(
+    info: Info, auction_id: AuctionId, reason: Why = None
+) -> AuctionView:
+    """Stops an auction's clock, or puts off its start."""
+    return await _conduct(
+        info, conducting.SuspendDepositAuction(parse_id(auction_id, "auctionId"), reason)
+    )
+
+
+@area.mutation(ADMINS, DepositAuction)
+async def deposit_auction_resume(info: Info, auction_id: AuctionId) -> AuctionView:
+    """Resumes an auction, with all the bidding time that it had left."""
+    return await _conduct(info, conducting.ResumeDepositAuction(parse_id(auction_id, "auctionId")))
+
+
+@area.mutation(ADMINS, DepositAuction)
+async def deposit_auction_cancel(
+    info: Info, auction_id: AuctionId, reason: Why = None
+) -> AuctionView:
+    """Cancels an auction that has no result, and removes its bids."""
+    return await _conduct(
+        info, conducting.CancelDepositAuction(parse_id(auction_id, "auctionId"), reason)
+    )
+
+
+@area.mutation(BANKS, FeedFile)
+async def deposit_extract_request(
+    info: Info,
+    date: Annotated[date | None, argument("Today, unless given.")] = None,
+    organisation_id: OnBehalfOf = None,
+) -> Document:
+    """Sends FTP01, all the bank's bids of a day, to its mailbox."""
+    return await info.context.submit(SendBidsExtract(acting_for(info, organisation_id), date))

@@ -27,7 +27,6 @@ from schema.limits import Limits, check_variables
 from schema.planning import PlannedExecutor
 from schema.root import SCHEMA
 
-_LONGEST_CACHED_QUERY = 8192
 # A stream with a backlog lets the others have their turn after this many.
 _EVENTS_PER_TURN = 32
 
@@ -54,9 +53,8 @@ class Request:
 
 class Operation:
     def __init__(self, request: Request, context: Context) -> None:
-        prepare = _cached_document if len(request.query) <= _LONGEST_CACHED_QUERY else _document
         limits = context.quotas.limits
-        document = prepare(request.query, limits)
+        document = _document(request.query, limits)
         executor = PlannedExecutor.build(
             SCHEMA._schema,
             document.node,
@@ -134,8 +132,15 @@ def _payload(result: ExecutionResult) -> Payload:
     return {"data": result.data}
 
 
-def _document(query: str, limits: Limits) -> Document:
+def _read(query: str, limits: Limits) -> Document:
     return read_document(SCHEMA._schema, query, limits)
 
 
-_cached_document = lru_cache(maxsize=1024)(_document)
+# A document can take over a hundred times the memory of its text, so few long ones are kept.
+_read_short, _read_long = lru_cache(maxsize=1024)(_read), lru_cache(maxsize=64)(_read)
+
+
+def _document(query: str, limits: Limits) -> Document:
+    if len(query) <= 1024:
+        return _read_short(query, limits)
+    return (_read_long if len(query) <= 8192 else _read)(query, limits)

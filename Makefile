@@ -15,7 +15,7 @@ clients:
 	npm install --prefix examples --no-package-lock --ignore-scripts --no-audit --no-fund
 
 # The long run of the crash harness.
-KILLS ?= 60
+KILLS ?= 64
 SEED ?= 1
 crashes: $(INSTALLED)
 	for engine in duckdb postgresql; do \

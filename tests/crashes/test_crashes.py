@@ -8,6 +8,7 @@ from itertools import cycle, islice
 import pytest
 
 from hub.basics.clock import SystemClock, business_date
+from tests.crashes.bidding import Bidding
 from tests.crashes.delivering import Delivering
 from tests.crashes.harness import kill_during
 from tests.crashes.loading import SYMBOLS, Loading
@@ -16,8 +17,8 @@ from tests.support.databases import assert_whole, contents
 from tests.support.node import Node
 
 # A hub is given up after so many, so that checking all its past keeps a long run linear.
-KILLS_A_HUB = 12
-KILLS = int(os.environ.get("CRASH_KILLS", 3))
+KILLS_A_HUB = 16
+KILLS = int(os.environ.get("CRASH_KILLS", 4))
 SEED = int(os.environ.get("CRASH_SEED", 1))
 
 
@@ -36,7 +37,8 @@ def test_what_was_acknowledged_is_there_once_and_nothing_is_half_done(node, tmp_
     node.admin.do("instrumentsInclude", "inputs: [{securityId: 1}, {securityId: 2}]")
     makers = [Quoting(node, chance, code) for code in SYMBOLS[:2]]
     delivering = Delivering(node, chance, tmp_path / "mirror")
-    workloads, targets = [*makers, loading, delivering], [makers[0], loading, delivering]
+    workloads = [*makers, Bidding(node, chance, today), loading, delivering]
+    targets = workloads[1:]
 
     # Among others a step is mostly queueing. Alone, it is far likelier to be cut in its commit.
     rounds = [(target, is_alone) for is_alone in (False, True) for target in targets]

@@ -141,3 +141,20 @@ def test_sigterm_finishes_what_has_begun_and_takes_nothing_new(node):
     assert "Traceback" not in node.printed()
     assert not (node.data / "refhub.duckdb.wal").exists()
     assert "LATE" in str(contents(node.data, node.database_url))
+
+
+def test_a_file_in_the_inbox_is_not_blamed_for_a_failed_commit(start_hub, tmp_path, monkeypatch):
+    hub, failures = start_hub(inbox_folder=tmp_path), [ConnectionResetError()]
+    commit = Connection.commit
+
+    def failing_once(connection):
+        if failures and connection.exec_driver_sql("SELECT 1 FROM load").first():
+            raise failures.pop()
+        commit(connection)
+
+    monkeypatch.setattr(Connection, "commit", failing_once)
+    (tmp_path / "list.csv").write_bytes(listing(share("AAA")))
+    runs = eventually(lambda: hub.admin.rows("jobRuns", "succeeded", 'job: "inbox"'))
+    assert (runs, [path.name for path in tmp_path.iterdir()]) == ([(False,)], ["list.csv"])
+    hub.admin.do("jobRun", 'name: "inbox"')
+    assert hub.admin.rows("securities", "symbol") == [("AAA",)]

@@ -1,6 +1,7 @@
 """What the demo never does, so that a baseline has rows in those tables too."""
 
-from tests.support import spb
+from tests.loaders import test_treasury
+from tests.support import deposits, spb
 from tests.support.billing import define_free_package, serve
 
 # The demo's two days of past then take in the end of a month.
@@ -8,7 +9,7 @@ NOW = "2026-04-01 12:00"
 
 
 def add_seldom_rows(hub):
-    for add in (_reference, _billing, _board, _otc):
+    for add in (_reference, _billing, _board, _otc, _deposits):
         add(hub, hub.admin)
 
 
@@ -42,3 +43,18 @@ def _otc(hub, admin):
         "otcTradeReport",
         f'input: {{isin: "{spb.isin("AAA")}", side: BUY, price: "10.5", priceCurrency: "USD", quantity: "200", settlementCurrency: "RUB", settlementDate: "2026-04-03", capacity: OWN}}',
     )
+
+
+def _deposits(hub, admin):
+    treasury, bank = hub.user("DEPOSIT_ORGANISER"), hub.user("DEPOSIT_BIDDER")
+    admin.do("tariffPublish", 'code: "DEPOSIT_COMMISSION", amount: "0.001"')
+    hub.clock.real.set("2026-04-13 12:00")  # once the commission is in force
+    times = {"opensAt": "2026-04-13T12:00+03:00", "closesAt": "2026-04-13T12:20+03:00"}
+    dates = {"placementDate": "2026-04-14", "returnDate": "2026-04-28"}
+    auction = deposits.announce(treasury, [bank], **times, **dates)
+    deposits.bid(bank, auction, 4000, "16.1")
+    hub.clock.real.advance(minutes=21)
+    hub.catch_up()
+    treasury.do("depositAuctionCutOff", f"auctionId: {auction}, rate: 16")
+    admin.load(test_treasury.file(test_treasury.HELD))
+    admin.do("noticePublish", 'topic: DEPOSITS, text: "Nothing here is real."')

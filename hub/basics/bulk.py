@@ -15,7 +15,7 @@ _WORTH_FREEZING = 20
 
 
 class _Interpreter:
-    """Its settings belong to the process, so the first in changes them and the last out restores."""
+    """Its settings belong to the process, so only the last to leave restores them."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()

@@ -24,12 +24,14 @@ def changes_between(
 ) -> Iterator[SecurityChange]:
     # What the entries so far have set, which for the reader holds from then on.
     overridden: Values = {}
-    for day in sorted({version.since for version in (*before, *after)}):
+    days = sorted({version.since for version in (*before, *after)})
+    for day in days:
         held = _values_on(before, day) | overridden
         wanted = _values_on(after, day)
         different = differences(held, wanted)
         if different:
-            overridden |= {key: new for key, (_, new) in different.items()}
+            if day != days[-1]:
+                overridden |= {key: new for key, (_, new) in different.items()}
             old, new = version_on(before, day), version_on(after, day)
             yield SecurityChange.trusted(
                 section=new.section if new else None,

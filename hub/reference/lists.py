@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 
 from hub.reference.fields import Values
 from hub.reference.records import NOT_A_MEMBER, Membership, Security
@@ -31,7 +32,7 @@ class SecurityList:
         return self.kind in (ListKind.EXCHANGE, ListKind.TRADING)
 
     def key(self, name: str) -> str:
-        return _PREFIXES[self.kind].format(venue=self.venue) + name
+        return _key(self.kind, self.venue, name)
 
     def membership(self, security: Security | None) -> Membership:
         if security is None:
@@ -52,3 +53,8 @@ class SecurityList:
 
     def exclusion(self, excluded_on: date) -> Values:
         return {self.key("status"): ListStatus.EXCLUDED, self.key("excluded_on"): excluded_on}
+
+
+@lru_cache(maxsize=1024)
+def _key(kind: ListKind, venue: str, name: str) -> str:
+    return _PREFIXES[kind].format(venue=venue) + name

@@ -4,7 +4,7 @@ A source's word on a field holds from its effective date until that source says 
 Of two statements with one effective date, the one learnt later holds.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import groupby
@@ -66,16 +66,23 @@ def winning_values(
     statements: Sequence[Statement], precedence: Sequence[Source]
 ) -> Iterator[tuple[date, Values]]:
     """For each date on which something was said, the values that hold from then on."""
+    standing = in_force(statements)
+    # Most records have one statement, and it has no rival.
+    if (
+        len(standing) == 1
+        and (only := standing[0]).source is not Source.OPERATOR
+        and not only.released
+    ):
+        yield only.effective_on, _opinions(only.source, only.values)
+        return
     said: dict[Source, Values] = {}
-    for day, of_the_day in groupby(in_force(statements), attrgetter("effective_on")):
+    for day, of_the_day in groupby(standing, attrgetter("effective_on")):
         for statement in of_the_day:
             take_in(said.setdefault(statement.source, {}), statement)
         winning: Values = {}
         for source in sorted(said, key=precedence.index, reverse=True):
             winning.update(_opinions(source, said[source]))
-        if Source.OPERATOR in said:
-            winning = {key: value for key, value in winning.items() if value is not None}
-        yield day, winning
+        yield day, _known(winning) if Source.OPERATOR in said else winning
 
 
 def winning_statements(
@@ -86,7 +93,7 @@ def winning_statements(
     winners: dict[str, Statement] = {}
     for source in reversed(precedence):
         latest = {key: s for s in ordered if s.source is source for key in s.values}
-        winners |= {key: latest[key] for key, _ in _opinions(source, said_by(ordered, source, day))}
+        winners |= {key: latest[key] for key in _opinions(source, said_by(ordered, source, day))}
     return winners
 
 
@@ -96,12 +103,19 @@ def take_in(said: Values, statement: Statement) -> None:
         said.pop(key, None)
 
 
-def _opinions(source: Source, said: Values) -> Iterable[tuple[str, object]]:
+def _opinions(source: Source, said: Values) -> Values:
     """A file's blank never erases another source's value. The operator's does.
 
     A file's currency goes with its own face value, and never with another's.
     """
     if source is Source.OPERATOR:
-        return said.items()
-    stray = "face_value_currency" if said.get("face_value") is None else None
-    return [pair for pair in said.items() if pair[1] is not None and pair[0] != stray]
+        return said
+    opinions = _known(said)
+    if "face_value" not in opinions:
+        opinions.pop("face_value_currency", None)
+    return opinions
+
+
+def _known(values: Values) -> Values:
+    """A copy, without the blanks."""
+    return {key: value for key, value in values.items() if value is not None}

@@ -8,8 +8,8 @@ from typing import Any
 from sqlalchemy import Connection, func, select
 
 from hub.basics.bulk import bulk_work, let_go
-from hub.store import tails
 from hub.basics.clock import Clock
+from hub.store import tails
 from hub.store.commands import THE_HUB, Actor, Command, Consequence, Work
 from hub.store.engines import Engine
 from hub.store.journal import JournalEntry

@@ -55,7 +55,10 @@ async def change(request: Request) -> Response:
 
 def _zipped(hub: Hub, files: Callable[[], list[ReportFile]]) -> IO[bytes]:
     archive = tempfile.TemporaryFile()  # noqa: SIM115 (closed once it is sent)
-    with bulk_work(), zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as members:
+    with (
+        bulk_work(),
+        zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as members,
+    ):
         for file in files():
             with members.open(file.name, "w", force_zip64=True) as member:
                 member.writelines(

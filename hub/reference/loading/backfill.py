@@ -29,6 +29,8 @@ def as_runs(ids: Iterable[int]) -> list[tuple[int, int]]:
 
 
 def news(known: Values, said: Values) -> Values:
+    if not known:
+        return {key: value for key, value in said.items() if value is not None}
     return {key: value for key, value in said.items() if known.get(key) != value}
 
 

@@ -40,7 +40,10 @@ def test_small_work_leaves_its_cycles_to_be_collected():
     assert watched() is None
 
 
-@given(st.sampled_from(["RU", "US", "XS", "XF", "ZZ", "QQ"]), st.text("0123456789AKZ", min_size=9, max_size=9))
+@given(
+    st.sampled_from(["RU", "US", "XS", "XF", "ZZ", "QQ"]),
+    st.text("0123456789AKZ", min_size=9, max_size=9),
+)
 def test_the_quick_check_of_an_isin_agrees_with_the_library(prefix, number):
     for code in (f"{prefix}{number}{digit}" for digit in range(10)):
         if isin.is_valid(code):

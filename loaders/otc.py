@@ -6,7 +6,7 @@ from functools import partial
 
 from feeds.documents import SCHEMAS
 from feeds.otc import XSD, Answer, AskForIssueList, IssueListRequest, receipt
-from hub.access.ownership import sender_of
+from hub.access.ownership import participant_codes, sender_of
 from hub.basics.clock import parse_date
 from hub.basics.errors import InvalidInput, LimitExceeded, NotFound, Refusal, shown
 from hub.basics.money import parse_decimal
@@ -14,7 +14,7 @@ from hub.basics.side import Side
 from hub.basics.text import latinised, skeleton
 from hub.otc.registry import MAX_DEALS, Report, RevokeTrade, register
 from hub.otc.tables import Capacity, OtcChannel, OtcTrade
-from hub.otc.terminal import CAPACITIES, NO_COUNTERPARTY, TradeReport, participant_codes
+from hub.otc.terminal import CAPACITIES, NO_COUNTERPARTY, TradeReport
 from hub.store.commands import Command, Work
 from loaders import markup
 from loaders.rows import one_of

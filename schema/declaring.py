@@ -25,6 +25,8 @@ class Audience:
 
     description: str
     admit: Callable[[Context], object]
+    # A mutation refuses a view-only key, unless this leaves that to its command.
+    admits_view_only: bool = False
 
 
 def holders_of(*roles: Role) -> Audience:

@@ -33,6 +33,7 @@ from schema.paging import (
 )
 
 area = Area()
+Why = Annotated[str | None, argument("Why, for the public notice.")]
 OnTopic = Annotated[NoticeTopic | None, argument("Only those on this topic.")]
 
 

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any, Generic, TypeVar
 
 from strawberry import Parent
@@ -24,6 +24,8 @@ First = Annotated[int, argument("How many to return, up to 1,000.")]
 After = Annotated[str | None, argument("The cursor of the last one already seen.")]
 Since = Annotated[datetime | None, argument("Only those from this moment on.", "from")]
 Until = Annotated[datetime | None, argument("Only those before this moment.", "to")]
+FromDate = Annotated[date | None, argument("Only those of this date or later.", "from")]
+ToDate = Annotated[date | None, argument("Only those of this date or earlier.", "to")]
 Resume = Annotated[
     str | None, argument("The cursor of the last one already seen. Without it, only what is new.")
 ]

@@ -12,6 +12,8 @@ from schema import access, audit, calendars, jobs, mailbox, notices, otc
 from schema.billing import contracts, disputes, invoices, tariffs
 from schema.board import admission, instruments, listing, public, quotes, terminal
 from schema.calling import direct_resolver
+from schema.commodities import auctions as commodities
+from schema.commodities import exchange
 from schema.declaring import Area, Audience
 from schema.deposits import auctions as deposits
 from schema.reference import mutations as reference_mutations
@@ -27,7 +29,7 @@ AREAS = [
         *(tariffs, invoices, contracts, disputes),
         *(reference_queries, reference_mutations, quality),
         *(admission, instruments, listing, quotes, terminal, public),
-        *(otc, requests, users, notices, deposits),
+        *(otc, requests, users, notices, deposits, commodities, exchange),
     )
 ]
 
@@ -83,7 +85,7 @@ def _guarded(
     def admit_then_resolve(source: Any, info: GraphQLResolveInfo[Any], /, **arguments: Any) -> Any:
         info.context.check_time()
         audience.admit(info.context)
-        if writes:
+        if writes and not audience.admits_view_only:
             info.context.caller.require_writing()
         info.context.admit = audience.admit
         return resolve(source, info, **arguments)

@@ -27,6 +27,10 @@ def get_organisation(work: Work, organisation_id: int) -> Organisation:
         return work.memory[Directory].get_organisation(organisation_id)
 
 
+def participant_codes(work: Work) -> dict[str, int]:
+    return {each.user_code: each.id for each in work.memory[Directory].organisations.values()}
+
+
 def get_own(work: Work, register: type[Register[T]], thing_id: int, field: str = "id") -> T:
     """The sender's own, or anyone's for an admin."""
     thing = work.memory[register].get(thing_id, field)

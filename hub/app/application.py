@@ -9,7 +9,7 @@ from hub.app import logs
 from hub.app.hub import Hub
 from hub.app.metrics import Metrics
 from hub.app.observing import Observing
-from hub.app.routes import backup, documents, exports, health, mfb30, monitoring, otc
+from hub.app.routes import backup, commodities, documents, exports, health, mfb30, monitoring, otc
 from hub.app.routes.gate import gates
 from hub.app.routes.graphql import graphql_over_http
 from hub.app.routes.http import json_response, refusal_response
@@ -38,6 +38,7 @@ def create_application(hub: Hub) -> Starlette:
             Route("/export/{file}", exports.export),
             Route("/mailbox/{id}", documents.mailbox_file),
             Route("/statement.xlsx", documents.account_statement),
+            Route("/commodities/proposals", commodities.propose, methods=["POST"]),
             Route("/otc/messages", otc.message, methods=["POST"]),
             Route("/otc/trade-reports", otc.trade_reports, methods=["POST"]),
             *site.ROUTES,

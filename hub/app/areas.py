@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from feeds.commodities import EXTRACTS_JOB
 from feeds.deposits import SendFilledExtracts
 from feeds.documents import Exchange
 from feeds.mfb30.delivery import feed_job
@@ -9,6 +10,7 @@ from feeds.mfb30.xml import Sender
 from feeds.negotiation import SendDealDocuments
 from feeds.otc import ISSUE_LIST_JOB, Subscribers
 from hub.access.directory import Directory
+from hub.access.tables import Organisation
 from hub.app.settings import Settings
 from hub.basics.clock import Clock, business_date
 from hub.basics.hours import Hours
@@ -28,6 +30,9 @@ from hub.board.instruments import Instruments
 from hub.board.listing import MATURITY_JOB
 from hub.board.sessions import Sessions
 from hub.calendars.calendars import Calendars
+from hub.commodities import state as commodities
+from hub.commodities.closing import COMMODITY_JOB, CancelAfterAccessEnds
+from hub.commodities.contracts import yearly_fees
 from hub.deposits.conducting import DEPOSIT_JOB
 from hub.deposits.state import DepositAuctions, DepositBids, TreasuryRecords
 from hub.deposits.tables import DepositBid
@@ -54,6 +59,7 @@ CONSEQUENCES: Sequence[Consequence] = (
     *rfq.CONSEQUENCES,
     (RfqDeal, SendDealDocuments),
     (DepositBid, SendFilledExtracts),
+    (Organisation, CancelAfterAccessEnds),
 )
 
 
@@ -82,6 +88,9 @@ def projections(settings: Settings, clock: Clock) -> list[Projection]:
         Subscribers(),
         *(Representatives(), Services(), PriceCentre(), Requests(), Deals()),
         *(Exchange(sender_in(settings)), DepositAuctions(), DepositBids(), TreasuryRecords()),
+        commodities.Schedule(Hours.parse(settings.commodity_session)),
+        *(commodities.Commodities(), commodities.OpenBids()),
+        *(commodities.CommodityContracts(), commodities.TradingDays()),
     ]
 
 
@@ -92,8 +101,9 @@ def jobs(settings: Settings) -> list[Job]:
     )
     return [
         *(SESSION_JOB, MATURITY_JOB, FILL_JOB, ISSUE_LIST_JOB, rfq.REQUEST_JOB, DEPOSIT_JOB),
+        *(COMMODITY_JOB, EXTRACTS_JOB),
         feed_job(sender_in(settings), settings.mfb30_strict),
-        billing_job(access_fees),
+        billing_job(access_fees, yearly_fees),
         *([mirror_job(settings.mailbox_folder)] if settings.mailbox_folder else []),
         *([Inbox(settings.inbox_folder, most, options).job()] if settings.inbox_folder else []),
         *(fetching_jobs(settings.sources_file, most, options) if settings.sources_file else []),

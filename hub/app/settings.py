@@ -74,6 +74,7 @@ class Settings(BaseSettings):
 
     board_session: Annotated[str, _checked_by(_hours)] = "09:30-19:00"
     exchange_session: Annotated[str, _checked_by(_hours)] = "10:00-19:00"
+    commodity_session: Annotated[str, _checked_by(_hours)] = "10:00-18:00"
     quote_delay_minutes: int = Field(default=MIN_DELAY_MINUTES, ge=MIN_DELAY_MINUTES, le=24 * 60)
 
     max_request_bytes: int = Field(default=1024 * 1024, gt=0)

@@ -75,6 +75,11 @@ class RateLimited(Refusal):
         self.retry_after_seconds = retry_after_seconds
 
 
+def refusal_with(code: Code, message: str, field: str | None) -> Refusal:
+    """One that was stored, to be raised again."""
+    return next(each for each in Refusal.__subclasses__() if each.code is code)(message, field)
+
+
 @contextmanager
 def blaming(field: str) -> Iterator[None]:
     """Names `field` as the one at fault in any refusal that names none."""

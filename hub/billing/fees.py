@@ -16,6 +16,12 @@ BOARD_QUOTING = "BOARD_QUOTING"
 BOARD_NEGOTIATION = "BOARD_NEGOTIATION"
 RFQ_DEAL = "RFQ_DEAL"
 DEPOSIT_COMMISSION = "DEPOSIT_COMMISSION"
+COMMODITY_WINNER = "COMMODITY_WINNER"
+COMMODITY_CUSTOMER = "COMMODITY_CUSTOMER"
+COMMODITY_YEARLY = "COMMODITY_YEARLY"
+COMMODITY_FINE = "COMMODITY_FINE"
+# Their rulebook states these with VAT. It is added to all other fees.
+WITH_VAT = (COMMODITY_WINNER, COMMODITY_CUSTOMER, COMMODITY_YEARLY)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,6 +50,32 @@ FEES = (
         "Deposit auctions: of the amount placed",
         "Депозитные аукционы: от суммы размещения",
         FeeUnit.PERCENT,
+    ),
+    Fee(
+        COMMODITY_WINNER,
+        "Commodity auctions: the winner, on delivery, with VAT",
+        "Товарные аукционы: сбор с победителя при поставке, с НДС",
+        FeeUnit.PERCENT,
+        "0.1",
+    ),
+    Fee(
+        COMMODITY_CUSTOMER,
+        "Commodity auctions: the customer, on delivery, with VAT",
+        "Товарные аукционы: сбор с заказчика при поставке, с НДС",
+        FeeUnit.PERCENT,
+        "0.0001",
+    ),
+    Fee(
+        COMMODITY_YEARLY,
+        "Commodity auctions: the fixed fee, yearly, with VAT",
+        "Товарные аукционы: фиксированная часть сбора за год, с НДС",
+        initial="300",
+    ),
+    Fee(
+        COMMODITY_FINE,
+        "Commodity auctions: fine for each violation",
+        "Товарные аукционы: штраф за каждое нарушение",
+        initial="3000",
     ),
     Fee(
         VAT,

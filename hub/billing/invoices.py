@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 
 from hub.basics.errors import InvalidInput, RuleViolation, blaming
-from hub.basics.money import check_positive, percent_of, plain
+from hub.basics.money import check_positive, percent_of, plain, rounded
 from hub.basics.text import required_text
 from hub.billing.fees import VAT
 from hub.billing.tables import Charge, Invoice, InvoiceLine, Payment
@@ -39,11 +39,13 @@ def issue(
     late_invoice_id: int | None = None,
 ) -> Invoice | None:
     """None if there is nothing to pay. VAT is at the rate of the day of supply."""
-    net = sum((line.amount for line in lines), Decimal(0))
-    if net <= 0:
+    stated = sum((line.amount for line in lines), Decimal(0))
+    if stated <= 0:
         return None
     is_taxed = kind not in _SANCTIONS
     rate = work.memory[Tariffs].amount(VAT, supplied_on or work.today) if is_taxed else Decimal(0)
+    with_vat = sum((line.amount for line in lines if line.includes_vat), Decimal(0))
+    included = rounded(with_vat * rate / (100 + rate), 2)
     return work.add(
         Invoice(
             id=work.memory[Invoices].next_id(work),
@@ -53,9 +55,9 @@ def issue(
             month=month,
             late_invoice_id=late_invoice_id,
             lines=list(lines),
-            net=net,
+            net=stated - included,
             vat_rate=rate,
-            vat=percent_of(net, rate),
+            vat=percent_of(stated - with_vat, rate) + included,
             issued_on=work.today,
             due_on=work.memory[Calendars].working.after(work.today, WORKING_DAYS_TO_PAY),
             payments=[],

@@ -10,6 +10,7 @@ from hub.basics.calendar import DAY, days, next_month
 from hub.basics.clock import business_date
 from hub.basics.money import rounded
 from hub.billing.contracts import Contracts, fee_code
+from hub.billing.fees import WITH_VAT
 from hub.billing.invoices import issue
 from hub.billing.tables import BilledMonth, Charge, InvoiceLine
 from hub.billing.tariffs import Tariffs
@@ -95,7 +96,10 @@ class BillMonth(Command[int]):
 def _charges(work: Work, month: date) -> Iterator[tuple[int, InvoiceLine]]:
     of_month = Charge.columns().day.between(month, next_month(month) - DAY)
     for each in work.reader.rows(Charge, of_month):
-        yield each.organisation_id, InvoiceLine(each.description, each.amount)
+        yield (
+            each.organisation_id,
+            InvoiceLine(each.description, each.amount, each.code in WITH_VAT),
+        )
 
 
 def billing_job(*standing_fees: StandingFees) -> Job:

@@ -41,6 +41,7 @@ class PackageTable(Package, table=True):
 class InvoiceLine:
     description: str
     amount: Decimal
+    includes_vat: bool = False
 
 
 @dataclass(frozen=True, slots=True)

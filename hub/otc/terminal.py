@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
-from hub.access.directory import Directory
+from hub.access.ownership import participant_codes
 from hub.basics.errors import InvalidInput, Refusal, RuleViolation, shown
 from hub.basics.hours import Hours
 from hub.basics.text import latinised
@@ -45,10 +45,6 @@ def parse_memo(memo: str) -> tuple[Capacity, date | None]:
     raise InvalidInput(
         f"{shown(memo)} is not OTC-PP, -PT, -PA or -AA, with -yyyy/mm/dd or without (§2.1).", "Memo"
     )
-
-
-def participant_codes(work: Work) -> dict[str, int]:
-    return {each.user_code: each.id for each in work.memory[Directory].organisations.values()}
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,8 @@ class InvoiceLine:
     """One thing that an invoice is for."""
 
     description: str = about("What it is.")
-    amount: Decimal = about("Roubles, without VAT.")
+    amount: Decimal = about("Roubles.")
+    includes_vat: bool = about("Whether VAT is in the amount. Otherwise it is added.")
 
 
 @output

@@ -29,7 +29,7 @@ FeeCode = Annotated[str, argument("The fee's code.")]
 
 @output
 class Tariff:
-    """A fee's amount from a date on, without VAT."""
+    """A fee's amount from a date on. It is without VAT, unless its name says otherwise."""
 
     amount: Decimal = about("Roubles or percent.")
     effective_on: date = about("When it takes effect.", name="effectiveDate")
@@ -97,7 +97,7 @@ def reference_packages(info: Info) -> list[tables.Package]:
 async def tariff_publish(
     info: Info,
     code: FeeCode,
-    amount: Annotated[Decimal, argument("Its new amount, without VAT.")],
+    amount: Annotated[Decimal, argument("Its new amount.")],
     effective_date: Annotated[date | None, argument("The earliest allowed, unless given.")] = None,
     idempotency_key: IdempotencyKey = None,
 ) -> Price:

@@ -29,7 +29,17 @@ from schema.deposits.types import (
     TreasuryAuction,
 )
 from schema.mailbox import FeedFile
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.notices import Why
+from schema.paging import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    FromDate,
+    Page,
+    ToDate,
+    page_of_list,
+)
 from schema.scalars import parse_id
 from schema.watching import watch
 
@@ -39,9 +49,6 @@ AuctionId = Annotated[ID, argument("The auction.")]
 BidId = Annotated[ID, argument("The caller's bid.")]
 TreasuryId = Annotated[ID, argument("The Treasury's own id of the auction.")]
 Rate = Annotated[Decimal, argument("Percent a year or, if the rate floats, the spread.")]
-FromDate = Annotated[date | None, argument("Only those held on this date or later.", "from")]
-ToDate = Annotated[date | None, argument("Only those held on this date or earlier.", "to")]
-Why = Annotated[str | None, argument("Why, for the public notice.")]
 
 
 def _view(info: Info, auction_id: int) -> AuctionView:
@@ -93,11 +100,7 @@ def deposit_auctions(
 def follow_deposit_auction(info: Info, id: AuctionId) -> AsyncIterator[AuctionView]:
     """The auction now, and again whenever what the caller may see of it changes."""
     auction = info.context.memory[DepositAuctions].get(parse_id(id))
-
-    async def view() -> AuctionView:
-        return _view(info, auction.id)
-
-    return watch(info.context.store, tables.DepositBid, view)
+    return watch(info.context.store, tables.DepositBid, lambda: _view(info, auction.id))
 
 
 @area.query(EVERYONE, TreasuryAuction | None)

@@ -24,6 +24,7 @@ OPEN_TO_THE_PUBLIC = {
     *("boardSession", "delayedQuotes", "delayedPriceBars", "dayResults"),
     *("tariffs", "tariffHistory", "referencePackages"),
     *("notices", "depositAuction", "depositAuctions", "treasuryAuction", "treasuryAuctions"),
+    *("commodities", "commodityAuction", "commodityAuctions"),
 }
 OPEN_TO_ANY_KEY = {
     *("me", "boardApplications", "boardAccessEvents", "boardAccessApply", "boardLeaveApply"),

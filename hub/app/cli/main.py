@@ -77,6 +77,7 @@ app.command()(status)
 app.add_typer(mfb30.commands, name="mfb30")
 app.add_typer(instruments.commands, name="instruments")
 app.add_typer(sending.otc, name="otc")
+app.add_typer(sending.commodities, name="commodities")
 app.add_typer(access.organisations, name="organisations")
 app.add_typer(access.keys, name="keys")
 

@@ -6,7 +6,11 @@ from typing import Annotated
 import httpx
 import typer
 
+from feeds.tables import xlsx_table
 from hub.app.cli.client import json_of, raising_errors, with_client
+from hub.app.cli.printing import print_json
+from hub.basics.errors import InvalidInput
+from loaders import proposal
 
 otc = typer.Typer(help="Send to the OTC registry.", no_args_is_help=True)
 commodities = typer.Typer(help="Send to the commodity auctions.", no_args_is_help=True)
@@ -40,3 +44,28 @@ def report(context: typer.Context, file: File) -> None:
         typer.echo(f"line {each['line']}: {each.get('registrationNumber', refusal)}")
     if any("reason" in each for each in results):
         raise typer.Exit(1)
+
+
+@commodities.command()
+def form(
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The xlsx file to write.")],
+) -> None:
+    """Write the form of a proposal, to be filled in."""
+    rows = [(f"{number}.", label, None) for number, label in enumerate(proposal.ROWS, 1)]
+    try:
+        with out.open("xb") as file:
+            file.write(
+                xlsx_table(
+                    "Предложение",
+                    ("№", "Условие", "Значение"),
+                    [(None, proposal.TITLE, None), *rows],
+                )
+            )
+    except FileExistsError:
+        raise InvalidInput(f"{out} exists, and may be filled in. Name another file.") from None
+
+
+@commodities.command()
+def propose(context: typer.Context, file: File) -> None:
+    """Send a proposal of an auction, and print its number and its time."""
+    print_json(json_of(_send(context, "/commodities/proposals", file)))

@@ -27,7 +27,6 @@ from hub.reference.vocabulary import ListStatus, SecurityKind
 from hub.store.store import Store
 
 INSTRUMENTS = 80
-PAST = 2 * DAY
 _MAKERS = ("Imaginary Capital", "Fabled Securities")
 _STEP_SECONDS = 2
 _MOVED_IN_A_STEP = 8
@@ -51,7 +50,7 @@ class Market:
 
     async def open(self) -> None:
         store, today = self._store, self._store.today()
-        every_day = dict.fromkeys(days(today, today + 30 * DAY), True)
+        every_day = dict.fromkeys(days(today, today + 40 * DAY), True)
         await store.submit(OverrideDays(CalendarKind.WORKING, every_day, "The demo never rests."))
         self._makers = [await register(store, name, Role.QUOTE_MAKER) for name in _MAKERS]
         securities = Snapshot.latest(store.memory[Master], today).securities()

@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from hub.access.vocabulary import Role
-from hub.app.demo import dealing, market, securities
+from hub.app.demo import auctions, dealing, market, securities
 from hub.app.demo.clock import DemoClock
 from hub.app.demo.users import User, register
 from hub.app.hub import Hub, open_hub
@@ -62,12 +62,12 @@ async def run_demo(settings: Settings, port: int, say: Callable[[str], None]) ->
 
 
 def starting_in_the_past(clock: DemoClock) -> DemoClock:
-    clock.pretended = clock.real.now() - market.PAST
+    clock.pretended = clock.real.now() - auctions.PAST
     return clock
 
 
 def _greeting(url: str, folder: Path, keys: dict[str, str]) -> str:
-    listed = "".join(f"  {f'{name} key':<12}{key}\n" for name, key in keys.items())
+    listed = "".join(f"  {f'{name} key':<15}{key}\n" for name, key in keys.items())
     return (
         f"\nThe board is at {url}/ and the API at {url}/graphql. The data is in {folder}\n\n"
         f"{listed}\nSign in at {url}/terminal with the maker key, or try:\n\n"
@@ -92,13 +92,16 @@ async def fill(hub: Hub, clock: DemoClock) -> Demo:
     client = await _serve_a_client(hub)
     makers = market.Market(store)
     await makers.open()
+    auctioneer = await auctions.Auctions.open(store, clock)
+    await auctioneer.hold_past_ones()
     for moment in market.past_moments(clock.real.now()):
         clock.pretended = moment
         await makers.step(market.INSTRUMENTS // 3)
     clock.pretended = None
     await store.submit(Change(Subject.SECURITY, 2, {"issue_volume": Decimal(1_000_000)}))
     keys = {"reader": reader.key, "client": client.key, "maker": maker.key}
-    keys |= await dealing.negotiate(store, OPERATOR)
+    keys |= await dealing.negotiate(store, OPERATOR) | auctioneer.keys()
+    await auctioneer.start_running_ones()
     await hub.jobs.catch_up()
     return Demo(makers, keys)
 

@@ -93,7 +93,12 @@ async def instrument(visit: Visit) -> Response:
         for quote in visit.view.quotes([about.code] if about.listed else []):
             line.bid, line.ask = quote.bid, quote.ask
         interval, length = _SPANS[span]
-        chart = lay_out(await visit.view.bars(code, interval, visit.view.horizon - length, None))
+        bars = await visit.view.bars(code, interval, visit.view.horizon - length, None)
+        chart = lay_out(
+            [bar.starts_at for bar in bars],
+            bid=[bar.bid.close if bar.bid else None for bar in bars],
+            ask=[bar.ask.close if bar.ask else None for bar in bars],
+        )
         visible = visit.view.results(None, code)
         results = await visit.store.read(
             lambda reader: reader.rows(
@@ -105,7 +110,6 @@ async def instrument(visit: Visit) -> Response:
         about=about,
         line=line,
         chart=chart,
-        scale_places=places_for(chart.prices if chart else ()),
         span=span,
         spans=_SPANS,
         results=results,

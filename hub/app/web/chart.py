@@ -1,11 +1,10 @@
-"""Lays out the bid and ask chart. Floats here place pixels, and never stand for a price."""
+"""Lays out a chart of prices or rates. Floats here place pixels, and never stand for a price."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-
-from hub.board.delay import Bar
+from math import ceil, floor
 
 SIZE = 1000
 _TIME_LABELS = 4
@@ -16,18 +15,16 @@ _MAX_PRICE_STEPS = 5
 class Chart:
     """Paths in a square of SIZE. Bars stand side by side, so closed hours take no room."""
 
-    bid: str
-    ask: str
+    # By the name of each one's style.
+    paths: Mapping[str, str]
     # Evenly spaced, from the top.
     prices: Sequence[Decimal]
     # Each at the left edge of its equal share of the width.
     times: Sequence[datetime]
 
 
-def lay_out(bars: Sequence[Bar]) -> Chart | None:
-    bids = [bar.bid.close if bar.bid else None for bar in bars]
-    asks = [bar.ask.close if bar.ask else None for bar in bars]
-    known = [price for price in (*bids, *asks) if price is not None]
+def lay_out(times: Sequence[datetime], **lines: Sequence[Decimal | None]) -> Chart | None:
+    known = [price for line in lines.values() for price in line if price is not None]
     if not known:
         return None
     scale = _scale(min(known), max(known))
@@ -35,17 +32,17 @@ def lay_out(bars: Sequence[Bar]) -> Chart | None:
     def height(price: Decimal) -> float:
         return float((scale[0] - price) / (scale[0] - scale[-1])) * SIZE
 
-    labels = min(_TIME_LABELS, len(bars))
-    times = [bars[len(bars) * index // labels].starts_at for index in range(labels)]
-    return Chart(_steps(bids, height), _steps(asks, height), scale, times)
+    count = min(_TIME_LABELS, len(times))
+    labels = [times[len(times) * index // count] for index in range(count)]
+    return Chart({name: _steps(line, height) for name, line in lines.items()}, scale, labels)
 
 
 def _scale(low: Decimal, high: Decimal) -> list[Decimal]:
     """Round prices that enclose the range."""
-    rough = ((high - low) or high / 100) / _MAX_PRICE_STEPS
+    rough = ((high - low) or abs(high) / 100 or Decimal(1)) / _MAX_PRICE_STEPS
     unit = Decimal(1).scaleb(max(rough.adjusted(), high.adjusted() - 12))
     step = next(unit * each for each in (1, 2, 5, 10) if unit * each >= rough)
-    top, bottom = int(high / step) + 1, int(low / step) - (low % step == 0)
+    top, bottom = floor(high / step) + 1, ceil(low / step) - 1
     return [step * index for index in range(top, bottom - 1, -1)]
 
 

@@ -91,6 +91,9 @@ class Visit:
         text = f"{Decimal(number):,.{_places(Decimal(number)) if places is None else places}f}"
         return text.translate(_RUSSIAN_FIGURES) if self.language == "ru" else text
 
+    def places(self, prices: Iterable[Decimal | None]) -> int:
+        return places_for(prices)
+
     def day(self, day: date | datetime) -> str:
         day = day.astimezone(MOSCOW) if isinstance(day, datetime) else day
         return f"{day:%d.%m.%Y}" if self.language == "ru" else f"{day:%Y-%m-%d}"

@@ -8,6 +8,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
+from hub.app.web import auctions
 from hub.app.web.board import board, instrument
 from hub.app.web.pages import HEADERS, Visit, page
 from hub.app.web.results import results, results_file
@@ -69,6 +70,9 @@ ROUTES: list[BaseRoute] = [
     Route("/results.csv", page(results_file)),
     Route("/results.xlsx", page(results_file)),
     Route("/changes", page(_changes)),
+    Route("/auctions/deposits", page(auctions.deposit_auctions)),
+    Route("/auctions/commodities", page(auctions.commodity_auctions)),
+    Route("/auctions/notices", page(auctions.notices)),
     Route("/tariffs", page(_tariffs)),
     Route("/developers", page(_developers)),
     Route("/schema.graphql", page(_schema)),

@@ -1,0 +1,111 @@
+"""The auctions' pages: schedules, results and notices."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from starlette.responses import Response
+
+from hub.access.directory import PUBLIC
+from hub.app.web.chart import Chart, lay_out
+from hub.app.web.pages import Visit
+from hub.basics.clock import parse_date
+from hub.commodities import views as commodities
+from hub.commodities.state import Commodities, Schedule
+from hub.deposits import views as deposits
+from hub.deposits.state import DepositAuctions, TreasuryRecords
+from hub.deposits.tables import DepositTerms, Result
+from hub.notices.notices import Notice
+
+_CHARTED = 200
+
+
+@dataclass(frozen=True, slots=True)
+class DepositLine:
+    """One of the hub's own auctions, or one that the Treasury has published."""
+
+    name: str
+    venue: str | None
+    status: str
+    terms: DepositTerms
+    result: Result | None
+
+
+def _deposit_lines(visit: Visit) -> list[DepositLine]:
+    """Newest first."""
+    memory, venue = visit.store.memory, visit.hub.settings.operator_name
+    own = (
+        deposits.view_auction(memory, each.id, PUBLIC, visit.store.now())
+        for each in memory[DepositAuctions]
+    )
+    lines = [
+        DepositLine(
+            f"{each.id} · {each.instrument_code}", venue, each.status, each.terms, each.result
+        )
+        for each in own
+    ]
+    for each in memory[TreasuryRecords].latest.values():
+        status = (
+            "ANNOUNCED"
+            if each.result is None
+            else "PLACED"
+            if each.result.cut_off_rate is not None
+            else "FAILED"
+        )
+        lines.append(
+            DepositLine(str(each.treasury_id), each.venue, status, each.terms, each.result)
+        )
+    return sorted(lines, key=lambda line: line.terms.opens_at, reverse=True)
+
+
+def _cut_off_chart(lines: list[DepositLine], is_floating: bool) -> Chart | None:
+    points = [
+        (line.terms.opens_at, line.result.cut_off_rate)
+        for line in reversed(lines)
+        if line.result
+        and line.result.cut_off_rate is not None
+        and bool(line.terms.floating_base) == is_floating
+    ][-_CHARTED:]
+    times: list[datetime] = [time for time, _ in points]
+    return lay_out(times, bid=[rate for _, rate in points])
+
+
+async def deposit_auctions(visit: Visit) -> Response:
+    lines = _deposit_lines(visit)
+    window = visit.window(len(lines))
+    charts = {
+        "cut_off_rates": _cut_off_chart(lines, False),
+        "cut_off_spreads": _cut_off_chart(lines, True),
+    }
+    shown = {title: chart for title, chart in charts.items() if chart}
+    return visit.render(
+        "deposits.html", lines=lines[window.start : window.stop], window=window, charts=shown
+    )
+
+
+async def commodity_auctions(visit: Visit) -> Response:
+    """Today's, or else the next day's that has any, or else the last."""
+    memory, today = visit.store.memory, visit.store.today()
+    days = memory[Schedule].days()
+    nearest = next((each for each in days if each >= today), max(days, default=today))
+    day = parse_date(visit.given["date"]) if "date" in visit.given else nearest
+    return visit.render(
+        "commodities.html",
+        day=day,
+        earlier=max((each for each in days if each < day), default=None),
+        later=min((each for each in days if each > day), default=None),
+        auctions=[
+            commodities.view_auction(memory, each.id, PUBLIC, visit.store.now())
+            for each in memory[Schedule].on(day)
+        ],
+        specification=[
+            each for each in memory[Commodities] if not each.excluded_on or today < each.excluded_on
+        ],
+    )
+
+
+async def notices(visit: Visit) -> Response:
+    total = visit.store.last_number(Notice)
+    window = visit.window(total)
+    of_page = Notice.columns().number.between(total - window.stop + 1, total - window.start)
+    rows = await visit.store.read(lambda reader: reader.rows(Notice, of_page, newest_first=True))
+    return visit.render("notices.html", rows=rows, window=window)

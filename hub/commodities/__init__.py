@@ -1,0 +1,1 @@
+"""Commodity auctions. Section numbers are those of their trading rules."""

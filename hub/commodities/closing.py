@@ -1,0 +1,151 @@
+"""The close: winners, the customer's counter-bids and the contracts (§3.5 and §3.6)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from hub.access.directory import caller_for
+from hub.access.tables import Organisation
+from hub.access.vocabulary import Role
+from hub.basics.clock import business_date
+from hub.billing.fees import COMMODITY_CUSTOMER, COMMODITY_WINNER
+from hub.billing.tariffs import Tariffs
+from hub.commodities import rules
+from hub.commodities.bidding import cancelled
+from hub.commodities.proposals import ContinueSeries, next_of_a_series
+from hub.commodities.state import CommodityContracts, OpenBids, Schedule
+from hub.commodities.tables import CommodityAuction, CommodityBid, CommodityContract
+from hub.commodities.vocabulary import CancellationCause, CommodityBidStatus
+from hub.commodities.vocabulary import CommodityAuctionStatus as Status
+from hub.jobs.runner import Job
+from hub.store.commands import Command, Work
+from hub.store.memory import Memory
+from hub.store.store import Store
+
+
+def call_off(
+    work: Work,
+    auction: CommodityAuction,
+    status: Status,
+    cause: CancellationCause = CancellationCause.AUCTION_STOPPED,
+) -> None:
+    for bid in rules.standing(work.memory[OpenBids].of(auction.id)):
+        work.add(cancelled(work, bid, cause))
+    work.add(auction.amended(status=status))
+
+
+def _close(work: Work, auction: CommodityAuction) -> None:
+    bids = rules.standing(work.memory[OpenBids].of(auction.id))
+    if not rules.has_enough_bidders(auction.terms, bids):
+        call_off(work, auction, Status.FAILED, CancellationCause.TOO_FEW_BIDDERS)
+        return
+    filled = rules.fill(auction.terms, bids)
+    for bid, lots in filled:
+        if lots:
+            _conclude(work, auction, bid, lots)
+        else:
+            work.add(cancelled(work, bid, CancellationCause.OUTBID))
+    work.add(auction.amended(status=Status.HELD, best_price=filled[0][0].price))
+
+
+def _conclude(work: Work, auction: CommodityAuction, bid: CommodityBid, lots: int) -> None:
+    terms, tariffs = auction.terms, work.memory[Tariffs]
+    whole = bid.amended(status=CommodityBidStatus.FILLED, filled_lots=lots, ended_at=work.now)
+    work.add(
+        whole
+        if lots == bid.lots
+        else whole.amended(status=CommodityBidStatus.PARTLY_FILLED, cause=CancellationCause.OUTBID)
+    )
+    counter_bid = whole.amended(
+        id=work.next_number(CommodityBid),
+        organisation_id=auction.organisation_id,
+        key_id=None,
+        side=terms.side,
+        lots=lots,
+        placed_at=work.now,
+        improves=None,
+        accepts=bid.id,
+    )
+    value = rules.value_of(terms, lots, bid.price)
+    work.add(
+        CommodityContract(
+            id=work.memory[CommodityContracts].next_id(work),
+            auction_id=auction.id,
+            bid_id=bid.id,
+            counter_bid_id=work.add(counter_bid).id,
+            winner_id=bid.organisation_id,
+            customer_id=auction.organisation_id,
+            lots=lots,
+            volume=lots * terms.lot_size,
+            price=bid.price,
+            value=value,
+            winner_fee=tariffs.share_of(value, COMMODITY_WINNER, terms.date),
+            customer_fee=tariffs.share_of(value, COMMODITY_CUSTOMER, terms.date),
+            concluded_at=work.now,
+        )
+    )
+
+
+def _overdue(memory: Memory, now: datetime) -> list[CommodityAuction]:
+    """Those whose time is up, and those still postponed when their day is over (§6.7)."""
+    return [
+        each
+        for each in memory[Schedule].pending.values()
+        if (
+            each.ends_at <= now
+            if each.status is Status.SCHEDULED
+            else each.terms.date < business_date(now)
+        )
+    ]
+
+
+class CloseCommodityAuctions(Command[int]):
+    def decide(self, work: Work) -> int:
+        overdue = sorted(_overdue(work.memory, work.now), key=lambda each: each.ends_at)
+        for auction in overdue:
+            if auction.status is Status.SCHEDULED:
+                _close(work, auction)
+            else:
+                call_off(work, auction, Status.CANCELLED)
+        return len(overdue)
+
+
+@dataclass(frozen=True)
+class CancelAfterAccessEnds(Command[None]):
+    """A customer that has lost its access makes no contracts."""
+
+    organisations: Sequence[Organisation]
+
+    def decide(self, work: Work) -> None:
+        barred = {
+            each.id
+            for each in self.organisations
+            if not caller_for(each).has(Role.COMMODITY_CUSTOMER)
+        }
+        for auction in work.memory[Schedule].pending.values():
+            if auction.organisation_id in barred and (
+                auction.status is Status.POSTPONED or work.now < auction.ends_at
+            ):
+                has_begun = auction.status_at(work.now) is Status.RUNNING
+                call_off(work, auction, Status.VOID if has_begun else Status.CANCELLED)
+
+
+def _is_due(store: Store) -> bool:
+    return bool(
+        _overdue(store.memory, store.now()) or next_of_a_series(store.memory, store.today())
+    )
+
+
+async def _keep_schedule(store: Store) -> str:
+    closed, scheduled = await store.submit(CloseCommodityAuctions()), 0
+    while await store.submit(ContinueSeries()):
+        scheduled += 1
+    return f"Auctions closed: {closed}. Scheduled: {scheduled}."
+
+
+COMMODITY_JOB = Job(
+    "commodity-auctions",
+    "Closes commodity auctions, and schedules the next of each series.",
+    _is_due,
+    _keep_schedule,
+)

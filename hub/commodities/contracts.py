@@ -1,0 +1,156 @@
+"""After the close: delivery and its fees (§5), annulment (§3.6.11), and fines (§2.17)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import date
+
+from hub.access.ownership import get_organisation, sender_of
+from hub.access.tables import Organisation
+from hub.access.vocabulary import Role
+from hub.basics.calendar import DAY, midnight, next_month
+from hub.basics.clock import business_date
+from hub.basics.errors import Forbidden, InvalidInput, RuleViolation
+from hub.basics.text import optional_text, required_text
+from hub.billing import fees
+from hub.billing.invoices import charge, issue
+from hub.billing.tables import Invoice, InvoiceLine
+from hub.billing.tariffs import Tariffs
+from hub.billing.vocabulary import InvoiceKind
+from hub.calendars.calendars import Calendars
+from hub.commodities.state import CommodityContracts
+from hub.commodities.tables import Annulment, CommodityContract
+from hub.commodities.vocabulary import CommodityContractStatus as Status
+from hub.mailbox.delivery import Recipient, notify
+from hub.store.commands import Command, Work
+from hub.store.reader import recorded_between
+
+WORKING_DAYS_TO_APPLY = WORKING_DAYS_TO_DECIDE = 5
+MAX_VIOLATIONS = 1000
+PARTICIPANTS = (Role.COMMODITY_CUSTOMER, Role.COMMODITY_BIDDER)
+
+
+def _unsettled_contract(work: Work, contract_id: int) -> CommodityContract:
+    contracts = work.memory[CommodityContracts]
+    contract = contracts.get(contract_id)
+    if not any(map(sender_of(work).may_act_for, contract.parties)):
+        raise contracts.missing(contract_id)
+    if contract.status in (Status.DELIVERED, Status.ANNULLED):
+        raise RuleViolation(f"The contract is {contract.status} already.", "id")
+    return contract
+
+
+@dataclass(frozen=True)
+class ReportDelivery(Command[CommodityContract]):
+    contract_id: int
+    delivered: bool
+    reason: str | None
+
+    def decide(self, work: Work) -> CommodityContract:
+        contract, note = (
+            _unsettled_contract(work, self.contract_id),
+            optional_text(self.reason, "reason"),
+        )
+        if not sender_of(work).may_act_for(contract.customer_id):
+            raise Forbidden("The customer reports on delivery (§5.5).", "id")
+        if contract.annulment and contract.annulment.granted is None:
+            raise RuleViolation("An application to annul it awaits a decision (§3.6.11).", "id")
+        if not self.delivered and not note:
+            raise InvalidInput("Say why it was not delivered (§5.5).", "reason")
+        if self.delivered:
+            about = f"Exchange fee on commodity contract {contract.id}"
+            charge(work, contract.winner_id, fees.COMMODITY_WINNER, about, contract.winner_fee)
+            charge(
+                work, contract.customer_id, fees.COMMODITY_CUSTOMER, about, contract.customer_fee
+            )
+        return work.add(
+            contract.amended(
+                status=Status.DELIVERED if self.delivered else Status.NOT_DELIVERED,
+                delivery_note=note,
+            )
+        )
+
+
+@dataclass(frozen=True)
+class ApplyForAnnulment(Command[CommodityContract]):
+    contract_id: int
+    reason: str
+
+    def decide(self, work: Work) -> CommodityContract:
+        contract, working = (
+            _unsettled_contract(work, self.contract_id),
+            work.memory[Calendars].working,
+        )
+        last_day = working.after(business_date(contract.concluded_at), WORKING_DAYS_TO_APPLY)
+        if work.today > last_day:
+            raise RuleViolation(f"The last day to apply was {last_day} (§3.6.11).", "id")
+        if contract.annulment and contract.annulment.granted is None:
+            raise RuleViolation("An application awaits a decision already.", "id")
+        due_on = working.after(work.today, WORKING_DAYS_TO_DECIDE)
+        application = Annulment(
+            sender_of(work).require_key(), required_text(self.reason, "reason"), work.today, due_on
+        )
+        return work.add(contract.amended(annulment=application))
+
+
+@dataclass(frozen=True)
+class DecideAnnulment(Command[CommodityContract]):
+    contract_id: int
+    grant: bool
+
+    def decide(self, work: Work) -> CommodityContract:
+        contract = _unsettled_contract(work, self.contract_id)
+        if contract.annulment is None or contract.annulment.granted is not None:
+            raise RuleViolation("No party's application awaits a decision (§3.6.11).", "id")
+        verdict = "is deemed not to have been concluded" if self.grant else "stands"
+        for party in contract.parties:
+            notify(
+                work,
+                Recipient.of(get_organisation(work, party)),
+                f"CONTRACT_{contract.id}",
+                f"Commodity contract {contract.id} {verdict}.",
+            )
+        status = Status.ANNULLED if self.grant else contract.status
+        return work.add(
+            contract.amended(
+                status=status, annulment=replace(contract.annulment, granted=self.grant)
+            )
+        )
+
+
+@dataclass(frozen=True)
+class FineParticipant(Command[Invoice]):
+    organisation_id: int
+    violations: int
+    reason: str
+
+    def decide(self, work: Work) -> Invoice:
+        if set(get_organisation(work, self.organisation_id).roles).isdisjoint(PARTICIPANTS):
+            raise RuleViolation("It takes no part in commodity auctions.", "organisationId")
+        if not 0 < self.violations <= MAX_VIOLATIONS:
+            raise InvalidInput(f"It must be from 1 to {MAX_VIOLATIONS:,}.", "violations")
+        amount = self.violations * work.memory[Tariffs].amount(fees.COMMODITY_FINE, work.today)
+        line = InvoiceLine(
+            f"Fine, {self.violations} × (§2.17): {required_text(self.reason, 'reason')}", amount
+        )
+        if (invoice := issue(work, self.organisation_id, InvoiceKind.FINE, [line])) is None:
+            raise RuleViolation("The tariff's fine is 0.")
+        return invoice
+
+
+def yearly_fees(work: Work, month: date) -> Iterator[tuple[int, InvoiceLine]]:
+    """The fixed fee, in the first month of each year in which a participant has access."""
+    january, end = month.replace(month=1), next_month(month)
+    first_months: dict[int, date] = {}
+    for each in work.reader.rows(
+        Organisation, *recorded_between(Organisation, None, midnight(end))
+    ):
+        since = business_date(each.recorded_at).replace(day=1)
+        if not each.active_roles.isdisjoint(PARTICIPANTS):
+            first_months.setdefault(each.id, max(since, january))
+        elif since < january:
+            first_months.pop(each.id, None)
+    amount = work.memory[Tariffs].amount(fees.COMMODITY_YEARLY, end - DAY)
+    line = InvoiceLine(
+        f"Commodity auctions: the fixed fee for {month.year}", amount, includes_vat=True
+    )
+    yield from ((payer, line) for payer, first in first_months.items() if first == month)

@@ -1,0 +1,119 @@
+"""Suspending, resuming and stopping a day's trading (§6)."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from hub.basics.calendar import DAY, midnight
+from hub.basics.clock import MOSCOW
+from hub.basics.errors import RuleViolation
+from hub.commodities.closing import call_off
+from hub.commodities.rules import MINUTE
+from hub.commodities.state import Schedule, TradingDays
+from hub.commodities.tables import CommodityAuction, TradingHalt
+from hub.commodities.vocabulary import CommodityAuctionStatus as Status
+from hub.commodities.vocabulary import CommodityTradingState as State
+from hub.notices.notices import NoticeTopic, publish
+from hub.store.commands import Command, Work
+
+NOTICE_OF_RESUMING = 15 * MINUTE
+
+
+def _check_is_suspended(work: Work) -> None:
+    halt = work.memory[TradingDays].halts.get(work.today)
+    if halt is None or halt.state is not State.SUSPENDED:
+        raise RuleViolation("Today's trading is not suspended.")
+
+
+def _todays(work: Work, status: Status) -> list[CommodityAuction]:
+    return [each for each in work.memory[Schedule].on(work.today) if each.status is status]
+
+
+@dataclass(frozen=True)
+class SuspendTrading(Command[TradingHalt]):
+    reason: str | None
+
+    def decide(self, work: Work) -> TradingHalt:
+        unfinished = [each for each in _todays(work, Status.SCHEDULED) if work.now < each.ends_at]
+        if not unfinished:
+            raise RuleViolation("No auction is running today, or yet to begin.")
+        for auction in unfinished:
+            if auction.starts_at <= work.now:
+                call_off(work, auction, Status.VOID)
+            else:
+                work.add(auction.amended(status=Status.POSTPONED))
+        publish(
+            work,
+            NoticeTopic.COMMODITIES,
+            "Commodity trading is suspended.",
+            "Торги на товарных аукционах приостановлены.",
+            self.reason,
+        )
+        return work.add(TradingHalt(day=work.today, state=State.SUSPENDED))
+
+
+@dataclass(frozen=True)
+class ResumeTrading(Command[TradingHalt]):
+    """§6.5. Auctions keep their order, and none begins earlier than was published."""
+
+    at: datetime | None
+    repeat_voided: bool
+
+    def decide(self, work: Work) -> TradingHalt:
+        _check_is_suspended(work)
+        earliest = work.now.replace(microsecond=0) + NOTICE_OF_RESUMING
+        start = self.at or earliest + (-earliest.second % 60) * MINUTE / 60
+        if not earliest <= start < midnight(work.today) + DAY:
+            raise RuleViolation(
+                "Trading resumes today, on at least 15 minutes' notice (§6.4).", "at"
+            )
+        time, lines = f"{start.astimezone(MOSCOW):%H:%M}", []
+        for auction in (*self._repeats(work), *_todays(work, Status.POSTPONED)):
+            begins = max(start, auction.starts_at)
+            ends = begins + auction.terms.duration_minutes * MINUTE
+            if ends > midnight(work.today) + DAY:
+                work.add(auction.amended(status=Status.CANCELLED))
+                continue
+            work.add(auction.amended(status=Status.SCHEDULED, starts_at=begins, ends_at=ends))
+            lines.append(f"№ {auction.id}: {begins.astimezone(MOSCOW):%H:%M}.")
+            start = ends
+        times = " ".join(lines)
+        publish(
+            work,
+            NoticeTopic.COMMODITIES,
+            f"Commodity trading resumes at {time}. {times}".strip(),
+            f"Торги на товарных аукционах возобновляются в {time}. {times}".strip(),
+        )
+        return work.add(TradingHalt(day=work.today, state=State.RESUMED))
+
+    def _repeats(self, work: Work) -> list[CommodityAuction]:
+        """The auction that this suspension made void, as a new mini-session."""
+        entry = work.memory[TradingDays].halts[work.today].entry
+        voided = [
+            each
+            for each in _todays(work, Status.VOID)
+            if each.entry == entry and self.repeat_voided
+        ]
+        return [
+            each.amended(id=work.memory[Schedule].next_id(work) + index)
+            for index, each in enumerate(voided)
+        ]
+
+
+@dataclass(frozen=True)
+class StopTrading(Command[TradingHalt]):
+    """§6.6."""
+
+    reason: str | None
+
+    def decide(self, work: Work) -> TradingHalt:
+        _check_is_suspended(work)
+        for auction in _todays(work, Status.POSTPONED):
+            work.add(auction.amended(status=Status.CANCELLED))
+        publish(
+            work,
+            NoticeTopic.COMMODITIES,
+            "Commodity trading is stopped for today.",
+            "Торги на товарных аукционах сегодня прекращены.",
+            self.reason,
+        )
+        return work.add(TradingHalt(day=work.today, state=State.STOPPED))

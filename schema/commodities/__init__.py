@@ -1,0 +1,1 @@
+"""Commodity auctions in GraphQL."""

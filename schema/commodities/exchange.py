@@ -1,0 +1,108 @@
+"""Contracts after the close, fines, and halts of trading."""
+
+from datetime import datetime
+from operator import attrgetter
+from typing import Annotated
+
+from strawberry import ID
+
+from hub.billing import tables as billing
+from hub.commodities import contracts, halts, tables
+from hub.commodities.state import CommodityContracts
+from schema.access import OrganisationId, Whose, whose
+from schema.billing.invoices import Invoice
+from schema.commodities.auctions import CUSTOMERS
+from schema.commodities.types import CommodityContract, CommodityTrading
+from schema.context import Info
+from schema.declaring import ADMINS, Area, IdempotencyKey, argument, holders_of
+from schema.notices import Why
+from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.scalars import parse_id
+
+area = Area()
+PARTICIPANTS = holders_of(*contracts.PARTICIPANTS)
+ContractId = Annotated[ID, argument("The contract.")]
+
+
+@area.query(PARTICIPANTS, Connection[CommodityContract])
+def commodity_contracts(
+    info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
+) -> Page[tables.CommodityContract]:
+    """The registry of the caller's contracts, oldest first."""
+    party = whose(info, organisation_id)
+    found = [
+        each for each in info.context.memory[CommodityContracts] if party in (None, *each.parties)
+    ]
+    return page_of_list("sale", found, attrgetter("id"), first, after)
+
+
+@area.mutation(CUSTOMERS, CommodityContract)
+async def commodity_delivery_report(
+    info: Info,
+    id: ContractId,
+    delivered: Annotated[bool, argument("Whether it was.")],
+    reason: Annotated[str | None, argument("Needed if it was not.")] = None,
+    idempotency_key: IdempotencyKey = None,
+) -> tables.CommodityContract:
+    """The customer's report on a contract. A delivery charges both parties their fees."""
+    return await info.context.submit(
+        contracts.ReportDelivery(parse_id(id), delivered, reason), idempotency_key
+    )
+
+
+@area.mutation(PARTICIPANTS, CommodityContract)
+async def commodity_annulment_apply(
+    info: Info,
+    id: ContractId,
+    reason: Annotated[str, argument("The technical failure that made it.")],
+    idempotency_key: IdempotencyKey = None,
+) -> tables.CommodityContract:
+    """Asks, within five working days, that a contract be deemed not concluded."""
+    return await info.context.submit(
+        contracts.ApplyForAnnulment(parse_id(id), reason), idempotency_key
+    )
+
+
+@area.mutation(ADMINS, CommodityContract)
+async def commodity_annulment_decide(
+    info: Info, id: ContractId, grant: Annotated[bool, argument("False lets the contract stand.")]
+) -> tables.CommodityContract:
+    """Decides an application to annul, and tells both parties."""
+    return await info.context.submit(contracts.DecideAnnulment(parse_id(id), grant))
+
+
+@area.mutation(ADMINS, Invoice)
+async def commodity_fine_impose(
+    info: Info,
+    organisation_id: OrganisationId,
+    reason: Annotated[str, argument("What it did.")],
+    violations: Annotated[int, argument("How many times.")] = 1,
+    idempotency_key: IdempotencyKey = None,
+) -> billing.Invoice:
+    """Invoices a participant the fine for each violation."""
+    return await info.context.submit(
+        contracts.FineParticipant(parse_id(organisation_id, "organisationId"), violations, reason),
+        idempotency_key,
+    )
+
+
+@area.mutation(ADMINS, CommodityTrading)
+async def commodity_trading_suspend(info: Info, reason: Why = None) -> tables.TradingHalt:
+    """Makes the running auction void, and postpones the rest of today's."""
+    return await info.context.submit(halts.SuspendTrading(reason))
+
+
+@area.mutation(ADMINS, CommodityTrading)
+async def commodity_trading_resume(
+    info: Info,
+    at: Annotated[datetime | None, argument("In 15 minutes, unless later.")] = None,
+    repeat_voided: Annotated[bool, argument("Whether the void auction is held again.")] = False,
+) -> tables.TradingHalt:
+    """Gives today's postponed auctions new times, and publishes them."""
+    return await info.context.submit(halts.ResumeTrading(at, repeat_voided))
+
+
+@area.mutation(ADMINS, CommodityTrading)
+async def commodity_trading_stop(info: Info, reason: Why = None) -> tables.TradingHalt:
+    """Ends a suspended day, and cancels its postponed auctions."""
+    return await info.context.submit(halts.StopTrading(reason))

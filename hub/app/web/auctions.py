@@ -54,7 +54,7 @@ def _deposit_lines(visit: Visit) -> list[DepositLine]:
         lines.append(
             DepositLine(str(each.treasury_id), each.venue, status, each.terms, each.result)
         )
-    return sorted(lines, key=lambda line: line.terms.opens_at, reverse=True)
+    return sorted(lines, key=lambda line: line.terms.opens_at)[::-1]
 
 
 def _cut_off_chart(lines: list[DepositLine], is_floating: bool) -> Chart | None:

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import datetime
+from json import loads
 from typing import Annotated
 
 from strawberry import ID, Parent
 
+from hub.deposits.tables import DepositAuction
+from hub.rfq.tables import RfqDeal, RfqRequest
 from hub.store.journal import JournalEntry, Receipt
 from hub.store.reader import matching, recorded_between
 from hub.store.rows import Row, stored_models, table_of, to_json
@@ -18,6 +21,12 @@ area = Area()
 
 # What stands for a key, and what the entry already says.
 _LEFT_OUT = {"digest", "salt", "entry", "recorded_at"}
+# What the rulebooks keep from the operator too, at whatever depth it lies.
+_SECRETS: dict[type[Row], set[str]] = {
+    RfqRequest: {"private_note"},
+    RfqDeal: {"private_note"},
+    DepositAuction: {"ends_at"},
+}
 
 
 @dataclass(frozen=True)
@@ -34,9 +43,13 @@ class AuditRow:
     @computed(str)
     @staticmethod
     def json(row: Parent[Row]) -> str:
-        """Its columns, without digests of keys or contents of files. Releases may change them."""
+        """Its columns, without secrets or the contents of files. Releases may change them."""
         cells = ((name, getattr(row, name)) for name in type(row).model_fields)
-        return to_json({n: v for n, v in cells if n not in _LEFT_OUT and not isinstance(v, bytes)})
+        shown = to_json({n: v for n, v in cells if not isinstance(v, bytes)})
+        left_out = _LEFT_OUT | _SECRETS.get(type(row), set())
+        return to_json(
+            loads(shown, object_hook=lambda o: {n: v for n, v in o.items() if n not in left_out})
+        )
 
 
 @output

@@ -1,15 +1,15 @@
 """What the demo never does, so that a baseline has rows in those tables too."""
 
 from tests.loaders import test_treasury
-from tests.support import deposits, spb
+from tests.support import commodities, deposits, spb
 from tests.support.billing import define_free_package, serve
 
-# The demo's two days of past then take in the end of a month.
+# The demo's past then take in the end of a month.
 NOW = "2026-04-01 12:00"
 
 
 def add_seldom_rows(hub):
-    for add in (_reference, _billing, _board, _otc, _deposits):
+    for add in (_reference, _billing, _board, _otc, _deposits, _commodities):
         add(hub, hub.admin)
 
 
@@ -58,3 +58,11 @@ def _deposits(hub, admin):
     treasury.do("depositAuctionCutOff", f"auctionId: {auction}, rate: 16")
     admin.load(test_treasury.file(test_treasury.HELD))
     admin.do("noticePublish", 'topic: DEPOSITS, text: "Nothing here is real."')
+
+
+def _commodities(hub, admin):
+    customer = hub.user("COMMODITY_CUSTOMER")
+    auction = commodities.propose(customer, date="2026-04-20", series=True)
+    assert customer.refused("commodityBidPlace", commodities.bidding(auction, 1, 15000))
+    hub.clock.real.set("2026-04-20 09:00")
+    admin.do("commodityTradingSuspend")

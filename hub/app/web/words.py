@@ -3,7 +3,7 @@
 LANGUAGES = ("ru", "en")
 
 _WORDS = {
-    "site": ("Индикативные котировки", "Indicative quotes"),
+    "site": ("Данные биржи", "Exchange data"),
     "skip": ("К содержанию", "Skip to content"),
     "other_language": ("English", "Русский"),
     "demo": (
@@ -158,6 +158,7 @@ _WORDS = {
     "EXPIRY": ("Истечение срока обращения", "Its term expired"),
     "BANKRUPTCY": ("Банкротство", "Bankruptcy"),
     "OPERATOR": ("По инициативе администратора", "On the operator’s initiative"),
+    "auctions_footer": ("Время московское.", "Times are Moscow’s."),
     "auctions": ("Аукционы", "Auctions"),
     "deposits": ("Депозиты Казначейства", "Treasury deposits"),
     "commodities": ("Товарные аукционы", "Commodities"),

@@ -216,6 +216,8 @@ def test_the_open_form_shows_rivals_without_names_and_lets_rates_only_rise(hub, 
 def test_a_random_close_is_secret_until_it_has_passed(hub, treasury, banks):
     auctions = [announce(treasury, banks, closesBy=today_at("12:22"), **OPEN) for _ in range(4)]
     assert {seen(hub.admin, each, "closedAt")["closedAt"] for each in auctions} == {None}
+    audit = str(hub.admin.nodes("auditTrail", "writes { rows(first: 9) { nodes { json } } }"))
+    assert ("closes_by" in audit, "ends_at" in audit) == (True, False)
     hub.at("2026-03-10 12:22")
     closes = {
         datetime.fromisoformat(seen(hub.public, each, "closedAt")["closedAt"]) for each in auctions

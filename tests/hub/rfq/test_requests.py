@@ -128,7 +128,10 @@ def test_on_the_exchange_a_sender_stays_anonymous_through_the_agreement(hub, sel
     seen = all_seen_by(buyer)
     assert (traces_of(seller, seen), "VenueOrder" in seen, "S01" in seen) == ([], True, False)
     assert len(traces_of(seller, all_seen_by(seller))) == 4
-    assert "my note" not in all_seen_by(hub.admin)
+    audit = json.dumps(
+        hub.admin.nodes("auditTrail", "writes { rows(first: 9) { nodes { json } } }")
+    )
+    assert ("my note" in all_seen_by(hub.admin) + audit, "S01" in audit) == (False, True)
 
 
 def test_off_the_exchange_an_agreement_discloses_the_sender_to_its_counterparty(seller, buyer):

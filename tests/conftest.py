@@ -1,4 +1,5 @@
 import os
+import shutil
 import tempfile
 import uuid
 from pathlib import Path
@@ -7,7 +8,10 @@ import pytest
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
 
+from hub.app.data_folder import DataFolder
 from hub.app.settings import Settings
+from hub.store.engines import DuckDB
+from hub.store.upgrade import upgrade
 from tests.support.clock import ManualClock
 from tests.support.running import Running
 
@@ -59,14 +63,26 @@ def clock():
     return ManualClock()
 
 
+@pytest.fixture(scope="session")
+def migrated_duckdb(tmp_path_factory):
+    """An empty database. Copying it is much quicker than migrating a new one for each test."""
+    path = DataFolder(tmp_path_factory.mktemp("template")).database
+    engine = DuckDB(path)
+    upgrade(engine)
+    engine.close()
+    return path
+
+
 @pytest.fixture
-def start_hub(tmp_path_factory, clock, engine_name, new_database_url):
+def start_hub(tmp_path_factory, clock, engine_name, new_database_url, migrated_duckdb):
     started = []
 
     def start(clock=clock, **settings):
         fresh = {"data": tmp_path_factory.mktemp("data")}
         if "database_url" not in settings:
             fresh["database_url"] = new_database_url(engine_name)
+        if "data" not in settings and not (fresh | settings)["database_url"]:
+            shutil.copy(migrated_duckdb, fresh["data"])
         started.append(Running(Settings(**fresh | settings), clock))
         return started[-1]
 

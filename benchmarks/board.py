@@ -20,6 +20,7 @@ from hub.basics.clock import SystemClock, business_date
 _POST = "mutation($input: QuoteInput!) { quotePost(input: $input) { id } }"
 _INSTRUMENTS = 100
 _CODES_FOLLOWED = 20
+_VIEWERS = 20
 _BATCH = 1000
 
 
@@ -66,7 +67,8 @@ def terminals(setting: Setting) -> Iterator[Figure]:
     count, seconds = max(1, setting.size // 100), setting.seconds
     with _board(setting.new_folder()) as (admin, codes):
         codes, maker = codes[:_CODES_FOLLOWED], as_user(admin, "QUOTE_MAKER")
-        keys = [as_user(admin, "QUOTE_VIEWER").key for _ in range(count)]
+        users = [as_user(admin, "QUOTE_VIEWER").key for _ in range(_VIEWERS)]
+        keys = [users[n % _VIEWERS] for n in range(count)]
         ours = uvloop.run(carry(maker, keys, codes, seconds))
     with _stock(setting.new_folder()) as stock:
         theirs = uvloop.run(carry(stock, keys, codes, seconds))

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import time
 from collections.abc import Sequence
 from itertools import count
@@ -18,8 +19,11 @@ _FOLLOW = """subscription($codes: [String!]!) {
     quotes(codes: $codes) { code bid bidQuantity ask askQuantity asOf } }"""
 # Once in each message that has data, and in no error.
 _MARK = b'"bidQuantity"'
+# A server drops a socket that does not answer its pings. No ASCII message has these bytes.
+_PING = re.compile(rb"\x89\x04(.{4})", re.DOTALL)
+_PONG = b"\x8a\x84\0\0\0\0"
 _ROUND_SECONDS = 60
-_LATENCY_ROUNDS = 20
+_LATENCY_ROUNDS = 10
 
 
 class Carried(NamedTuple):
@@ -42,10 +46,12 @@ class _Tally:
 
 
 class _Counter(asyncio.Protocol):
-    def __init__(self, tally: _Tally) -> None:
-        self._tally, self._rest = tally, b""
+    def __init__(self, tally: _Tally, transport: asyncio.Transport) -> None:
+        self._tally, self._transport, self._rest = tally, transport, b""
 
     def data_received(self, data: bytes) -> None:
+        for payload in _PING.findall(data):
+            self._transport.write(_PONG + payload)
         data = self._rest + data
         self._rest = data[1 - len(_MARK) :]
         if messages := data.count(_MARK):
@@ -63,7 +69,10 @@ async def carry(maker: Server, keys: Sequence[str], codes: Sequence[str], second
         tally.complete.clear()
         start = time.perf_counter()
         await asyncio.to_thread(maker.ask, POST_MANY, inputs=inputs)
-        await asyncio.wait_for(tally.complete.wait(), _ROUND_SECONDS)
+        try:
+            await asyncio.wait_for(tally.complete.wait(), _ROUND_SECONDS)
+        except TimeoutError:
+            raise Failed(f"{tally.awaited:,} messages never came.") from None
         if tally.awaited:
             raise Failed("The terminals got more messages than there were changes.")
         return [arrival - start for arrival in tally.arrivals]
@@ -71,7 +80,7 @@ async def carry(maker: Server, keys: Sequence[str], codes: Sequence[str], second
     transports = [await _subscribe(maker.url, key, codes) for key in keys]
     try:
         for transport in transports:
-            transport.set_protocol(_Counter(tally))
+            transport.set_protocol(_Counter(tally, transport))
         await one_round(codes)
         delays = [each for _ in range(_LATENCY_ROUNDS) for each in await one_round(codes[:1])]
         rounds, start = 0, time.perf_counter()

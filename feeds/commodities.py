@@ -14,7 +14,12 @@ from hub.basics.side import Side
 from hub.commodities.rules import value_of
 from hub.commodities.state import Commodities, CommodityContracts, Schedule, TradingDays, ended_bids
 from hub.commodities.tables import CommodityAuction, CommodityBid, CommodityContract, ExtractedDay
-from hub.commodities.vocabulary import CancellationCause, CommodityBidStatus, CommodityTradingState
+from hub.commodities.vocabulary import (
+    CancellationCause,
+    CommodityBidStatus,
+    CommodityContractStatus,
+    CommodityTradingState,
+)
 from hub.jobs.runner import Job
 from hub.mailbox.delivery import Recipient, deliver, pack
 from hub.mailbox.tables import DocumentKind
@@ -61,6 +66,7 @@ _CAUSES = {
     CancellationCause.OUTBID: "окончание Мини-сессии",
     CancellationCause.TOO_FEW_BIDDERS: "аукцион не состоялся",
     CancellationCause.AUCTION_STOPPED: "торги приостановлены",
+    CancellationCause.ACCESS_LOST: "допуск к торгам приостановлен или прекращен",
 }
 
 
@@ -115,9 +121,10 @@ def _finished_days(memory: Memory, now: datetime) -> list[date]:
         if halt is None or day < business_date(now):
             return True
         last = max(halt.recorded_at, *(each.recorded_at for each in auctions))
-        return (
-            halt.state is not CommodityTradingState.SUSPENDED and last + _WAIT_AFTER_A_HALT <= now
-        )
+        may_resume = halt.state is CommodityTradingState.SUSPENDED and now < memory[
+            Schedule
+        ].hours.closing(day)
+        return not may_resume and last + _WAIT_AFTER_A_HALT <= now
 
     return sorted(filter(has_finished, memory[TradingDays].unextracted))
 
@@ -138,7 +145,9 @@ class SendCommodityExtracts(Command[int]):
             )
         for auction in auctions.values():
             for contract in memory[CommodityContracts].of(auction.id):
-                for party in contract.parties:
+                for party in (
+                    () if contract.status is CommodityContractStatus.ANNULLED else contract.parties
+                ):
                     files[party, DocumentKind.COMMODITY_CONTRACTS].append(
                         _contract_row(memory, auction, contract, party)
                     )

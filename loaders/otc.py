@@ -34,7 +34,12 @@ _REQUIRED = (
     "Settle",
     "Memo",
 )
-_SPELLINGS = {"Side": "Buy/Sell", "B/S": "Buy/Sell", "Контрагент": "Counterparty"}
+_SPELLINGS = {
+    "Side": "Buy/Sell",
+    "B/S": "Buy/Sell",
+    "Contra": "Counterparty",
+    "Контрагент": "Counterparty",
+}
 _COLUMNS = {
     skeleton(name): _SPELLINGS.get(name, name)
     for name in (*_REQUIRED, *_SPELLINGS, "Counterparty", "Status", "Reg", "Reference")
@@ -42,6 +47,8 @@ _COLUMNS = {
 _LAYOUT = Layout(
     "a Trade Report", _REQUIRED, interpret=lambda heading: _COLUMNS.get(skeleton(heading))
 )
+# They say nothing of the trade. The first is where the terminal shows its number (§2.6).
+_HARMLESS = {skeleton(name) for name in ("Transact.", "No", "Row", "Comment", "Примечание")}
 _SIDES = {"buy": Side.BUY, "b": Side.BUY, "sell": Side.SELL, "s": Side.SELL}
 
 
@@ -126,6 +133,10 @@ def read_trade_reports(data: bytes) -> dict[int, TradeReport | Refusal]:
     """By line."""
     table = read_table(data, [_LAYOUT])
     _check_count(len(table.rows))
+    if unknown := [each for each in table.ignored if skeleton(each) not in _HARMLESS]:
+        raise InvalidInput(
+            f"A Trade Report has no column {shown(unknown[0])}, so it would be lost. Remove it."
+        )
     number, day = table.numbers("Price", "Quantity").parse, table.dates("Settle").parse
     rows: dict[int, TradeReport | Refusal] = {m.line: InvalidInput(m.reason) for m in table.misfits}
     for row in table.rows:
@@ -142,7 +153,7 @@ def read_trade_reports(data: bytes) -> dict[int, TradeReport | Refusal]:
                 row.required("Settle Cur.", str),
                 row.required("Settle", day),
                 Capacity.OWN,
-                reference=row.text("Reference", str),
+                reference=row.value("Reference", str),
             )
             other, customer = (
                 row.cells.get("Counterparty") or NO_COUNTERPARTY,

@@ -18,7 +18,7 @@ from loaders.tabular.table import Table
 _HEADINGS = {
     "isin": ("ISIN",),
     "centre_price": ("centre_price", "center_price", "Цена Ценового Центра"),
-    "date": ("date", "Дата"),
+    "date": ("date", "price_date", "Дата", "Дата цены"),
 }
 _COLUMNS = {
     skeleton(heading): column for column, headings in _HEADINGS.items() for heading in headings
@@ -30,6 +30,11 @@ PRICES = Layout(
 )
 
 
+def _without_percent(cell: str) -> str:
+    """A bond's price is a percentage already."""
+    return cell[:-1].rstrip() if cell.endswith("%") else cell
+
+
 @dataclass(frozen=True)
 class ApplyPrices(Command[LoadReport]):
     table: Table
@@ -39,6 +44,10 @@ class ApplyPrices(Command[LoadReport]):
         table, snapshot = self.table, Snapshot.latest(work.memory[Master], work.today)
         report = LoadReport("PRICE_CENTRE", self.as_of or work.today, notes=list(table.notes))
         report.rejected += [Rejection(each.line, None, each.reason) for each in table.misfits]
+        if table.ignored:
+            report.notes.append(
+                f"These columns are unknown, and were ignored: {', '.join(table.ignored)}."
+            )
         number, day = table.numbers("centre_price").parse, table.dates("date").parse
         prices: dict[int, CentrePrice] = {}
         for row in table.rows:
@@ -51,7 +60,7 @@ class ApplyPrices(Command[LoadReport]):
                         raise InvalidInput(
                             "An earlier row has its price. Give one for each security."
                         )
-                price = row.required("centre_price", number)
+                price = row.required("centre_price", lambda cell: number(_without_percent(cell)))
                 prices[security.id] = next_price(
                     work, security.id, price, row.value("date", day) or report.as_of
                 )

@@ -73,6 +73,11 @@ def _whole(cell: str) -> int:
     return int(found[1])
 
 
+def _amount(cell: str) -> Decimal:
+    """By itself: a person who writes 60,5 may still mean fifteen thousand by 15,000."""
+    return Numbers([cell], None).parse(cell)
+
+
 def _day(cell: str) -> date:
     """The form itself says that the day comes first."""
     dotted = re.sub(r"^(\d\d?)/(\d\d?)/", r"\1.\2.", cell)
@@ -141,16 +146,12 @@ class TakeProposal(Command[CommodityAuction]):
 
 def read_proposal(data: bytes) -> TakeProposal:
     form = Row(0, _cells(data))
-    typed_amounts = (form.cells[label] for label, name in ROWS.items() if name in _AMOUNTS)
-    number: Callable[[str], Decimal] = Numbers(
-        [each for each in typed_amounts if not isinstance(each, Exact)], None
-    ).parse
     parsers: dict[str, Callable[[str], Any]] = {
         "date": _day,
         "side": partial(one_of, _SIDES),
         "currency": partial(one_of, _CURRENCIES),
         **dict.fromkeys(("series", "vat_included", "auto_improvement"), parse_flag),
-        **dict.fromkeys(_AMOUNTS, number),
+        **dict.fromkeys(_AMOUNTS, _amount),
         **dict.fromkeys(
             (
                 "improvement_from_minute",

@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
+from typing import Any
 
-from hub.basics.calendar import midnight
 from hub.basics.clock import business_date
 from hub.basics.errors import InvalidInput, Refusal, shown
 from hub.basics.hours import Hours
 from hub.basics.text import parse_text, tidy
-from hub.deposits.announcing import checked_terms
+from hub.deposits.announcing import MAX_AMOUNT, check_rate, checked_terms
 from hub.deposits.state import TreasuryRecords
 from hub.deposits.tables import DepositTerms, Result, TreasuryRecord
 from hub.deposits.vocabulary import DepositAuctionForm, DepositType
@@ -34,14 +34,28 @@ _TYPES = {
 }
 _IS_FLOATING = {"fixed": False, "floating": True}
 _ROUBLES = dict.fromkeys(("рубли", "рубль", "руб.", "rub"), True)
-_RESULT_NUMBERS = ("cutoffrate", "waacceptrate", "totalbid", "totalaccept")
-_NUMBERS = ("maxvol", "minorder", "minrate", "minspread", *_RESULT_NUMBERS)
 
 
 def _count(text: str) -> int:
     if not re.fullmatch("[0-9]{1,12}", text):
         raise InvalidInput(f"{shown(text)} is not a whole number.")
     return int(text)
+
+
+def _number(text: str) -> Decimal:
+    """Each by itself: what one figure's comma means says nothing of another's."""
+    return Numbers([text], ".").parse(text)
+
+
+def _rate(text: str) -> Decimal:
+    check_rate(rate := _number(text), "rate")
+    return rate
+
+
+def _millions(text: str) -> Decimal:
+    if not 0 <= (amount := _number(text) * _MILLION) < MAX_AMOUNT:
+        raise InvalidInput(f"{shown(text)} is no amount in millions.")
+    return amount
 
 
 def _hours(text: str) -> Hours:
@@ -60,11 +74,7 @@ class _Record:
             if cells.setdefault(name, text) != text:
                 raise InvalidInput("It is given twice, and differently.", name)
         self._row = Row(element.sourceline, cells)
-        self._number = Numbers([cells.get(name, "") for name in _NUMBERS], ".").parse
         self._date = Dates(cells.values()).parse
-
-    def _millions(self, text: str) -> Decimal:
-        return self._number(text) * _MILLION
 
     def read(self) -> TreasuryRecord:
         row = self._row
@@ -84,43 +94,39 @@ class _Record:
         base = row.value("baseflrate", str) if is_floating else None
         if is_floating and not base:
             raise InvalidInput("A floating rate needs its base.", "baseflrate")
-        competition_at, closes_by = (
-            self._competition(day, bidding) if form is DepositAuctionForm.OPEN else (None, None)
-        )
         terms = DepositTerms(
             form=form,
-            max_amount=row.required("maxvol", self._millions),
-            min_rate=row.required("minspread" if is_floating else "minrate", self._number),
-            min_bid=row.required("minorder", self._millions),
+            max_amount=row.required("maxvol", _millions),
+            min_rate=row.required("minspread" if is_floating else "minrate", _rate),
+            min_bid=row.required("minorder", _millions),
             max_bids_per_bank=min(row.required("maxcrorder", _count), 10**6),
             placement_date=row.required("firstdate", self._date),
             return_date=row.required("seconddate", self._date),
             opens_at=bidding.opening(day),
             closes_at=bidding.closing(day),
-            competition_at=competition_at,
-            closes_by=closes_by,
             floating_base=base,
             deposit_type=row.required("depotype", partial(one_of, _TYPES)),
         )
-        return checked_terms(terms)
+        is_open = form is DepositAuctionForm.OPEN
+        return checked_terms(replace(terms, **self._open_form(day, bidding)) if is_open else terms)
 
-    def _competition(self, day: date, bidding: Hours) -> tuple[datetime | None, datetime | None]:
-        competition, seconds = (
-            self._row.value("conctime", _hours),
-            self._row.value("randtime", _count),
-        )
-        closes_by = (
-            bidding.closing(day) + timedelta(seconds=min(seconds, 10**6)) if seconds else None
-        )
-        return midnight(day) + competition.opens if competition else None, closes_by
+    def _open_form(self, day: date, bidding: Hours) -> dict[str, Any]:
+        row = self._row
+        preliminary, competition = row.value("predtime", _hours), row.value("conctime", _hours)
+        seconds = row.value("randtime", _few)
+        return {
+            "preliminary_ends_at": preliminary and preliminary.closing(day),
+            "competition_at": competition and competition.opening(day),
+            "closes_by": bidding.closing(day) + timedelta(seconds=seconds) if seconds else None,
+        }
 
     def _result(self) -> Result | None:
         row = self._row
         result = Result(
-            cut_off_rate=row.value("cutoffrate", self._number),
-            average_rate=row.value("waacceptrate", self._number),
-            total_bid=row.value("totalbid", self._millions),
-            total_placed=row.value("totalaccept", self._millions),
+            cut_off_rate=row.value("cutoffrate", _rate),
+            average_rate=row.value("waacceptrate", _rate),
+            total_bid=row.value("totalbid", _millions),
+            total_placed=row.value("totalaccept", _millions),
             bidders=row.value("crbidders", _few),
             winners=row.value("acceptcrbidders", _few),
         )
@@ -129,7 +135,7 @@ class _Record:
 
 def _few(text: str) -> int:
     if (count := _count(text)) > 10**6:
-        raise InvalidInput(f"{shown(text)} is too many banks.")
+        raise InvalidInput(f"{shown(text)} is far too many.")
     return count
 
 

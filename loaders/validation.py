@@ -27,6 +27,19 @@ def _explaining(xsd: Path) -> Any:
 
 def faults_of(root: Element, xsd: Path) -> list[str]:
     """The first hundred."""
+    from xmlschema import XMLSchemaException
+
+    try:
+        return _explained(root, xsd)
+    # It gives up at a year of eleven digits, or at an unknown xsi:type.
+    except (XMLSchemaException, OverflowError):
+        schema = etree.XMLSchema(file=str(xsd))
+        schema.validate(root)
+        faults = [f"Line {error.line}: {error.message}" for error in schema.error_log]
+        return faults[:MAX_FAULTS] or ["A date or a number is far out of range."]
+
+
+def _explained(root: Element, xsd: Path) -> list[str]:
     faults = []
     for error in islice(_explaining(xsd).iter_errors(root), MAX_FAULTS):
         child = getattr(error, "invalid_child", None)

@@ -24,7 +24,8 @@ def parse_decimal(text: str) -> Decimal:
     number = Decimal(text)
     if number and number.adjusted() >= MAX_WHOLE_DIGITS:
         raise InvalidInput(f"{shown(text)} has over {MAX_WHOLE_DIGITS} digits before the point.")
-    return number
+    # 0e999 is zero, but no column could take its exponent.
+    return number or Decimal(0)
 
 
 def rounded(number: Decimal, places: int) -> Decimal:

@@ -20,8 +20,10 @@ COMMODITY_WINNER = "COMMODITY_WINNER"
 COMMODITY_CUSTOMER = "COMMODITY_CUSTOMER"
 COMMODITY_YEARLY = "COMMODITY_YEARLY"
 COMMODITY_FINE = "COMMODITY_FINE"
+# For a line that is put off to a later month, by whether it includes VAT.
+CARRIED = {False: "CARRIED", True: "CARRIED_WITH_VAT"}
 # Their rulebook states these with VAT. It is added to all other fees.
-WITH_VAT = (COMMODITY_WINNER, COMMODITY_CUSTOMER, COMMODITY_YEARLY)
+WITH_VAT = (COMMODITY_WINNER, COMMODITY_CUSTOMER, COMMODITY_YEARLY, CARRIED[True])
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,8 +10,8 @@ from hub.basics.calendar import DAY, days, next_month
 from hub.basics.clock import business_date
 from hub.basics.money import rounded
 from hub.billing.contracts import Contracts, fee_code
-from hub.billing.fees import WITH_VAT
-from hub.billing.invoices import issue
+from hub.billing.fees import CARRIED, WITH_VAT
+from hub.billing.invoices import charge, issue
 from hub.billing.tables import BilledMonth, Charge, InvoiceLine
 from hub.billing.tariffs import Tariffs
 from hub.billing.vocabulary import InvoiceKind
@@ -86,11 +86,20 @@ class BillMonth(Command[int]):
         for fees in (*self.standing_fees, _charges):
             for organisation_id, line in fees(work, month):
                 owed[organisation_id] += [line] if line.amount else []
+        for payer, lines in owed.items():
+            if sum(line.amount for line in lines) < 0:
+                _carry_forward(work, payer, lines)
         issued += [
             issue(work, payer, InvoiceKind.SERVICES, lines, supplied_on=last_day, month=month)
             for payer, lines in sorted(owed.items())
         ]
         return sum(each is not None for each in issued)
+
+
+def _carry_forward(work: Work, payer: int, lines: Sequence[InvoiceLine]) -> None:
+    """A refund that exceeds a month's fees waits, with them, for a month that can take it."""
+    for line in lines:
+        charge(work, payer, CARRIED[line.includes_vat], line.description, line.amount)
 
 
 def _charges(work: Work, month: date) -> Iterator[tuple[int, InvoiceLine]]:

@@ -12,7 +12,7 @@ from hub.billing.fees import COMMODITY_CUSTOMER, COMMODITY_WINNER
 from hub.billing.tariffs import Tariffs
 from hub.commodities import rules
 from hub.commodities.bidding import cancelled
-from hub.commodities.proposals import ContinueSeries, next_of_a_series
+from hub.commodities.proposals import ContinueSeries, announce_cancellation, next_of_a_series
 from hub.commodities.state import CommodityContracts, OpenBids, Schedule
 from hub.commodities.tables import CommodityAuction, CommodityBid, CommodityContract
 from hub.commodities.vocabulary import CancellationCause, CommodityBidStatus
@@ -112,22 +112,26 @@ class CloseCommodityAuctions(Command[int]):
 
 @dataclass(frozen=True)
 class CancelAfterAccessEnds(Command[None]):
-    """A customer that has lost its access makes no contracts."""
+    """§2.16: a participant that has lost its access makes no contracts."""
 
     organisations: Sequence[Organisation]
 
     def decide(self, work: Work) -> None:
-        barred = {
-            each.id
-            for each in self.organisations
-            if not caller_for(each).has(Role.COMMODITY_CUSTOMER)
-        }
+        customers, bidders = (
+            {each.id for each in self.organisations if not caller_for(each).has(role)}
+            for role in (Role.COMMODITY_CUSTOMER, Role.COMMODITY_BIDDER)
+        )
         for auction in work.memory[Schedule].pending.values():
-            if auction.organisation_id in barred and (
-                auction.status is Status.POSTPONED or work.now < auction.ends_at
-            ):
+            if auction.status is Status.SCHEDULED and auction.ends_at <= work.now:
+                continue
+            if auction.organisation_id in customers:
                 has_begun = auction.status_at(work.now) is Status.RUNNING
-                call_off(work, auction, Status.VOID if has_begun else Status.CANCELLED)
+                call_off(work, auction, Status.VOID if has_begun else Status.REJECTED)
+                announce_cancellation(work, auction)
+                continue
+            for bid in rules.standing(work.memory[OpenBids].of(auction.id)):
+                if bid.organisation_id in bidders:
+                    work.add(cancelled(work, bid, CancellationCause.ACCESS_LOST))
 
 
 def _is_due(store: Store) -> bool:

@@ -29,14 +29,20 @@ MAX_VIOLATIONS = 1000
 PARTICIPANTS = (Role.COMMODITY_CUSTOMER, Role.COMMODITY_BIDDER)
 
 
-def _unsettled_contract(work: Work, contract_id: int) -> CommodityContract:
+def _standing_contract(work: Work, contract_id: int) -> CommodityContract:
     contracts = work.memory[CommodityContracts]
     contract = contracts.get(contract_id)
     if not any(map(sender_of(work).may_act_for, contract.parties)):
         raise contracts.missing(contract_id)
-    if contract.status in (Status.DELIVERED, Status.ANNULLED):
-        raise RuleViolation(f"The contract is {contract.status} already.", "id")
+    if contract.status is Status.ANNULLED:
+        raise RuleViolation("The contract is ANNULLED already.", "id")
     return contract
+
+
+def _charge_fees(work: Work, contract: CommodityContract, what: str, sign: int) -> None:
+    about = f"{what} on commodity contract {contract.id}"
+    charge(work, contract.winner_id, fees.COMMODITY_WINNER, about, sign * contract.winner_fee)
+    charge(work, contract.customer_id, fees.COMMODITY_CUSTOMER, about, sign * contract.customer_fee)
 
 
 @dataclass(frozen=True)
@@ -47,21 +53,19 @@ class ReportDelivery(Command[CommodityContract]):
 
     def decide(self, work: Work) -> CommodityContract:
         contract, note = (
-            _unsettled_contract(work, self.contract_id),
+            _standing_contract(work, self.contract_id),
             optional_text(self.reason, "reason"),
         )
         if not sender_of(work).may_act_for(contract.customer_id):
             raise Forbidden("The customer reports on delivery (§5.5).", "id")
+        if contract.status is Status.DELIVERED:
+            raise RuleViolation("The contract is DELIVERED already.", "id")
         if contract.annulment and contract.annulment.granted is None:
             raise RuleViolation("An application to annul it awaits a decision (§3.6.11).", "id")
         if not self.delivered and not note:
             raise InvalidInput("Say why it was not delivered (§5.5).", "reason")
         if self.delivered:
-            about = f"Exchange fee on commodity contract {contract.id}"
-            charge(work, contract.winner_id, fees.COMMODITY_WINNER, about, contract.winner_fee)
-            charge(
-                work, contract.customer_id, fees.COMMODITY_CUSTOMER, about, contract.customer_fee
-            )
+            _charge_fees(work, contract, "Exchange fee", 1)
         return work.add(
             contract.amended(
                 status=Status.DELIVERED if self.delivered else Status.NOT_DELIVERED,
@@ -77,7 +81,7 @@ class ApplyForAnnulment(Command[CommodityContract]):
 
     def decide(self, work: Work) -> CommodityContract:
         contract, working = (
-            _unsettled_contract(work, self.contract_id),
+            _standing_contract(work, self.contract_id),
             work.memory[Calendars].working,
         )
         last_day = working.after(business_date(contract.concluded_at), WORKING_DAYS_TO_APPLY)
@@ -98,7 +102,7 @@ class DecideAnnulment(Command[CommodityContract]):
     grant: bool
 
     def decide(self, work: Work) -> CommodityContract:
-        contract = _unsettled_contract(work, self.contract_id)
+        contract = _standing_contract(work, self.contract_id)
         if contract.annulment is None or contract.annulment.granted is not None:
             raise RuleViolation("No party's application awaits a decision (§3.6.11).", "id")
         verdict = "is deemed not to have been concluded" if self.grant else "stands"
@@ -109,6 +113,8 @@ class DecideAnnulment(Command[CommodityContract]):
                 f"CONTRACT_{contract.id}",
                 f"Commodity contract {contract.id} {verdict}.",
             )
+        if self.grant and contract.status is Status.DELIVERED:
+            _charge_fees(work, contract, "Refund of the exchange fee", -1)
         status = Status.ANNULLED if self.grant else contract.status
         return work.add(
             contract.amended(

@@ -232,15 +232,22 @@ def _amended(work: Work, auction: CommodityAuction, changes: Mapping[str, Any]) 
     return auction.amended(terms=terms, **_time_for(work, terms, auction.id) if is_moved else {})
 
 
-def _strike(work: Work, auctions: list[CommodityAuction], status: Status) -> CommodityAuction:
-    first, *_ = [work.add(each.amended(status=status)) for each in auctions]
-    day = first.terms.date
+def announce_cancellation(work: Work, auction: CommodityAuction) -> None:
+    """§3.1.9."""
+    day = auction.terms.date
     publish(
         work,
         NoticeTopic.COMMODITIES,
-        f"Auction {first.id} of {day} is called off, with any later ones of its series.",
-        f"Мини-сессия {first.id} от {day:%d.%m.%Y} и последующие в её серии отменены.",
+        f"Auction {auction.id} of {day} is called off.",
+        f"Мини-сессия {auction.id} от {day:%d.%m.%Y} отменена.",
     )
+
+
+def _strike(work: Work, auctions: list[CommodityAuction], status: Status) -> CommodityAuction:
+    for each in auctions:
+        if each.is_pending:
+            announce_cancellation(work, each)
+    first, *_ = [work.add(each.amended(status=status)) for each in auctions]
     return first
 
 
@@ -297,9 +304,11 @@ class ContinueSeries(Command[bool]):
             time = free_time(schedule, auction.terms)
             starts_at, ends_at = time or (schedule.hours.closing(auction.terms.date),) * 2
             status = Status.SCHEDULED if time else Status.CANCELLED
-            work.add(
+            auction = work.add(
                 auction.amended(
                     id=schedule.next_id(work), status=status, starts_at=starts_at, ends_at=ends_at
                 )
             )
+            if not time:
+                announce_cancellation(work, auction)
         return auction is not None

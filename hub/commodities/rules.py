@@ -24,7 +24,7 @@ def standing(bids: Sequence[CommodityBid]) -> list[CommodityBid]:
 
 
 def _demand_met_at(terms: Proposal, bids: Sequence[CommodityBid]) -> datetime | None:
-    """No bid is withdrawn or made smaller, so demand only grows."""
+    """Once met, it stays so, even if a bidder then loses its access."""
     lots: dict[int | None, int] = {}
     demand = 0
     for bid in bids:

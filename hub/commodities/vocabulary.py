@@ -33,6 +33,7 @@ class CancellationCause(StrEnum):
     OUTBID = "OUTBID"
     TOO_FEW_BIDDERS = "TOO_FEW_BIDDERS"
     AUCTION_STOPPED = "AUCTION_STOPPED"
+    ACCESS_LOST = "ACCESS_LOST"
 
 
 class CommodityContractStatus(StrEnum):

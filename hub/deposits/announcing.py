@@ -14,6 +14,7 @@ from hub.basics.calendar import DAY
 from hub.basics.clock import business_date
 from hub.basics.errors import InvalidInput, RuleViolation, blaming
 from hub.basics.money import check_places, check_positive, plain
+from hub.basics.text import camel_case
 from hub.deposits.rules import run_together
 from hub.deposits.state import DepositAuctions
 from hub.deposits.tables import DepositAuction, DepositTerms, Limit
@@ -25,6 +26,7 @@ MAX_AT_ONCE = 5
 MAX_AMOUNT = 10**15
 MAX_RATE = 1000
 RATE_PLACES = 4
+MAX_DAYS = 3653
 _MILLISECOND = timedelta(milliseconds=1)
 
 
@@ -40,10 +42,11 @@ def check_rate(rate: Decimal, field: str) -> None:
             raise InvalidInput(f"A rate is percent a year, and must be under {MAX_RATE:,}.")
 
 
-def checked_terms(given: DepositTerms) -> DepositTerms:
-    """Competition takes the second half of an open auction, unless its start is given."""
+def checked_terms(given: DepositTerms, now: datetime | None = None) -> DepositTerms:
+    """Competition takes the second half of the time left, unless its start is given."""
     is_open = given.form is DepositAuctionForm.OPEN
-    halfway = given.opens_at + (given.closes_at - given.opens_at) / 2
+    begins = given.preliminary_ends_at or max(given.opens_at, now or given.opens_at)
+    halfway = begins + (given.closes_at - begins) / 2
     t = replace(given, competition_at=given.competition_at or (halfway if is_open else None))
     for field, amount in (("maxAmount", t.max_amount), ("minBid", t.min_bid), ("lot", t.lot)):
         check_amount(amount, field)
@@ -68,8 +71,15 @@ def checked_terms(given: DepositTerms) -> DepositTerms:
             "It is before the auction.",
         ),
         (t.return_date <= t.placement_date, "returnDate", "It must be after the placement."),
+        (t.days > MAX_DAYS, "returnDate", "A deposit is for at most ten years."),
         (t.closes_at <= t.opens_at, "closesAt", "It must be after the opening."),
         (t.competition_at and not is_open, "competitionAt", only_open),
+        (
+            t.preliminary_ends_at
+            and not (t.competition_at and t.opens_at < t.preliminary_ends_at <= t.competition_at),
+            "preliminaryEndsAt",
+            "It must be between the opening and the competition.",
+        ),
         (t.closes_by and not is_open, "closesBy", only_open),
         (t.extension_minutes is not None and not is_open, "extensionMinutes", only_open),
         (
@@ -111,12 +121,21 @@ def _check_limits(directory: Directory, limits: Sequence[Limit]) -> None:
                 )
 
 
-def _free_slot(auctions: DepositAuctions, terms: DepositTerms) -> int:
-    held = (each for each in auctions if each.outcome is not DepositAuctionStatus.CANCELLED)
-    taken = {each.slot for each in held if run_together(each.terms, terms)}
-    if len(taken) >= MAX_AT_ONCE:
-        raise RuleViolation("At most five auctions run at once (§2.4).", "opensAt")
-    return min(set(range(1, MAX_AT_ONCE + 1)) - taken)
+def with_free_slot(
+    auctions: DepositAuctions, auction: DepositAuction, field: str
+) -> DepositAuction:
+    """It keeps the number that it has, if that is free."""
+    others = (
+        each
+        for each in auctions
+        if each.id != auction.id and each.outcome is not DepositAuctionStatus.CANCELLED
+    )
+    free = set(range(1, MAX_AT_ONCE + 1)) - {
+        each.slot for each in others if run_together(each, auction)
+    }
+    if not free:
+        raise RuleViolation("At most five auctions run at once (§2.4).", field)
+    return auction if auction.slot in free else auction.amended(slot=min(free))
 
 
 def _drawn_close(terms: DepositTerms) -> datetime:
@@ -132,18 +151,20 @@ class AnnounceDepositAuction(Command[DepositAuction]):
 
     def decide(self, work: Work) -> DepositAuction:
         auctions, directory = work.memory[DepositAuctions], work.memory[Directory]
-        terms = checked_terms(self.terms)
-        if terms.closes_at <= work.now:
-            raise InvalidInput("It has passed already.", "closesAt")
+        for name in ("closes_at", "competition_at", "preliminary_ends_at"):
+            if (moment := getattr(self.terms, name)) and moment <= work.now:
+                raise InvalidInput("It has passed already, so no bank could bid.", camel_case(name))
+        terms = checked_terms(self.terms, work.now)
         _check_limits(directory, self.limits)
         auction = DepositAuction(
             id=auctions.next_id(work),
             organisation_id=sender_of(work).require_key(),
             terms=terms,
             limits=list(self.limits),
-            slot=_free_slot(auctions, terms),
+            slot=1,
             ends_at=_drawn_close(terms),
         )
+        auction = with_free_slot(auctions, auction, "opensAt")
         # §4.2.
         for limit in self.limits:
             text = f"You are admitted to deposit auction {auction.id}, on {auction.trade_date}. "

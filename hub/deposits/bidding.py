@@ -16,6 +16,7 @@ from hub.store.commands import Command, Work
 
 _WHY_NOT = {
     Status.ANNOUNCED: "Bidding has not begun (§4.4).",
+    Status.AWAITING_COMPETITION: "The preliminary period has ended (§4.10).",
     Status.COMPETITION: "In competition a bid can only be raised, by `depositBidRaise` (§4.10).",
     Status.SUSPENDED: "The auction is suspended (§7.2).",
 }
@@ -48,9 +49,7 @@ def _register(
     check_rate(rate, "rate")
     bank, bids = sender_of(work).require_key(), work.memory[DepositBids]
     # §4.2: one limit covers all the auctions that run together, and this is one of them.
-    together = (
-        each for each in work.memory[DepositAuctions] if run_together(each.terms, auction.terms)
-    )
+    together = (each for each in work.memory[DepositAuctions] if run_together(each, auction))
     own = [
         bid
         for each in together
@@ -63,7 +62,8 @@ def _register(
         for bid in own
         if bid.auction_id == auction.id and bid.status is DepositBidStatus.STANDING
     ]
-    check_bid(auction, amount, rate, here, free_limit)
+    # A raise asks for no more money.
+    check_bid(auction, amount, rate, here, amount if replaced else free_limit)
     return work.add(
         DepositBid(
             id=bids.next_id(work),

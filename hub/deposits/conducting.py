@@ -7,12 +7,13 @@ from decimal import Decimal
 from hub.access.directory import Directory
 from hub.access.ownership import sender_of
 from hub.access.vocabulary import Role
+from hub.basics.clock import business_date
 from hub.basics.errors import Forbidden, RuleViolation
 from hub.basics.money import plain
 from hub.billing.fees import DEPOSIT_COMMISSION
 from hub.billing.invoices import charge
 from hub.billing.tariffs import Tariffs
-from hub.deposits.announcing import check_rate
+from hub.deposits.announcing import check_rate, with_free_slot
 from hub.deposits.rules import allocate, interest_on, status_of
 from hub.deposits.state import DepositAuctions, DepositBids, auction_at
 from hub.deposits.tables import DepositAuction, DepositBid
@@ -24,7 +25,7 @@ from hub.store.commands import Command, Work
 from hub.store.memory import Memory
 from hub.store.store import Store
 
-_RUNNING = (Status.ANNOUNCED, Status.BIDDING, Status.COMPETITION)
+_RUNNING = (Status.ANNOUNCED, Status.BIDDING, Status.AWAITING_COMPETITION, Status.COMPETITION)
 
 
 def fillable(memory: Memory, auction_id: int) -> list[DepositBid]:
@@ -152,21 +153,29 @@ class ResumeDepositAuction(Command[DepositAuction]):
 
     def decide(self, work: Work) -> DepositAuction:
         auction = _auction_in(work, self.auction_id, Status.SUSPENDED)
+        if work.today > business_date(auction.ends_at):
+            raise RuleViolation(
+                "Its day has passed (§7.2). Cancel it, and announce another.", "auctionId"
+            )
         stopped = max(auction.suspended_at or work.now, auction.terms.opens_at)
         lost = max(work.now, stopped) - stopped
         times = {
             name: getattr(auction.terms, name)
-            for name in ("opens_at", "competition_at", "closes_at", "closes_by")
+            for name in (
+                "opens_at",
+                "preliminary_ends_at",
+                "competition_at",
+                "closes_at",
+                "closes_by",
+            )
         }
         moved = {name: time + lost for name, time in times.items() if time and time >= stopped}
-        _announce(work, auction, "is resumed", "возобновлён", None)
-        return work.add(
-            auction.amended(
-                terms=replace(auction.terms, **moved),
-                ends_at=auction.ends_at + lost,
-                suspended_at=None,
-            )
+        resumed = auction.amended(
+            terms=replace(auction.terms, **moved), ends_at=auction.ends_at + lost, suspended_at=None
         )
+        resumed = with_free_slot(work.memory[DepositAuctions], resumed, "auctionId")
+        _announce(work, resumed, "is resumed", "возобновлён", None)
+        return work.add(resumed)
 
 
 def _overtaken(memory: Memory, now: datetime) -> list[DepositAuction]:

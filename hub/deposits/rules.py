@@ -4,7 +4,7 @@ from calendar import isleap
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
@@ -34,9 +34,10 @@ def advanced(
     return auction.amended(outcome=Status.CLOSED)
 
 
-def has_competition_begun(auction: DepositAuction, now: datetime) -> bool:
-    begins = auction.terms.competition_at
-    return begins is not None and begins <= min(now, auction.suspended_at or now)
+def are_bids_open(auction: DepositAuction, now: datetime) -> bool:
+    """§4.9: in the open form, from the end of the preliminary period."""
+    opened = auction.terms.preliminary_ends_at or auction.terms.competition_at
+    return opened is not None and opened <= min(now, auction.suspended_at or now)
 
 
 def status_of(auction: DepositAuction, now: datetime) -> Status:
@@ -47,15 +48,24 @@ def status_of(auction: DepositAuction, now: datetime) -> Status:
         return Status.SUSPENDED
     if now < auction.terms.opens_at:
         return Status.ANNOUNCED
-    return Status.COMPETITION if has_competition_begun(auction, now) else Status.BIDDING
+    if not are_bids_open(auction, now):
+        return Status.BIDDING
+    is_waiting = now < (auction.terms.competition_at or now)
+    return Status.AWAITING_COMPETITION if is_waiting else Status.COMPETITION
 
 
-def latest_close(terms: DepositTerms) -> datetime:
+def _latest_close(auction: DepositAuction) -> datetime:
+    """It tells nothing of a secret close. A suspended auction may yet run at any time."""
+    terms = auction.terms
+    if auction.suspended_at and not auction.outcome:
+        return datetime.max.replace(tzinfo=UTC)
+    if auction.extended:
+        return auction.ends_at
     return (terms.closes_by or terms.closes_at) + timedelta(minutes=terms.extension_minutes or 0)
 
 
-def run_together(one: DepositTerms, other: DepositTerms) -> bool:
-    return one.opens_at < latest_close(other) and other.opens_at < latest_close(one)
+def run_together(one: DepositAuction, other: DepositAuction) -> bool:
+    return one.terms.opens_at < _latest_close(other) and other.terms.opens_at < _latest_close(one)
 
 
 def exposure_of(bid: DepositBid) -> Decimal:

@@ -28,6 +28,7 @@ class DepositTerms:
     return_date: date
     opens_at: datetime
     closes_at: datetime
+    preliminary_ends_at: datetime | None = None
     competition_at: datetime | None = None
     # With it, the close is drawn at random from `closes_at` to this.
     closes_by: datetime | None = None

@@ -63,9 +63,7 @@ def view_auction(memory: Memory, auction_id: int, viewer: Caller, now: datetime)
     )
     kept = bids.kept(auction.id)
     rivals = (
-        {bid.id for bid in kept}
-        if is_admitted and rules.has_competition_begun(auction, now)
-        else set()
+        {bid.id for bid in kept} if is_admitted and rules.are_bids_open(auction, now) else set()
     )
     shown = [
         view_bid(memory, bid)

@@ -1,7 +1,7 @@
 """Registering, revoking and correcting trades."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -85,8 +85,7 @@ def _fingerprint(trade: OtcTrade) -> str:
         *(plain(trade.quantity), trade.settlement_currency, trade.trade_date),
         *(trade.settlement_date, trade.capacity, trade.counterparty_id),
     )
-    identity = (trade.organisation_id, trade.reference or tuple(map(str, terms)))
-    return hashlib.sha256(ascii(identity).encode()).hexdigest()
+    return hashlib.sha256(ascii(tuple(map(str, terms))).encode()).hexdigest()
 
 
 def _with_security(work: Work, trade: OtcTrade, identifier: str) -> OtcTrade:
@@ -110,6 +109,8 @@ def _drafted(work: Work, report: Report, channel: OtcChannel) -> OtcTrade:
     with blaming("counterpartyId"):
         named = report.counterparty_id
         other = None if named is None else work.memory[Directory].get_organisation(named)
+    if named == report.participant_id and report.capacity is Capacity.OWN:
+        raise InvalidInput("A participant cannot trade with itself.", "counterpartyId")
     check_who_reports(report, other is not None and Role.OTC_REPORTER in other.roles)
     value = rounded(EXACT.multiply(report.price, report.quantity), 8)
     for field, number in (("price", report.price), ("quantity", report.quantity)):
@@ -143,9 +144,27 @@ def _drafted(work: Work, report: Report, channel: OtcChannel) -> OtcTrade:
     return trade.amended(fingerprint=_fingerprint(trade))
 
 
-def _registered(reader: Reader, fingerprints: Iterable[str]) -> dict[str, OtcTrade]:
-    same = OtcTrade.columns().fingerprint.in_(list(fingerprints))
-    return {trade.fingerprint: trade for trade in reader.rows(OtcTrade, same, *in_registry())}
+class _Twins:
+    """§3.9: a participant's trade with the same reference or, given none, with the same terms."""
+
+    def __init__(self, reader: Reader, trades: Sequence[OtcTrade]) -> None:
+        columns = OtcTrade.columns()
+        references = [each.reference for each in trades if each.reference]
+        alike = columns.reference.in_(references) | columns.fingerprint.in_(
+            [each.fingerprint for each in trades]
+        )
+        self._known: dict[tuple[int, str | None, str | None], OtcTrade] = {}
+        for each in reader.rows(OtcTrade, alike, *in_registry()):
+            self.add(each)
+
+    def add(self, trade: OtcTrade) -> OtcTrade:
+        self._known[trade.organisation_id, trade.reference, None] = trade
+        self._known[trade.organisation_id, None, trade.fingerprint] = trade
+        return trade
+
+    def find(self, trade: OtcTrade) -> OtcTrade | None:
+        terms = None if trade.reference else trade.fingerprint
+        return self._known.get((trade.organisation_id, trade.reference, terms))
 
 
 def _duplicate_of(trade: OtcTrade) -> Conflict:
@@ -166,19 +185,17 @@ def register(
             )
         except Refusal as refusal:
             outcomes.append(refusal)
-    known = _registered(
-        work.reader, (each.fingerprint for each in outcomes if isinstance(each, OtcTrade))
-    )
+    known = _Twins(work.reader, [each for each in outcomes if isinstance(each, OtcTrade)])
     ((stored,),) = work.reader.select(select(func.max(OtcTrade.columns().id)))
     last_id = max([stored or 0, *(row.id for row in work.added(OtcTrade))])
     prefix = "RTSE" if channel is OtcChannel.MESSAGE else "RTSP"
     for index, trade in enumerate(outcomes):
-        if isinstance(trade, OtcTrade) and trade.fingerprint in known:
-            outcomes[index] = _duplicate_of(known[trade.fingerprint])
+        if isinstance(trade, OtcTrade) and (twin := known.find(trade)):
+            outcomes[index] = _duplicate_of(twin)
         elif isinstance(trade, OtcTrade):
             last_id += 1
             numbered = trade.amended(id=last_id, registration_number=f"{prefix}{last_id:08d}")
-            outcomes[index] = known[trade.fingerprint] = work.add(numbered)
+            outcomes[index] = known.add(work.add(numbered))
     return outcomes
 
 
@@ -238,15 +255,11 @@ class CorrectTrade(Command[OtcTrade]):
         trade = _with_security(work, trade, self.security) if self.security else trade
         if trade.model_dump() == reported.model_dump():
             raise InvalidInput("Give another security or currency (§4.3).", "isin")
-        fingerprint = _fingerprint(trade)
-        twin = _registered(work.reader, [fingerprint]).get(fingerprint)
+        trade = trade.amended(fingerprint=_fingerprint(trade))
+        twin = _Twins(work.reader, [trade]).find(trade)
         if twin and twin.id != trade.id:
             raise _duplicate_of(twin)
-        return work.add(
-            trade.amended(
-                action=OtcAction.CORRECT, supersedes=reported.number, fingerprint=fingerprint
-            )
-        )
+        return work.add(trade.amended(action=OtcAction.CORRECT, supersedes=reported.number))
 
 
 @dataclass(frozen=True, slots=True)

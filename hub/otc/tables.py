@@ -44,7 +44,7 @@ class OtcTrade(OwnedThing):
     reporter_id: int = big_integer()
     reported_at: datetime
     reference: str | None
-    # What a duplicate would have too.
+    # A digest of its terms.
     fingerprint: str = ""
     security_id: int = big_integer(default=0)
     isin: str | None = None

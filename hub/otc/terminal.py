@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 from hub.access.ownership import participant_codes
-from hub.basics.errors import InvalidInput, Refusal, RuleViolation, shown
+from hub.basics.clock import parse_date
+from hub.basics.errors import InvalidInput, NotFound, Refusal, RuleViolation, shown
 from hub.basics.hours import Hours
 from hub.basics.text import latinised
 from hub.calendars.calendars import Calendars
@@ -39,8 +40,8 @@ class TradeReport:
 def parse_memo(memo: str) -> tuple[Capacity, date | None]:
     """The rulebook itself spells these codes with some Cyrillic letters."""
     if found := _MEMO.fullmatch(latinised(memo)):
-        with suppress(ValueError):
-            day = date.fromisoformat(found[2].replace("/", "-")) if found[2] else None
+        with suppress(InvalidInput):
+            day = parse_date(found[2].replace("/", "-")) if found[2] else None
             return CAPACITIES[found[1]], day
     raise InvalidInput(
         f"{shown(memo)} is not OTC-PP, -PT, -PA or -AA, with -yyyy/mm/dd or without (§2.1).", "Memo"
@@ -75,7 +76,11 @@ class EnterTradeReports(Command[list[OtcTrade | Refusal]]):
         if not is_named:
             return replace(report, trade_date=day)
         self._check_may_name_counterparty(work, row)
-        other = codes.get(latinised(row.counterparty))
+        if (other := codes.get(latinised(row.counterparty))) is None:
+            raise NotFound(
+                f"No participant has the code {shown(row.counterparty)}. Write CS (§2.1).",
+                "Counterparty",
+            )
         return replace(
             report, counterparty_id=other, counterparty_as_client=capacity is Capacity.AS_CLIENT
         )

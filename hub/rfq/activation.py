@@ -114,5 +114,5 @@ def _answer_offer(desk: Desk, answer: RfqRequest, offer: RfqRequest) -> None:
         return
     if answer.terms.agreed() == offer.terms.agreed():
         conclude(desk, offer, desk.put(desk[answer.id].amended(kind=RfqKind.ACCEPTANCE)))
-    elif offer.audience:
+    else:
         desk.end(offer, RfqStatus.COUNTERED)

@@ -133,8 +133,15 @@ class AmendRfqQuote(Command[RfqRequest]):
         if not changes:
             raise InvalidInput("Give what changes.", "input")
         user, old = quote.organisation_id, quote.terms
-        pricing = _pricing(old, self.changes)
-        terms = checked(work, user, quote.kind, replace(old, **changes | pricing))
+        amended = replace(old, **changes | _pricing(old, self.changes))
+        terms = checked(work, quote.kind, amended)
+        if (self.changes.price, self.changes.offset, self.changes.offset_unit) == (
+            None,
+            None,
+            None,
+        ):
+            # A reference price stays as it was worked out.
+            terms = replace(terms, price=old.price)
         terms = for_instrument(
             work, user, quote.kind, terms, work.memory[Instruments][quote.instrument_id]
         )

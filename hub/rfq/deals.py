@@ -12,7 +12,7 @@ from hub.billing.invoices import charge
 from hub.billing.tariffs import Tariffs
 from hub.board.instruments import Instruments, security_of
 from hub.mailbox.delivery import Recipient, notify
-from hub.otc.registry import Report, register
+from hub.otc.registry import MAX_AMOUNT, Report, register
 from hub.otc.securities import is_on_a_quotation_list
 from hub.otc.tables import Capacity, OtcChannel
 from hub.reference.master import Master
@@ -41,6 +41,21 @@ _CAPACITIES = {
 }
 
 
+def _sum(security: Security, lots: int, price: Decimal) -> Decimal | None:
+    """For a bond whose face value is known."""
+    if security.kind is not SecurityKind.BOND or not security.face_value:
+        return None
+    return percent_of(
+        EXACT.multiply(security.face_value, EXACT.multiply(lot_of(security), lots)), price
+    )
+
+
+def fits(security: Security, lots: int, price: Decimal) -> bool:
+    return (
+        max(EXACT.multiply(lot_of(security), lots), _sum(security, lots, price) or 0) < MAX_AMOUNT
+    )
+
+
 def conclude(desk: Desk, first: RfqRequest, second: RfqRequest) -> None:
     work = desk.work
     instrument = work.memory[Instruments][first.instrument_id]
@@ -48,9 +63,13 @@ def conclude(desk: Desk, first: RfqRequest, second: RfqRequest) -> None:
     parties = {
         each.side: Party(each.organisation_id, each.id, each.terms) for each in (first, second)
     }
-    securities = lot_of(security) * (first.terms.quantity or 0)
-    face_value = security.face_value if security.kind is SecurityKind.BOND else None
-    price = first.terms.price
+    lots, price = first.terms.quantity or 0, first.terms.price or Decimal(0)
+    if not fits(security, lots, price):
+        # The lot or the face value has grown since. Such a deal could never be stored.
+        for request in (first, second):
+            desk.end(request, RfqStatus.WITHDRAWN)
+        return
+    amount = _sum(security, lots, price)
     deal = RfqDeal(
         id=work.memory[Deals].next_id(work),
         kind=RfqDealKind.CONTRACT if first.kind is RfqKind.OFFER else RfqDealKind.AGREEMENT,
@@ -58,11 +77,9 @@ def conclude(desk: Desk, first: RfqRequest, second: RfqRequest) -> None:
         security_id=security.id,
         code=instrument.code,
         isin=security.isin,
-        securities=securities,
-        amount=percent_of(EXACT.multiply(face_value, securities), price)
-        if face_value and price
-        else None,
-        amount_currency=security.face_value_currency if face_value else None,
+        securities=lot_of(security) * lots,
+        amount=amount,
+        amount_currency=None if amount is None else security.face_value_currency,
         buyer=parties[RfqSide.BUY],
         seller=parties[RfqSide.SELL],
     )

@@ -17,7 +17,7 @@ from hub.board.tables import Instrument
 from hub.reference.master import Master
 from hub.reference.records import Security
 from hub.reference.vocabulary import SecurityKind
-from hub.rfq.deals import may_report
+from hub.rfq.deals import fits, may_report
 from hub.rfq.desk import Desk
 from hub.rfq.prices import PriceCentre, check_price, reference_price
 from hub.rfq.tables import RfqRequest
@@ -46,7 +46,8 @@ def drafted(desk: Desk, kind: RfqKind, given: Terms) -> list[RfqRequest]:
     work, sender = desk.work, sender_of(desk.work)
     sender.require(Role.RFQ_TRADER)
     user = sender.require_key()
-    terms = checked(work, user, kind, given)
+    representative = work.memory[Representatives].signing_for(user, given.representative)
+    terms = checked(work, kind, replace(given, representative=representative))
     instruments = [
         work.memory[Instruments].get(code, sender, "codes") for code in terms.codes or ()
     ]
@@ -73,16 +74,13 @@ def drafted(desk: Desk, kind: RfqKind, given: Terms) -> list[RfqRequest]:
     ]
 
 
-def checked(work: Work, user: int, kind: RfqKind, given: Terms) -> Terms:
+def checked(work: Work, kind: RfqKind, given: Terms) -> Terms:
     if not work.memory[Sessions].at(work.now).is_open:
         hours = work.memory[Sessions].hours
         raise RuleViolation(f"Requests are taken {hours} on working days (04.01 §5).")
     terms = _tidied(given)
     if terms.price_type is None and (kind is not RfqKind.INTEREST or terms.price is not None):
         terms = replace(terms, price_type=RfqPriceType.EXPLICIT)
-    terms = replace(
-        terms, representative=work.memory[Representatives].signing_for(user, terms.representative)
-    )
     check_conditions(kind, terms)
     _check_shape(kind, terms)
     if terms.quantity is not None and not 0 < terms.quantity < MAX_QUANTITY:
@@ -153,8 +151,12 @@ def for_instrument(
             "needs the reporting service, and a security of the first or second level",
         )
     price = terms.price
-    if terms.offset is not None and terms.offset_unit is not None:
+    if price is None and terms.offset is not None and terms.offset_unit is not None:
         price = reference_price(work.memory[PriceCentre], security, terms.offset, terms.offset_unit)
+    if price and terms.quantity and not fits(security, terms.quantity, price):
+        raise InvalidInput(
+            "The securities, and the sum paid for them, must be under 10^15.", "quantity"
+        )
     with blaming("price"):
         return replace(
             terms, codes=(instrument.code,), price=None if price is None else check_price(price)

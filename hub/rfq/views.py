@@ -62,11 +62,16 @@ def view_request(memory: Memory, request: RfqRequest, viewer: Caller, now: datet
 
 def draft_reply(memory: Memory, request: RfqRequest) -> Terms:
     """04.04 §11. A reference price is fixed as it was, since the price centre's may have moved."""
+    # Whoever began anonymously stays so, unless it says otherwise.
+    earlier = memory[Requests].latest.get(request.terms.reply_to or 0, request)
+    is_anonymous = request.kind is not RfqKind.OFFER and (
+        request.terms.anonymous or earlier.terms.anonymous
+    )
     return Terms(
         **request.terms.agreed(),
         codes=(memory[Instruments][request.instrument_id].code,),
         side=request.side.opposite,
-        anonymous=bool(request.terms.anonymous),
+        anonymous=bool(is_anonymous),
         price_type=RfqPriceType.EXPLICIT,
         lifetime_minutes=request.terms.lifetime_minutes or DRAFT_LIFETIME_MINUTES,
         reply_to=request.id,

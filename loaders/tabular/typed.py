@@ -13,19 +13,15 @@ from typing import Any
 from hub.basics.clock import business_date
 from hub.basics.errors import InvalidInput, LimitExceeded
 from hub.basics.money import plain
-from loaders.tabular.cells import UNCALCULATED, Exact
+from loaders.tabular.cells import Exact
 from loaders.tabular.delimited import Record
+from loaders.tabular.disguises import undisguise_xls, xlsx_undisguised
 from loaders.unpacking import is_zip
 
 MAX_ROWS = 1_000_000
 MAX_CELLS = 30_000_000
 _XLS, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
 _CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Z]{1,3})([0-9]{1,7})["']""")
-_ERROR_TYPE = re.compile(rb"""(<(?:\w+:)?c\s[^<>]*?\bt=["'])e(?=["'])""")
-# As libraries write a formula, leaving it to a spreadsheet to work out.
-_UNCALCULATED = re.compile(
-    rb'<c (r="\w+")(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
-)
 # Past this a float no longer holds every whole number.
 _EXACT_FLOATS = 1e15
 
@@ -69,7 +65,7 @@ def sheets(data: bytes) -> dict[str, list[Record]]:
     try:
         if is_zip(data):
             _check_extent(data)
-            data = _with_errors_as_text(data)
+            data = xlsx_undisguised(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         found = {
             name: [
@@ -83,30 +79,8 @@ def sheets(data: bytes) -> dict[str, list[Record]]:
             f"The workbook is damaged, cut off or has a password ({error}). Save it again as xlsx."
         ) from None
     if not is_zip(data):
-        _put_back_xls_errors(data, found)
+        undisguise_xls(data, found)
     return found
-
-
-def _put_back_xls_errors(data: bytes, found: dict[str, list[Record]]) -> None:
-    """Calamine gives them as blanks, and an xls cannot be rewritten as an xlsx can."""
-    import xlrd
-
-    try:
-        book = xlrd.open_workbook(
-            file_contents=data,
-            logfile=io.StringIO(),
-            ragged_rows=True,
-            ignore_workbook_corruption=True,
-        )
-    # It has no one type of error. What only calamine can read is still read.
-    except Exception:
-        return
-    for sheet in book.sheets():
-        for row, record in zip(range(sheet.nrows), found.get(sheet.name, ()), strict=False):
-            for column, kind in enumerate(sheet.row_types(row)[: len(record.cells)]):
-                if kind == xlrd.XL_CELL_ERROR:
-                    code = sheet.cell_value(row, column)
-                    record.cells[column] = xlrd.error_text_from_code.get(code, "#VALUE!")
 
 
 def _check_extent(data: bytes) -> None:
@@ -119,28 +93,6 @@ def _check_extent(data: bytes) -> None:
                 rows = max(rows, int(address[2]))
             widest = max(letters, key=lambda each: (len(each), each))
             _check_size(rows, sum((c - 64) * 26**n for n, c in enumerate(reversed(widest))))
-
-
-def _with_errors_as_text(data: bytes) -> bytes:
-    """Calamine gives `#REF!` as a blank, and a blank would take back a good value."""
-    marked = rb'<c \1 t="str"><v>%b</v></c>' % UNCALCULATED.encode()
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        changed = {}
-        for name in (each for each in archive.namelist() if "worksheets/" in each):
-            text = sheet = archive.read(name)
-            if b't="e"' in text or b"t='e'" in text:
-                text = _ERROR_TYPE.sub(rb"\1str", text)
-            if b"</f>" in text:
-                text = _UNCALCULATED.sub(marked, text)
-            if text != sheet:
-                changed[name] = text
-        if not changed:
-            return data
-        file = io.BytesIO()
-        with zipfile.ZipFile(file, "w") as copy:
-            for name in dict.fromkeys(archive.namelist()):
-                copy.writestr(name, changed.get(name) or archive.read(name))
-    return file.getvalue()
 
 
 def parquet_records(data: bytes, max_bytes: int) -> list[Record]:

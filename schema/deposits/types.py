@@ -27,8 +27,11 @@ class _Terms:
     return_date: date = about("When it is returned.")
     opens_at: datetime = about("When bidding begins.")
     closes_at: datetime = about("When it ends or, with `closesBy`, the earliest that it may.")
+    preliminary_ends_at: datetime | None = about(
+        "Open form: when new bids end, if that is before competition.", default=None
+    )
     competition_at: datetime | None = about(
-        "Open form: when competition begins. Halfway, unless given.", default=None
+        "Open form: when competition begins. Halfway to the close, unless given.", default=None
     )
     closes_by: datetime | None = about(
         "Open form: the latest that a random close may come.", default=None

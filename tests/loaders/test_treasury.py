@@ -63,6 +63,8 @@ def test_a_faulty_record_is_rejected_alone(admin):
         {"biddingtime": "утром"},
         {"maxvol": "много"},
         {"seconddate": "01.03.2026"},
+        {"cutoffrate": "14,810"},
+        {"totalaccept": "-1"},
     )
     report = admin.load(file(ANNOUNCED, *(ANNOUNCED | {"id": "78"} | each for each in faults)))
     assert report["added"] == 1
@@ -71,6 +73,8 @@ def test_a_faulty_record_is_rejected_alone(admin):
         (5, "biddingtime"),
         (6, "maxvol"),
         (7, "returnDate"),
+        (8, "cutoffrate"),
+        (9, "totalaccept"),
     ]
 
 

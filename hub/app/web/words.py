@@ -208,6 +208,7 @@ _WORDS = {
     "auction_SCHEDULED": ("Назначен", "Scheduled"),
     "auction_BIDDING": ("Приём заявок", "Bidding"),
     "auction_RUNNING": ("Идёт", "Running"),
+    "auction_AWAITING_COMPETITION": ("Ожидает конкуренции", "Awaiting competition"),
     "auction_COMPETITION": ("Период конкуренции", "Competition"),
     "auction_SUSPENDED": ("Приостановлен", "Suspended"),
     "auction_POSTPONED": ("Отложен", "Postponed"),

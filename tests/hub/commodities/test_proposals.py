@@ -187,7 +187,7 @@ def test_a_faulty_form_is_refused_with_its_row(customer, tmp_path):
         ]
 
     assert "«Стартовая цена»: '15,000' is ambiguous" in refusal(
-        workbook(form(customer, start_price="15,000"))
+        workbook(form(customer, start_price="15,000", lot_size="60,5"))
     )
     assert "«Количество лотов»" in refusal(workbook(form(customer, lots=2.5)))
     assert "not your user code" in refusal(workbook(form(customer, customer="U00000100000")))

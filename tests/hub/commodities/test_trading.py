@@ -298,3 +298,40 @@ def test_lots_go_by_price_and_then_time(offers, lots, side):
                 one.id < other.id if one.price == other.price else is_dearer == (side is Side.SELL)
             )
             assert not (comes_first and got[other.id] and got[one.id] < one.lots)
+
+
+def test_losing_access_cancels_a_bidders_bids_and_ends_a_customers_series(hub, customer, bidders):
+    propose(customer, number="2", date="2026-03-17", series=True)
+    auction = worked_example(hub, customer, bidders)
+    assert "above zero" in bidders[0].refused("commodityBidPlace", bidding(auction, 1, '"0e999"'))
+    hub.admin.do(
+        "organisationUpdate", f"id: {bidders[1].id}, input: {{suspendedRoles: [COMMODITY_BIDDER]}}"
+    )
+    hub.at("2026-03-16 10:30")
+    assert listed(customer, auction, "contracts", "lots winner { name }") == [
+        (6, {"name": "A"}),
+        (3, {"name": "C"}),
+    ]
+    for suspended in ("[COMMODITY_CUSTOMER]", "[]"):
+        hub.admin.do(
+            "organisationUpdate", f"id: {customer.id}, input: {{suspendedRoles: {suspended}}}"
+        )
+    hub.at("2026-04-15 12:00")
+    assert sorted(schedule(hub.public, "status")) == [("HELD",)] + [("REJECTED",)] * 4
+
+
+def test_fees_on_an_annulled_contract_are_set_against_later_ones(hub, customer, bidders):
+    propose(customer, date="2026-03-31", minBidders=1)
+    later = propose(customer, number="2", date="2026-05-12", minBidders=1)
+    for auction, day, lots in ((1, "03-31", 1), (later, "05-12", 3)):
+        hub.at(f"2026-{day} 10:00")
+        bid(bidders[0], auction, lots, 15000)
+        hub.at(f"2026-{day} 10:30")
+        customer.do("commodityDeliveryReport", f"id: {auction}, delivered: true")
+        if auction == 1:
+            hub.at("2026-04-01 12:00")
+            bidders[0].do("commodityAnnulmentApply", 'id: 1, reason: "A fault"')
+            hub.admin.do("commodityAnnulmentDecide", "id: 1, grant: true")
+    hub.at("2026-06-01 00:00")
+    # A lot's fee is 900. March also has the fixed 300, and May is less March's 900.
+    assert bidders[0].rows("invoices", "total") == [("1200",), ("1800",)]

@@ -217,7 +217,7 @@ def test_a_random_close_is_secret_until_it_has_passed(hub, treasury, banks):
     auctions = [announce(treasury, banks, closesBy=today_at("12:22"), **OPEN) for _ in range(4)]
     assert {seen(hub.admin, each, "closedAt")["closedAt"] for each in auctions} == {None}
     audit = str(hub.admin.nodes("auditTrail", "writes { rows(first: 9) { nodes { json } } }"))
-    assert ("closes_by" in audit, "ends_at" in audit) == (True, False)
+    assert ("closes_by" in audit, '"ends_at"' in audit) == (True, False)
     hub.at("2026-03-10 12:22")
     closes = {
         datetime.fromisoformat(seen(hub.public, each, "closedAt")["closedAt"]) for each in auctions
@@ -284,3 +284,32 @@ def test_a_sealed_bid_causes_no_event_for_a_rival(hub, treasury, banks, transpor
         assert next(organiser) == {"status": "BIDDING", "bids": [{"rate": "16"}]}
         hub.clock.set("2026-03-10 12:10")
         assert next(rival) == {"status": "COMPETITION", "bids": [{"rate": "16"}]}
+
+
+def test_a_suspended_auction_runs_together_with_those_that_it_may_meet(hub, treasury, banks):
+    first = announce(treasury, banks, limit=1000)
+    second = announce(
+        treasury, banks, limit=1000, opensAt=today_at("12:30"), closesAt=today_at("12:50")
+    )
+    bid(banks[0], first, 1000, 16)
+    hub.clock.set("2026-03-10 12:10")
+    hub.admin.do("depositAuctionSuspend", f"auctionId: {first}")
+    hub.clock.set("2026-03-10 12:31")
+    assert "Only 0 of your limit" in banks[0].refused("depositBidPlace", bidding(second, 1000, 16))
+    assert hub.admin.do("depositAuctionResume", f"auctionId: {first}", "instrumentCode") == {
+        "instrumentCode": "TR_DEP_RU2T"
+    }
+    hub.admin.do("depositAuctionSuspend", f"auctionId: {first}")
+    hub.clock.set("2026-03-11 00:00")
+    assert "§7.2" in hub.admin.refused("depositAuctionResume", f"auctionId: {first}")
+
+
+def test_between_the_periods_nothing_moves_and_a_raise_needs_no_limit(hub, treasury, banks):
+    auction = announce(treasury, banks, limit=1000, preliminaryEndsAt=today_at("12:05"), **OPEN)
+    own = bid(banks[0], auction, 1000, 16)
+    bid(banks[0], announce(treasury, banks, limit=5000), 4000, 16)
+    hub.clock.set("2026-03-10 12:05")
+    assert bids(banks[1], auction, "rate") == [("16",)]
+    assert "preliminary period has ended" in banks[0].refused("depositBidWithdraw", f"id: {own}")
+    hub.clock.set("2026-03-10 12:10")
+    assert banks[0].do("depositBidRaise", f"id: {own}, rate: 17", "rate") == {"rate": "17"}

@@ -104,9 +104,9 @@ def test_a_duplicate_is_a_repeated_reference_or_else_a_repeat_of_every_term(brok
         "otcTradeReport", trade(price=11, more='reference: "A"')
     )
     report(broker, more='reference: "B"')
-    report(broker)
     assert broker.refused("otcTradeReport", trade(price="10.50")).startswith("CONFLICT")
-    assert report(broker, price="10.51") == "RTSP00000004"
+    assert report(broker, price="10.51") == "RTSP00000003"
+    assert "RTSP00000003" in broker.refused("otcTradeReport", trade(price="10.51"))
 
 
 @pytest.mark.parametrize(
@@ -255,13 +255,14 @@ def test_the_terminal_keeps_its_hours(hub, broker):
 
 
 def test_a_named_counterparty_needs_a_quoted_security_outside_trading(hub, broker):
-    named = {"counterparty": "OTHER", "status": "COM"}
+    other = hub.user("OTC_REPORTER")("{ me { userCode } }")["userCode"]
+    named = {"counterparty": other, "status": "COM"}
     assert "outside trading" in enter(broker, row(broker, **named))[0]
     hub.at("2026-03-10 20:00")
     unquoted, unagreed, good = enter(
         broker,
         row(broker, instrument="BBB", **named),
-        row(broker, counterparty="OTHER"),
+        row(broker, counterparty=other),
         row(broker, **named),
     )
     assert ("quotation list" in unquoted, "COM" in unagreed, good) == (True, True, "RTSP00000001")
@@ -285,3 +286,23 @@ def test_the_issue_list_and_its_changes_come_to_the_mailbox(hub, broker):
     hub.admin.load(spb.listing(QUOTED, spb.share("BBB")), "2026-03-10")
     hub.catch_up()
     assert new_files(broker) == []
+
+
+def test_what_could_be_misread_is_refused(hub, broker):
+    hub.at("2026-03-10 20:00")
+    mistyped, ancient = enter(
+        broker, row(broker, counterparty="U0", status="COM"), row(broker, "OTC-PP-0001/01/01")
+    )
+    assert ("No participant" in mistyped, "§2.1" in ancient) == (True, True)
+    dated = workbook([[*HEADER, "Trade Date"], [*row(broker), "06.03.2026"]])
+    assert (
+        "Trade Date"
+        in broker.http("POST", "/otc/trade-reports", content=dated).json()["errors"][0]["message"]
+    )
+    typed = (
+        '<Deals xmlns:x="http://www.w3.org/2001/XMLSchema-instance">'
+        + deal().replace("<Deal", '<Deal x:type="zz"')
+        + "</Deals>"
+    )
+    for message in (typed, f"<Deals>{deal(SettlementDate='20260312000-03-12')}</Deals>"):
+        assert broker.http("POST", "/otc/messages", content=message).status_code == 400

@@ -1,5 +1,10 @@
 """The table of 04.01 §8, copied here from the rulebook: о mandatory, д optional, н forbidden."""
 
+import io
+
+import xlsxwriter
+import xlwt
+
 from tests.support import spb
 from tests.support.rfq import LEAST, MOEX, OTC, refusal, submit, trader
 
@@ -142,3 +147,21 @@ def test_reference_prices(hub, seller):
             == price
         )
     assert refusal(seller, "QUOTE", **REFERENCE | {"offset": "-99"}).startswith("offset")
+
+
+def test_a_price_formatted_as_a_percentage_is_read_as_it_is_shown(hub, seller):
+    xlsx, xls, old = io.BytesIO(), io.BytesIO(), xlwt.Workbook()
+    with xlsxwriter.Workbook(xlsx) as book:
+        sheet, old_sheet = book.add_worksheet(), old.add_sheet("Prices")
+        for column, (heading, value) in enumerate(
+            (("ISIN", spb.isin("BOND")), ("centre_price", 0.985))
+        ):
+            sheet.write_column(
+                0, column, [heading, value], book.add_format({"num_format": "0.000%"})
+            )
+            old_sheet.write(0, column, heading)
+            old_sheet.write(1, column, value, xlwt.easyxf(num_format_str="0.00%"))
+    old.save(xls)
+    for file in (xlsx, xls):
+        assert hub.admin.load(file.getvalue())["rejected"] == []
+        assert seller('{ centrePrice(code: "BOND") { price } }') == {"price": "98.5"}

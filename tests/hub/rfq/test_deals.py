@@ -138,3 +138,16 @@ def test_the_boards_fees_come_on_the_months_invoice(hub, seller, buyer):
     # The rise holds from the 20th, at 100 a day: 12 days for the buyer, and 5 for the seller.
     assert buyer.rows("invoices", "net total") == [("1250", "1525")]
     assert seller.rows("invoices", "net") == [("550",)]
+
+
+def test_a_deal_too_large_to_store_is_refused_when_it_is_proposed(seller, buyer):
+    assert refusal(seller, "ORDER", buyer, price="999999999", quantity="999999999999").startswith(
+        "quantity"
+    )
+
+
+def test_a_counter_offer_ends_an_offer_that_had_no_addressee(seller, buyer):
+    submit(buyer, "INTEREST", side="BUY", delivery="NOBODY")
+    offer = submit(seller, "OFFER")
+    submit(buyer, "OFFER", side="BUY", replyTo=offer, price="98")
+    assert status(seller, offer) == "COUNTERED"

@@ -170,3 +170,26 @@ def test_the_inbox_resumes_from_a_cursor_across_a_restart(hub, seller, buyer, tr
         ("ENDED", missed),
     ]
     assert traces_of(seller, json.dumps(seen)) == []
+
+
+def test_accepting_the_answer_to_ones_anonymous_interest_keeps_one_anonymous(seller, buyer):
+    interest = submit(seller, "INTEREST", anonymous=True)
+    order = submit(buyer, "ORDER", side="BUY", replyTo=interest, **ON_EXCHANGE)
+    seller.do("rfqAccept", f'id: {order}, input: {{clearingAccount: "X"}}')
+    assert traces_of(seller, all_seen_by(buyer)) == []
+
+
+def test_a_quote_is_priced_anew_only_when_its_price_is_amended(hub, seller):
+    hub.admin.do("centrePriceSet", 'code: "BOND", price: "98.5"')
+    quote = submit(
+        seller, "QUOTE", priceType="REFERENCE", price=None, offset="-1", offsetUnit="PERCENT"
+    )
+    hub.admin.do("centrePriceSet", 'code: "BOND", price: "90"')
+    seller.do("rfqRepresentativeAnnul", "id: 1")
+    prices = [
+        seller.do("rfqQuoteAmend", f"id: {quote}, input: {{{changes}}}", "terms { price }")[
+            "terms"
+        ]["price"]
+        for changes in ('privateNote: "x"', "offset: -2", "price: 99", "quantity: 5")
+    ]
+    assert prices == ["97.5", "88", "99", "99"]

@@ -38,7 +38,14 @@ def _registry() -> None:
         capacity="text",
         counterparty_id="bigint?",
     )
-    for column in ("id", "organisation_id", "supersedes", "registration_number", "fingerprint"):
+    for column in (
+        "id",
+        "organisation_id",
+        "supersedes",
+        "registration_number",
+        "fingerprint",
+        "reference",
+    ):
         index_on_postgresql("otc_trade", column)
     create_table(
         "power_of_attorney",

@@ -103,6 +103,9 @@ def busy(setting: Setting) -> Iterator[Figure]:
     isins = [each.isin for each in known]
 
     def figure(work: str, server: Server, long_work: Callable[[], object]) -> Figure:
+        # Warming up, and what an earlier load left to do, must not pass for idleness.
+        _p99_during(server, isins, partial(time.sleep, 1))
+        server.wait_until_idle()
         idle = _p99_during(server, isins, partial(time.sleep, setting.seconds))
         during = _p99_during(server, isins, long_work)
         return Figure(f"Lookups during a {work}, p99", during, "ms", ("Idle", idle), at_most=5)

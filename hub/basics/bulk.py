@@ -9,7 +9,7 @@ from typing import Any
 
 # The event loop waits this long for the interpreter, several times a request. Python's own is 5 ms.
 _SWITCH_SECONDS = 0.0001
-_NEVER = 2**31 - 1
+_BRIEF_COLLECTIONS_ONLY = 700, 10, 2**31 - 1
 # In collections of the middle generation, each of which takes in some 7,000 objects.
 _WORTH_FREEZING = 20
 
@@ -26,7 +26,7 @@ class _Interpreter:
             self._at_work += 1
             if self._at_work == 1:
                 self._usual = gc.get_threshold(), sys.getswitchinterval()
-                gc.set_threshold(*gc.get_threshold()[:2], _NEVER)
+                gc.set_threshold(*_BRIEF_COLLECTIONS_ONLY)
                 sys.setswitchinterval(_SWITCH_SECONDS)
 
     def leave(self) -> None:

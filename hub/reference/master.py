@@ -7,7 +7,7 @@ writer adds more.
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import lru_cache, partial
@@ -20,7 +20,7 @@ from hub.reference.fields import MERGED_INTO, SOURCE_KEY, split_venue
 from hub.reference.records import Issuer, Security
 from hub.reference.statements import Statement
 from hub.reference.tables import Decision, Load, StoredStatement
-from hub.reference.timelines import Assembler, nearest_version
+from hub.reference.timelines import Assembler, nearest_version, version_on
 from hub.reference.vocabulary import DecisionKind, Subject
 from hub.store.memory import Appliers, Projection, Written
 from hub.store.reader import Reader
@@ -159,6 +159,17 @@ class Master(Projection):
         statements = self.statements(Subject.SECURITY, security_id, edition)
         issuers = partial(self.issuer_timeline, edition=edition)
         return self.assembler.security(security_id, statements, issuers)
+
+    def securities_on(self, ids: Iterable[int], day: date, edition: int) -> Iterator[Security]:
+        dossier_of = self._dossiers[Subject.SECURITY].get
+        for security_id in ids:
+            dossier = dossier_of(security_id, _EMPTY)
+            timeline = dossier.timeline
+            # Most often it is the latest version that is wanted.
+            if timeline and dossier.edition <= edition and timeline[-1].since <= day:
+                yield timeline[-1]
+            elif security := version_on(self.security_timeline(security_id, edition), day):
+                yield security
 
     def survivor(self, subject: Subject, subject_id: int, edition: int | None = None) -> int:
         """The id itself or, if its record has been merged, the one that it leads to."""

@@ -124,9 +124,12 @@ def select_issuers(snapshot: Snapshot, text: str | None, country: str | None) ->
     return found
 
 
-def securities_after(snapshot: Snapshot, last_id: int, count: int) -> list[Security]:
+def securities_after(
+    snapshot: Snapshot, last_id: int, count: int, ids_tried: int | None = None
+) -> list[Security]:
     """A stretch of the whole list by id, found without making the list."""
-    return list(islice(snapshot.securities(snapshot.master.ids(Subject.SECURITY)[last_id:]), count))
+    ids = snapshot.master.ids(Subject.SECURITY)[last_id:][:ids_tried]
+    return list(islice(snapshot.securities(ids), count))
 
 
 def securities_of_issuer(snapshot: Snapshot, issuer_id: int) -> Sequence[Security]:

@@ -110,7 +110,8 @@ class Snapshot:
 
     def securities(self, ids: Iterable[int] | None = None) -> Iterator[Security]:
         wanted = self.master.ids(Subject.SECURITY) if ids is None else ids
-        return filter(None, map(self.find_security, wanted))
+        found = self.master.securities_on(wanted, self.as_of, self.edition)
+        return found if self.sections is None else filter(self._in_sight, found)
 
     def issuers(self, ids: Iterable[int] | None = None) -> Iterator[Issuer]:
         wanted = self.master.ids(Subject.ISSUER) if ids is None else ids

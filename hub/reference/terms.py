@@ -22,29 +22,53 @@ class _Terms:
 
     def __init__(self, split: Callable[[str], Iterable[str]]) -> None:
         self._split = split
-        self._ids: dict[str, list[int]] = {}
+        self._ids: dict[str, set[int]] = {}
+        # Each run of three characters in any term. A part with another needs no looking for.
+        self._triples: set[str] = set()
         self._text = ""
         self._starts: list[int] = []
-        self._in_order: list[list[int]] = []
+        self._in_order: list[set[int]] = []
 
     def add(self, value: str, subject_id: int) -> None:
         for term in self._split(value):
-            self._ids.setdefault(term, []).append(subject_id)
+            if term not in self._ids:
+                self._ids[term] = set()
+                self._triples.update(_triples(term))
+            self._ids[term].add(subject_id)
 
-    def containing(self, part: str) -> set[int]:
+    def _holders(self, part: str) -> list[set[int]]:
+        """The ids of each term that contains the part."""
+        if not part or not self._triples.issuperset(_triples(part)):
+            return []
         if len(self._in_order) < len(self._ids):
             self._text, self._in_order = "\n".join(self._ids), list(self._ids.values())
             self._starts = list(accumulate((len(term) + 1 for term in self._ids), initial=0))
-        found: set[int] = set()
-        at = self._text.find(part) if part else -1
+        found, at = [], self._text.find(part)
         while at >= 0:
             following = bisect_right(self._starts, at)
-            found.update(self._in_order[following - 1])
+            found.append(self._in_order[following - 1])
             at = self._text.find(part, self._starts[following])
         return found
 
+    def containing(self, part: str) -> set[int]:
+        return _union(self._holders(part))
+
     def containing_all(self, parts: Sequence[str]) -> set[int]:
-        return set.intersection(*map(self.containing, parts)) if parts else set()
+        if not parts:
+            return set()
+        rarest, *others = sorted(map(self._holders, parts), key=lambda ids: sum(map(len, ids)))
+        found = _union(rarest)
+        for holders in others:
+            found = _union([found & ids for ids in holders])
+        return found
+
+
+def _union(sets: Iterable[set[int]]) -> set[int]:
+    return set().union(*sets)
+
+
+def _triples(text: str) -> list[str]:
+    return [text[at : at + 3] for at in range(len(text) - 2)]
 
 
 class _Index:

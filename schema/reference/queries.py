@@ -139,6 +139,11 @@ async def securities(
         return place.page(await asyncio.to_thread(select))
     following = partial(selection.securities_after, place.snapshot)
     count = partial(asyncio.to_thread, lambda: len(select()))
+    # A page that is quickly filled is not worth a thread. An old edition's may not be.
+    if place.snapshot.edition == place.snapshot.master.edition:
+        page = place.page_by_id(partial(following, ids_tried=2 * first), count)
+        if page.has_next_page:
+            return page
     return await asyncio.to_thread(place.page_by_id, following, count)
 
 

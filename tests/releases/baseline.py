@@ -3,7 +3,6 @@
 import json
 import lzma
 import shutil
-import subprocess
 import sys
 import tempfile
 import tomllib
@@ -79,10 +78,8 @@ def write_baseline(folder):
 
 def main():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
-    if subprocess.check_output(["git", "tag", "--list", f"v{version}"], cwd=ROOT):
-        sys.exit(
-            f"{version} is released, so its baseline stays. Raise the version in pyproject.toml."
-        )
+    if (RELEASES / version).exists():
+        sys.exit(f"{version} has its baseline, which stays. Raise the version in pyproject.toml.")
     empty = write_baseline(RELEASES / version)
     print(f"Wrote tests/releases/{version}. Tables with no rows: {', '.join(empty) or 'none'}.")
 

@@ -24,9 +24,18 @@ hypothesis_settings.register_profile(
 )
 hypothesis_settings.load_profile("seeded")
 
+# Each process that a test starts would otherwise compile the whole project anew.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 for _name in [name for name in os.environ if name.startswith("REFHUB_")]:
     if _name not in ("REFHUB_SAMPLES", "REFHUB_TEST_ENGINE", "REFHUB_TEST_BROWSER"):
         del os.environ[_name]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"samples", "node"} & set(item.fixturenames):
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

@@ -57,6 +57,17 @@ def bulk_work(lasting: bool = False) -> Iterator[None]:
         _INTERPRETER.leave()
 
 
+@contextmanager
+def importing() -> Iterator[None]:
+    """Modules live for good, so collecting among them only slows a process's start and end."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def let_go(*collections: list[Any] | dict[Any, Any]) -> None:
     """Empties each an item at a time. Freeing a large one at a stroke stops every thread."""
     for each in collections:

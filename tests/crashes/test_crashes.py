@@ -16,6 +16,8 @@ from tests.crashes.quoting import Quoting
 from tests.support.databases import assert_whole, contents
 from tests.support.node import Node
 
+pytestmark = pytest.mark.slow
+
 # A hub is given up after so many, so that checking all its past keeps a long run linear.
 KILLS_A_HUB = 16
 KILLS = int(os.environ.get("CRASH_KILLS", 4))

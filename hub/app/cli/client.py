@@ -9,6 +9,8 @@ import httpx
 
 from hub.app.data_folder import DataFolder
 from hub.app.settings import Settings
+from hub.basics.bulk import importing
+from hub.basics.clock import SystemClock
 from hub.basics.errors import Conflict, InvalidInput, Refusal, Unauthenticated
 
 T = TypeVar("T")
@@ -110,9 +112,9 @@ async def _server_or_lock(folder: DataFolder) -> str | None:
 
 async def _in_process(settings: Settings, stack: AsyncExitStack) -> httpx.ASGITransport:
     # Imported here, so that a command that goes through a server starts quickly.
-    from hub.app.application import create_application
-    from hub.app.hub import open_hub
-    from hub.basics.clock import SystemClock
+    with importing():
+        from hub.app.application import create_application
+        from hub.app.hub import open_hub
 
     hub = await stack.enter_async_context(open_hub(settings, SystemClock()))
     return httpx.ASGITransport(create_application(hub))

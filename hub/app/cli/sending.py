@@ -6,11 +6,9 @@ from typing import Annotated
 import httpx
 import typer
 
-from feeds.tables import xlsx_table
 from hub.app.cli.client import json_of, raising_errors, with_client
 from hub.app.cli.printing import print_json
 from hub.basics.errors import InvalidInput
-from loaders import proposal
 
 otc = typer.Typer(help="Send to the OTC registry.", no_args_is_help=True)
 commodities = typer.Typer(help="Send to the commodity auctions.", no_args_is_help=True)
@@ -51,6 +49,10 @@ def form(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The xlsx file to write.")],
 ) -> None:
     """Write the form of a proposal, to be filled in."""
+    # Imported here, to spare other commands the time.
+    from feeds.tables import xlsx_table
+    from loaders import proposal
+
     rows = [(f"{number}.", label, None) for number, label in enumerate(proposal.ROWS, 1)]
     try:
         with out.open("xb") as file:

@@ -11,6 +11,7 @@ import typer
 from hub.app.cli.options import Port
 from hub.app.logs import configure_logging
 from hub.app.settings import Settings
+from hub.basics.bulk import importing
 from hub.basics.errors import InvalidInput
 
 
@@ -30,14 +31,16 @@ def serve(
 
 def demo(context: typer.Context, port: Port = 8000) -> None:
     """Serve a throwaway hub of fictitious data, and print keys and a query to try."""
-    from hub.app.demo.running import run_demo
+    with importing():
+        from hub.app.demo.running import run_demo
 
     _run(run_demo(context.obj, port, typer.echo))
 
 
 async def _serve(settings: Settings, host: str, port: int, workers: int) -> None:
-    from hub.app.server import claim_folder, listen, url_of
-    from hub.app.workers import Workers
+    with importing():
+        from hub.app.server import claim_folder, listen, url_of
+        from hub.app.workers import Workers
 
     async with claim_folder(settings) as folder:
         with listen(host, port) as listener:

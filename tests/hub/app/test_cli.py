@@ -32,6 +32,7 @@ def test_load_query_and_report_with_no_server(refhub, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_commands_go_through_a_running_server_and_outlive_its_death(refhub, tmp_path):
     with refhub.serving() as server:
         assert json.loads(refhub("load", "list.csv", "--json"))["added"] == 2
@@ -55,12 +56,14 @@ def test_commands_go_through_a_running_server_and_outlive_its_death(refhub, tmp_
     assert '"totalCount": 2' in refhub("query", COUNT)
 
 
+@pytest.mark.slow
 def test_commands_started_together_take_turns(refhub):
     processes = [refhub.start("load", "list.csv", "--json") for _ in range(3)]
     reports = [json.loads(process.communicate(timeout=120)[0]) for process in processes]
     assert sorted(report["added"] for report in reports) == [0, 0, 2]
 
 
+@pytest.mark.slow
 def test_mistakes_get_one_message_and_change_nothing(refhub, tmp_path):
     (tmp_path / "cut.csv").write_bytes(listing(share("AAA"), share("BBB"))[:-25])
     (tmp_path / "other.csv").write_text("a;b\n1;2\n")
@@ -88,6 +91,7 @@ def test_a_partly_rejected_load_exits_with_1(refhub, tmp_path):
     assert "rejected line 3, column s_quot_list_in_date: 'soon' is not a date" in printed
 
 
+@pytest.mark.slow
 def test_a_long_load_shows_progress_on_a_terminal(tmp_path, clock):
     (tmp_path / "long.csv").write_bytes(listing_export(invent(20_000, clock.now().date())))
     ours, theirs = pty.openpty()
@@ -102,6 +106,7 @@ def test_a_long_load_shows_progress_on_a_terminal(tmp_path, clock):
     assert re.search(rb"(Reading|Comparing|Recording).*\d+%", screen)
 
 
+@pytest.mark.slow
 def test_the_demo_prints_a_query_that_works(tmp_path):
     with Command(tmp_path).serving("demo", until="Ctrl-C") as demo:
         curl = re.search(r"curl .*?}'", demo.printed, re.DOTALL)[0]

@@ -103,6 +103,7 @@ def test_a_failure_is_found_in_the_log_by_its_request_id(admin, monkeypatch, log
         assert f"KeyError: '{admin.key[:7]}...'" in line["exception"]
 
 
+@pytest.mark.slow
 def test_a_real_server_logs_requests_without_keys_and_tells_its_status(tmp_path):
     refhub = Command(tmp_path, REFHUB_LOG_REQUESTS="true")
     assert "Server          none" in refhub("status")

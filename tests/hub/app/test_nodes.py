@@ -20,6 +20,8 @@ from tests.support.spb import listing, share
 from tests.support.streams import over_socket, over_sse, take
 from tests.support.waiting import eventually
 
+pytestmark = pytest.mark.slow
+
 SOURCES = '[[source]]\nname = "exchange"\nurl = "http://127.0.0.1:{port}/list.csv"\n'
 
 

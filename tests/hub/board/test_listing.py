@@ -1,3 +1,5 @@
+import pytest
+
 from tests.support import spb
 from tests.support.board import best, list_instruments, post, terms
 from tests.support.command import Command
@@ -112,6 +114,7 @@ def test_the_list_is_searched_and_paged(hub):
     assert [each["code"] for each in first["nodes"] + rest["nodes"]] == ["AB", "ABC", "XYZ"]
 
 
+@pytest.mark.slow
 def test_the_operator_keeps_the_list_from_the_command_line(hub, admin, tmp_path):
     admin.load(spb.listing(spb.share("AAA"), spb.share("BBB"), spb.share("CCC")), "2026-01-01")
     refhub = Command(tmp_path, REFHUB_URL=hub.url, REFHUB_KEY=admin.key)

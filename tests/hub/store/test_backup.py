@@ -14,6 +14,8 @@ from tests.support.board import best, list_instruments, post
 from tests.support.command import Command
 from tests.support.databases import assert_whole, contents, engine_of
 
+pytestmark = pytest.mark.slow
+
 both_engines = pytest.mark.parametrize("engine_name", ["duckdb", "postgresql"])
 WIDEST = "12345678901234.12345678"
 

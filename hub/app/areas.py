@@ -20,7 +20,7 @@ from hub.billing.invoices import Invoices
 from hub.billing.months import Months, billing_job
 from hub.billing.positions import Positions
 from hub.billing.tariffs import Tariffs
-from hub.board import applications
+from hub.board import applications, notifying
 from hub.board import consequences as board
 from hub.board.book import Book
 from hub.board.close import SESSION_JOB
@@ -56,6 +56,7 @@ CONSEQUENCES: Sequence[Consequence] = (
     *contracts.CONSEQUENCES,
     *board.CONSEQUENCES,
     *applications.CONSEQUENCES,
+    *notifying.CONSEQUENCES,
     *rfq.CONSEQUENCES,
     (RfqDeal, SendDealDocuments),
     (DepositBid, SendFilledExtracts),

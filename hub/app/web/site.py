@@ -8,6 +8,7 @@ from starlette.responses import PlainTextResponse, Response
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
+from feeds.documents import SCHEMAS
 from hub.app.web import auctions
 from hub.app.web.board import board, instrument
 from hub.app.web.pages import HEADERS, Visit, page
@@ -45,7 +46,9 @@ async def _tariffs(visit: Visit) -> Response:
 
 
 async def _developers(visit: Visit) -> Response:
-    return visit.render("developers.html")
+    return visit.render(
+        "developers.html", schemas=sorted(each.name for each in SCHEMAS.glob("*.xsd"))
+    )
 
 
 async def _terminal(visit: Visit) -> Response:
@@ -77,5 +80,6 @@ ROUTES: list[BaseRoute] = [
     Route("/developers", page(_developers)),
     Route("/schema.graphql", page(_schema)),
     Route("/terminal", page(_terminal)),
+    Mount("/xsd", StaticFiles(directory=SCHEMAS)),
     Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
 ]

@@ -159,6 +159,7 @@ _WORDS = {
     "BANKRUPTCY": ("Банкротство", "Bankruptcy"),
     "OPERATOR": ("По инициативе администратора", "On the operator’s initiative"),
     "auctions_footer": ("Время московское.", "Times are Moscow’s."),
+    "xml_schemas": ("XSD-схемы файлов", "Schemas of the XML files"),
     "auctions": ("Аукционы", "Auctions"),
     "deposits": ("Депозиты Казначейства", "Treasury deposits"),
     "commodities": ("Товарные аукционы", "Commodities"),

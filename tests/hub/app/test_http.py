@@ -57,3 +57,8 @@ def test_an_unexpected_error_is_logged_and_masked(admin, monkeypatch, caplog):
     assert answer.startswith("INTERNAL")
     assert "a secret" not in answer
     assert "a secret" in caplog.text
+
+
+def test_the_files_schemas_are_on_the_site(hub):
+    assert 'href="/xsd/mfb30.xsd"' in hub.public.http("GET", "/developers").text
+    assert 'name="RTS_DOC"' in hub.public.http("GET", "/xsd/mfb30.xsd").text

@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.billing import new_files
 from tests.support.board import best, post, terms
 
 
@@ -113,3 +114,14 @@ def test_termination_refuses_what_was_still_applied_for(admin, maker):
     maker.do("boardAccessApply", "mode: VIEWING")
     admin.do("boardAccessTerminate", f"organisationId: {maker.id}, ground: LIQUIDATION")
     assert "refused already" in admin.refused("boardApplicationApprove", "id: 1")
+
+
+def test_decisions_are_told_in_the_mailbox(hub, admin):
+    user = hub.user()
+    application = user.do("boardAccessApply", "mode: VIEWING", "id")["id"]
+    assert new_files(user) == []
+    admin.do("boardApplicationApprove", f"id: {application}")
+    assert [content.decode() for _, _, content in new_files(user)] == [
+        f"Access of U{int(user.id):06d}00000 to the quote board, VIEWING: GRANT.\n",
+        f"Application {application}, ACCESS: APPROVED.\n",
+    ]

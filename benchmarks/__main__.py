@@ -34,7 +34,7 @@ def main() -> None:
         default=100_000,
         help="securities; terminals are a hundredth of it, and stored quote events 50 times it",
     )
-    parser.add_argument("--seconds", type=int, default=5, help="how long each rate is measured")
+    parser.add_argument("--seconds", type=int, default=3, help="how long one round of a rate is")
     given = parser.parse_args()
     if unknown := [name for name in given.names if name not in BENCHMARKS]:
         parser.error(f"{unknown[0]} is not one of: {', '.join(BENCHMARKS)}")

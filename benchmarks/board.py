@@ -10,7 +10,7 @@ from typing import Any
 import uvloop
 
 from benchmarks import wrk
-from benchmarks.figures import Figure, percentile
+from benchmarks.figures import ROUNDS, Figure, percentile
 from benchmarks.servers import Server, as_user, hub_in, serving
 from benchmarks.setting import FIRST_DAY, Setting, load
 from benchmarks.terminals import POST_MANY, carry
@@ -54,17 +54,18 @@ def posting(setting: Setting) -> Iterator[Figure]:
 
         maker, singles = as_user(admin, "QUOTE_MAKER"), [{"input": quote()} for _ in range(10_000)]
         batches = [{"inputs": [quote() for _ in range(_BATCH)]} for _ in range(20)]
-        rate = wrk.rate(maker, _POST, singles, seconds, connections=64)
-        batched = _BATCH * wrk.rate(maker, POST_MANY, batches, seconds, connections=4)
-    with _stock(setting.new_folder()) as stock:
-        baseline = "A commit each", wrk.rate(stock, _POST, singles, seconds, connections=64)
+        with _stock(setting.new_folder()) as stock:
+            sides = (wrk.Requests(each, _POST, singles, 64) for each in (maker, stock))
+            rate, stock_rate = wrk.rates(seconds, *sides)
+        (batched,) = wrk.rates(seconds, wrk.Requests(maker, POST_MANY, batches, 4))
+    baseline = "A commit each", stock_rate
     yield Figure("Durable `quotePost`, 64 connections", rate, "req/s", baseline, at_least=4)
-    yield Figure("`quotesPost` in batches of 1,000", batched, "quotes/s", at_least=10_000)
+    yield Figure("`quotesPost` in batches of 1,000", _BATCH * batched, "quotes/s", at_least=10_000)
 
 
 def terminals(setting: Setting) -> Iterator[Figure]:
     """There is a terminal for every 100 of the size."""
-    count, seconds = max(1, setting.size // 100), setting.seconds
+    count, seconds = max(1, setting.size // 100), ROUNDS * setting.seconds
     with _board(setting.new_folder()) as (admin, codes):
         codes, maker = codes[:_CODES_FOLLOWED], as_user(admin, "QUOTE_MAKER")
         users = [as_user(admin, "QUOTE_VIEWER").key for _ in range(_VIEWERS)]

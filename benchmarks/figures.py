@@ -1,9 +1,12 @@
 """A measurement beside what it is compared with, and its target."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from statistics import median
 
 HEADING = "| Work | Refhub | Compared with | Ratio | Target | Result |\n|---|---|---|---|---|---|"
+# How often a rate is measured, and how often a job that takes many seconds.
+ROUNDS, LONG_ROUNDS = 5, 3
 
 
 class Failed(Exception):
@@ -35,6 +38,12 @@ class Figure:
             result = "met" if judged <= self.at_most else "**missed**"
         cells = self.work, f"{_rounded(self.value)} {self.unit}", other, ratio, target, result
         return f"| {' | '.join(cells)} |"
+
+
+def medians(rounds: int, *sides: Callable[[], float]) -> list[float]:
+    """The sides take turns, so that a slow spell of the machine does not fall on one alone."""
+    measured = [[measure() for measure in sides] for _ in range(rounds)]
+    return [median(each) for each in zip(*measured, strict=True)]
 
 
 def percentile(values: Sequence[float], percent: int) -> float:

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import datetime, timedelta
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 import duckdb
 
 from benchmarks import wrk
-from benchmarks.figures import Failed, Figure
-from benchmarks.servers import hub_in
+from benchmarks.figures import ROUNDS, Failed, Figure, medians
+from benchmarks.servers import hub_in, seconds_to_start
 from benchmarks.setting import FIRST_DAY, Setting
 from hub.access.vocabulary import Role
 from hub.app.data_folder import DataFolder
@@ -36,7 +37,6 @@ from loaders.loading import LoadOptions, load
 
 _INSTRUMENTS = 100
 _DAYS = 100
-_STARTS = 3
 _BOARD = "{ delayedQuotes { code bid ask asOf } }"
 
 
@@ -49,7 +49,14 @@ def history(setting: Setting) -> Iterator[Figure]:
     stored = _multiply(long)
     for folder in (short, long):
         asyncio.run(_trade(folder, now - timedelta(minutes=16), quotes))
-    (start, rate), (day_start, day_rate) = (_measure(f, setting.seconds) for f in (long, short))
+    start, day_start = medians(ROUNDS, *(partial(seconds_to_start, f) for f in (long, short)))
+    with hub_in(long) as one, hub_in(short) as other:
+        public = [replace(each, key="") for each in (one, other)]
+        if not all(any(row["bid"] for row in each.ask(_BOARD)) for each in public):
+            raise Failed("The delayed board is empty.")
+        rate, day_rate = wrk.rates(
+            setting.seconds, *(wrk.Requests(p, _BOARD, [{}]) for p in public)
+        )
     work, name = f"{stored:,} stored quote events", "A day's"
     yield Figure(f"{work}: start-up", start, "s", (name, day_start), at_most=1.1)
     yield Figure(f"{work}: delayed board", rate, "req/s", (name, day_rate), at_least=0.9)
@@ -95,16 +102,3 @@ def _multiply(folder: Path) -> int:
                 FROM {table}, range(1, {_DAYS}) AS copies(copy) ORDER BY number""")
             database.execute(f"UPDATE session_close SET {end} = {end} * {_DAYS}")
     return int(rows * _DAYS)
-
-
-def _measure(folder: Path, seconds: int) -> tuple[float, float]:
-    """The best of a few starts, and the public's request rate."""
-    starts = []
-    for _ in range(_STARTS - 1):
-        with hub_in(folder) as server:
-            starts.append(server.started_in)
-    with hub_in(folder) as server:
-        public = replace(server, key="")
-        if not any(each["bid"] for each in public.ask(_BOARD)):
-            raise Failed("The delayed board is empty.")
-        return min(*starts, server.started_in), wrk.rate(public, _BOARD, [{}], seconds)

@@ -9,41 +9,43 @@ from pathlib import Path
 from typing import Any
 
 import psycopg
-from pixeltable_pgserver.postgres_server import get_server
 
+from benchmarks import postgres
 from benchmarks.figures import Failed
 from benchmarks.servers import Server, serving
 
 _SOURCE = Path(__file__).with_name("peer")
 _INSTALLED = Path(__file__).parent.parent / "build" / "peer"
+_NODE = 22
 _COLUMNS = ("id", "isin", "symbol", "kind", "status", "faceValue", "faceValueCurrency")
 
 
 @contextmanager
-def postgraphile(
-    folder: Path, old: Sequence[Any], new: Sequence[Any], changed_on: date
-) -> Iterator[Server]:
+def postgraphile(old: Sequence[Any], new: Sequence[Any], changed_on: date) -> Iterator[Server]:
     """`old` and `new` are the securities before and from a date, as the hub's API gives them."""
+    if not postgres.programs():
+        raise Failed(postgres.MISSING)
     node = _install()
-    database = get_server(folder, cleanup_mode="stop")
-    try:
-        with psycopg.connect(database.get_uri(), autocommit=True) as connection:
+    with postgres.temporary_postgres() as database:
+        with psycopg.connect(database.url(), autocommit=True) as connection:
             _fill(connection, old, new, changed_on)
-        command = [node, _INSTALLED / "server.js", database.get_uri()]
+        command = [node, _INSTALLED / "server.js", database.url()]
         with serving(command, {"NODE_ENV": "production", "GRAPHILE_ENV": "production"}) as server:
             yield server
-    finally:
-        database.cleanup()
 
 
-def _install() -> Path:
-    node = _INSTALLED / "node_modules" / "node" / "bin" / "node"
+def _install() -> Path | str:
+    """Answers the Node to run it with: the machine's own if that is new enough, or else npm's."""
+    if not shutil.which("npm"):
+        raise Failed("npm is not on the PATH. On Debian: apt-get install npm")
     shutil.copytree(_SOURCE, _INSTALLED, dirs_exist_ok=True)
-    if not node.exists():
-        if not shutil.which("npm"):
-            raise Failed("npm is not on the PATH. On Debian: apt-get install npm")
-        subprocess.run(["npm", "install", "--silent"], cwd=_INSTALLED, check=True)
-    return node
+    version = subprocess.check_output(["node", "--version"], text=True)
+    is_new_enough = int(version.lstrip("v").partition(".")[0]) >= _NODE
+    command = ["npm", "install", "--silent", "--no-save", "--no-package-lock"]
+    subprocess.run(
+        command + ([] if is_new_enough else [f"node@{_NODE}"]), cwd=_INSTALLED, check=True
+    )
+    return "node" if is_new_enough else _INSTALLED / "node_modules" / "node" / "bin" / "node"
 
 
 def _fill(

@@ -36,9 +36,8 @@ def _compare(setting: Setting, work: str, ours: _Side, theirs: _Side, target: fl
         )
         if not one or one != other:
             raise Failed(f"{work}: the answers differ for {str(ours.variables[index])[:200]}")
-    rate, peer_rate = (
-        wrk.rate(server, side.query, side.variables, setting.seconds) for server, side in sides
-    )
+    requests = (wrk.Requests(server, side.query, side.variables) for server, side in sides)
+    rate, peer_rate = wrk.rates(setting.seconds, *requests)
     return Figure(work, rate, "req/s", ("PostGraphile", peer_rate), at_least=target)
 
 

@@ -103,6 +103,11 @@ def hub_in(folder: Path) -> Iterator[Server]:
         yield server
 
 
+def seconds_to_start(folder: Path) -> float:
+    with hub_in(folder) as server:
+        return server.started_in
+
+
 def as_user(admin: Server, role: str) -> Server:
     """The same hub, with the key of a new organisation that has one role."""
     organisation = admin.ask(

@@ -1,5 +1,6 @@
 """What the benchmarks of one run share. Each part is set up when it is first needed."""
 
+import shutil
 import tempfile
 import time
 from collections.abc import Sequence
@@ -47,18 +48,24 @@ class Setting(ExitStack):
         return invent(self.size, FIRST_DAY)
 
     @cached_property
-    def loaded(self) -> tuple[Path, float, float]:
-        """A data folder, the seconds its big load took, and the megabytes resident after it."""
+    def _loaded(self) -> tuple[Path, float]:
         folder = self.new_folder()
         with hub_in(folder) as admin:
-            seconds = load(admin, self.fictions, FIRST_DAY)
+            load(admin, self.fictions, FIRST_DAY)
             resident = admin.resident_megabytes()
             load(admin, renamed(self.fictions[::50], "NEW"), SECOND_DAY, partial=True)
-        return folder, seconds, resident
+        return folder, resident
+
+    @property
+    def megabytes_after_load(self) -> float:
+        return self._loaded[1]
+
+    def copy_of_data(self) -> Path:
+        return Path(shutil.copytree(self._loaded[0], self.new_folder(), dirs_exist_ok=True))
 
     @cached_property
     def admin(self) -> Server:
-        return self.enter_context(hub_in(self.loaded[0]))
+        return self.enter_context(hub_in(self.copy_of_data()))
 
     @cached_property
     def reader(self) -> Server:
@@ -72,7 +79,7 @@ class Setting(ExitStack):
     @cached_property
     def peer(self) -> Server:
         old, new = ([e["node"] for e in each] for each in (self._edges(FIRST_DAY), self.edges))
-        return self.enter_context(postgraphile(self.new_folder(), old, new, SECOND_DAY))
+        return self.enter_context(postgraphile(old, new, SECOND_DAY))
 
     def _edges(self, day: date | None) -> list[Any]:
         query = f"""query($day: Date, $after: String) {{

@@ -35,7 +35,9 @@ from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
 from schema.costs import Cost, Costing, evaluate
 from schema.errors import Unrunnable
 from schema.limits import NUL_REFUSED, Limits
-from schema.planning import Plans
+from schema.planning import PlannedExecutor, Plans
+from schema.plans import Unusual
+from schema.shortcuts import Shortcut
 
 # Each comes with suggestions, which are slow to find.
 _MAX_ERRORS = 10
@@ -53,6 +55,8 @@ class Document:
     costs: dict[str | None, Cost]
     # The variables of `@skip` and `@include`: the only ones that change what is selected.
     switches: tuple[str, ...]
+    # By the name that a request gave. None for a query that was found not to be simple.
+    shortcuts: dict[str | None, Shortcut | None] = field(default_factory=dict)
     _plans: dict[tuple[str | None, ...], Plans] = field(default_factory=dict)
 
     def plans(self, operation: OperationDefinitionNode, variables: Mapping[str, Any]) -> Plans:
@@ -61,6 +65,14 @@ class Document:
         if key not in self._plans and len(self._plans) >= _VARIANTS_KEPT:
             self._plans.clear()
         return self._plans.setdefault(key, {})
+
+    def seek_shortcut(self, name: str | None, executor: PlannedExecutor) -> None:
+        """After the executor has run a query without waiting and without an error."""
+        if name not in self.shortcuts and not self.switches:
+            try:
+                self.shortcuts[name] = Shortcut(executor)
+            except Unusual:
+                self.shortcuts[name] = None
 
     def cost(self, operation: OperationDefinitionNode, variables: Mapping[str, Any]) -> int:
         """`variables` are the coerced ones, which include the defaults."""

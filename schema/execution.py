@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import AsyncGenerator
 from contextlib import aclosing
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from inspect import isawaitable
 from time import monotonic
 from typing import Any, cast
@@ -53,38 +53,53 @@ class Request:
 
 class Operation:
     def __init__(self, request: Request, context: Context) -> None:
+        self.context, self._request = context, request
         limits = context.quotas.limits
-        document = _document(request.query, limits)
-        executor = PlannedExecutor.build(
-            SCHEMA._schema,
-            document.node,
-            context_value=context,
-            raw_variable_values=request.variables,
-            operation_name=request.operation_name,
-            is_awaitable=cast(Any, optimized_is_awaitable),
-        )
-        if isinstance(executor, list):
-            raise Unrunnable(executor)
+        self._document = document = _document(request.query, limits)
+        shortcut = document.shortcuts.get(request.operation_name)
+        variables = shortcut.coerce(request.variables or {}) if shortcut else None
+        if shortcut and variables is not None:
+            operation = shortcut.operation
+        else:
+            shortcut, executor = None, self._executor
+            operation, variables = executor.operation, executor.variable_values.coerced
         try:
             if request.variables:
                 check_variables(request.variables)
-            limits.check_cost(document.cost(executor.operation, executor.variable_values.coerced))
+            limits.check_cost(document.cost(operation, variables))
         except Refusal as refusal:
             raise Unrunnable([refusal]) from None
-        self.context = context
-        self._executor = cast(PlannedExecutor, executor)
-        self._executor.plans = document.plans(executor.operation, executor.variable_values.coerced)
-        self.type: OperationType = executor.operation.operation
+        self._shortcut, self._variables = shortcut, variables
+        self.type: OperationType = operation.operation
+
+    @cached_property
+    def _executor(self) -> PlannedExecutor:
+        built = PlannedExecutor.build(
+            SCHEMA._schema,
+            self._document.node,
+            context_value=self.context,
+            raw_variable_values=self._request.variables,
+            operation_name=self._request.operation_name,
+            is_awaitable=cast(Any, optimized_is_awaitable),
+        )
+        if isinstance(built, list):
+            raise Unrunnable(built)
+        executor = cast(PlannedExecutor, built)
+        executor.plans = self._document.plans(built.operation, built.variable_values.coerced)
+        return executor
 
     async def execute(self) -> Payload:
-        if self.type is OperationType.QUERY:
-            return await self._execute_in_time()
-        result: Any = self._executor.execute_operation()
-        return _payload(await result if isawaitable(result) else result)
+        if self.type is not OperationType.QUERY:
+            result: Any = self._executor.execute_operation()
+            return _payload(await result if isawaitable(result) else result)
+        context = self.context
+        context.deadline = monotonic() + context.quotas.limits.max_query_seconds
+        if self._shortcut and (data := self._shortcut.answer(context, self._variables)):
+            return {"data": data}
+        return await self._execute_in_time()
 
     async def _execute_in_time(self) -> Payload:
         context, limits = self.context, self.context.quotas.limits
-        context.deadline = monotonic() + limits.max_query_seconds
         result: Any = self._executor.execute_operation()
         if isawaitable(result):
             try:
@@ -92,6 +107,8 @@ class Operation:
                     result = await result
             except TimeoutError:
                 result = None
+        elif not result.errors:
+            self._document.seek_shortcut(self._request.operation_name, self._executor)
         if result is None or (result.errors and monotonic() > context.deadline):
             return {"data": None, "errors": [format_error(limits.out_of_time())]}
         return _payload(result)

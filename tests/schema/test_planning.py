@@ -11,8 +11,9 @@ from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext as St
 
 from hub.reference.master import Master
 from schema import planning, root
-from schema.errors import format_error
+from schema.errors import Unrunnable, format_error
 from schema.execution import Operation, Request
+from schema.shortcuts import Shortcut
 from tests.support.board import list_instruments, post
 from tests.support.spb import INN, bond, isin, listing, receipt, share
 from tests.support.streams import over_socket, take
@@ -30,13 +31,32 @@ ROOTS = (
     "issuers(first: 9)",
     "securityChanges(first: 2)",
 )
-DIRECTIVES = ("",) * 6 + (
-    *("@skip(if: true)", "@include(if: true)", "@skip(if: $a)", "@include(if: $b)"),
-)
+FIXED = ("",) * 6 + ("@skip(if: true)", "@include(if: true)")
+SWITCHED = (*FIXED, "@skip(if: $a)", "@include(if: $b)")
+# Each is first asked with variables that work, so that the rest meet its shortcut.
+LOOKUPS = {
+    ("$v: String!", "security(symbol: $v)"): [
+        *({"v": v} for v in ("AAA", "BND", "NONE", "BAD", "NULL", None, 7, "ADR")),
+        {},
+    ],
+    ('$v: String = "BND", $day: Date', "security(symbol: $v, asOf: $day)"): [
+        {},
+        {"v": "AAA", "day": "2025-01-01"},
+        {"v": "AAA", "day": None},
+        {"day": "junk"},
+        {"v": None},
+        {"unknown": 1},
+    ],
+    ('$v: [String!] = ["AAA"]', "resolve(identifiers: $v)"): [
+        {},
+        *({"v": v} for v in (["ADR", "NONE"], "BND", [], None, [None], ["AAA", "BAD"])),
+    ],
+    ("$v: String!", 'resolve(identifiers: ["AAA", $v])'): [{"v": "BND"}, {"v": "ADR"}],
+}
 
 
 @st.composite
-def selections(draw, kind, depth, fragments):
+def selections(draw, kind, depth, fragments, directives):
     leaves = [n for n, field in kind.fields.items() if is_leaf_type(get_named_type(field.type))]
     branches = [name for name in kind.fields if name not in leaves and depth]
     # Many a selection should reach the records that are broken.
@@ -49,12 +69,13 @@ def selections(draw, kind, depth, fragments):
     ):
         below = ""
         if name in branches:
-            below = draw(selections(get_named_type(kind.fields[name].type), depth - 1, fragments))
+            inner = get_named_type(kind.fields[name].type)
+            below = draw(selections(inner, depth - 1, fragments, directives))
         alias = draw(st.sampled_from(("", "", f"x_{name}: ")))
-        part, directive = f"{alias}{name} {draw(st.sampled_from(DIRECTIVES))} {below}", ""
+        part, directive = f"{alias}{name} {draw(st.sampled_from(directives))} {below}", ""
         form = draw(st.sampled_from(("field", "field", "field", "inline", "spread")))
         if form != "field":
-            directive = draw(st.sampled_from(DIRECTIVES))
+            directive = draw(st.sampled_from(directives))
         if form == "inline":
             part = f"... on {kind.name} {directive} {{ {part} }}"
         elif form == "spread":
@@ -65,21 +86,18 @@ def selections(draw, kind, depth, fragments):
 
 
 @st.composite
-def queries(draw, call):
+def queries(draw, variables, call, directives, beside=""):
     fragments = []
     kind = get_named_type(TYPES.query_type.fields[call.partition("(")[0]].type)
-    body = draw(selections(kind, 3, fragments))
-    switches = "a: __typename @skip(if: $a) b: __typename @skip(if: $b)"
-    return f"query($a: Boolean!, $b: Boolean = true) {{ {switches} {call} {body} }} {' '.join(fragments)}"
+    body = draw(selections(kind, 3, fragments, directives))
+    return f"query({variables}) {{ {beside} {call} {body} }} {' '.join(fragments)}"
 
 
 @pytest.fixture
-def stock_types(monkeypatch):
+def compare(hub, monkeypatch):
+    """Checks that a query gets the stock answer, and gives its first error's code, if any."""
     monkeypatch.setattr(root, "direct_resolver", lambda field: field.resolve)
-    return root.build(root.AREAS)._schema
-
-
-def test_generated_queries_get_the_stock_answer(hub, stock_types, monkeypatch):
+    stock_types = root.build(root.AREAS)._schema
     rows = (share("AAA"), bond("BND", inn=INN), receipt("ADR", of="AAA Inc."))
     hub.admin.load(listing(*rows, share("BAD"), share("ODD"), share("NULL")), "2026-01-01")
     master = hub.store.memory[Master]
@@ -90,37 +108,71 @@ def test_generated_queries_get_the_stock_answer(hub, stock_types, monkeypatch):
         (6, "kind", None),
     ):
         setattr(master.security_timeline(number, master.edition)[-1], name, value)
-    objects, maker = [], planning._dict_maker
-    monkeypatch.setattr(
-        planning,
-        "_dict_maker",
-        lambda size: lambda *keys: lambda *values: objects.append(1) or maker(size)(*keys)(*values),
-    )
-    with_errors = []
 
-    def context():
-        return hub.hub.context(hub.hub.authenticate(f"Bearer {hub.admin.key}"))
-
-    async def both(query, variables):
-        result = StockExecutor.build(
-            stock_types, parse(query), None, context(), variables
-        ).execute_operation()
+    async def stock(query, variables, context):
+        built = StockExecutor.build(stock_types, parse(query), None, context, variables)
+        if isinstance(built, list):
+            return {"errors": Unrunnable(built).errors}
+        result = built.execute_operation()
         result = await result if isawaitable(result) else result
-        stock = {"data": result.data}
-        stock |= {"errors": list(map(format_error, result.errors))} if result.errors else {}
-        return await Operation(Request(query, variables), context()).execute(), stock
+        errors = {"errors": list(map(format_error, result.errors))} if result.errors else {}
+        return {"data": result.data} | errors
+
+    async def planned(query, variables, context):
+        try:
+            return await Operation(Request(query, variables), context).execute()
+        except Unrunnable as fault:
+            return {"errors": fault.errors}
+
+    def compare(query, variables, api=hub.admin):
+        caller = hub.hub.authenticate(api.key and f"Bearer {api.key}")
+        ours, theirs = (
+            hub.run(each(query, variables, hub.hub.context(caller))) for each in (planned, stock)
+        )
+        assert orjson.dumps(ours) == orjson.dumps(theirs)
+        return theirs["errors"][0]["extensions"]["code"] if "errors" in theirs else None
+
+    return compare
+
+
+def test_generated_queries_get_the_stock_answer(compare, monkeypatch):
+    planned, outcomes, object_plan = [], set(), planning.object_plan
+
+    def counted(fields):
+        plan = object_plan(fields)
+        return lambda value: planned.append(value) or plan(value)
 
     def check(query):
         # One document with other variables must not get the first one's plans.
         for variables in ({"a": False}, {"a": True, "b": False}, {"a": False}):
-            planned, stock = hub.run(both(query, variables))
-            assert orjson.dumps(planned) == orjson.dumps(stock)
-            with_errors.append("errors" in stock and stock["errors"][0]["extensions"]["code"])
+            outcomes.add(compare(query, variables))
 
+    monkeypatch.setattr(planning, "object_plan", counted)
+    switches = "a: __typename @skip(if: $a) b: __typename @skip(if: $b)"
     for call in ROOTS:
-        settings(max_examples=12)(given(queries(call))(check))()
-    assert len(objects) > 100
-    assert {False, "INTERNAL", "INVALID_INPUT"} <= set(with_errors)
+        generated = queries("$a: Boolean!, $b: Boolean = true", call, SWITCHED, switches)
+        settings(max_examples=12)(given(generated)(check))()
+    assert len(planned) > 100
+    assert {None, "INTERNAL", "INVALID_INPUT"} <= outcomes
+
+
+def test_a_repeated_lookup_gets_the_stock_answer_whatever_its_variables_and_caller(
+    hub, compare, monkeypatch
+):
+    answers, outcomes, answer = [], set(), Shortcut.answer
+    monkeypatch.setattr(Shortcut, "answer", lambda *a: answers.append(answer(*a)) or answers[-1])
+    strangers = hub.public, hub.user("QUOTE_VIEWER")
+
+    def check(cases, query):
+        outcomes.update(compare(query, variables) for variables in cases)
+        outcomes.update(compare(query, cases[0], api) for api in strangers)
+
+    for (variables, call), cases in LOOKUPS.items():
+        generated = st.just(cases), queries(variables, call, FIXED)
+        settings(max_examples=20)(given(*generated)(check))()
+    assert sum(map(bool, answers)) > 30
+    assert None in answers
+    assert {None, "INTERNAL", "INVALID_INPUT", "UNAUTHENTICATED", "FORBIDDEN"} <= outcomes
 
 
 def test_an_event_is_encoded_once_for_a_plain_query_and_reaches_only_who_may_see_it(

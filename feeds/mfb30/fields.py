@@ -7,6 +7,7 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any
 
+from feeds.mfb30 import applicable
 from hub.basics.money import currency_digits, plain, rounded
 from hub.reference.records import Security
 from hub.reference.vocabulary import LEVEL_NAMES, Group, SecurityKind
@@ -42,6 +43,8 @@ class Field:
     # An attribute of the record. With several, the first that has a value counts.
     paths: str
     render: Callable[[Any], str] = str
+    # Whether a record may have it. For any other the specification says to leave it empty.
+    only: Callable[[Any], bool] | None = None
 
     @cached_property
     def _readers(self) -> list[Callable[[object], Any]]:
@@ -52,7 +55,7 @@ class Field:
         if record is not None:
             for read in self._readers:
                 if (value := read(record)) is not None:
-                    return self.render(value)
+                    return self.render(value) if not self.only or self.only(record) else ""
         return ""
 
 
@@ -92,17 +95,17 @@ ISSUER = Block(
     (
         Field("IssuerName", "short_name full_name"),
         Field("IssuerFullName", "full_name"),
-        Field("IssuerTaxNumber", "tax_number"),
-        Field("IssuerINN", "inn"),
-        Field("KPP", "kpp"),
-        Field("OGRN", "ogrn"),
+        Field("IssuerTaxNumber", "tax_number", only=applicable.foreign),
+        Field("IssuerINN", "inn", only=applicable.maybe_russian),
+        Field("KPP", "kpp", only=applicable.maybe_russian),
+        Field("OGRN", "ogrn", only=applicable.maybe_russian),
         Field("IssuerCountry", "country"),
         Field("IssuerAddress", "address"),
         Field("IssuerAddressCity", "city"),
-        Field("NonResidentEconomicsSectorCode1", "sector_code1"),
-        Field("NonResidentEconomicsSectorCode1Name", "sector_name1"),
-        Field("NonResidentEconomicsSectorCode2", "sector_code2"),
-        Field("NonResidentEconomicsSectorCode2Name", "sector_name2"),
+        Field("NonResidentEconomicsSectorCode1", "sector_code1", only=applicable.foreign),
+        Field("NonResidentEconomicsSectorCode1Name", "sector_name1", only=applicable.foreign),
+        Field("NonResidentEconomicsSectorCode2", "sector_code2", only=applicable.foreign),
+        Field("NonResidentEconomicsSectorCode2Name", "sector_name2", only=applicable.foreign),
     ),
 )
 SECURITY = Block(
@@ -113,21 +116,26 @@ SECURITY = Block(
         Field("UnitFundName", "fund_name"),
     ),
     (
-        Field("SecuritySubType", "sub_type"),
-        Field("SecurityClass", "share_class"),
+        Field("SecuritySubType", "sub_type", only=applicable.share_or_exchange_bond),
+        Field("SecurityClass", "share_class", only=applicable.foreign_share),
         Field("SecurityFullType", "full_type"),
         Field("Symbol", "symbol"),
         Field("SecurityISIN", "isin"),
         Field("CFI", "cfi"),
         Field("CFI2", "cfi2"),
-        Field("StateRegNumber", "registration_number"),
-        Field("StateRegNumberDate", "registered_on"),
-        Field("IssueVolume", "issue_volume", _whole),
-        Field("VolumeOutstanding", "volume_outstanding", _whole),
-        Field("VolumeOutstandingDate", "volume_outstanding_on"),
+        Field("StateRegNumber", "registration_number", only=applicable.maybe_of_russian_issuer),
+        Field("StateRegNumberDate", "registered_on", only=applicable.maybe_of_russian_issuer),
+        Field("IssueVolume", "issue_volume", _whole, only=applicable.other_than_foreign_share),
+        Field("VolumeOutstanding", "volume_outstanding", _whole, only=applicable.foreign_share),
+        Field("VolumeOutstandingDate", "volume_outstanding_on", only=applicable.foreign_share),
         Field("FaceValueStatus", "face_value_status"),
         Field("FaceValue", "face_value", _face_value),
-        Field("FaceValueCurrency", "face_value_currency", currency_digits),
+        Field(
+            "FaceValueCurrency",
+            "face_value_currency",
+            currency_digits,
+            only=applicable.with_face_value,
+        ),
         Field("RegulatorClass", "regulator_class"),
         Field("RegulatorClassName", "regulator_class_name"),
         Field("Qualified", "qualified", lambda qualified: "Y" if qualified else "N"),
@@ -140,30 +148,39 @@ UNDERLYING = Block(
         Field("UnderlyingISIN", "isin"),
         Field("UnderlyingCFI", "cfi"),
         Field("UnderlyingCFI2", "cfi2"),
-        Field("UnderlyingStateRegNumber", "registration_number"),
-        Field("UnderlyingStateRegNumberDate", "registered_on"),
+        Field("UnderlyingStateRegNumber", "registration_number", only=applicable.maybe_russian),
+        Field("UnderlyingStateRegNumberDate", "registered_on", only=applicable.maybe_russian),
         Field("UnderlyingIssuerName", "issuer_short_name issuer_full_name"),
         Field("UnderlyingIssuerFullName", "issuer_full_name"),
         Field("UnderlyingCountry", "country"),
-        Field("UnderlyingTaxNumber", "tax_number"),
-        Field("UnderlyingINN", "inn"),
-        Field("UnderlyingKPP", "kpp"),
-        Field("UnderlyingOGRN", "ogrn"),
+        Field("UnderlyingTaxNumber", "tax_number", only=applicable.foreign),
+        Field("UnderlyingINN", "inn", only=applicable.maybe_russian),
+        Field("UnderlyingKPP", "kpp", only=applicable.maybe_russian),
+        Field("UnderlyingOGRN", "ogrn", only=applicable.maybe_russian),
         Field("UnderlyingFaceValueStatus", "face_value_status"),
         Field("UnderlyingFaceValue", "face_value", _face_value),
-        Field("UnderlyingFaceValueCurrency", "face_value_currency", currency_digits),
+        Field(
+            "UnderlyingFaceValueCurrency",
+            "face_value_currency",
+            currency_digits,
+            only=applicable.with_face_value,
+        ),
         Field("UnderlyingRegulatorClass", "regulator_class"),
         Field("UnderlyingRegulatorClassName", "regulator_class_name"),
-        Field("UnderlyingRegulatorEconomicsSectorCode1", "sector_code1"),
-        Field("UnderlyingRegulatorEconomicsSectorCode1Name", "sector_name1"),
-        Field("UnderlyingRegulatorEconomicsSectorCode2", "sector_code2"),
-        Field("UnderlyingRegulatorEconomicsSectorCode2Name", "sector_name2"),
+        Field("UnderlyingRegulatorEconomicsSectorCode1", "sector_code1", only=applicable.foreign),
+        Field(
+            "UnderlyingRegulatorEconomicsSectorCode1Name", "sector_name1", only=applicable.foreign
+        ),
+        Field("UnderlyingRegulatorEconomicsSectorCode2", "sector_code2", only=applicable.foreign),
+        Field(
+            "UnderlyingRegulatorEconomicsSectorCode2Name", "sector_name2", only=applicable.foreign
+        ),
     ),
 )
 BOND_DATA = Block(
     "BOND_DATA",
     elements=(
-        Field("IssueDate", "issue_date"),
+        Field("IssueDate", "issue_date", only=applicable.of_foreign_issuer),
         Field("MaturityDate", "maturity_date"),
         Field("LongShortTerm", "term_code"),
     ),
@@ -175,7 +192,7 @@ LISTING = Block(
         Field("ExchangeListingIncludeDate", "home.included_on"),
         Field("ExchangeListingExcludeDate", "home.excluded_on"),
         Field("ListingName", "home.level", LEVEL_NAMES.__getitem__),
-        Field("ListingSector", "home.segment"),
+        Field("ListingSector", "home.segment", only=applicable.off_the_quotation_lists),
         Field("TradingStatus", "home.trading.status"),
         Field("TradeStartDate", "home.trading.included_on"),
         Field("TradeStopDate", "home.trading.excluded_on"),

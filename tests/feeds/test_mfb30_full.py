@@ -13,7 +13,14 @@ from tests.support.spb import INN, bond, isin, listing, receipt, share
 EQF = "MFB30_FULL_EQUITIES_EQF.xml"
 
 
-def test_every_field_of_the_table_reaches_the_file(admin):
+@pytest.mark.parametrize(
+    ("country", "left_empty"),
+    [
+        ("643", ("TaxNumber", "RegulatorEconomicsSector")),
+        ("276", ("StateRegNumber", "INN", "KPP", "OGRN")),
+    ],
+)
+def test_every_field_of_the_table_reaches_the_file(admin, country, left_empty):
     decide(
         admin,
         "issuerCreate",
@@ -33,12 +40,12 @@ def test_every_field_of_the_table_reaches_the_file(admin):
         qualified: false, listings: {{segment: "Восход"}},
         underlying: {{securityId: 1, isin: "{isin(2)}", cfi: "ESVUFR", cfi2: "ESVTFR",
             registrationNumber: "2-2", registeredOn: "2019-01-01", issuerShortName: "U",
-            issuerFullName: "Under", country: "DE", taxNumber: "T-2", inn: "{INN}",
+            issuerFullName: "Under", country: "{country}", taxNumber: "T-2", inn: "{INN}",
             kpp: "770101001", ogrn: "1027700132195", faceValue: "2", faceValueCurrency: "RUB",
             regulatorClass: "SHS", regulatorClassName: "Shares", sectorCode1: "U1",
             sectorName1: "Uno", sectorCode2: "U2", sectorName2: "Due"}}}}""",
     )
-    decide(admin, "securityList", 'id: 2, symbol: "R&D", level: SECOND')
+    decide(admin, "securityList", 'id: 2, symbol: "R&D", level: UNQUOTED')
     for name in ("TRADING", "COLLATERAL", "CLEARING"):
         decide(admin, "securityList", f"id: 2, list: {name}")
     for day, name in enumerate(("EXCHANGE", "TRADING", "COLLATERAL", "CLEARING"), 1):
@@ -58,7 +65,7 @@ def test_every_field_of_the_table_reaches_the_file(admin):
     }  # fmt: skip
     assert values(root.find("MFB30/SECTION/ISSUER")) == {
         "IssuerID": "1", "IssuerName": "AB", "IssuerFullName": '<A> & "B"', "IssuerTaxNumber": "T-1",
-        "IssuerINN": "7707083893", "KPP": "773601001", "OGRN": "1027700132195",
+        "IssuerINN": "", "KPP": "", "OGRN": "",
         "IssuerCountry": "840", "IssuerAddress": "1 Main St", "IssuerAddressCity": "Troy",
         "NonResidentEconomicsSectorCode1": "S1", "NonResidentEconomicsSectorCode1Name": "One",
         "NonResidentEconomicsSectorCode2": "S2", "NonResidentEconomicsSectorCode2Name": "Two",
@@ -68,33 +75,85 @@ def test_every_field_of_the_table_reaches_the_file(admin):
         "SecurityType": "RECEIPT", "SecurityTypeName": "депозитарные расписки",
     }  # fmt: skip
     assert values(security) == {
-        "SecurityID": "2", "ReceiptType": "ADR", "UnitFundName": 'Fund "X"', "SecuritySubType": "sub",
-        "SecurityClass": "A", "SecurityFullType": "full", "Symbol": "R&D", "SecurityISIN": isin(1),
-        "CFI": "ESVUFA", "CFI2": "EDSXFR", "StateRegNumber": "1-1", "StateRegNumberDate": "2020-01-02",
-        "IssueVolume": "26849669465190", "VolumeOutstanding": "5",
-        "VolumeOutstandingDate": "2020-01-03", "FaceValueStatus": "YES", "FaceValue": "0.00000667",
+        "SecurityID": "2", "ReceiptType": "ADR", "UnitFundName": 'Fund "X"', "SecuritySubType": "",
+        "SecurityClass": "", "SecurityFullType": "full", "Symbol": "R&D", "SecurityISIN": isin(1),
+        "CFI": "ESVUFA", "CFI2": "EDSXFR", "StateRegNumber": "", "StateRegNumberDate": "",
+        "IssueVolume": "26849669465190", "VolumeOutstanding": "",
+        "VolumeOutstandingDate": "", "FaceValueStatus": "YES", "FaceValue": "0.00000667",
         "FaceValueCurrency": "840", "RegulatorClass": "DR", "RegulatorClassName": "Receipts",
         "Qualified": "N",
     }  # fmt: skip
     underlying = values(security.find("UNDERLYING"))
-    assert {name.removeprefix("Underlying"): text for name, text in underlying.items()} == {
+    known = {
         "BaseSecurityID": "1", "ISIN": isin(2), "CFI": "ESVUFR", "CFI2": "ESVTFR",
         "StateRegNumber": "2-2", "StateRegNumberDate": "2019-01-01", "IssuerName": "U",
-        "IssuerFullName": "Under", "Country": "276", "TaxNumber": "T-2", "INN": INN,
+        "IssuerFullName": "Under", "Country": country, "TaxNumber": "T-2", "INN": INN,
         "KPP": "770101001", "OGRN": "1027700132195", "FaceValueStatus": "YES", "FaceValue": "2",
         "FaceValueCurrency": "643", "RegulatorClass": "SHS", "RegulatorClassName": "Shares",
         "RegulatorEconomicsSectorCode1": "U1", "RegulatorEconomicsSectorCode1Name": "Uno",
         "RegulatorEconomicsSectorCode2": "U2", "RegulatorEconomicsSectorCode2Name": "Due",
     }  # fmt: skip
+    assert underlying == {
+        f"Underlying{name}": "" if name.startswith(left_empty) else text
+        for name, text in known.items()
+    }
     assert values(security.find("LISTING")) == {
         "ExchangeListingStatus": "LISTED", "ExchangeListingIncludeDate": "2026-03-10",
         "ExchangeListingExcludeDate": "2026-04-01", "ListingSector": "Восход",
-        "ListingName": "Котировальный список второго уровня",
+        "ListingName": "Некотировальная часть Списка",
         "TradingStatus": "LISTED", "TradeStartDate": "2026-03-10", "TradeStopDate": "2026-04-02",
         "ClearingGuaranteeStatus": "LISTED", "ClearingGuaranteeStartDate": "2026-03-10",
         "ClearingGuaranteeStopDate": "2026-04-03", "ClearingObligationStatus": "LISTED",
         "ClearingObligationStartDate": "2026-03-10", "ClearingObligationStopDate": "2026-04-04",
     }  # fmt: skip
+
+
+RUSSIAN = {"IssuerINN": INN, "KPP": "773601001", "OGRN": "1027700132195"}
+FOREIGN = {"IssuerTaxNumber": "T-1", "NonResidentEconomicsSectorCode1": "S1"}
+REGISTERED = {"StateRegNumber": "1-1", "StateRegNumberDate": "2020-01-02"}
+ISSUED = {"IssueVolume": "9"}
+OUTSTANDING = {
+    "VolumeOutstanding": "5",
+    "VolumeOutstandingDate": "2020-01-03",
+    "SecurityClass": "A",
+}
+SUB_TYPE, DATED = {"SecuritySubType": "биржевая"}, {"IssueDate": "2020-01-04"}
+
+
+@pytest.mark.parametrize(
+    ("country", "kind", "filled"),
+    [
+        ("RU", "SHARE", RUSSIAN | REGISTERED | ISSUED | SUB_TYPE),
+        ("US", "SHARE", FOREIGN | OUTSTANDING | SUB_TYPE),
+        ("RU", "BOND", RUSSIAN | REGISTERED | ISSUED | SUB_TYPE),
+        ("US", "BOND", FOREIGN | ISSUED | DATED),
+        ("RU", "UNIT", RUSSIAN | REGISTERED | ISSUED),
+        ("US", "RECEIPT", FOREIGN | ISSUED),
+    ],
+)
+def test_a_field_is_empty_where_the_specification_says_so(admin, country, kind, filled):
+    decide(
+        admin,
+        "issuerCreate",
+        f"""input: {{fullName: "A", country: "{country}", inn: "{INN}", kpp: "773601001",
+        ogrn: "1027700132195", taxNumber: "T-1", sectorCode1: "S1"}}""",
+    )
+    issue_date = 'issueDate: "2020-01-04"' if kind == "BOND" else ""
+    decide(
+        admin,
+        "securityCreate",
+        f"""input: {{kind: {kind}, issuerId: 1, subType: "биржевая", shareClass: "A", {issue_date}
+        registrationNumber: "1-1", registeredOn: "2020-01-02", issueVolume: "9", volumeOutstanding: "5",
+        volumeOutstandingOn: "2020-01-03", listings: {{segment: "Восход"}}}}""",
+    )
+    decide(admin, "securityList", 'id: 1, symbol: "A", level: SECOND')
+    (root,) = full_reports(admin).values()
+    blocks = root.iter("ISSUER", "SECURITY", "BOND_DATA", "LISTING")
+    written = {name: text for block in blocks for name, text in values(block).items() if text}
+    names = RUSSIAN | FOREIGN | REGISTERED | ISSUED | OUTSTANDING | SUB_TYPE | DATED
+    assert {name: written[name] for name in names if name in written} == filled
+    assert written["ListingName"] == "Котировальный список второго уровня"
+    assert "ListingSector" not in written
 
 
 def test_there_is_one_file_for_each_group_that_has_securities(admin):

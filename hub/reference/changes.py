@@ -22,6 +22,9 @@ Differences = dict[str, tuple[Any, Any]]
 def changes_between(
     security_id: int, before: Sequence[Security], after: Sequence[Security]
 ) -> Iterator[SecurityChange]:
+    if not before and len(after) == 1:
+        yield _addition(after[0])
+        return
     # What the entries so far have set, which for the reader holds from then on.
     overridden: Values = {}
     days = sorted({version.since for version in (*before, *after)})
@@ -43,10 +46,21 @@ def changes_between(
             )
 
 
+def _addition(security: Security) -> SecurityChange:
+    """A first load is nearly all of these, and they need no comparing."""
+    values = _values_on((security,), security.since)
+    return SecurityChange.trusted(
+        section=security.section,
+        former_section=None,
+        security_id=security.id,
+        kind=ChangeKind.ADD,
+        effective_on=security.since,
+        fields=[_field_change(key, None, new) for key, new in values.items() if new is not None],
+    )
+
+
 def differences(old: Values, new: Values) -> Differences:
     """The old and the new value of each key that differs. An absent key is None."""
-    if not old:
-        return {key: (None, value) for key, value in new.items() if value is not None}
     return {key: pair for key in new | old if (pair := (old.get(key), new.get(key)))[0] != pair[1]}
 
 
@@ -57,8 +71,10 @@ def _field_change(key: str, old: Any, new: Any) -> StoredFieldChange:
 
 
 def _values_on(timeline: Sequence[Security], day: date) -> Values:
-    security = version_on(timeline, day)
-    return flatten(security) | {"group": security.group} if security else {}
+    values = flatten(security := version_on(timeline, day))
+    if security:
+        values["group"] = security.group
+    return values
 
 
 def _kind(different: Differences) -> ChangeKind:

@@ -114,7 +114,7 @@ def checked(subject: Subject, values: Values) -> Values:
 
 
 def encode(values: Values) -> Values:
-    return {k: _stored_text(v) if isinstance(v, _AS_TEXT) else v for k, v in values.items()}
+    return {k: _stored_text(v) if type(v) in _AS_TEXT else v for k, v in values.items()}
 
 
 def decode(subject: Subject, stored: Values) -> Values:
@@ -135,7 +135,7 @@ def as_text(value: Any) -> str | None:
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 
-_AS_TEXT = (Decimal, date)
+_AS_TEXT = {Decimal, date}
 _stored_text = lru_cache(maxsize=16384, typed=True)(as_text)
 
 

@@ -15,7 +15,7 @@ from sqlalchemy import URL, Column, Connection, Table, TypeDecorator, types
 from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from hub.basics.errors import Conflict, InvalidInput
-from hub.store.rows import JsonText, Row, to_json
+from hub.store.rows import JsonText, Row, json_bytes, to_json
 
 if TYPE_CHECKING:
     from hub.store.peers import Peers
@@ -142,7 +142,7 @@ class DuckDB(Engine):
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
         batch = pyarrow.table(
-            {each.name: pyarrow.array(_cells(each, rows), _arrow_type(each)) for each in table.c}
+            {c.name: pyarrow.array(_cells(c, rows, json_bytes), _arrow_type(c)) for c in table.c}
         )
         self.insert_arrow(connection, table.name, batch)
         self._held_bytes += batch.get_total_buffer_size()
@@ -273,7 +273,7 @@ class PostgreSQL(Engine):
         return release if held else None
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
-        _copy(connection, table.name, {column.name: _cells(column, rows) for column in table.c})
+        _copy(connection, table.name, {c.name: _cells(c, rows, to_json) for c in table.c})
 
 
 def _copy(connection: Connection, table_name: str, columns: dict[str, list[Any]]) -> None:
@@ -306,11 +306,11 @@ def _driver(connection: Connection) -> Any:
     return connection.connection.driver_connection
 
 
-def _cells(column: Column[Any], rows: Sequence[Row]) -> list[Any]:
+def _cells(column: Column[Any], rows: Sequence[Row], as_json: Callable[[Any], Any]) -> list[Any]:
     name = column.name
     cells = [row.__dict__[name] for row in rows]
     if isinstance(column.type, JsonText):
-        return list(map(to_json, cells))
+        return list(map(as_json, cells))
     return cells
 
 

@@ -7,7 +7,7 @@ table models are eight times slower to build, so they are never instantiated.
 
 from collections.abc import Mapping
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, partial
 from typing import Any, Self
 
 import orjson
@@ -17,10 +17,12 @@ from sqlmodel import Field, SQLModel
 
 from hub.basics.money import MAX_PLACES, MAX_WHOLE_DIGITS
 
+# A Decimal is written as text.
+json_bytes = partial(orjson.dumps, default=str)
+
 
 def to_json(value: object) -> str:
-    """A Decimal is written as text."""
-    return orjson.dumps(value, default=str).decode()
+    return json_bytes(value).decode()
 
 
 class JsonText(TypeDecorator[Any]):

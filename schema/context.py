@@ -2,8 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from math import inf
-from time import monotonic
 from typing import Any, TypeVar
 
 import strawberry
@@ -25,8 +23,6 @@ class Context:
     caller: Caller
     quotas: Quotas
     holder: Holder
-    # By the monotonic timer. Only a query has one: a mutation is never given up once begun.
-    deadline: float = inf
     # The check that let a subscription begin. It is repeated for as long as that is open.
     admit: Callable[["Context"], object] | None = None
     # By the path of the field that chose it: the pair of times that fields below it share.
@@ -35,10 +31,6 @@ class Context:
     @property
     def memory(self) -> Memory:
         return self.store.memory
-
-    def check_time(self) -> None:
-        if monotonic() > self.deadline:
-            raise self.quotas.limits.out_of_time()
 
     def admit_again(self) -> None:
         self.caller = self.memory[Directory].authenticate(self.caller.secret, self.store.now())

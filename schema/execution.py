@@ -6,7 +6,6 @@ from contextlib import aclosing
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from inspect import isawaitable
-from time import monotonic
 from typing import Any, cast
 
 import orjson
@@ -20,6 +19,7 @@ from strawberry.execution import optimized_is_awaitable
 
 from hub.basics.errors import InvalidInput, Refusal
 from hub.basics.turn import TurnCache
+from schema.allowance import Allowance
 from schema.context import Context
 from schema.documents import Document, read_document
 from schema.errors import Payload, Unrunnable, format_error
@@ -92,25 +92,24 @@ class Operation:
         if self.type is not OperationType.QUERY:
             result: Any = self._executor.execute_operation()
             return _payload(await result if isawaitable(result) else result)
-        context = self.context
-        context.deadline = monotonic() + context.quotas.limits.max_query_seconds
-        if self._shortcut and (data := self._shortcut.answer(context, self._variables)):
+        allowance, shortcut = Allowance(self.context.quotas.limits), self._shortcut
+        if shortcut and (data := shortcut.answer(self.context, self._variables, allowance)):
             return {"data": data}
-        return await self._execute_in_time()
+        return await self._execute_within(allowance)
 
-    async def _execute_in_time(self) -> Payload:
-        context, limits = self.context, self.context.quotas.limits
+    async def _execute_within(self, allowance: Allowance) -> Payload:
+        self._executor.allowance = allowance
         result: Any = self._executor.execute_operation()
         if isawaitable(result):
             try:
-                async with asyncio.timeout(context.deadline - monotonic()):
+                async with asyncio.timeout(allowance.seconds_left()):
                     result = await result
             except TimeoutError:
-                result = None
-        elif not result.errors:
+                allowance.run_out_of_time()
+        elif not (result.errors or allowance.refusal):
             self._document.seek_shortcut(self._request.operation_name, self._executor)
-        if result is None or (result.errors and monotonic() > context.deadline):
-            return {"data": None, "errors": [format_error(limits.out_of_time())]}
+        if allowance.refusal:
+            return {"data": None, "errors": [format_error(allowance.refusal)]}
         return _payload(result)
 
     async def events(self, encoded: Encoded) -> AsyncGenerator[bytes]:

@@ -33,11 +33,6 @@ class Limits:
                 f"{self.max_query_cost_fields:,}. Ask for smaller pages with `first`."
             )
 
-    def out_of_time(self) -> LimitExceeded:
-        return LimitExceeded(
-            f"The query ran for over {self.max_query_seconds:g} seconds. Ask for less at a time."
-        )
-
 
 def check_variables(variables: dict[str, Any]) -> None:
     try:

@@ -20,6 +20,7 @@ from graphql.execution.collect_fields import FieldDetailsList, GroupedFieldSet, 
 from graphql.pyutils import Path
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext as StockExecutor
 
+from schema.allowance import Allowance
 from schema.plans import Attribute, Plan, allowing_null, leaf_plan, list_plan, object_plan
 
 # By a type and the nodes of a document that select from it. None where there can be no plan.
@@ -32,6 +33,22 @@ _MAX_FIELDS = 128
 class PlannedExecutor(StockExecutor):
     # Set before it runs, and shared by the runs of a document that select the same fields.
     plans: Plans
+    # Only a query has one: a mutation is never given up once begun.
+    allowance: Allowance | None = None
+
+    def execute_field(
+        self,
+        parent_type: GraphQLObjectType,
+        source: Any,
+        field_details_list: FieldDetailsList,
+        path: Path,
+        position_context: Any,
+    ) -> Any:
+        if self.allowance and not self.allowance.admits_field(parent_type.name.startswith("__")):
+            return None
+        return super().execute_field(
+            parent_type, source, field_details_list, path, position_context
+        )
 
     def complete_value(
         self,
@@ -45,7 +62,10 @@ class PlannedExecutor(StockExecutor):
         if result is not None and field_details_list[0].node.selection_set:
             try:
                 if plan := self.plan(return_type, field_details_list):
-                    return plan(result)
+                    answer = plan(result)
+                    if self.allowance:
+                        self.allowance.count_planned(answer)
+                    return answer
             except Exception:
                 pass
         return super().complete_value(

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import strawberry
-from graphql import GraphQLEnumType, GraphQLObjectType, GraphQLResolveInfo, GraphQLSchema
+from graphql import GraphQLEnumType, GraphQLResolveInfo, GraphQLSchema
 from strawberry.schema.config import StrawberryConfig
 from strawberry.tools import create_type
 
@@ -48,7 +48,6 @@ def build(areas: Sequence[Area]) -> strawberry.Schema:
     )
     _call_root_fields_directly(schema._schema)
     _guard_root_fields(schema._schema)
-    _time_nested_pages(schema._schema)
     _describe_enums(schema._schema)
     return schema
 
@@ -83,7 +82,6 @@ def _guarded(
     resolve: Callable[..., Any], audience: Audience, writes: bool = False
 ) -> Callable[..., Any]:
     def admit_then_resolve(source: Any, info: GraphQLResolveInfo[Any], /, **arguments: Any) -> Any:
-        info.context.check_time()
         audience.admit(info.context)
         if writes and not audience.admits_view_only:
             info.context.caller.require_writing()
@@ -91,23 +89,6 @@ def _guarded(
         return resolve(source, info, **arguments)
 
     return admit_then_resolve
-
-
-def _time_nested_pages(schema: GraphQLSchema) -> None:
-    """Work in memory never waits, so no timer can stop it. It looks at the time itself."""
-    for kind in schema.type_map.values():
-        if isinstance(kind, GraphQLObjectType) and kind is not schema.query_type:
-            for field in kind.fields.values():
-                if "first" in field.args and field.resolve:
-                    field.resolve = _timed(field.resolve)
-
-
-def _timed(resolve: Callable[..., Any]) -> Callable[..., Any]:
-    def resolve_in_time(source: Any, info: GraphQLResolveInfo[Any], /, **arguments: Any) -> Any:
-        info.context.check_time()
-        return resolve(source, info, **arguments)
-
-    return resolve_in_time
 
 
 SCHEMA = build(AREAS)

@@ -30,6 +30,7 @@ from graphql.execution.collect_fields import FieldDetailsList
 from graphql.pyutils import Path
 from graphql.utilities.coerce_input_value import coerce_default_value
 
+from schema.allowance import Allowance
 from schema.planning import PlannedExecutor
 from schema.plans import Plan, Unusual, allowing_null
 
@@ -101,11 +102,19 @@ class Shortcut:
                 return None
         return coerced
 
-    def answer(self, context: object, variables: Variables) -> dict[str, Any] | None:
+    def answer(
+        self, context: object, variables: Variables, allowance: Allowance
+    ) -> dict[str, Any] | None:
+        data = {}
         try:
-            return {key: call.answer(context, variables) for key, call in self._calls.items()}
+            for key, call in self._calls.items():
+                if allowance.admits_field():
+                    data[key] = call.answer(context, variables)
+                    allowance.count_planned(data[key])
         except Exception:
+            allowance.count_afresh()
             return None
+        return None if allowance.refusal else data
 
 
 def _call(

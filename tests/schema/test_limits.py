@@ -11,7 +11,7 @@ from websockets.exceptions import ConnectionClosedError
 from hub.access.commands import CreateOrganisation
 from hub.app.settings import Settings
 from hub.store.reader import Reader
-from schema import context
+from schema import allowance
 from schema.root import SCHEMA
 from tests.support.clock import ManualClock
 from tests.support.running import Running
@@ -147,6 +147,25 @@ def test_the_defaults_allow_introspection_and_a_full_page_of_everything(hubs):
     assert hubs[0](f"{{ securities(first: 1000) {{ {nodes} }} }}") == {"nodes": []}
 
 
+def test_introspection_cannot_be_multiplied_by_aliases(hubs):
+    aliases = " ".join(f"a{n}: types {{ ...f }}" for n in range(99))
+    query = f"{{ __schema {{ {aliases} }} }} fragment f on __Type {{ fields {{ name args {{ name }} }} }}"
+    answer = by_http(hubs[0].running.public, text_of(query))
+    assert answer["data"] is None
+    assert fault(answer).startswith("LIMIT_EXCEEDED: Introspection gives at most 75,000 fields")
+
+
+def test_lists_longer_than_their_cost_are_counted_as_they_run(start_hub):
+    # The root field, the list, and two for each of three values. Its cost is 4.
+    query, fields = "{ security(id: 1) { sources { field source } } }", 1 + 1 + 3 * 2
+    for limit, is_refused in ((fields, False), (fields - 1, True)):
+        admin = start_hub(max_query_cost_fields=limit).admin
+        admin.do("securityCreate", 'input: {kind: SHARE, subType: "a", shareClass: "b"}')
+        answer = everywhere(admin, query)
+        assert (answer["data"] is None) == is_refused
+        assert ("grew past the limit of 7 fields" in (fault(answer) or "")) == is_refused
+
+
 def is_plain(field):
     return is_leaf_type(get_named_type(field.type)) and not field.args
 
@@ -181,14 +200,20 @@ def test_a_query_is_timed_out_while_it_waits_for_the_database(start_hub, monkeyp
 
 
 @pytest.mark.parametrize(
-    "query", ["{ a: me { name } b: me { name } }", "{ security(id: 1) { history { totalCount } } }"]
+    "query",
+    [
+        "{ a: me { name } b: me { name } }",
+        "{ security(id: 1) { history { totalCount } } }",
+        "{ security(id: 1) { sources { field } } }",
+        "{ __schema { types { name } } }",
+    ],
 )
-def test_work_in_memory_stops_at_the_next_root_field_or_page(admin, monkeypatch, query):
+def test_work_in_memory_stops_at_the_next_field(admin, monkeypatch, query):
     admin.do("securityCreate", "input: {kind: SHARE}")
     for send in TRANSPORTS:
         # The timer leaps after the first field has begun.
-        readings = iter([0])
-        monkeypatch.setattr(context, "monotonic", lambda readings=readings: next(readings, 1e18))
+        readings = iter([0, 0])
+        monkeypatch.setattr(allowance, "monotonic", lambda readings=readings: next(readings, 1e18))
         assert "ran for over 10 seconds" in fault(send(admin, text_of(query)))
 
 

@@ -51,6 +51,7 @@ class _Present(Collector):
         delivered = status.last_delivered_at
         for name, meaning, value in (
             ("database_up", "Whether the database answers.", status.journal_lag is not None),
+            ("diverged", "Whether the node needs a restart.", status.diverged),
             ("journal_entries", "Journal entries in memory.", status.journal_entries),
             ("journal_lag_entries", "Committed entries not yet in memory.", status.journal_lag),
             ("writer_queue_commands", "Commands waiting for the writer.", status.writer_queue),

@@ -13,12 +13,14 @@ from hub.app.application import create_application
 from hub.app.data_folder import DataFolder
 from hub.app.gathering import GatheringSockets
 from hub.app.hub import Hub
+from hub.app.routes.sse import STREAMING
 from hub.app.scheduler import scheduled
 from hub.app.settings import Settings
 from hub.basics.errors import Conflict
 
 # More than a page makes, so that its objects are freed before the collector has looked at them.
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000
+_STALLED_SECONDS = 2
 _WILDCARD_HOSTS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
@@ -85,7 +87,17 @@ class Server(uvicorn.Server):
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._hub.streams.close()
+        dropping = asyncio.get_running_loop().call_later(_STALLED_SECONDS, self._drop_stalled)
         await super().shutdown(sockets)
+        dropping.cancel()
+
+    def _drop_stalled(self) -> None:
+        """A subscriber that has stopped reading would hold up the stop. It can resume elsewhere."""
+        for each in list(self.server_state.connections):
+            scope = getattr(each, "scope", None) or {}
+            is_stream = isinstance(each, GatheringSockets) or STREAMING in scope
+            if is_stream and each.transport.get_write_buffer_size():
+                each.transport.abort()
 
     async def serve_until_signalled(
         self, listener: socket.socket, ready: Callable[[], None] = lambda: None

@@ -22,6 +22,8 @@ class Status:
     journal_entries: int
     # Entries that are committed but not yet in this node's memory. None if the database is away.
     journal_lag: int | None
+    # Whether memory and the database no longer agree, which takes a restart.
+    diverged: bool
     writer_queue: int
     connections: int
     subscriptions: int
@@ -47,6 +49,7 @@ async def status_of(hub: Hub) -> Status:
         engine="PostgreSQL" if hub.settings.database_url else "DuckDB",
         journal_entries=store.last_number(JournalEntry),
         journal_lag=lag,
+        diverged=store.has_diverged,
         writer_queue=store.queued(),
         connections=len(hub.quotas.connections),
         subscriptions=len(hub.streams),

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager, suppress
 from datetime import date, datetime
 from enum import StrEnum
+from functools import partial
 from typing import IO, Any, Self, TypeVar, cast
 
 from hub.basics.clock import Clock, business_date
@@ -26,6 +27,7 @@ R = TypeVar("R", bound=Row)
 
 CATCH_UP_ROWS = 500
 KEEP_UP_SECONDS = 2.0
+_OUTAGE_POLL_SECONDS = 1.0
 
 
 class Readiness(StrEnum):
@@ -102,6 +104,9 @@ class Store:
             with self._engine.pool.connect() as connection:
                 return query(Reader(connection))
 
+        return await self._reading(run)
+
+    async def _reading(self, run: Callable[[], T]) -> T:
         try:
             return await asyncio.to_thread(run)
         except Exception as error:
@@ -115,10 +120,14 @@ class Store:
         """Whether the last attempt to read the journal failed."""
         return self._writer.fault is not None
 
+    @property
+    def has_diverged(self) -> bool:
+        return isinstance(self._writer.fault, Diverged)
+
     async def keep_up(self) -> Readiness:
         """Waits, though not for long, until memory has all that was committed before this call."""
-        if fault := self._writer.fault:
-            return Readiness.DIVERGED if isinstance(fault, Diverged) else Readiness.UNREACHABLE
+        if self.is_cut_off:
+            return Readiness.DIVERGED if self.has_diverged else Readiness.UNREACHABLE
         if self._peers is None:
             return Readiness.READY
         last = None
@@ -134,7 +143,7 @@ class Store:
         # Imported here, because Parquet would slow every start.
         from hub.store.backup import write_backup
 
-        return (await asyncio.to_thread(write_backup, self._engine, file, self.now())).made_at
+        return (await self._reading(partial(write_backup, self._engine, file, self.now()))).made_at
 
     async def follow(self, model: type[R], after: int, **equal: object) -> AsyncIterator[R]:
         """Every row past a number that has these values, then each new one. None is a wildcard.
@@ -163,7 +172,12 @@ class Store:
                 await tail.wait_past(number)
 
     async def _some_rows(self, model: type[R], *where: Condition) -> list[R]:
-        return await self.read(lambda reader: reader.rows(model, *where, limit=CATCH_UP_ROWS))
+        """It waits out an outage, as a follower that has caught up does."""
+        while True:
+            if not self.is_cut_off:
+                with suppress(Unavailable):
+                    return await self.read(lambda r: r.rows(model, *where, limit=CATCH_UP_ROWS))
+            await asyncio.sleep(_OUTAGE_POLL_SECONDS)
 
     @asynccontextmanager
     async def exclusively(self, name: str) -> AsyncIterator[bool]:

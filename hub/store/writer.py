@@ -23,6 +23,7 @@ T = TypeVar("T")
 MAX_BATCH = 1000
 FOLLOW_INTERVAL_SECONDS = 0.25
 _NOT_WRITTEN = "The database cannot be written to just now. Nothing was done. Try again later."
+_DIVERGED = "This node no longer agrees with the database, and needs a restart. Nothing was done."
 _IN_DOUBT = (
     "The database did not confirm the write, which may or may not have been made. "
     "Look first, or send it again with the same idempotency key."
@@ -153,6 +154,8 @@ class Writer:
                 self._in_doubt = True
                 await self._follow()
                 outcomes = [Unavailable(_IN_DOUBT) for _ in batch]
+            elif isinstance(error, Diverged):
+                outcomes = [Unavailable(_DIVERGED) for _ in batch]
             elif self.fault or is_outage(error):
                 if not self.fault:
                     log.error("A write failed: %s", error)
@@ -173,7 +176,9 @@ class Writer:
         try:
             connection = await self._begin_level(lock)
         except Exception as error:
-            if self.fault is None:
+            if isinstance(error, Diverged) and not isinstance(self.fault, Diverged):
+                log.error("This node has diverged. %s", error)
+            elif self.fault is None:
                 log.warning("Cannot follow the journal: %s", error)
             self.fault = error
             raise

@@ -10,7 +10,7 @@ from hub.app.cli.printing import print_json
 
 
 def status(context: typer.Context, as_json: AsJson = False) -> None:
-    """Say how the hub is doing. It exits with 1 if the database does not answer."""
+    """Say how the hub is doing. It exits with 1 if the database is away or the node diverged."""
 
     async def ask(client: Client) -> dict[str, Any]:
         url = str(client.http.base_url).rstrip("/")
@@ -23,21 +23,24 @@ def status(context: typer.Context, as_json: AsJson = False) -> None:
     else:
         for label, value in _lines(found).items():
             typer.echo(f"{label:<16}{value}")
-    if found["journalLag"] is None:
+    if found["journalLag"] is None or found["diverged"]:
         raise typer.Exit(1)
 
 
 def _lines(found: dict[str, Any]) -> dict[str, object]:
     lag = found["journalLag"]
     loads = (f"{source} at {moment}" for source, moment in found["lastLoadedAt"].items())
+    trouble = ", which does not answer" if lag is None else ""
+    if found["diverged"]:
+        trouble = ", from which this node has diverged. Restart the node."
     return {
         "Server": found["server"] or "none: this command opened the database itself",
-        "Database": found["engine"] + (", which does not answer" if lag is None else ""),
+        "Database": found["engine"] + trouble,
         "Journal entries": f"{found['journalEntries']:,}" + (f", {lag:,} behind" if lag else ""),
         "Writer queue": found["writerQueue"],
         "Connections": found["connections"],
         "Subscriptions": found["subscriptions"],
         "Jobs due": ", ".join(found["jobsDue"]) or "none",
         "Last loads": ", ".join(loads) or "none",
-        "Last delivery": found["lastDeliveredAt"] or "none",
+        "Last delivery": found["lastDeliveredAt"] or ("unknown" if lag is None else "none"),
     }

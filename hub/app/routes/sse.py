@@ -16,6 +16,8 @@ from schema.streams import ShuttingDown, Streams
 
 EVENT_STREAM = "text/event-stream"
 KEEP_ALIVE_SECONDS = 12
+# Marks the ASGI scope of an event stream.
+STREAMING = "refhub.streaming"
 _HEADERS = [
     (b"content-type", b"text/event-stream; charset=utf-8"),
     (b"cache-control", b"no-store"),
@@ -71,6 +73,7 @@ class EventStream(Response):
                 last = _next(orjson.dumps({"errors": format_errors(error)})) + _COMPLETE
             await send({"type": "http.response.body", "body": last})
 
+        scope[STREAMING] = True
         await send({"type": "http.response.start", "status": 200, "headers": _HEADERS})
         tasks = [asyncio.create_task(each()) for each in (answer, until_disconnected, keep_alive)]
         try:

@@ -16,7 +16,7 @@ from hub.access.directory import PUBLIC
 from hub.app.routes.http import hub_of
 from hub.app.web.words import LANGUAGES, WORDS
 from hub.basics.clock import MOSCOW
-from hub.basics.errors import NotFound, Refusal
+from hub.basics.errors import Code, Refusal
 from hub.basics.money import plain
 from hub.board.delay import DelayedView
 
@@ -118,17 +118,21 @@ def places_for(prices: Iterable[Decimal | None]) -> int:
     return max([2, *(_places(price) for price in prices if price is not None)])
 
 
+_ERRORS = {
+    Code.NOT_FOUND: ("not_found", "check_address", 404),
+    Code.UNAVAILABLE: ("unavailable", "try_later", 503),
+}
+
+
 def page(show: Callable[[Visit], Awaitable[Response]]) -> Callable[[Request], Awaitable[Response]]:
     async def endpoint(request: Request) -> Response:
         visit = Visit(request)
         try:
             return await show(visit)
         except Refusal as refusal:
-            title, status = (
-                ("not_found", 404) if isinstance(refusal, NotFound) else ("bad_request", 400)
-            )
+            title, advice, status = _ERRORS.get(refusal.code, ("bad_request", "check_address", 400))
             # Refusals are worded in English.
-            message = refusal.message if visit.language == "en" else None
+            message = refusal.message if visit.language == "en" else visit.words[advice]
             return visit.render("error.html", status, title=title, message=message)
 
     return endpoint

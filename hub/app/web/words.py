@@ -86,6 +86,8 @@ _WORDS = {
     "not_found": ("Страница не найдена", "Page not found"),
     "bad_request": ("Неверный запрос", "That request is not valid"),
     "check_address": ("Проверьте адрес, код или дату.", "Check the address."),
+    "unavailable": ("Страница временно недоступна", "This page is unavailable just now"),
+    "try_later": ("Повторите попытку позже.", "Try again later."),
     "market_closed": ("Сессия закрыта", "The market is closed"),
     "back": ("К котировкам", "Back to the quotes"),
     "api_intro": (

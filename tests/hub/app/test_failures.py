@@ -6,6 +6,7 @@ import signal
 import socket
 import sys
 
+import psutil
 import psycopg
 import pytest
 from sqlalchemy import Connection
@@ -141,6 +142,27 @@ def test_sigterm_finishes_what_has_begun_and_takes_nothing_new(node):
     assert "Traceback" not in node.printed()
     assert not (node.data / "refhub.duckdb.wal").exists()
     assert "LATE" in str(contents(node.data, node.database_url))
+
+
+def test_a_subscriber_that_has_stopped_reading_does_not_hold_up_the_stop(node):
+    node.admin.load(listing(*(share(f"S{n}") for n in range(300))), None, partial=True)
+    first = node.admin.nodes("securityChanges", "cursor")[0]["cursor"]
+    # Far more than the sockets' buffers hold.
+    wide = " ".join(f"{'x' * 100}{n}: fields {{ field newValue }}" for n in range(90))
+    body = json.dumps(
+        {"query": f'subscription {{ securityChanges(after: "{first}") {{ {wide} }} }}'}
+    )
+    head = (
+        f"POST /graphql HTTP/1.1\r\nhost: hub\r\nauthorization: Bearer {node.admin.key}\r\n"
+        f"accept: text/event-stream\r\ncontent-type: application/json\r\ncontent-length: {len(body)}\r\n\r\n"
+    )
+    process = psutil.Process(node.process.pid)
+    with socket.create_connection(("127.0.0.1", int(node.url.rpartition(":")[2])), 60) as stream:
+        stream.sendall((head + body).encode())
+        eventually(lambda: b"newValue" in stream.recv(4096))
+        eventually(lambda: process.cpu_percent(0.5) < 5)
+        assert node.stop() == 0
+    assert "ERROR" not in node.printed()
 
 
 def test_a_file_in_the_inbox_is_not_blamed_for_a_failed_commit(start_hub, tmp_path, monkeypatch):

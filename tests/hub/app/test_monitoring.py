@@ -88,6 +88,7 @@ def test_the_figures_outlive_the_database(hub, admin, monkeypatch, tmp_path):
     assert (found["refhub_database_up"], "refhub_journal_lag_entries" in found) == (0, False)
     printed = Command(tmp_path)("status", "--url", hub.url, "--key", admin.key, status=1)
     assert "does not answer" in printed
+    assert "Last delivery   unknown" in printed
 
 
 def test_a_failure_is_found_in_the_log_by_its_request_id(admin, monkeypatch, log):

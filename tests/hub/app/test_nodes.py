@@ -64,7 +64,10 @@ def test_two_processes_serve_as_one_hub_and_ride_out_a_database_restart(
     assert len(one.admin.nodes("apiKeys", "id")) == 1
     one.open_for_business()
     list_instruments(two)
-    maker = one.user("QUOTE_MAKER")
+    maker, added = (
+        one.user("QUOTE_MAKER"),
+        one.admin.nodes("securityChanges", "cursor")[0]["cursor"],
+    )
 
     with over_socket(on(two, maker), 'quotes(codes: ["AAA"]) { bid }') as bids:
         assert next(bids) == {"bid": None}
@@ -77,7 +80,13 @@ def test_two_processes_serve_as_one_hub_and_ride_out_a_database_restart(
         assert best(on(two, maker)) == ("10", None)
         assert maker.refused("quotePost", f"input: {terms(price=99)}").startswith("UNAVAILABLE")
         assert maker.refusal("{ quoteEvents { totalCount } }").startswith("UNAVAILABLE")
-        database.start()
+        for path in ("/backup", "/results", "/results?lang=en", "/auctions/notices"):
+            assert one.admin.http("GET", path).status_code == 503
+        with over_socket(
+            two.admin, f'securityChanges(after: "{added}") {{ securityId }}'
+        ) as missed:
+            database.start()
+            assert next(missed) == {"securityId": "2"}
         eventually(lambda: health(one) == health(two) == (200, "ready"))
 
         post(maker, price=11)
@@ -156,14 +165,19 @@ def test_a_node_is_not_ready_while_behind(hub, other):
     eventually(lambda: health(other) == (200, "ready"))
 
 
-def test_a_node_stops_writing_if_the_database_goes_back_in_time(hub):
+def test_a_node_stops_writing_if_the_database_goes_back_in_time(hub, tmp_path, caplog):
     hub.user()
     with psycopg.connect(hub.settings.database_url) as connection:
         connection.execute("DELETE FROM journal WHERE number = (SELECT max(number) FROM journal)")
     eventually(lambda: health(hub) == (503, "diverged"))
-    assert hub.admin.refused("organisationCreate", 'input: {name: "X", roles: []}').startswith(
-        "UNAVAILABLE"
+    refusal = hub.admin.refused("organisationCreate", 'input: {name: "X", roles: []}')
+    assert refusal.startswith("UNAVAILABLE")
+    assert "needs a restart" in refusal
+    assert "refhub_diverged 1" in hub.admin.http("GET", "/metrics").text
+    assert "diverged" in Command(tmp_path)(
+        "status", "--url", hub.url, "--key", hub.admin.key, status=1
     )
+    assert caplog.text.count("This node has diverged") == 1
 
 
 def test_a_job_runs_on_one_node_and_another_takes_over_when_that_one_is_killed(

@@ -11,7 +11,7 @@ from typing import Any
 _SWITCH_SECONDS = 0.0001
 _BRIEF_COLLECTIONS_ONLY = 700, 10, 2**31 - 1
 # In collections of the middle generation, each of which takes in some 7,000 objects.
-_WORTH_FREEZING = 20
+_WORTH_FREEZING = 10
 
 
 class _Interpreter:

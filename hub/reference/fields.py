@@ -113,8 +113,13 @@ def checked(subject: Subject, values: Values) -> Values:
     return canonical
 
 
-def encode(values: Values) -> Values:
-    return {k: _stored_text(v) if type(v) in _AS_TEXT else v for k, v in values.items()}
+def as_stored(subject: Subject, values: Values) -> Values:
+    """Exactly what `decode` will make of them, once they have been stored as JSON."""
+    decoders = _decoders(subject, tuple(values))
+    return {
+        k: v if v is None else decoders[k](_stored_text(v) if type(v) in _AS_TEXT else v)
+        for k, v in values.items()
+    }
 
 
 def decode(subject: Subject, stored: Values) -> Values:

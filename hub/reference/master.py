@@ -6,9 +6,8 @@ writer adds more.
 """
 
 from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import date, datetime
 from functools import lru_cache, partial
 from typing import Any, cast
@@ -16,6 +15,7 @@ from typing import Any, cast
 from hub.basics.bulk import bulk_work
 from hub.basics.errors import NotFound
 from hub.basics.text import skeleton
+from hub.reference.editions import NO_DOSSIER, Dossiers, NextEdition
 from hub.reference.fields import MERGED_INTO, SOURCE_KEY, split_venue
 from hub.reference.records import Issuer, Security
 from hub.reference.statements import Statement
@@ -34,34 +34,21 @@ class Index:
         self._ids: dict[Hashable, list[int]] = {}
 
     def __getitem__(self, value: Any) -> list[int]:
-        ids = self._ids.get(self._normalise(value), ())
-        return list(dict.fromkeys(ids) if len(ids) > 1 else ids)
+        ids = self._ids and self._ids.get(self._normalise(value))
+        return list(dict.fromkeys(ids) if len(ids) > 1 else ids) if ids else []
 
     def add(self, value: Any, subject_id: int) -> None:
         self._ids.setdefault(self._normalise(value), []).append(subject_id)
 
 
 @dataclass(slots=True)
-class _Dossier:
-    statements: tuple[Statement, ...] = ()
-    timeline: tuple[Any, ...] = ()
-    # The timeline is right for this edition and all later ones.
-    edition: int = 0
-
-
-_EMPTY = _Dossier()
-
-
-@dataclass(slots=True)
-class _Edition:
+class _Prepared:
     """What some new statements change, worked out but not yet shown to readers."""
 
-    dossiers: dict[Subject, dict[int, _Dossier]] = field(
-        default_factory=lambda: {subject: {} for subject in Subject}
-    )
-    learnt_at: list[datetime] = field(default_factory=list)
-    # The statements that a decision made, with their subjects.
-    decided: list[tuple[Subject, int, Statement]] = field(default_factory=list)
+    dossiers: Dossiers
+    learnt_at: list[datetime]
+    # The statements that a decision or a merger made.
+    decided: list[Statement]
 
 
 class Master(Projection):
@@ -90,11 +77,11 @@ class Master(Projection):
             (Subject.ISSUER, "inn"): self.issuers_by_inn,
             (Subject.ISSUER, "full_name"): self.issuers_by_name,
         }
-        self._dossiers: dict[Subject, dict[int, _Dossier]] = {each: {} for each in Subject}
+        self._dossiers: Dossiers = {each: {} for each in Subject}
         # Each statement that a correction made: its number, its date and its subject.
         self._corrections: list[tuple[int, date, Subject, int]] = []
         self._learnt_at: list[datetime] = []
-        self._next: _Edition | None = None
+        self._next: _Prepared | None = None
         # The rows of one file have few distinct sets of keys.
         self._indexes_of = lru_cache(maxsize=1024)(self._find_indexes)
 
@@ -105,16 +92,25 @@ class Master(Projection):
             StoredStatement: self._apply_statements,
         }
 
-    def prepare(self, written: Written) -> None:
-        if StoredStatement in written:
+    def prepare(self, written: Written, workings: object) -> None:
+        if rows := cast(list[StoredStatement], written.get(StoredStatement)):
             with bulk_work(lasting=True):
-                rows = cast(list[StoredStatement], written[StoredStatement])
-                self._next = self._next_edition(rows)
+                # A draft serves only if no other statements share its commit.
+                if isinstance(workings, NextEdition) and len(workings.added) == len(rows):
+                    self._next = self._prepared(workings)
+                else:
+                    self._next = self._prepared(self.next_edition(rows))
 
     def restore(self, reader: Reader) -> None:
         self._apply_loads(reader.rows(Load))
         self._apply_decisions(reader.rows(Decision))
-        self._publish(self._next_edition(reader.each(StoredStatement)))
+        self._publish(self._prepared(self.next_edition(reader.each(StoredStatement))))
+
+    def next_edition(self, rows: Iterable[StoredStatement] = ()) -> NextEdition:
+        new = NextEdition(self.assembler, self._dossiers, self.by_issuer.__getitem__)
+        for row in rows:
+            new.add(Statement.of(row))
+        return new
 
     def edition_at(self, known_at: datetime | None) -> int:
         if known_at is None:
@@ -141,19 +137,19 @@ class Master(Projection):
         return range(1, len(self._dossiers[subject]) + 1)
 
     def statements(self, subject: Subject, subject_id: int, edition: int) -> Sequence[Statement]:
-        statements = self._dossiers[subject].get(subject_id, _EMPTY).statements
+        statements = self._dossiers[subject].get(subject_id, NO_DOSSIER).statements
         if statements and statements[-1].number > edition:
             return [each for each in statements if each.number <= edition]
         return statements
 
     def issuer_timeline(self, issuer_id: int, edition: int) -> Sequence[Issuer]:
-        dossier = self._dossiers[Subject.ISSUER].get(issuer_id, _EMPTY)
+        dossier = self._dossiers[Subject.ISSUER].get(issuer_id, NO_DOSSIER)
         if dossier.edition <= edition:
             return dossier.timeline
         return self.assembler.issuer(issuer_id, self.statements(Subject.ISSUER, issuer_id, edition))
 
     def security_timeline(self, security_id: int, edition: int) -> Sequence[Security]:
-        dossier = self._dossiers[Subject.SECURITY].get(security_id, _EMPTY)
+        dossier = self._dossiers[Subject.SECURITY].get(security_id, NO_DOSSIER)
         if dossier.edition <= edition:
             return dossier.timeline
         statements = self.statements(Subject.SECURITY, security_id, edition)
@@ -163,7 +159,7 @@ class Master(Projection):
     def securities_on(self, ids: Iterable[int], day: date, edition: int) -> Iterator[Security]:
         dossier_of = self._dossiers[Subject.SECURITY].get
         for security_id in ids:
-            dossier = dossier_of(security_id, _EMPTY)
+            dossier = dossier_of(security_id, NO_DOSSIER)
             timeline = dossier.timeline
             # Most often it is the latest version that is wanted.
             if timeline and dossier.edition <= edition and timeline[-1].since <= day:
@@ -211,41 +207,20 @@ class Master(Projection):
         edition, self._next = self._next, None
         self._publish(edition)
 
-    def _next_edition(self, rows: Iterable[StoredStatement]) -> _Edition:
+    def _prepared(self, new: NextEdition) -> _Prepared:
         """Only the indexes change as yet, and they name no more than candidates."""
-        new = _Edition()
-        news: dict[Subject, defaultdict[int, list[Statement]]] = {
-            subject: defaultdict(list) for subject in Subject
-        }
-        for row in rows:
-            statement = Statement.of(row)
-            news[row.subject][row.subject_id].append(statement)
-            self._index(row.subject, row.subject_id, statement)
-            new.learnt_at.append(statement.known_at)
-            if statement.decision_id or MERGED_INTO in statement.values:
-                new.decided.append((row.subject, row.subject_id, statement))
-        number = self.edition + len(new.learnt_at)
+        dossiers = new.conclude(self.edition + len(new.added))
+        for statement in new.added:
+            self._index(statement)
+        return _Prepared(
+            dossiers,
+            [each.known_at for each in new.added],
+            [each for each in new.added if each.decision_id or MERGED_INTO in each.values],
+        )
 
-        def file(subject: Subject, assemble: Callable[..., tuple[Any, ...]]) -> None:
-            known, filed = self._dossiers[subject], new.dossiers[subject]
-            for subject_id in list(news[subject]):
-                added = news[subject].pop(subject_id)
-                statements = (*known.get(subject_id, _EMPTY).statements, *added)
-                filed[subject_id] = _Dossier(statements, assemble(subject_id, statements), number)
-
-        def issuer_timeline(issuer_id: int) -> Sequence[Issuer]:
-            dossier = new.dossiers[Subject.ISSUER].get(issuer_id)
-            return dossier.timeline if dossier else self.issuer_timeline(issuer_id, self.edition)
-
-        file(Subject.ISSUER, self.assembler.issuer)
-        for issuer_id in new.dossiers[Subject.ISSUER]:
-            for security_id in self.by_issuer[issuer_id]:
-                news[Subject.SECURITY].setdefault(security_id, [])
-        file(Subject.SECURITY, partial(self.assembler.security, issuers=issuer_timeline))
-        return new
-
-    def _publish(self, new: _Edition) -> None:
-        for subject, subject_id, statement in new.decided:
+    def _publish(self, new: _Prepared) -> None:
+        for statement in new.decided:
+            subject, subject_id = statement.subject, statement.subject_id
             if into := statement.values.get(MERGED_INTO):
                 self._by_survivor.add((subject, int(into)), subject_id)
             decision = self.decisions.get(statement.decision_id or 0)
@@ -258,8 +233,8 @@ class Master(Projection):
             self._dossiers[subject].update(dossiers)
         self.edition = len(self._learnt_at)
 
-    def _index(self, subject: Subject, subject_id: int, statement: Statement) -> None:
-        values = statement.values
+    def _index(self, statement: Statement) -> None:
+        subject, subject_id, values = statement.subject, statement.subject_id, statement.values
         if own_id := values.get(SOURCE_KEY):
             by_key = self.by_key if subject is Subject.SECURITY else self.issuers_by_key
             by_key.add((statement.source, own_id), subject_id)

@@ -13,12 +13,15 @@ from operator import attrgetter
 from hub.reference.fields import MERGED_INTO, Values, decode
 from hub.reference.sources import Source
 from hub.reference.tables import StoredStatement
+from hub.reference.vocabulary import Subject
 
 
 @dataclass(slots=True)
 class Statement:
     number: int
     known_at: datetime
+    subject: Subject
+    subject_id: int
     source: Source
     effective_on: date
     values: Values
@@ -32,6 +35,8 @@ class Statement:
         return cls(
             row.number,
             row.recorded_at,
+            row.subject,
+            row.subject_id,
             row.source,
             row.effective_on,
             decode(row.subject, row.stated) if values is None else values,

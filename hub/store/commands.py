@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar, cast
 
 from hub.basics.clock import business_date
 from hub.store.journal import JournalEntry
-from hub.store.memory import Memory, Written
+from hub.store.memory import Memory, Workings, Written
 from hub.store.reader import Reader
 from hub.store.rows import Row
 
@@ -42,6 +42,7 @@ class Work:
         self.today = business_date(now)
         self.actor = actor
         self.written: Written = {}
+        self.workings: Workings = {}
         self._last_numbers = last_numbers
         self._entry = self.next_number(JournalEntry)
 
@@ -56,7 +57,9 @@ class Work:
     def add(self, row: R) -> R:
         model = type(row)
         # Past pydantic's __setattr__, which would cost more than building the row did.
-        row.__dict__.update(number=self.next_number(model), entry=self._entry, recorded_at=self.now)
+        fields = row.__dict__
+        fields["number"] = self.next_number(model)
+        fields["entry"], fields["recorded_at"] = self._entry, self.now
         self.written.setdefault(model, []).append(row)
         return row
 

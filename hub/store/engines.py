@@ -4,8 +4,9 @@ import secrets
 import shutil
 import zlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -39,7 +40,6 @@ _SESSION = (
 )
 # PostgreSQL's classes: connection, resources, shutdown and I/O; and a server that is read-only.
 _OUTAGE_STATES = ("08", "53", "57P", "58", "25006")
-_WORTH_RELEASING = 32 * 1024 * 1024
 _ARROW_TYPES: tuple[tuple[type[Any], Any], ...] = (
     (types.Integer, pyarrow.int64()),
     (types.String, pyarrow.large_string()),
@@ -93,9 +93,6 @@ class Engine(ABC):
         if connection.exec_driver_sql(tables).first():
             raise Conflict(f"The database {self} is not empty. Restore into a new one.")
 
-    def release_memory(self) -> None:  # noqa: B027 (only one engine holds any)
-        """Gives back what the inserts of a transaction held until it ended."""
-
     def try_to_hold(self, name: str) -> Callable[[], None] | None:
         """What releases the named lock, or None if another node holds it."""
         return lambda: None
@@ -121,7 +118,6 @@ class DuckDB(Engine):
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._held_bytes = 0
         self.pool = self._engine(**_POOL)
 
     def __str__(self) -> str:
@@ -141,22 +137,18 @@ class DuckDB(Engine):
         """DuckDB's own file lock admits one process, and a process has one writer."""
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
+        cells = _cells(table, rows, json_bytes)
         batch = pyarrow.table(
-            {c.name: pyarrow.array(_cells(c, rows, json_bytes), _arrow_type(c)) for c in table.c}
+            {c.name: pyarrow.array(cells[c.name], _arrow_type(c)) for c in table.c}
         )
         self.insert_arrow(connection, table.name, batch)
-        self._held_bytes += batch.get_total_buffer_size()
-
-    def release_memory(self) -> None:
-        if self._held_bytes > _WORTH_RELEASING:
-            self._held_bytes = 0
-            pyarrow.default_memory_pool().release_unused()
 
     def insert_arrow(self, connection: Connection, table_name: str, batch: pyarrow.Table) -> None:
-        driver = _driver(connection)
-        driver.register("batch", batch)
-        connection.exec_driver_sql(f'INSERT INTO "{table_name}" BY NAME SELECT * FROM batch')
-        driver.unregister("batch")
+        # Not through a registered view, whose data the transaction would hold until it ended.
+        with _inserting(connection, table_name) as driver:
+            in_order = driver.table(table_name).columns
+            assert len(in_order) == batch.num_columns
+            driver.from_arrow(batch.select(in_order)).insert_into(table_name)
 
     def fetch_arrow(self, connection: Connection, query: str, schema: pyarrow.Schema) -> Any:
         return _driver(connection).sql(query).to_arrow_table().cast(schema)
@@ -273,13 +265,23 @@ class PostgreSQL(Engine):
         return release if held else None
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
-        _copy(connection, table.name, {c.name: _cells(c, rows, to_json) for c in table.c})
+        _copy(connection, table.name, _cells(table, rows, to_json))
 
 
-def _copy(connection: Connection, table_name: str, columns: dict[str, list[Any]]) -> None:
+@contextmanager
+def _inserting(connection: Connection, table_name: str) -> Iterator[Any]:
+    """The driver's own connection, whose errors are raised as SQLAlchemy would raise them."""
+    try:
+        yield _driver(connection)
+    except connection.dialect.loaded_dbapi.Error as error:
+        raise DBAPIError(f"INSERT INTO {table_name}", None, error) from error
+
+
+def _copy(connection: Connection, table_name: str, columns: Mapping[str, Sequence[Any]]) -> None:
     names = ", ".join(f'"{name}"' for name in columns)
     with (
-        _driver(connection).cursor() as cursor,
+        _inserting(connection, table_name) as driver,
+        driver.cursor() as cursor,
         cursor.copy(f'COPY "{table_name}" ({names}) FROM STDIN') as copy,
     ):
         for cells in zip(*columns.values(), strict=True):
@@ -306,12 +308,15 @@ def _driver(connection: Connection) -> Any:
     return connection.connection.driver_connection
 
 
-def _cells(column: Column[Any], rows: Sequence[Row], as_json: Callable[[Any], Any]) -> list[Any]:
-    name = column.name
-    cells = [row.__dict__[name] for row in rows]
-    if isinstance(column.type, JsonText):
-        return list(map(as_json, cells))
-    return cells
+def _cells(
+    table: Table, rows: Sequence[Row], as_json: Callable[[Any], Any]
+) -> dict[str, Sequence[Any]]:
+    """By column."""
+    by_row = map(itemgetter(*table.c.keys()), map(vars, rows))
+    return {
+        column.name: list(map(as_json, cells)) if isinstance(column.type, JsonText) else cells
+        for column, cells in zip(table.c, zip(*by_row, strict=True), strict=True)
+    }
 
 
 def _arrow_type(column: Column[Any]) -> Any:

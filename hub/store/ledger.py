@@ -13,7 +13,7 @@ from hub.store import tails
 from hub.store.commands import THE_HUB, Actor, Command, Consequence, Work
 from hub.store.engines import Engine
 from hub.store.journal import JournalEntry
-from hub.store.memory import Memory, Written
+from hub.store.memory import Memory, Workings, Written
 from hub.store.reader import Reader
 from hub.store.receipts import decide_once
 from hub.store.rows import Row, stored_models, table_of
@@ -42,6 +42,7 @@ class Progress:
     last_numbers: dict[type[Row], int]
     last_recorded_at: datetime
     written: Written = field(default_factory=dict)
+    workings: Workings = field(default_factory=dict)
 
     def onward(self) -> "Progress":
         return Progress(dict(self.last_numbers), self.last_recorded_at)
@@ -102,7 +103,7 @@ class Ledger:
             if first <= last:
                 missed = model.columns().number.between(first, last)
                 progress.written[model] = reader.rows(model, missed)
-        self._memory.prepare(progress.written)
+        self._memory.prepare(progress.written, progress.workings)
         return progress
 
     def carry_out(
@@ -133,8 +134,7 @@ class Ledger:
 
     def commit(self, connection: Connection, progress: Progress) -> None:
         connection.commit()
-        self._engine.release_memory()
-        self._memory.prepare(progress.written)
+        self._memory.prepare(progress.written, progress.workings)
 
     def finish(self, connection: Connection, written: Written) -> None:
         connection.close()
@@ -154,6 +154,7 @@ class Ledger:
         if work.written and not request.rehearsal:
             work.add(_journal_entry(request, work.written))
             progress.last_recorded_at = now
+            progress.workings |= work.workings
             for model, rows in work.written.items():
                 progress.written.setdefault(model, []).extend(rows)
                 progress.last_numbers[model] = rows[-1].number

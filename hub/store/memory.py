@@ -9,6 +9,8 @@ from hub.store.rows import Row
 
 Appliers = Mapping[type[Row], Callable[[Sequence[Any]], None]]
 Written = dict[type[Row], list[Row]]
+# What a command has worked out already that a projection would work out from its rows.
+Workings = dict[type["Projection"], object]
 
 
 class Projection(ABC):
@@ -21,8 +23,11 @@ class Projection(ABC):
         One may keep the rows, but not the list that they came in.
         """
 
-    def prepare(self, written: Written) -> None:  # noqa: B027 (most have nothing to prepare)
-        """Slow work on rows about to be applied, off the event loop. No reader may notice it."""
+    def prepare(self, written: Written, workings: object) -> None:  # noqa: B027 (few need it)
+        """Slow work on rows about to be applied, off the event loop. No reader may notice it.
+
+        `workings` are None unless a command of this node's left some for this projection.
+        """
 
     def restore(self, reader: Reader) -> None:
         for model, apply in self.appliers().items():
@@ -44,9 +49,9 @@ class Memory:
         for projection in self._projections.values():
             projection.restore(reader)
 
-    def prepare(self, written: Written) -> None:
-        for projection in self._projections.values():
-            projection.prepare(written)
+    def prepare(self, written: Written, workings: Workings) -> None:
+        for kind, projection in self._projections.items():
+            projection.prepare(written, workings.pop(kind, None))
 
     def apply(self, written: Written) -> None:
         for projection in self._projections.values():

@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 MAX_CELL_LENGTH = 32_767
 _NO_VALUE = {"null", "n/a", "#n/a", "#н/д", "nan", "none", "-", "–", "—"}
+_LONGEST_NO_VALUE = max(map(len, _NO_VALUE))
 _TEXT_FORMULA = re.compile(r'="(.*)"')
 _TOTAL = re.compile(r"(total|итого|всего)(:| |$)", re.IGNORECASE)
 _FIGURE = re.compile(r"[\W\d]")
@@ -39,22 +40,14 @@ class Row:
     def text(self, column: str, parse: Callable[[str], T]) -> T | None:
         """For names and symbols, where `NULL` or `NA` is as good a value as any."""
         cell = self.cells.get(column)
-        try:
-            if cell and "\ufffd" in cell:
-                raise InvalidInput("A character was lost when the file was saved.")
-            if cell and cell[0] == "#":
-                refuse_if_an_error(cell)
-            if cell and "E+" in cell:
-                written_out(cell)
-                if isinstance(value := parse(cell), str):
-                    refuse_if_made_a_number(value)
-            return parse(cell) if cell else None
-        except Refusal as refusal:
-            raise InvalidInput(refusal.message, column) from refusal
+        return _parsed(cell, column, parse) if cell else None
 
     def value(self, column: str, parse: Callable[[str], T]) -> T | None:
         """None for a blank cell, and for the words that exports write in place of one."""
-        return None if self.cells.get(column, "").lower() in _NO_VALUE else self.text(column, parse)
+        cell = self.cells.get(column)
+        if not cell or (len(cell) <= _LONGEST_NO_VALUE and cell.lower() in _NO_VALUE):
+            return None
+        return _parsed(cell, column, parse)
 
     def required(self, column: str, parse: Callable[[str], T]) -> T:
         value = self.text(column, parse)
@@ -165,6 +158,21 @@ class Table:
                 )
 
 
+def _parsed(cell: str, column: str, parse: Callable[[str], T]) -> T:
+    try:
+        if "\ufffd" in cell:
+            raise InvalidInput("A character was lost when the file was saved.")
+        if cell[0] == "#":
+            refuse_if_an_error(cell)
+        if "E+" in cell:
+            written_out(cell)
+            if isinstance(value := parse(cell), str):
+                refuse_if_made_a_number(value)
+        return parse(cell)
+    except Refusal as refusal:
+        raise InvalidInput(refusal.message, column) from refusal
+
+
 def _is_footer(record: Record, positions: dict[str, int], layout: Layout) -> bool:
     """Totals, or a cell or two of text. In a narrow table two cells could be a row."""
     filled = [cell.strip() for cell in record.cells if cell.strip()]
@@ -181,5 +189,5 @@ def _tidy_cell(cell: str) -> str:
     if isinstance(cell, Exact):
         return cell
     cell = tidy(cell)
-    formula = _TEXT_FORMULA.fullmatch(cell)
+    formula = "=" in cell and _TEXT_FORMULA.fullmatch(cell)
     return formula[1] if formula else cell

@@ -108,7 +108,6 @@ class _Loading:
             self._state(Subject.SECURITY, security_id, leaving)
         self._count(present, set(missing))
         self._record(coverage)
-        self._draft.discard()
         return report
 
     def _values(self, security_id: int, entry: Entry) -> Values:

@@ -36,11 +36,14 @@ class Entry:
     may_be_new: bool = True
     # A key, and the value that the source must have given it for this row to count.
     only_if: tuple[str, object] | None = None
+    _symbols: list[tuple[str, str]] | None = field(default=None, init=False, compare=False)
 
     def symbols(self) -> list[tuple[str, str]]:
-        """Each with its key, such as `SPB.symbol`."""
-        row = self.security
-        return [(key, row[key]) for key in _symbol_keys(tuple(row)) if row[key]]
+        """Each with its key, such as `SPB.symbol`. They are looked for once."""
+        if self._symbols is None:
+            row = self.security
+            self._symbols = [(key, row[key]) for key in _symbol_keys(tuple(row)) if row[key]]
+        return self._symbols
 
 
 @lru_cache(maxsize=1024)

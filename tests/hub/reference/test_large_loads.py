@@ -29,8 +29,8 @@ def test_a_load_shows_only_when_it_is_whole(hub, admin, monkeypatch):
     admin.load(listing(share("OLD")), "2026-01-01")
     prepare, prepared, go_on = Master.prepare, threading.Event(), threading.Event()
 
-    def prepare_and_wait(master, written):
-        prepare(master, written)
+    def prepare_and_wait(master, written, workings):
+        prepare(master, written, workings)
         if written:
             prepared.set()
             go_on.wait(30)

@@ -1,8 +1,10 @@
+import hashlib
 import io
 import json
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
+import pyarrow.parquet
 import pytest
 
 from hub.basics.errors import Conflict, InvalidInput
@@ -97,7 +99,15 @@ def swap_tables(members, manifest):
     manifest["tables"]["receipt"] = manifest["tables"]["journal"]
 
 
+def repeat_rows(members, manifest):
+    rows = pyarrow.parquet.read_table(io.BytesIO(members["journal.parquet"]))
+    pyarrow.parquet.write_table(pyarrow.concat_tables([rows, rows]), out := io.BytesIO())
+    members["journal.parquet"] = out.getvalue()
+    manifest["tables"]["journal"]["sha256"] = hashlib.sha256(out.getvalue()).hexdigest()
+
+
 DAMAGE = {
+    "Nothing was restored into .*(?i:duplicate key)": repeat_rows,
     "checksum": lambda members, _: members.update({"receipt.parquet": b"PAR1"}),
     "is missing": lambda members, _: members.pop("receipt.parquet"),
     "rows 1 to 7": lambda _, manifest: manifest["tables"]["receipt"].update(rows=7),

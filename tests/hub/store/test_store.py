@@ -65,7 +65,6 @@ def open_store(tmp_path, engine_name, new_database_url, clock, monkeypatch):
         sqlalchemy.Column("recorded_at", sqlalchemy.DateTime(timezone=True)),
         sqlalchemy.Column("name", sqlalchemy.Text),
         sqlalchemy.Column("amount", sqlalchemy.Numeric(38, 18)),
-        sqlalchemy.CheckConstraint("name <> 'poison'"),
     )
     # Lent to Coin for this test only, so that no other hub in the process looks for the table.
     holder = type("CoinTable", (), {"__table__": table})
@@ -76,7 +75,14 @@ def open_store(tmp_path, engine_name, new_database_url, clock, monkeypatch):
     async def opened():
         engine = PostgreSQL(url) if url else DuckDB(tmp_path / "test.duckdb")
         upgrade(engine)
-        table.create(engine.pool, checkfirst=True)
+        # As after migrations, the database's columns are not in the model's order.
+        backwards = [
+            sqlalchemy.Column(c.name, c.type, primary_key=c.primary_key, autoincrement=False)
+            for c in reversed(table.c.values())
+        ]
+        check = sqlalchemy.CheckConstraint("name <> 'poison'")
+        stored = sqlalchemy.Table("coin", sqlalchemy.MetaData(), *backwards, check)
+        stored.create(engine.pool, checkfirst=True)
         engine.close()
         async with Store.open(engine, [Purse()], clock) as store:
             store.commits = []

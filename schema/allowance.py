@@ -5,7 +5,6 @@ memory never waits, so no timer can stop it. So each field is counted, and looks
 """
 
 from time import monotonic
-from typing import Any
 
 from hub.basics.errors import LimitExceeded
 from schema.limits import Limits
@@ -32,7 +31,7 @@ class Allowance:
         if monotonic() > self._deadline:
             self.run_out_of_time()
         elif not is_introspection:
-            self._count(1)
+            self.count(1)
         else:
             self._introspected += 1
             if self._introspected > MAX_INTROSPECTED_FIELDS:
@@ -40,13 +39,6 @@ class Allowance:
                     f"Introspection gives at most {MAX_INTROSPECTED_FIELDS:,} fields at a time."
                 )
         return self.refusal is None
-
-    def count_planned(self, answer: Any) -> None:
-        """Only the top level of what a plan gave, since walking it would cost as much again."""
-        if type(answer) is dict:
-            self._count(len(answer))
-        elif type(answer) is list and answer and type(answer[0]) is dict:
-            self._count(len(answer) * len(answer[0]))
 
     def count_afresh(self) -> None:
         self._fields = 0
@@ -57,7 +49,7 @@ class Allowance:
             f"The query ran for over {seconds:g} seconds. Ask for less at a time."
         )
 
-    def _count(self, fields: int) -> None:
+    def count(self, fields: int) -> None:
         self._fields += fields
         if self._fields > (most := self._limits.max_query_cost_fields):
             self.refusal = LimitExceeded(

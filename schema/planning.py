@@ -4,7 +4,7 @@ The stock executor decides afresh how to resolve and complete each field of each
 is decided once for a document.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from graphql import (
     GraphQLEnumType,
@@ -22,9 +22,16 @@ from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext as St
 
 from schema.allowance import Allowance
 from schema.plans import Attribute, Plan, allowing_null, leaf_plan, list_plan, object_plan
+from schema.sizes import Size, fields_in, list_size, object_size
+
+
+class Planned(NamedTuple):
+    plan: Plan
+    size: Size
+
 
 # By a type and the nodes of a document that select from it. None where there can be no plan.
-Plans = dict[tuple[int, ...], Plan | None]
+Plans = dict[tuple[int, ...], Planned | None]
 
 # A plan is compiled and kept. Only aliases make a wider selection, and it is not worth that.
 _MAX_FIELDS = 128
@@ -61,10 +68,10 @@ class PlannedExecutor(StockExecutor):
     ) -> Any:
         if result is not None and field_details_list[0].node.selection_set:
             try:
-                if plan := self.plan(return_type, field_details_list):
-                    answer = plan(result)
+                if planned := self.plan(return_type, field_details_list):
+                    answer = planned.plan(result)
                     if self.allowance:
-                        self.allowance.count_planned(answer)
+                        self.allowance.count(fields_in(answer, planned.size))
                     return answer
             except Exception:
                 pass
@@ -91,29 +98,31 @@ class PlannedExecutor(StockExecutor):
         except GraphQLError:  # a directive was given a null
             return False
 
-    def plan(self, kind: GraphQLOutputType, fields: FieldDetailsList) -> Plan | None:
+    def plan(self, kind: GraphQLOutputType, fields: FieldDetailsList) -> Planned | None:
         """For any value but null."""
         key = (id(kind), *[id(field.node) for field in fields])
         if key not in self.plans:
             self.plans[key] = self._new_plan(get_nullable_type(kind), fields)
         return self.plans[key]
 
-    def _new_plan(self, kind: object, fields: FieldDetailsList) -> Plan | None:
+    def _new_plan(self, kind: object, fields: FieldDetailsList) -> Planned | None:
         if isinstance(kind, GraphQLScalarType | GraphQLEnumType):
-            return leaf_plan(kind)
+            return Planned(leaf_plan(kind), 0)
         if isinstance(kind, GraphQLList):
-            item = self.plan(kind.of_type, fields)
-            return item and list_plan(allowing_null(kind.of_type, item))
+            if not (item := self.plan(kind.of_type, fields)):
+                return None
+            return Planned(list_plan(allowing_null(kind.of_type, item.plan)), list_size(item.size))
         if isinstance(kind, GraphQLObjectType) and not kind.is_type_of:
             return self._object_plan(kind, fields)
         return None
 
-    def _object_plan(self, kind: GraphQLObjectType, fields: FieldDetailsList) -> Plan | None:
+    def _object_plan(self, kind: GraphQLObjectType, fields: FieldDetailsList) -> Planned | None:
         parts: dict[str, Attribute | str] = {}
+        sizes: dict[str, Size] = {}
         for key, subfields in self.collect_subfields(kind, fields).grouped_field_set.items():
             name = subfields[0].node.name.value
             if name == "__typename":
-                parts[key] = kind.name
+                parts[key], sizes[key] = kind.name, 0
                 continue
             field = kind.fields[name]
             definition = field.extensions.get("strawberry-definition")
@@ -121,7 +130,10 @@ class PlannedExecutor(StockExecutor):
             is_plain = getattr(field.resolve, "_is_default", False)
             if not (is_plain and definition and definition.is_basic_field):
                 return None
-            if not (plan := self.plan(field.type, subfields)):
+            if not (part := self.plan(field.type, subfields)):
                 return None
-            parts[key] = Attribute(definition.python_name, field.type, plan)
-        return object_plan(parts) if len(parts) <= _MAX_FIELDS else None
+            parts[key] = Attribute(definition.python_name, field.type, part.plan)
+            sizes[key] = part.size
+        if len(parts) > _MAX_FIELDS:
+            return None
+        return Planned(object_plan(parts), object_size(sizes))

@@ -33,6 +33,7 @@ from graphql.utilities.coerce_input_value import coerce_default_value
 from schema.allowance import Allowance
 from schema.planning import PlannedExecutor
 from schema.plans import Plan, Unusual, allowing_null
+from schema.sizes import Size, fields_in
 
 Variables = dict[str, Any]
 
@@ -65,6 +66,7 @@ class _Call:
     constants: Mapping[str, Any]
     uses: list[_Use]
     plan: Plan
+    size: Size
 
     def answer(self, context: object, variables: Variables) -> Any:
         arguments = {**self.constants}
@@ -110,7 +112,7 @@ class Shortcut:
             for key, call in self._calls.items():
                 if allowance.admits_field():
                     data[key] = call.answer(context, variables)
-                    allowance.count_planned(data[key])
+                    allowance.count(fields_in(data[key], call.size))
         except Exception:
             allowance.count_afresh()
             return None
@@ -123,7 +125,7 @@ def _call(
     node = fields[0].node
     # The root's own fields, which leaves out introspection's.
     field: GraphQLField | None = root.fields.get(node.name.value)
-    if not (field and field.resolve and (plan := executor.plan(field.type, fields))):
+    if not (field and field.resolve and (planned := executor.plan(field.type, fields))):
         raise Unusual
     constants, uses = get_argument_values(field, node, executor.variable_values), []
     for argument in node.arguments or ():
@@ -136,8 +138,8 @@ def _call(
                 constants[name] = default
         elif _holds_variable(argument.value):
             raise Unusual
-    path = Path(None, key, root.name)
-    return _Call(path, field.resolve, constants, uses, allowing_null(field.type, plan))
+    path, plan = Path(None, key, root.name), allowing_null(field.type, planned.plan)
+    return _Call(path, field.resolve, constants, uses, plan, planned.size)
 
 
 def _holds_variable(node: ValueNode) -> bool:

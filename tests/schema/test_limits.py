@@ -166,6 +166,29 @@ def test_lists_longer_than_their_cost_are_counted_as_they_run(start_hub):
         assert ("grew past the limit of 7 fields" in (fault(answer) or "")) == is_refused
 
 
+@pytest.mark.parametrize(
+    ("query", "fields"),
+    [
+        # Each has two listings, so that the cost of either query is less than its fields.
+        ("{ security(id: 1) { listings { venue trading { status } } } }", 1 + 1 + 2 * 3),
+        (
+            "{ securities(first: 2) { nodes { __typename listings { venue symbol } } } }",
+            1 + 1 + 2 * (2 + 2 * 2),
+        ),
+    ],
+    ids=["without an executor", "with one"],
+)
+def test_lists_deep_in_a_planned_answer_are_counted(start_hub, query, fields):
+    for limit, is_refused in ((fields, False), (fields - 1, True)):
+        admin = start_hub(max_query_cost_fields=limit).admin
+        for symbol in "AB":
+            listings = " ".join(f'{{venue: "{v}", symbol: "{symbol}"}}' for v in ("SPB", "MOEX"))
+            admin.do("securityCreate", f"input: {{kind: SHARE, listings: [{listings}]}}")
+        answer = everywhere(admin, query)
+        assert (answer["data"] is None) == is_refused
+        assert ("grew past the limit" in (fault(answer) or "")) == is_refused
+
+
 def is_plain(field):
     return is_leaf_type(get_named_type(field.type)) and not field.args
 

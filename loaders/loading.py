@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from hub.basics.bulk import bulk_work, let_go
+from hub.basics.bulk import bulk_work
 from hub.basics.errors import InvalidInput, blaming, shown
 from hub.basics.text import parse_text
 from hub.reference.filling import ApplyFillRules, are_rules_due
@@ -86,11 +86,6 @@ class Reading:
     def _table(self, table: Table) -> Loadable:
         if table.layout is price_centre.PRICES:
             return price_centre.ApplyPrices(table, self.options.as_of)
-        file = self._securities(table)
-        let_go(table.rows)
-        return file
-
-    def _securities(self, table: Table) -> SourceFile:
         if table.layout is own.TABLE:
             return own.read(table, self.home_venue, self.on_progress)
         source = (

@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from stdnum import isin as isins
 
+from hub.basics.bulk import drained
 from hub.basics.errors import InvalidInput, shown
 from hub.basics.text import fold
 from hub.reference.fields import Values, field_at
@@ -67,11 +68,15 @@ def add_entries(
     issuer_column: str,
     on_progress: OnProgress,
 ) -> SourceFile:
-    """`identifying` are the columns that could name a rejected row's security, the ISIN's first."""
+    """Uses up the table's rows.
+
+    `identifying` are the columns that could name a rejected row's security, the ISIN's first.
+    """
     file.notes += table.notes
     file.rejections += [Rejection(m.line, None, m.reason, m.fragments) for m in table.misfits]
-    for done, row in enumerate(table.rows):
-        on_progress("Reading", done, len(table.rows))
+    count = len(table.rows)
+    for done, row in enumerate(drained(table.rows)):
+        on_progress("Reading", done, count)
         try:
             file.entries.append(entry_of(row))
         except InvalidInput as fault:

@@ -5,7 +5,9 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 # The event loop waits this long for the interpreter, several times a request. Python's own is 5 ms.
 _SWITCH_SECONDS = 0.0001
@@ -74,3 +76,10 @@ def let_go(*collections: list[Any] | dict[Any, Any]) -> None:
         drop = each.pop if isinstance(each, list) else each.popitem
         while each:
             drop()
+
+
+def drained(items: list[T]) -> Iterator[T]:
+    """Empties the list as it goes, so that what is made of an item can take the item's room."""
+    items.reverse()
+    while items:
+        yield items.pop()

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from hub.basics.bulk import let_go
 from hub.basics.errors import InvalidInput, LimitExceeded
 from loaders.tabular import typed
 from loaders.tabular.decoding import decode
@@ -44,11 +43,9 @@ def table_of_text(text: str, layouts: Sequence[Layout]) -> Table:
         return table_of_records(typed.json_lines(text), layouts)
     layout, delimiter, header = _find_header(_header_candidates(text), layouts)
     body = "\n" * (header.line - 1) + text.split("\n", header.line - 1)[-1]
-    records = list(split(body, delimiter, len(header.cells)))[header.line :]
+    records = islice(split(body, delimiter, len(header.cells)), header.line, None)
     is_open = not text.rstrip(" ").endswith("\n")
-    table = Table.of(layout, header, records, delimiter, is_open)
-    let_go(records)
-    return table
+    return Table.of(layout, header, records, delimiter, is_open)
 
 
 def table_of_records(records: Sequence[Record], layouts: Sequence[Layout]) -> Table:

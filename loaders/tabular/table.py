@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TypeVar
 
+from hub.basics.bulk import drained
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
 from hub.basics.text import tidy
 from loaders.tabular.cells import (
@@ -96,7 +97,7 @@ class Table:
             table.open_last_line = filled[-1].line
         while filled and header.line and _is_footer(filled[-1], positions, layout):
             table.notes.insert(0, f"Line {filled.pop().line} was taken for a footer, and skipped.")
-        table._fill(header, positions, filled)
+        table._fill(header, positions, drained(filled))
         if not table.rows and not table.misfits:
             raise InvalidInput(f"The file has the header of {layout.name}, but no rows.")
         return table

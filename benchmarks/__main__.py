@@ -20,6 +20,7 @@ BENCHMARKS = {
     "load": bulk.loading,
     "report": bulk.report,
     "growth": bulk.growth,
+    "memory": bulk.memory,
     "busy": bulk.busy,
     "history": history.history,
 }

@@ -7,17 +7,21 @@ import time
 import zipfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from functools import partial
+from typing import TypeVar
 
 from lxml import etree
 
 from benchmarks import stock, wrk
 from benchmarks.figures import LONG_ROUNDS, ROUNDS, Failed, Figure, medians, percentile
 from benchmarks.reads import LOOKUP
-from benchmarks.servers import Server, hub_in, seconds_to_start
-from benchmarks.setting import FIRST_DAY, Setting, load
+from benchmarks.servers import Server, as_user, hub_in, seconds_to_start
+from benchmarks.setting import DAYS, FIRST_DAY, Setting, load
 from feeds.mfb30.files import XSD
 from hub.app.demo.securities import invent, listing_export
+
+T = TypeVar("T")
 
 _LOOKUP_INTERVAL = 0.01
 
@@ -72,15 +76,25 @@ def _seconds_to_validate(archive: bytes, securities: int) -> float:
     return seconds
 
 
-def report(setting: Setting) -> Iterator[Figure]:
-    server = setting.reader
-    before = peak = server.resident_megabytes()
+def _with_peak_megabytes(server: Server, work: Callable[[], T]) -> tuple[T, float]:
+    peak = server.resident_megabytes()
     with ThreadPoolExecutor(1) as thread:
-        archive = thread.submit(_full, server)
-        while not archive.done():
+        running = thread.submit(work)
+        while not running.done():
             peak = max(peak, server.resident_megabytes())
             time.sleep(0.01)
-    validate = partial(_seconds_to_validate, archive.result(), setting.size)
+    return running.result(), peak
+
+
+def _upload(admin: Server, export: bytes, day: date) -> None:
+    admin.http("POST", "/loads", params={"asOf": str(day), "partial": True}, content=export)
+
+
+def report(setting: Setting) -> Iterator[Figure]:
+    server = setting.reader
+    before = server.resident_megabytes()
+    archive, peak = _with_peak_megabytes(server, partial(_full, server))
+    validate = partial(_seconds_to_validate, archive, setting.size)
     seconds, validating = medians(LONG_ROUNDS, partial(_seconds_to_report, setting), validate)
     work = f"FULL report of {setting.size:,}, validated and zipped"
     yield Figure(work, seconds, "s", ("lxml, validating", validating), at_most=4)
@@ -102,8 +116,17 @@ def growth(setting: Setting) -> Iterator[Figure]:
             yield Figure(f"Growth: {work}", large, "s", (name, small), at_most=10)
         large, small = wrk.rates(setting.seconds, lookups(setting), lookups(tenth))
     yield Figure("Growth: lookups", large, "req/s", (name, small), at_least=0.9)
-    yield Figure("Resident, serving", setting.admin.resident_megabytes(), "MB", at_most=1000)
-    yield Figure("Resident, just after the load", setting.megabytes_after_load, "MB", at_most=1000)
+
+
+def memory(setting: Setting) -> Iterator[Figure]:
+    yield Figure("Resident, serving", setting.reader.resident_megabytes(), "MB", at_most=1000)
+    export = listing_export(setting.fictions)
+    with hub_in(setting.new_folder()) as admin:
+        peaks = [
+            _with_peak_megabytes(admin, partial(_upload, admin, export, day))[1] for day in DAYS[:3]
+        ]
+    yield Figure("Resident, at the peak of the first load", peaks[0], "MB", at_most=1000)
+    yield Figure("Resident, at the peak of two reloads", max(peaks[1:]), "MB", at_most=1000)
 
 
 def busy(setting: Setting) -> Iterator[Figure]:
@@ -122,9 +145,9 @@ def busy(setting: Setting) -> Iterator[Figure]:
     yield figure("report", setting.reader, partial(_full, setting.reader))
     with hub_in(setting.new_folder()) as admin:
         load(admin, known, FIRST_DAY)
-        options = {"asOf": str(FIRST_DAY), "partial": True}
-        upload = partial(admin.http, "POST", "/loads", params=options, content=listing_export(new))
-        yield figure("load", admin, upload)
+        reader, export = as_user(admin, "REFERENCE_READER"), listing_export(new)
+        yield figure("load", reader, partial(_upload, admin, export, DAYS[0]))
+        yield figure("reload", reader, partial(_upload, admin, export, DAYS[1]))
 
 
 def _p99_during(server: Server, isins: list[str], work: Callable[[], object]) -> float:

@@ -48,20 +48,15 @@ class Setting(ExitStack):
         return invent(self.size, FIRST_DAY)
 
     @cached_property
-    def _loaded(self) -> tuple[Path, float]:
+    def _loaded(self) -> Path:
         folder = self.new_folder()
         with hub_in(folder) as admin:
             load(admin, self.fictions, FIRST_DAY)
-            resident = admin.resident_megabytes()
             load(admin, renamed(self.fictions[::50], "NEW"), SECOND_DAY, partial=True)
-        return folder, resident
-
-    @property
-    def megabytes_after_load(self) -> float:
-        return self._loaded[1]
+        return folder
 
     def copy_of_data(self) -> Path:
-        return Path(shutil.copytree(self._loaded[0], self.new_folder(), dirs_exist_ok=True))
+        return Path(shutil.copytree(self._loaded, self.new_folder(), dirs_exist_ok=True))
 
     @cached_property
     def admin(self) -> Server:

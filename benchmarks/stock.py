@@ -84,10 +84,10 @@ def application(engine: sqlalchemy.Engine) -> GraphQL[None, None]:
     @strawberry.type
     class Mutation:
         @strawberry.mutation
-        async def quote_post(self, input: QuoteInput) -> Quote:
-            """Commits, and tells nobody."""
+        def quote_post(self, input: QuoteInput) -> Quote:
+            """Commits, and tells nobody. This is quicker on the event loop than on threads."""
             number = next(ids)
-            await asyncio.to_thread(commit, engine, QuoteRow(id=number, **vars(input)))
+            commit(engine, QuoteRow(id=number, **vars(input)))
             return Quote(id=strawberry.ID(str(number)))
 
         @strawberry.mutation

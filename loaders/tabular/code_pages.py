@@ -24,6 +24,8 @@ _MARGIN = 9
 # A reading dearer than this is no better than noise.
 _NOISE, _NOISE_A_BYTE = 12, 5.5
 _MAX_RUNS, _MAX_DISTINCT_RUNS = 200_000, 500
+_BYTES_SEARCHED = 1 << 18
+_HIGH_RUN = re.compile(rb"[\x80-\xff]{1,64}")
 
 # In a thousand letters of Russian.
 _LETTERS = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
@@ -83,13 +85,18 @@ def _doubt(data: bytes, *pages: str) -> str:
 
 
 def _high_runs(data: bytes) -> Iterator[re.Match[bytes]]:
-    return islice(re.finditer(rb"[\x80-\xff]{1,64}", data), _MAX_RUNS)
+    """Some lines at a time, since no other thread runs during one search."""
+    start = 0
+    while start < len(data):
+        end = data.find(b"\n", start + _BYTES_SEARCHED) + 1 or len(data)
+        yield from _HIGH_RUN.finditer(data, start, end)
+        start = end
 
 
 def _runs_in(data: bytes) -> list[_Run]:
     """Each once: a word on every row is no more evidence than on one."""
     runs: dict[bytes, _Run] = {}
-    for found in _high_runs(data):
+    for found in islice(_high_runs(data), _MAX_RUNS):
         if found[0] in runs:
             continue
         start, end = found.span()

@@ -25,6 +25,11 @@ def test_a_few_russian_words_are_enough(page):
     assert "misread" not in {outcome(name, page) for name in ("ВТБ", "Яндекс", "ао", "Я")}
 
 
+@pytest.mark.parametrize("page", PAGES)
+def test_the_only_russian_words_may_come_late_in_a_large_file(page):
+    assert outcome("Сбербанк России", page, prolog="plain;text\n" * 100_000) == "read"
+
+
 @pytest.mark.parametrize("name", ["1\xa0000", "«Apple»", "Moody’s", "Банк ВТБ №1"])
 def test_typography_in_cp1251(name):
     assert outcome(name, "cp1251") == "read"

@@ -7,7 +7,6 @@ import time
 import zipfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from datetime import date
 from functools import partial
 from typing import TypeVar
 
@@ -17,7 +16,7 @@ from benchmarks import stock, wrk
 from benchmarks.figures import LONG_ROUNDS, ROUNDS, Failed, Figure, medians, percentile
 from benchmarks.reads import LOOKUP
 from benchmarks.servers import Server, as_user, hub_in, seconds_to_start
-from benchmarks.setting import DAYS, FIRST_DAY, Setting, load
+from benchmarks.setting import DAYS, FIRST_DAY, Setting, load, upload
 from feeds.mfb30.files import XSD
 from hub.app.demo.securities import invent, listing_export
 
@@ -86,10 +85,6 @@ def _with_peak_megabytes(server: Server, work: Callable[[], T]) -> tuple[T, floa
     return running.result(), peak
 
 
-def _upload(admin: Server, export: bytes, day: date) -> None:
-    admin.http("POST", "/loads", params={"asOf": str(day), "partial": True}, content=export)
-
-
 def report(setting: Setting) -> Iterator[Figure]:
     server = setting.reader
     before = server.resident_megabytes()
@@ -123,7 +118,7 @@ def memory(setting: Setting) -> Iterator[Figure]:
     export = listing_export(setting.fictions)
     with hub_in(setting.new_folder()) as admin:
         peaks = [
-            _with_peak_megabytes(admin, partial(_upload, admin, export, day))[1] for day in DAYS[:3]
+            _with_peak_megabytes(admin, partial(upload, admin, export, day))[1] for day in DAYS[:3]
         ]
     yield Figure("Resident, at the peak of the first load", peaks[0], "MB", at_most=1000)
     yield Figure("Resident, at the peak of two reloads", max(peaks[1:]), "MB", at_most=1000)
@@ -146,8 +141,8 @@ def busy(setting: Setting) -> Iterator[Figure]:
     with hub_in(setting.new_folder()) as admin:
         load(admin, known, FIRST_DAY)
         reader, export = as_user(admin, "REFERENCE_READER"), listing_export(new)
-        yield figure("load", reader, partial(_upload, admin, export, DAYS[0]))
-        yield figure("reload", reader, partial(_upload, admin, export, DAYS[1]))
+        yield figure("load", reader, partial(upload, admin, export, DAYS[0]))
+        yield figure("reload", reader, partial(upload, admin, export, DAYS[1]))
 
 
 def _p99_during(server: Server, isins: list[str], work: Callable[[], object]) -> float:

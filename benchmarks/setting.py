@@ -21,11 +21,19 @@ DAYS = [FIRST_DAY + timedelta(days=n) for n in range(700)]
 FIELDS = "id isin symbol kind status faceValue faceValueCurrency issuer { fullName inn country }"
 
 
+def upload(admin: Server, export: bytes, day: date, partial: bool = True) -> Any:
+    """The load's report."""
+    options = {"asOf": str(day), "partial": partial}
+    report = admin.http("POST", "/loads", params=options, content=export).json()
+    if report["rejected"] or report["held"]:
+        raise Failed(f"The list was not taken whole: {str(report)[:500]}")
+    return report
+
+
 def load(admin: Server, fictions: Sequence[Fiction], day: date, partial: bool = False) -> float:
     """The seconds from the start of the upload to its answer."""
-    content, start = listing_export(fictions), time.perf_counter()
-    options = {"asOf": str(day), "partial": partial}
-    report = admin.http("POST", "/loads", params=options, content=content).json()
+    export, start = listing_export(fictions), time.perf_counter()
+    report = upload(admin, export, day, partial)
     if report["added"] + report["changed"] != len(fictions):
         raise Failed(f"Not every row was loaded: {str(report)[:500]}")
     return time.perf_counter() - start

@@ -3,18 +3,20 @@
 from collections.abc import Iterable, Iterator
 
 from feeds.tables import Cell, Column
-from hub.basics.text import camel_case
-from hub.reference.fields import fields_of, flatten
-from hub.reference.records import Issuer, Listing, Membership, Security, Underlying
+from hub.reference.fields import fields_of, flatten, public_name
+from hub.reference.records import Board, Issuer, Listing, Membership, Security, Underlying
 
-ID, ISSUER_ID, VENUE = "id", "issuer_id", "venue"
+ID, ISSUER_ID, VENUE, BOARD = "id", "issuer_id", "venue", "board"
 
 # Any other column keeps its English name in a Russian table.
 RUSSIAN = {
     ID: "Идентификатор",
     ISSUER_ID: "Идентификатор эмитента",
     VENUE: "Биржа",
+    BOARD: "Режим торгов",
     "kind": "Вид",
+    "name": "Название",
+    "short_name": "Краткое название",
     "symbol": "Код",
     "isin": "ISIN",
     "issuer.full_name": "Эмитент",
@@ -32,6 +34,7 @@ RUSSIAN = {
     "full_type": "Полное наименование вида",
     "fund_name": "Название фонда",
     "face_value": "Номинал",
+    "initial_face_value": "Первоначальный номинал",
     "face_value_currency": "Валюта номинала",
     "issue_volume": "Объём выпуска",
     "volume_outstanding": "В обращении",
@@ -71,21 +74,27 @@ OWN = {ID: int} | _types(
 )
 # Each of these is headed by its venue, as in `SPB.symbol`.
 OF_A_LISTING = _types(("", Listing), ("trading.", Membership))
+# And each of these by its venue and board, as in `MOEX.boards.TQBR.lot`.
+OF_A_BOARD = _types(("", Board))
 
 
 def heading(key: str, russian: bool = False) -> str:
-    return RUSSIAN[key] if russian and key in RUSSIAN else camel_case(key)
+    return RUSSIAN[key] if russian and key in RUSSIAN else _api_name(key)
+
+
+def _api_name(key: str) -> str:
+    name, venue = public_name(key)
+    return f"{venue}.{name}" if venue else name
 
 
 def securities_table(securities: Iterable[Security]) -> tuple[list[Column], Iterator[list[Cell]]]:
     securities = list(securities)
-    venues = sorted({listing.venue for each in securities for listing in each.listings})
-    first = {key: OWN[key] for key in (ID, "kind", "isin", "issuer.full_name")}
-    types = first | {f"{v}.{key}": kind for v in venues for key, kind in OF_A_LISTING.items()} | OWN
+    listings = [listing for each in securities for listing in each.listings]
+    venues = sorted({each.venue for each in listings})
+    boards = sorted({f"{each.venue}.boards.{b.code}" for each in listings for b in each.boards})
+    types = {key: OWN[key] for key in (ID, "kind", "isin", "issuer.full_name")}
+    types |= {f"{venue}.{key}": kind for venue in venues for key, kind in OF_A_LISTING.items()}
+    types |= OWN
+    types |= {f"{board}.{key}": kind for board in boards for key, kind in OF_A_BOARD.items()}
     rows = (list(map((flatten(each) | {ID: each.id}).get, types)) for each in securities)
-    return [Column(_venue_heading(key, venues), kind) for key, kind in types.items()], rows
-
-
-def _venue_heading(key: str, venues: list[str]) -> str:
-    venue, _, rest = key.partition(".")
-    return f"{venue}.{heading(rest)}" if venue in venues else heading(key)
+    return [Column(heading(key), kind) for key, kind in types.items()], rows

@@ -11,16 +11,18 @@ from feeds.mfb30.contents import entries_of
 from hub.basics.text import skeleton
 from hub.reference.duplicates import Twins, twins_among
 from hub.reference.fields import as_text, public_name
+from hub.reference.issuer_names import name_key
 from hub.reference.master import Master
+from hub.reference.opinions import Opinions
 from hub.reference.records import Issuer, Security
 from hub.reference.snapshot import Snapshot
 from hub.reference.sources import Source
-from hub.reference.statements import said_by
 from hub.reference.tables import LoadFinding
 from hub.reference.vocabulary import FindingKind, ListStatus, Subject
 
 # Each source words these in its own way.
-_FREE_TEXT = {"full_type"}
+_FREE_TEXT = {"full_type", "name", "short_name", "english_name"}
+_STANDING = (".status", ".excluded_on", ".traded")
 _SUCCESSION_DAYS = 92
 
 
@@ -28,6 +30,7 @@ _SUCCESSION_DAYS = 92
 class Opinion:
     source: Source
     value: str
+    since: date
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,19 +64,15 @@ def _disagreements(snapshot: Snapshot, record: Security | Issuer) -> Iterator[Fi
     is_security = isinstance(record, Security)
     subject = Subject.SECURITY if is_security else Subject.ISSUER
     statements = snapshot.master.statements(subject, record.id, snapshot.edition)
-    speakers = {each.source for each in statements} - {Source.RULE}
-    if len(speakers) < 2:
+    if len({each.source for each in statements} - {Source.RULE}) < 2:
         return
-    by_key = defaultdict(list)
-    for source in (each for each in snapshot.master.assembler.precedence if each in speakers):
-        for key, value in said_by(statements, source, snapshot.as_of).items():
-            if value is not None and key not in _FREE_TEXT and not key.startswith("note."):
-                by_key[key].append(Opinion(source, as_text(value) or ""))
-    for key, opinions in by_key.items():
-        spell = skeleton if key.endswith(("_name", "_number")) else str
+    for key, opinions in _opinions_by_key(
+        snapshot, Opinions.on(snapshot.as_of, statements)
+    ).items():
+        spell = name_key if key.endswith("_name") else skeleton if key.endswith("_number") else str
         if len({spell(each.value) for each in opinions}) > 1:
             field, venue = public_name(key)
-            said = "; ".join(f"{each.source} says {each.value}" for each in opinions)
+            said = "; ".join(f"{e.source} says {e.value} (since {e.since})" for e in opinions)
             yield Finding(
                 FindingKind.DISAGREEMENT,
                 f"{_name(record)}, {field}: {said}.",
@@ -83,6 +82,26 @@ def _disagreements(snapshot: Snapshot, record: Security | Issuer) -> Iterator[Fi
                 venue=venue,
                 opinions=opinions,
             )
+
+
+def _opinions_by_key(snapshot: Snapshot, opinions: Opinions) -> dict[str, list[Opinion]]:
+    """The winner first. A standing that its publisher has since changed is only history."""
+    by_key: defaultdict[str, list[Opinion]] = defaultdict(list)
+    for publisher in snapshot.master.assembler.precedence:
+        speakers = [each for each in publisher if each in opinions.said and each is not Source.RULE]
+        latest = opinions.of_publisher(publisher).origins if len(speakers) > 1 else {}
+        own: defaultdict[str, list[Opinion]] = defaultdict(list)
+        for source in speakers:
+            choice = opinions.of_source(source)
+            for key, value in choice.values.items():
+                if value is not None and key not in _FREE_TEXT and not key.startswith("note."):
+                    since = choice.origins[key].effective_on
+                    own[key].append(Opinion(source, as_text(value) or "", since))
+        for key, each in own.items():
+            winner = latest[key].source if key in latest else None
+            each.sort(key=lambda opinion: opinion.source is not winner)
+            by_key[key] += each[:1] if key.endswith(_STANDING) else each
+    return by_key
 
 
 def _name(record: Security | Issuer) -> str:
@@ -118,8 +137,27 @@ def _duplicates(snapshot: Snapshot, securities: Sequence[Security]) -> Iterator[
             pairs[first.id, twin.id] = message
     for (one, other), message in pairs.items():
         yield Finding(kind, message, other, other_id=one)
-    for one, other, message in twins(Subject.ISSUER, snapshot.issuers()):
+    issuers = {(one, other): text for one, other, text in twins(Subject.ISSUER, snapshot.issuers())}
+    for (one, other), message in (dict(_emptied_issuers(snapshot, securities)) | issuers).items():
         yield Finding(kind, message, issuer_id=other, other_id=one)
+
+
+def _emptied_issuers(
+    snapshot: Snapshot, securities: Sequence[Security]
+) -> Iterator[tuple[tuple[int, int], str]]:
+    """One with no INN whose every security is now another's may be that one, renamed or respelt."""
+    in_use = {each.issuer_id for each in securities}
+    for issuer in snapshot.issuers():
+        if issuer.id not in in_use and not issuer.inn:
+            named = snapshot.securities(snapshot.master.by_issuer[issuer.id])
+            heirs = {each.issuer.id: each.issuer for each in named if each.issuer}
+            for heir in heirs.values() if len(heirs) == 1 else ():
+                one, other = sorted((issuer.id, heir.id))
+                yield (
+                    (one, other),
+                    f"Issuers {one} and {other} may be one: every security that was given to "
+                    f"{issuer.full_name} belongs to {heir.full_name}.",
+                )
 
 
 def _successions(securities: Sequence[Security]) -> Iterator[Finding]:

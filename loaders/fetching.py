@@ -16,7 +16,6 @@ from hub.jobs.runner import Job, Runs
 from hub.reference.master import Master
 from hub.store.store import Store
 from loaders.iss.blocks import Blocks, from_csv
-from loaders.iss.securities import read_blocks
 from loaders.loading import LoadOptions, Reading, apply, find_iss_blocks
 from loaders.mapping import Mapping
 from loaders.markup import decode_text
@@ -108,13 +107,8 @@ class _Fetcher:
                 await self._add_later_pages(http, url, pages, blocks)
         if not blocks or len(pages) == 1:
             loadable = await asyncio.to_thread(reading.file, page)
-        elif self.options.mapping:
-            raise InvalidInput(
-                f"It is an ISS reply of {len(pages)} pages, and a mapping reads only one. "
-                "Remove the mapping. Nothing was loaded."
-            )
         else:
-            loadable = await asyncio.to_thread(read_blocks, blocks, reading.on_progress)
+            loadable = await asyncio.to_thread(reading.reply, blocks)
         report = await apply(store, self.source.name, pages, loadable, reading)
         if report.held:
             raise Conflict(report.held)

@@ -2,7 +2,6 @@
 
 import asyncio
 import hashlib
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -23,7 +22,7 @@ from loaders.iss import securities as iss
 from loaders.iss.blocks import Blocks
 from loaders.mapping import Mapping
 from loaders.tabular import typed
-from loaders.tabular.reading import is_binary_table, read_table, table_of_records, table_of_text
+from loaders.tabular.reading import is_binary_table, read_table, table_of_text
 from loaders.tabular.table import Table
 from loaders.unpacking import DEFAULT_MAX_UNPACKED_BYTES, unpack
 
@@ -57,22 +56,26 @@ class Reading:
 
     def file(self, data: bytes) -> Loadable:
         limit, mapping = self.options.max_unpacked_bytes, self.options.mapping
-        data = unpack(data, limit)
-        if mapping:
-            table = mapping.apply(read_table(data, [mapping.layout()], limit))
-            return own.read(table, self.home_venue, self.on_progress)
+        data, layouts = unpack(data, limit), [mapping.layout()] if mapping else _LAYOUTS
         if is_binary_table(data):
-            return self._table(read_table(data, _LAYOUTS, limit))
+            return self._table(read_table(data, layouts, limit))
         text = markup.decode_text(data)
         if (blocks := find_iss_blocks(text)) is not None:
-            return iss.read_blocks(blocks, self.on_progress)
-        if (root := markup.root_name(text)) is not None:
+            return self.reply(blocks)
+        if (root := markup.root_name(text)) is not None and not mapping:
             return self._xml(root, text)
-        if isinstance(objects := _find_json(text), list):
-            return self._table(
-                table_of_records(typed.object_records(enumerate(objects, 1)), _LAYOUTS)
-            )
-        return self._table(table_of_text(text, _LAYOUTS))
+        return self._table(table_of_text(text, layouts))
+
+    def reply(self, blocks: Blocks) -> SourceFile:
+        """An ISS reply, of one page or of several put together."""
+        if mapping := self.options.mapping:
+            table = mapping.apply(iss_blocks.table_in(blocks, mapping.layout()))
+            file = own.read(table, self.home_venue, self.on_progress)
+        else:
+            file = iss.read_blocks(blocks, self.on_progress)
+        file.dated = iss_blocks.date_of(blocks)
+        file.notes += iss_blocks.notes_on_paging(blocks)
+        return file
 
     def _xml(self, root: str, text: str) -> Loadable:
         if root == "RTS_DOC":
@@ -84,6 +87,8 @@ class Reading:
         raise InvalidInput(f"The file's layout is unknown: it is XML with the root {shown(root)}.")
 
     def _table(self, table: Table) -> Loadable:
+        if mapping := self.options.mapping:
+            return own.read(mapping.apply(table), self.home_venue, self.on_progress)
         if table.layout is price_centre.PRICES:
             return price_centre.ApplyPrices(table, self.options.as_of)
         if table.layout is own.TABLE:
@@ -99,21 +104,10 @@ class Reading:
         return file
 
 
-def _find_json(text: str) -> Any:
-    """None unless the text is one JSON value. Several, a line each, are JSON Lines."""
-    if not re.match(r"\s*[\[{]", text):
-        return None
-    start = text.lstrip()
-    first, _, rest = start.partition("\n")
-    is_lines = first.rstrip().endswith("}") and rest.lstrip().startswith("{")
-    is_json = start[:1] == "{" or (start[:1] == "[" and start[1:].lstrip()[:1] == "{")
-    return typed.parse_json(text) if is_json and not is_lines else None
-
-
 def find_iss_blocks(text: str) -> Blocks | None:
     if (root := markup.root_name(text)) is not None:
         return iss_blocks.from_xml(markup.parse(text)) if root == "document" else None
-    return iss_blocks.from_json(_find_json(text)) or iss_blocks.from_csv(text)
+    return iss_blocks.from_json(typed.find_json(text)) or iss_blocks.from_csv(text)
 
 
 async def load(
@@ -167,4 +161,6 @@ def described(report: LoadReport, name: str, options: LoadOptions) -> dict[str, 
     )
     heading = {"file": name, "id": report.load_id, "source": report.source, "asOf": report.as_of}
     outcome = {"dryRun": options.dry_run, "held": report.held}
-    return heading | outcome | counts | {"rejected": rejected, "gaps": gaps, "notes": report.notes}
+    columns = [{"heading": each, "field": field} for each, field in report.columns.items()]
+    remarks = {"rejected": rejected, "gaps": gaps, "notes": report.notes, "columns": columns}
+    return heading | outcome | counts | remarks

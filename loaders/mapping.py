@@ -6,7 +6,7 @@ from typing import Any
 
 from hub.basics.errors import InvalidInput, shown
 from hub.basics.text import fold, skeleton
-from loaders.own import column_of
+from loaders.own_columns import IDENTIFYING, column_of
 from loaders.tabular.layouts import Layout
 from loaders.tabular.table import Table
 from loaders.tabular.typed import as_cell
@@ -42,8 +42,10 @@ class Mapping:
         except AttributeError:
             raise _fault("each of its parts is a table of names") from None
         named = [*mapping.columns.values(), *mapping.constants]
-        if "kind" not in named or not mapping.columns or len(set(named)) < len(named):
-            raise _fault("it needs [columns], and must give `kind`, and no field twice")
+        if not mapping.columns or len(set(named)) < len(named):
+            raise _fault("it needs [columns], and must give no field twice")
+        if set(named).isdisjoint(("kind", *IDENTIFYING)):
+            raise _fault("it must give `kind` or, to update known securities, `isin`")
         return mapping
 
     def layout(self) -> Layout:

@@ -13,7 +13,8 @@ from hub.basics.identifiers import UNKNOWN_COUNTRY
 from hub.basics.money import parse_decimal
 from hub.basics.text import fold, tidy
 from hub.reference.fields import Values, field_at
-from hub.reference.loading.files import Entry, Rejection, SourceFile, WholeList
+from hub.reference.loading.files import Entry, Rejection, SourceFile
+from hub.reference.loading.whole_lists import SECTION, WholeList
 from hub.reference.sources import Source
 from hub.reference.vocabulary import (
     LEVEL_NAMES,
@@ -28,7 +29,6 @@ from loaders.markup import Element, elements, name_of
 from loaders.rows import Parser, checking, one_of
 from loaders.tabular.cells import parse_flag
 
-_SECTION = "note.section"
 _NO_OPINION = (ListStatus.NOT_LISTED, FaceValueStatus.UNKNOWN, UNKNOWN_COUNTRY)
 _READERS: dict[type, Parser] = {
     date: parse_date,
@@ -61,7 +61,7 @@ class _Part:
         self._fields = []
         for field in (*block.attributes, *block.elements):
             if field.paths != "id":
-                key = key_of(field.paths.split()[0])
+                key = key_of(field.stated_as)
                 parse = checking(key, _reader_of(field_at(subject, key).type), subject)
                 self._fields.append((field.name, key, parse, field in block.elements))
 
@@ -111,7 +111,7 @@ class _Reader:
             "BOND_DATA": _Part(fields.BOND_DATA, str),
         }
         self._listing = _Part(fields.LISTING, lambda path: path.replace("home", venue))
-        self.off_every_list = self._listing.read(None)[0] | {_SECTION: None}
+        self.off_every_list = self._listing.read(None)[0] | {SECTION: None}
 
     def entries(
         self, issuer: Element, root: Element, is_change: bool
@@ -143,7 +143,7 @@ class _Reader:
         with blaming("SecurityID"):
             entry = Entry(
                 element.sourceline,
-                values | lists | {_SECTION: section},
+                values | lists | {SECTION: section},
                 {},
                 prefix + _id(element.get("SecurityID", "")),
             )
@@ -158,12 +158,13 @@ class _Reader:
             entry.expected, entry.expected_of_issuer, entry.may_be_new = (
                 before,
                 issuer_before,
-                mode == "ADD",
+                # What was excluded before the sender knew of it comes as a DELETE.
+                mode == "ADD" or (mode == "DELETE" and ListStatus.EXCLUDED in lists.values()),
             )
             if mode == "DELETE" and not any(lists.values()):
                 # It has left this file. If another file has it now, that one's word stands.
                 entry.security |= self.off_every_list
-                entry.only_if, entry.expected, entry.issuer = (_SECTION, section), {}, {}
+                entry.only_if, entry.expected, entry.issuer = (SECTION, section), {}, {}
         return entry
 
 
@@ -191,10 +192,8 @@ def read(text: str, venue: str) -> SourceFile:
         raise InvalidInput("Its ReportMode is neither FULL nor CHANGE.")
     if not file.entries and not file.rejections:
         raise InvalidInput("The report holds no securities.")
-    sections = {entry.security[_SECTION] for entry in file.entries}
+    sections = {entry.security[SECTION] for entry in file.entries}
     if report.get("ReportMode") == "FULL" and len(sections) == 1:
         (section,) = sections
-        file.whole = WholeList(
-            f"{section} file", _SECTION, section, lambda day: reader.off_every_list
-        )
+        file.whole = WholeList.of_section(section)
     return file

@@ -3,18 +3,28 @@
 import re
 from contextlib import suppress
 from datetime import date
+from decimal import Decimal
 from functools import cache, partial
 
 from hub.basics.errors import InvalidInput, shown
 from hub.basics.identifiers import RUSSIA
+from hub.basics.money import parse_decimal
 from hub.basics.text import fold
 from hub.reference.fields import Values
 from hub.reference.lists import SecurityList
-from hub.reference.loading.files import Entry, OnProgress, SourceFile, WholeList
+from hub.reference.loading.files import Entry, OnProgress, Rejection, SourceFile
+from hub.reference.loading.whole_lists import WholeList
 from hub.reference.sources import Source
 from hub.reference.vocabulary import ListingLevel, ListKind, ReceiptType, SecurityKind, Subject
 from loaders.names import currency_code, find_country
-from loaders.rows import Columns, add_entries, checking, one_of, unless_placeholder
+from loaders.rows import (
+    Columns,
+    add_entries,
+    checking,
+    one_of,
+    unless_placeholder,
+    with_initial_face_value,
+)
 from loaders.tabular.cells import parse_flag, parse_inn_cell
 from loaders.tabular.layouts import Layout
 from loaders.tabular.table import Row, Table
@@ -26,13 +36,25 @@ _KEY, _ISSUER, _SYMBOL, _NUMBER = (
     "TRADE_CODE",
     "REGISTRY_NUMBER",
 )
-_DATES = ("DATESTAMP", "REGISTRY_DATE", "DECISION_DATE", "INCLUDE_DATE")
+_DATES = ("DATESTAMP", "REGISTRY_DATE", "DECISION_DATE", "INCLUDE_DATE", "OBLIGATION_PROGRAM_DATE")
+_CATEGORY, _HISTORY = "INSTRUMENT_CATEGORY", "LISTING_LEVEL_HIST"
+# A `+` is yes, and a blank is no.
+_MARKS = {
+    "SECURITY_HAS_DEFAULT": "has_default",
+    "SECURITY_HAS_TECH_DEFAULT": "has_technical_default",
+    "HAS_PROSPECTUS": "has_prospectus",
+    "HAS_RESTRICTION_CIRCULATION": "restricted",
+    "IS_CONCESSION_AGREEMENT": "of_concessionaire",
+    "IS_MORTGAGE_AGENT": "of_mortgage_agent",
+}
+_EARLY = ("EARLY_REPAYMENT", "EARLY_REDEMPTION")
+_PAGES = {"DISCLOSURE_PART_PAGE": "website", "DISCLOSURE_RF_INFO_PAGE": "disclosure_page"}
 
 LIST = Layout(
     "Moscow Exchange's list",
     (_KEY, "LIST_SECTION", "SUPERTYPE", _SYMBOL, "ISIN", _ISSUER),
     (
-        *(*_DATES, "INSTRUMENT_TYPE", "INSTRUMENT_CATEGORY", _NUMBER, "INN", "NOMINAL", "CURRENCY"),
+        *(*_DATES, "INSTRUMENT_TYPE", _CATEGORY, _NUMBER, "INN", "NOMINAL", "CURRENCY"),
         *(
             "ISSUE_AMOUNT",
             "OKSM_EDR",
@@ -41,6 +63,8 @@ LIST = Layout(
             "QUALIFIED_INVESTOR",
         ),
         *("CFI_FOREIGN", "ISIN_UNDERLYING_ASSET", "CFI_UNDERLYING_ASSET"),
+        *(*_MARKS, *_EARLY, *_PAGES, _HISTORY),
+        *("COUPON_PERCENT", "OBLIGATION_PROGRAM_RN", "PIF_STATUS"),
     ),
 )
 _LISTS = SecurityList(ListKind.EXCHANGE, VENUE)
@@ -63,16 +87,23 @@ _SUB_TYPES = {
     "акция привилегированная": "привилегированная",
     "облигация биржевая": "биржевая",
 }
+_RECEIPT_TYPES = {"американские": ReceiptType.ADR, "глобальные": ReceiptType.GDR}
+_WITH_DEPOSITARY = re.compile(
+    r"(.+) \(эмитент депозитарных расписок ?[-–—:] ?(.+)\)", re.IGNORECASE
+)
+_WITH_MANAGER = re.compile(r",? управляющая компания .+")
+_INCLUSION = re.compile(r"(\d\d\.\d\d\.\d{4}) (Включ|Исключ)")
 
 
 def read(table: Table, on_progress: OnProgress) -> SourceFile:
-    reader = _RowReader(table)
-    file = SourceFile(Source.MOEX_LISTING, "ISIN", WholeList.of(_LISTS), reader.date_of(table))
+    file = SourceFile(Source.MOEX_LISTING, "ISIN", WholeList.of_venue(Source.MOEX_LISTING))
+    reader = _RowReader(table, file.dropped)
+    file.dated = reader.date_of(table)
     return add_entries(file, table, reader.entry, ("ISIN", _SYMBOL, _NUMBER), _ISSUER, on_progress)
 
 
 class _RowReader:
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, dropped: list[Rejection]) -> None:
         number = table.numbers("NOMINAL", "ISSUE_AMOUNT").parse
         self._date = cache(table.dates(*_DATES).parse)
         self._security = Columns(
@@ -104,6 +135,21 @@ class _RowReader:
             (("INN", "inn", parse_inn_cell), ("OKSM_EDR", "country", find_country)),
             Subject.ISSUER,
         )
+        self._details = Columns(
+            table,
+            (
+                (_CATEGORY, "description", str),
+                ("COUPON_PERCENT", "coupon_rate", _percent),
+                ("OBLIGATION_PROGRAM_RN", "programme_number", unless_placeholder),
+                ("OBLIGATION_PROGRAM_DATE", "programme_registered_on", self._date),
+                ("PIF_STATUS", "fund_status", str),
+            ),
+            dropped=dropped,
+        )
+        marks = [(column, key, _is_marked) for column, key in _MARKS.items()]
+        self._marks = Columns(table, marks, dropped=dropped)
+        pages = [(column, key, str) for column, key in _PAGES.items()]
+        self._pages = Columns(table, pages, Subject.ISSUER, dropped)
         self._symbol = checking(f"{VENUE}.symbol")
         self._issuer_name = checking("full_name", subject=Subject.ISSUER)
 
@@ -125,20 +171,67 @@ class _RowReader:
         row.value("DATESTAMP", self._date)
         security = self._security.values(row) | row.required("SUPERTYPE", _supertype)
         security[f"{VENUE}.symbol"] = row.text(_SYMBOL, self._symbol)
-        included_on = row.value("INCLUDE_DATE", self._date) or row.value(
-            "DECISION_DATE", self._date
-        )
-        security |= _LISTS.inclusion(included_on)
+        security |= self._details.values(row) | self._inclusion(row)
+        security |= {key: bool(mark) for key, mark in self._marks.values(row).items()}
         if "QUALIFIED_INVESTOR" in row.cells:
             security["qualified"] = bool(row.value("QUALIFIED_INVESTOR", _is_marked))
-        if security["kind"] is SecurityKind.RECEIPT:
-            security |= self._underlying.values(row)
-        if security["kind"] is SecurityKind.UNIT:
-            security["fund_name"] = row.value("INSTRUMENT_CATEGORY", _fund_name)
-        issuer = {"full_name": row.required(_ISSUER, self._issuer_name)} | self._issuer.values(row)
-        if issuer.get("inn") or security.get("registration_number"):
+        match security["kind"]:
+            case SecurityKind.BOND:
+                security = with_initial_face_value(security) | _early_redemption(row)
+            case SecurityKind.RECEIPT:
+                security |= self._underlying.values(row)
+                first_word = fold(row.cells.get(_CATEGORY, "")).partition(" ")[0]
+                security["receipt_type"] = security["receipt_type"] or _RECEIPT_TYPES.get(
+                    first_word
+                )
+            case SecurityKind.UNIT:
+                security["fund_name"] = row.value(_CATEGORY, _fund_name)
+        return Entry(row.line, security, self._issuer_of(row, security), row.required(_KEY, _key))
+
+    def _inclusion(self, row: Row) -> Values:
+        """INCLUDE_DATE is when it entered its present level, so the history goes first."""
+        level_since, spell = row.value("INCLUDE_DATE", self._date), row.value(_HISTORY, self._spell)
+        first, last = (spell[0], spell[-1]) if spell else (None, None)
+        included_on = first or level_since or row.value("DECISION_DATE", self._date)
+        return _LISTS.inclusion(included_on) | {f"{VENUE}.level_since": level_since or last}
+
+    def _spell(self, history: str) -> list[date]:
+        """The days on which it entered a level, since it was last off the list."""
+        spell: list[date] = []
+        with suppress(InvalidInput):
+            events = sorted((self._date(day), what) for day, what in _INCLUSION.findall(history))
+            for day, what in events:
+                spell = [*spell, day] if what == "Включ" else []
+        return spell
+
+    def _issuer_of(self, row: Row, security: Values) -> Values:
+        issuer, cell = self._issuer.values(row), row.cells[_ISSUER]
+        if receipt := _WITH_DEPOSITARY.fullmatch(cell):
+            # The INN and the pages are those of the shares' issuer, which the cell names first.
+            row.cells[_ISSUER] = receipt[2]
+            key = "underlying.issuer_full_name"
+            security[key] = security.get(key) or checking(key)(receipt[1])
+            security["underlying.inn"] = issuer.pop("inn", None)
+        else:
+            row.cells[_ISSUER] = _WITH_MANAGER.sub("", cell) if security["fund_share"] else cell
+            issuer |= self._pages.values(row)
+        if issuer.get("inn") or (security.get("registration_number") and not receipt):
             issuer["country"] = RUSSIA
-        return Entry(row.line, security, issuer, row.required(_KEY, _key))
+        return {"full_name": row.required(_ISSUER, self._issuer_name)} | issuer
+
+
+def _early_redemption(row: Row) -> Values:
+    """Over the years the list has said it in one of two columns, by a `+` or in words."""
+    cells = [fold(row.cells[column]) for column in _EARLY if column in row.cells]
+    is_allowed = any(cell.startswith(("+", "предусмотрен")) for cell in cells)
+    is_said = is_allowed or any(cell.startswith("не предусмотрен") for cell in cells)
+    return {"early_redemption": is_allowed if is_said else None} if cells else {}
+
+
+def _percent(cell: str) -> Decimal | None:
+    """A formula in words is no rate. Nor is a bare number, for a spreadsheet makes 0.16 of 16%."""
+    found = re.fullmatch(r"([0-9]+(?:[.,][0-9]+)?) ?%", cell)
+    return parse_decimal(found[1].replace(",", ".")) if found else None
 
 
 @cache

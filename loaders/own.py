@@ -1,66 +1,37 @@
 """The hub's own table layout, which is also what it exports."""
 
-import re
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from functools import partial
-from typing import Any
 
-from feeds import layout
-from feeds.layout import ID, ISSUER_ID, OF_A_LISTING, OWN, VENUE
+from feeds.layout import BOARD, ID, ISSUER_ID, OF_A_BOARD, OF_A_LISTING, VENUE
 from feeds.tables import FORMULA
 from hub.basics.errors import InvalidInput, shown
-from hub.basics.identifiers import RUSSIA, UNKNOWN_COUNTRY, parse_venue
+from hub.basics.identifiers import RUSSIA, UNKNOWN_COUNTRY, parse_board, parse_venue
 from hub.basics.text import fold, skeleton
-from hub.reference.fields import Values, split_venue
+from hub.reference.fields import Values, field_at, public_name
 from hub.reference.loading.files import Entry, OnProgress, SourceFile
 from hub.reference.sources import Source
-from hub.reference.vocabulary import (
-    LEVEL_NAMES,
-    FaceValueStatus,
-    ListingLevel,
-    ListStatus,
-    SecurityKind,
-    Subject,
-)
+from hub.reference.vocabulary import FaceValueStatus, ListStatus, Subject
 from loaders.names import currency_code, find_country
+from loaders.own_columns import IDENTIFYING, KINDS, VENUE_NAMES, WORDS, column_of, guess_column
 from loaders.rows import Parser, add_entries, checking, one_of, unless_placeholder
-from loaders.tabular.cells import parse_flag, parse_inn_cell
+from loaders.tabular.cells import parse_count, parse_flag, parse_inn_cell
 from loaders.tabular.layouts import Layout
 from loaders.tabular.table import Row, Table
 
-_KEYS = (*OWN, *OF_A_LISTING, VENUE)
-_SYNONYMS = {
-    "ticker": "symbol",
-    "тикер": "symbol",
-    "issuer": "issuer.full_name",
-    "issuer name": "issuer.full_name",
-    "inn": "issuer.inn",
-    "country": "issuer.country",
-    "currency": "face_value_currency",
-    "валюта": "face_value_currency",
-}
-_COLUMNS = {
-    skeleton(heading): key
-    for heading, key in (
-        *_SYNONYMS.items(),
-        *((layout.heading(k, r), k) for k in _KEYS for r in (False, True)),
-    )
-}
-_WORDS: dict[type, dict[str, Any]] = {
-    SecurityKind: {
-        **dict.fromkeys(("акция", "акции"), SecurityKind.SHARE),
-        **dict.fromkeys(("облигация", "облигации"), SecurityKind.BOND),
-        **dict.fromkeys(("пай", "паи", "инвестиционный пай"), SecurityKind.UNIT),
-        **dict.fromkeys(("расписка", "депозитарная расписка"), SecurityKind.RECEIPT),
-        "иное": SecurityKind.OTHER,
-    },
-    ListingLevel: {fold(name): level for level, name in LEVEL_NAMES.items()}
-    | dict(zip("123", ListingLevel, strict=True)),
-    ListStatus: {"включена": ListStatus.LISTED, "исключена": ListStatus.EXCLUDED},
-}
+TABLE = Layout(
+    "the hub's own layout",
+    ("kind",),
+    interpret=column_of,
+    guess=guess_column,
+    identifying=IDENTIFYING,
+    advice="A table of securities needs a column `kind` or, to update known ones, `isin` and "
+    "mostly known headings. Rename them as in `refhub template`, or say what they mean in a "
+    "--mapping file.",
+)
 # What an export says where no source has.
 _DEFAULTS = {
     "status": ListStatus.NOT_LISTED,
@@ -78,24 +49,9 @@ _CODES: dict[str, Parser] = {
 _UNDERLYING_ID = "underlying.security_id"
 
 
-def column_of(heading: str) -> str | None:
-    if skeleton(heading) in _COLUMNS:
-        return _COLUMNS[skeleton(heading)]
-    venue, _, rest = heading.strip().partition(".")
-    key = _COLUMNS.get(skeleton(rest))
-    is_of_venue = key in OF_A_LISTING and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,15}", venue)
-    return f"{venue.upper()}.{key}" if is_of_venue else None
-
-
-TABLE = Layout("the hub's own layout", ("kind",), interpret=column_of)
-
-
 def read(table: Table, home_venue: str, on_progress: OnProgress) -> SourceFile:
     file = SourceFile(Source.TABLE, "isin", trusts_keys=False)
-    if table.ignored and table.layout is TABLE:
-        file.notes.append(
-            f"These columns are unknown, and were ignored: {', '.join(table.ignored)}."
-        )
+    _describe_columns(file, table, home_venue)
     for row in table.rows if table.delimiter else ():
         row.cells |= {
             k: cell[1:] for k, cell in row.cells.items() if cell[:1] == "'" and FORMULA.match(cell)
@@ -114,68 +70,83 @@ def read(table: Table, home_venue: str, on_progress: OnProgress) -> SourceFile:
     return file
 
 
-def _type_of(column: str) -> type:
-    return OWN.get(column) or OF_A_LISTING[split_venue(column)[1]]
+def _describe_columns(file: SourceFile, table: Table, home_venue: str) -> None:
+    """The note is for a table whose headings are not simply the API's names."""
+    is_plain = True
+    for column, heading in table.headings.items():
+        name, venue = public_name(column)
+        is_plain &= skeleton(heading) == skeleton(column)
+        venue = home_venue if column in OF_A_LISTING and VENUE not in table.columns else venue
+        file.columns[heading] = f"{venue}.{name}" if venue else name
+    if not is_plain:
+        readings = (f"{shown(heading)} as {name}" for heading, name in file.columns.items())
+        file.notes.append(f"The columns were read so: {', '.join(readings)}.")
+    if table.ignored and table.layout is TABLE:
+        file.notes.append(
+            f"These columns are unknown, and were ignored: {', '.join(table.ignored)}."
+        )
+    file.columns |= dict.fromkeys(each for each in table.ignored if each not in file.columns)
 
 
-def _whole_number(cell: str) -> str:
-    if not re.fullmatch(r"[0-9]{1,18}", cell):
-        raise InvalidInput(f"{shown(cell)} is not a whole number.")
-    return str(int(cell))
+def _id(cell: str) -> str:
+    return str(parse_count(cell))
+
+
+def _venue(cell: str) -> str:
+    return VENUE_NAMES.get(fold(cell)) or parse_venue(cell)
+
+
+def _kind(cell: str) -> Values:
+    if (says := KINDS.get(skeleton(cell))) is None:
+        raise InvalidInput(
+            f"{shown(cell)} is not a kind of security: write share, bond, unit, receipt or other."
+        )
+    return says
 
 
 class _RowReader:
     def __init__(self, table: Table, home_venue: str) -> None:
         self._home_venue = home_venue
-        columns = [
-            each for each in table.columns if each not in (ID, ISSUER_ID, VENUE, _UNDERLYING_ID)
-        ]
+        apart = (ID, ISSUER_ID, VENUE, BOARD, _UNDERLYING_ID, "kind")
+        fields = {
+            column: (Subject.ISSUER, column.removeprefix("issuer."))
+            if column.startswith("issuer.")
+            else (Subject.SECURITY, f"{home_venue}.{column}" if column in OF_A_LISTING else column)
+            for column in table.columns
+            if column not in apart
+        }
+        types = {column: field_at(*field).type for column, field in fields.items()}
+        dates = table.dates(*(column for column, kind in types.items() if kind is date))
+        numbers = (column for column, kind in types.items() if kind is Decimal)
         readers: Mapping[type, Parser] = {
-            Decimal: table.numbers(
-                *(c for c in columns if _type_of(c) is Decimal), by_hand=True
-            ).parse,
-            date: table.dates(*(c for c in columns if _type_of(c) is date)).parse,
+            Decimal: table.numbers(*numbers, by_hand=True).parse,
+            date: lambda cell: None if cell == "0000-00-00" else dates.parse(cell),
             bool: parse_flag,
+            int: parse_count,
         }
         self._columns = []
-        for column in columns:
-            kind, name = _type_of(column), column.rpartition(".")[2]
+        for column, (subject, key) in fields.items():
+            kind, name = types[column], column.rpartition(".")[2]
             if issubclass(kind, StrEnum):
                 read: Parser = partial(
-                    one_of, {fold(each): each for each in kind} | _WORDS.get(kind, {})
+                    one_of, {fold(each): each for each in kind} | WORDS.get(kind, {})
                 )
             else:
                 read = readers.get(kind) or _CODES.get(name, str)
-            if column.startswith("issuer."):
-                parse = checking(name, read, Subject.ISSUER)
-            else:
-                parse = checking(
-                    f"{home_venue}.{column}" if column in OF_A_LISTING else column, read
-                )
+            is_text = kind is str and name not in _CODES
             self._columns.append(
-                (column, parse, kind is str and name not in _CODES, _DEFAULTS.get(name))
+                (column, checking(key, read, subject), is_text, _DEFAULTS.get(name))
             )
 
     def entry(self, row: Row) -> Entry:
-        venue = row.value(VENUE, parse_venue) or self._home_venue
-        security: Values = {}
-        issuer: Values = {}
-        for column, parse, is_text, default in self._columns:
-            value = None
-            if row.cells[column]:
-                value = row.text(column, parse) if is_text else row.value(column, parse)
-            target, key = (
-                (issuer, column[7:]) if column.startswith("issuer.") else (security, column)
-            )
-            target[f"{venue}.{key}" if column in OF_A_LISTING else key] = (
-                None if value == default else value
-            )
-        if security["kind"] is None:
-            raise InvalidInput("It must not be blank.", "kind")
+        security, issuer = self._values(row)
         symbols = [key for key, value in security.items() if key.endswith(".symbol") and value]
-        for key in symbols:
+        # A row with no kind only updates its security, and so lists it nowhere.
+        for key, value in (row.text("kind", _kind) or {}).items():
+            security[key] = security.get(key) or value
+        for key in symbols if "kind" in security else ():
             security.setdefault(key.replace("symbol", "status"), ListStatus.LISTED)
-        entry = Entry(row.line, security, {}, row.value(ID, _whole_number))
+        entry = Entry(row.line, security, issuer, row.value(ID, _id))
         if not (
             symbols or entry.key or security.get("isin") or security.get("registration_number")
         ):
@@ -183,8 +154,28 @@ class _RowReader:
         if issuer.get("full_name"):
             if security.get("registration_number") and not row.cells.get("issuer.country"):
                 issuer["country"] = RUSSIA
-            entry.issuer, entry.issuer_key = issuer, row.value(ISSUER_ID, _whole_number)
-        elif any(issuer.values()):
-            raise InvalidInput("An issuer needs its name.", "issuer.full_name")
-        entry.underlying_key = row.value(_UNDERLYING_ID, _whole_number)
+            entry.issuer_key = row.value(ISSUER_ID, _id)
+        else:
+            issuer.pop("full_name", None)
+        entry.underlying_key = row.value(_UNDERLYING_ID, _id)
         return entry
+
+    def _values(self, row: Row) -> tuple[Values, Values]:
+        """The security's, and the issuer's."""
+        venue, board = row.value(VENUE, _venue) or self._home_venue, row.value(BOARD, parse_board)
+        security: Values = {}
+        issuer: Values = {}
+        for column, parse, is_text, default in self._columns:
+            value = None
+            if row.cells[column]:
+                value = row.text(column, parse) if is_text else row.value(column, parse)
+            value = None if value == default else value
+            if column.startswith("issuer."):
+                issuer[column.removeprefix("issuer.")] = value
+            elif column not in OF_A_LISTING:
+                security[column] = value
+            elif board and column in OF_A_BOARD:
+                security[f"{venue}.boards.{board}.{column}"] = value
+            else:
+                security[f"{venue}.{column}"] = value
+        return security, issuer

@@ -11,7 +11,7 @@ from hub.basics.errors import InvalidInput, shown
 from hub.basics.text import fold
 from hub.reference.fields import Values, field_at
 from hub.reference.loading.files import Entry, OnProgress, Rejection, SourceFile
-from hub.reference.vocabulary import Subject
+from hub.reference.vocabulary import SecurityKind, Subject
 from loaders.tabular.cells import is_placeholder
 from loaders.tabular.table import Row, Table
 
@@ -49,7 +49,10 @@ class Columns:
         table: Table,
         columns: Iterable[tuple[str, str, Parser]],
         subject: Subject = Subject.SECURITY,
+        dropped: list[Rejection] | None = None,
     ) -> None:
+        """With `dropped`, a bad cell is noted there and costs its row nothing."""
+        self._dropped = dropped
         self._columns = [
             (column, key, checking(key, read, subject))
             for column, key, read in columns
@@ -57,7 +60,22 @@ class Columns:
         ]
 
     def values(self, row: Row) -> Values:
-        return {key: row.value(column, parse) for column, key, parse in self._columns}
+        if self._dropped is None:
+            return {key: row.value(column, parse) for column, key, parse in self._columns}
+        values = {}
+        for column, key, parse in self._columns:
+            try:
+                values[key] = row.value(column, parse)
+            except InvalidInput as fault:
+                self._dropped.append(Rejection(row.line, fault.field, fault.message))
+        return values
+
+
+def with_initial_face_value(security: Values) -> Values:
+    """A venue's list gives a bond's face value at issue, whatever has been repaid since."""
+    if security["kind"] is SecurityKind.BOND and "face_value" in security:
+        security["initial_face_value"], security["face_value"] = security["face_value"], None
+    return security
 
 
 def add_entries(

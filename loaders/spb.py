@@ -10,17 +10,24 @@ from hub.basics.identifiers import RUSSIA
 from hub.basics.text import fold
 from hub.reference.fields import Values
 from hub.reference.lists import SecurityList
-from hub.reference.loading.files import Entry, OnProgress, SourceFile, WholeList
+from hub.reference.loading.files import Entry, OnProgress, Rejection, SourceFile
+from hub.reference.loading.whole_lists import WholeList
 from hub.reference.sources import Source
 from hub.reference.vocabulary import (
     LEVEL_NAMES,
     ListingLevel,
-    ListKind,
     SecurityKind,
     Subject,
 )
 from loaders.names import currency_code
-from loaders.rows import Columns, add_entries, checking, one_of, unless_placeholder
+from loaders.rows import (
+    Columns,
+    add_entries,
+    checking,
+    one_of,
+    unless_placeholder,
+    with_initial_face_value,
+)
 from loaders.tabular.cells import parse_flag, parse_inn_cell
 from loaders.tabular.layouts import Layout
 from loaders.tabular.table import Row, Table
@@ -31,8 +38,20 @@ _FORM, _RECEIPT_TITLE, _INN = "s_sec_form_name_full", "s_zagolovok_adr", "e_INN_
 _NUMBER, _SEGMENT, _QUOTING = "si_gos_reg_num", "s_segment", "s_currency_kotir"
 _FACE, _FACE_CURRENCY = "s_face_value", "s_face_value_currency"
 _LISTED_ON, _TRADED_ON = "s_quot_list_in_date", "s_trade_in_date"
+_DEFAULTS = {"s_date_defolt": "default", "s_date_technic_defolt": "technical_default"}
+_FUND, _CALENDAR = "f_invc_full_name", "Торговый календарь"
 _COMMON = (_SYMBOL, _ISIN, _ISSUER, _KIND)
-_EITHER = (_FORM, _RECEIPT_TITLE, _INN, "s_CFI_code", "s_CFI_code_2", "КВАЛ")
+_EITHER = (
+    _FORM,
+    _RECEIPT_TITLE,
+    _INN,
+    "s_CFI_code",
+    "s_CFI_code_2",
+    "КВАЛ",
+    *_DEFAULTS,
+    _FUND,
+    _CALENDAR,
+)
 
 LISTING = Layout(
     "SPB Exchange's listing export",
@@ -62,23 +81,21 @@ _UNDERLYING_ISSUER = re.compile(r"права в отношении .*?акций
 
 
 def read(table: Table, on_progress: OnProgress) -> SourceFile:
-    source, kind, dated_by = (
-        (Source.SPB_LISTING, ListKind.EXCHANGE, _LISTED_ON)
-        if table.layout is LISTING
-        else (Source.SPB_TRADING, ListKind.TRADING, _TRADED_ON)
-    )
-    lists = SecurityList(kind, VENUE)
-    file, entry_of = (
-        SourceFile(source, _ISIN, WholeList.of(lists)),
-        _RowReader(table, lists, dated_by).entry,
-    )
+    is_listing = table.layout is LISTING
+    source = Source.SPB_LISTING if is_listing else Source.SPB_TRADING
+    whole = WholeList.of_venue(source)
+    file = SourceFile(source, _ISIN, whole)
+    dated_by = _LISTED_ON if is_listing else _TRADED_ON
+    entry_of = _RowReader(table, whole.lists[0], dated_by, file.dropped).entry
     return add_entries(file, table, entry_of, (_ISIN, _SYMBOL, _NUMBER), _ISSUER, on_progress)
 
 
 class _RowReader:
-    def __init__(self, table: Table, lists: SecurityList, dated_by: str) -> None:
+    def __init__(
+        self, table: Table, lists: SecurityList, dated_by: str, dropped: list[Rejection]
+    ) -> None:
         number = table.numbers(_FACE, "s_trade_lot", "s_step_price").parse
-        self._date = cache(table.dates("si_gos_reg_date", dated_by).parse)
+        self._date = cache(table.dates("si_gos_reg_date", dated_by, *_DEFAULTS).parse)
         self._lists = lists
         self._dated_by = dated_by
         # Columns that give one field each.
@@ -97,6 +114,11 @@ class _RowReader:
             ("КВАЛ", "qualified", parse_flag),
         )
         self._columns = Columns(table, columns)
+        details = [(column, f"{name}_date", self._date) for column, name in _DEFAULTS.items()]
+        self._details = Columns(
+            table, (*details, (_CALENDAR, f"{VENUE}.calendar", str)), dropped=dropped
+        )
+        self._fund = Columns(table, [(_FUND, "fund_name", str)], dropped=dropped)
         self._symbol = checking(f"{VENUE}.symbol")
         self._issuer_name = checking("full_name", subject=Subject.ISSUER)
         self._kind = cache(partial(one_of, _KINDS))
@@ -106,11 +128,17 @@ class _RowReader:
     def entry(self, row: Row) -> Entry:
         kind = row.required(_KIND, self._kind)
         security: Values = {"kind": kind, f"{VENUE}.symbol": row.text(_SYMBOL, self._symbol)}
-        security |= self._columns.values(row)
+        security = with_initial_face_value(security | self._columns.values(row))
+        security |= self._details.values(row)
+        for name in _DEFAULTS.values():
+            if f"{name}_date" in security:
+                security[f"has_{name}"] = True if security[f"{name}_date"] else None
         security |= self._lists.inclusion(row.value(self._dated_by, self._date))
         if _FORM in row.cells:
             security |= row.value(_FORM, self._forms[kind]) or self._forms[kind]("")
             security |= row.value(_RECEIPT_TITLE, _underlying) or {}
+        if row.cells.get(_FUND):
+            security |= self._fund.values(row)
         if _QUOTING in row.cells:
             security |= row.value(_QUOTING, self._quoting) or self._quoting("")
         if _SEGMENT in row.cells and security.get("qualified") is None:
@@ -144,7 +172,7 @@ def _form(kind: SecurityKind, text: str) -> Values:
     """What the description of the security's form says, such as `Акции обыкновенные класса A`."""
     folded = fold(text)
     is_share = kind is SecurityKind.SHARE
-    share_class = re.search(r"класса (\S+)$", text) if is_share else None
+    share_class = re.search(r"(?:класса|серии) (\S+)$", text) if is_share else None
     fund = re.search(r'["«](.+)["»]', text) if kind is SecurityKind.UNIT else None
     sub_types = _SUB_TYPES.get(kind, {})
     underlying = _underlying(text if kind is SecurityKind.RECEIPT else "")

@@ -4,10 +4,11 @@ from collections.abc import AsyncIterator, Collection
 from datetime import date, datetime
 from typing import Annotated
 
+from sqlalchemy import func, select
 from strawberry import ID, Parent
 
 from hub.mailbox.tables import Document, DocumentKind
-from hub.store.reader import matching
+from hub.store.reader import Condition, Reader, matching
 from schema.access import Owned, Whose, whose, whose_stream
 from schema.context import Info
 from schema.declaring import ANY_KEY, Area, about, argument, computed, output
@@ -56,14 +57,11 @@ class FeedFile(Owned):
         return row_cursor(Document, document.number)
 
 
-async def _page(
-    info: Info, owner: ID | None, kinds: Collection[DocumentKind], first: int, after: str | None
-) -> Page[Document]:
-    where = [
+def _of(info: Info, owner: ID | None, kinds: Collection[DocumentKind]) -> list[Condition]:
+    return [
         *matching(Document, organisation_id=whose(info, owner)),
         Document.columns().kind.in_(kinds),
     ]
-    return await page_of_rows(info.context.store, Document, where, first, after)
 
 
 @area.query(ANY_KEY, Connection[FeedFile])
@@ -75,15 +73,36 @@ async def mailbox(
     after: After = None,
 ) -> Page[Document]:
     """Everything delivered to the caller, oldest first."""
-    return await _page(info, organisation_id, [kind] if kind else list(DocumentKind), first, after)
+    where = _of(info, organisation_id, [kind] if kind else list(DocumentKind))
+    return await page_of_rows(info.context.store, Document, where, first, after)
 
 
 @area.query(ANY_KEY, Connection[FeedFile])
 async def feed_files(
-    info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
+    info: Info,
+    organisation_id: Whose = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    kind: OfKind = None,
+    since: Annotated[date | None, argument("Only reports of this date or later.")] = None,
 ) -> Page[Document]:
     """The MFB30 files delivered to the caller, in the order in which to apply them."""
-    return await _page(info, organisation_id, _MFB30, first, after)
+    where = _of(info, organisation_id, [each for each in _MFB30 if kind in (None, each)])
+    where += [Document.columns().report_date >= since] if since else []
+    return await page_of_rows(info.context.store, Document, where, first, after)
+
+
+@area.query(ANY_KEY, list[FeedFile])
+async def latest_full(info: Info, organisation_id: Whose = None) -> list[Document]:
+    """The latest FULL delivered, a file for each section. `feedFiles` goes on from its cursors."""
+    where = _of(info, organisation_id, [DocumentKind.MFB30_FULL])
+
+    def latest(reader: Reader) -> list[Document]:
+        columns = Document.columns()
+        newest = select(func.max(columns.number)).where(*where).group_by(columns.name)
+        return reader.rows(Document, columns.number.in_(newest))
+
+    return await info.context.store.read(latest)
 
 
 @area.subscription(ANY_KEY, FeedFile, name="mailbox")

@@ -9,10 +9,13 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from feeds.mfb30 import fields
+from feeds.mfb30.completing import completed
 from feeds.mfb30.fields import Block, security_type
 from hub.basics.calendar import DAY
+from hub.basics.clock import business_date
 from hub.reference.records import NOT_A_MEMBER, Issuer, Listing, Membership, Security
 from hub.reference.snapshot import Snapshot
+from hub.reference.statements import is_under_first_rules
 from hub.reference.vocabulary import ListStatus, Section, SecurityKind, Subject
 
 
@@ -100,24 +103,32 @@ def contents_of(snapshot: Snapshot, strict: bool = False, as_delivered: bool = F
 
 def entries_of(snapshot: Snapshot, as_delivered: bool = False) -> Iterator[Entry]:
     master, day, edition = snapshot.master, snapshot.as_of, snapshot.edition
-    for_tomorrow = {
-        decision.id: decision.subject_id
-        for decision in list(master.decisions.values())
-        if as_delivered
-        and decision.list_kind
-        and (decision.decided_on, decision.effective_on) == (day, day + DAY)
-    }
-    affected = set(for_tomorrow.values())
+    decisions, loads = _taken_for_tomorrow(snapshot) if as_delivered else (set(), set())
     for security_id in master.ids(Subject.SECURITY):
         timeline = master.security_timeline(security_id, edition)
-        if security_id in affected:
-            statements = master.statements(Subject.SECURITY, security_id, edition)
-            others = [each for each in statements if each.decision_id not in for_tomorrow]
-            timeline = master.assembler.security(
-                security_id, others, partial(master.issuer_timeline, edition=edition)
-            )
+        statements = master.statements(Subject.SECURITY, security_id, edition)
+        if decisions or loads:
+            others = [
+                s for s in statements if s.decision_id not in decisions and s.load_id not in loads
+            ]
+            if len(others) < len(statements):
+                issuers = partial(master.issuer_timeline, edition=edition)
+                timeline = master.assembler.security(security_id, others, issuers)
         if versions := [each for each in reversed(timeline) if each.since <= day]:
-            yield _entry(versions, master.home_venue)
+            entry = _entry(versions, master.home_venue)
+            if versions[0].section and not is_under_first_rules(statements):
+                entry.versions = completed(entry.versions, versions, snapshot)
+            yield entry
+
+
+def _taken_for_tomorrow(snapshot: Snapshot) -> tuple[set[int], set[int]]:
+    """The ids of such decisions about lists, and of such loads."""
+    master, days = snapshot.master, (snapshot.as_of, snapshot.as_of + DAY)
+    decisions, loads = list(master.decisions.values()), list(master.loads.values())
+    return (
+        {e.id for e in decisions if e.list_kind and (e.decided_on, e.effective_on) == days},
+        {e.number for e in loads if (business_date(e.recorded_at), e.as_of) == days},
+    )
 
 
 def _entry(versions: Sequence[Security], venue: str) -> Entry:

@@ -60,8 +60,7 @@ def _changes(old: Mapping[int, Family], new: Mapping[int, Family], day: date) ->
 
 def _change(old: Entry | None, new: Entry, issuer_changed: bool, day: date) -> Change | None:
     if old is None:
-        mode, effective_on = _mode(NO_LISTS, new.lists, day)
-        return Change(ChangeKind.ADD, effective_on if mode is ChangeKind.ADD else day)
+        return _arrival(new.lists, day)
     if old.security is new.security and old.lists == new.lists and not issuer_changed:
         return None
     old_values = _old_values(old.values(), new.values())
@@ -73,6 +72,14 @@ def _change(old: Entry | None, new: Entry, issuer_changed: bool, day: date) -> C
     return Change(
         mode, effective_on, old_values, old.security.issuer_id or 0 if names_issuer else None
     )
+
+
+def _arrival(lists: Lists, day: date) -> Change:
+    """What comes new to a file may have left the exchange long ago, as older lists are loaded."""
+    mode, effective_on = _mode(NO_LISTS, lists, day)
+    if mode is ChangeKind.DELETE and effective_on <= day:
+        return Change(mode, effective_on)
+    return Change(ChangeKind.ADD, effective_on if mode is ChangeKind.ADD else day)
 
 
 def _old_values(old: Mapping[str, str], new: Mapping[str, str]) -> dict[str, str]:

@@ -46,6 +46,11 @@ class Field:
     # Whether a record may have it. For any other the specification says to leave it empty.
     only: Callable[[Any], bool] | None = None
 
+    @property
+    def stated_as(self) -> str:
+        """The attribute under which a source gives the value."""
+        return self.paths.removeprefix("prescribed_type ").split()[0]
+
     @cached_property
     def _readers(self) -> list[Callable[[object], Any]]:
         return [attrgetter(path) for path in self.paths.split()]
@@ -118,7 +123,7 @@ SECURITY = Block(
     (
         Field("SecuritySubType", "sub_type", only=applicable.share_or_exchange_bond),
         Field("SecurityClass", "share_class", only=applicable.foreign_share),
-        Field("SecurityFullType", "full_type"),
+        Field("SecurityFullType", "prescribed_type full_type"),
         Field("Symbol", "symbol"),
         Field("SecurityISIN", "isin"),
         Field("CFI", "cfi"),

@@ -41,6 +41,7 @@ from hub.mailbox.mirror import Mirror, mirror_job
 from hub.otc.attorneys import Powers
 from hub.reference.filling import FILL_JOB, FillRules
 from hub.reference.master import Master
+from hub.reference.upgrade import UPGRADE_JOB
 from hub.rfq import commands as rfq
 from hub.rfq.desk import Deals, Requests
 from hub.rfq.prices import PriceCentre
@@ -101,6 +102,7 @@ def jobs(settings: Settings) -> list[Job]:
         settings.max_file_bytes,
     )
     return [
+        UPGRADE_JOB,
         *(SESSION_JOB, MATURITY_JOB, FILL_JOB, ISSUE_LIST_JOB, rfq.REQUEST_JOB, DEPOSIT_JOB),
         *(COMMODITY_JOB, EXTRACTS_JOB),
         feed_job(sender_in(settings), settings.mfb30_strict),

@@ -97,6 +97,13 @@ def parse_venue(text: str) -> str:
     return venue
 
 
+def parse_board(text: str) -> str:
+    board = text.strip().upper()
+    if not re.fullmatch(r"[A-Z0-9_]{1,16}", board):
+        raise InvalidInput(f"{shown(text)} is not a board's code such as TQBR.")
+    return board
+
+
 def _validated(validate: Callable[[str], str], what: str, text: str) -> str:
     code = latinised("".join(text.split()))
     try:

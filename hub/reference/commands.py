@@ -293,6 +293,13 @@ def _begin_list_decision(
     start = min(day, work.today)
     status = on.membership(version_on(timeline, start)).status
     for version in timeline:
+        # A maturity to come is no decision, and stands in the way of none before it.
+        if (
+            version.since > day
+            and version.since > work.today
+            and version.has_matured(version.since)
+        ):
+            break
         if version.since > start and on.membership(version).status is not status:
             raise RuleViolation(
                 f"Its standing on the {on} changes on {version.since}. "

@@ -15,6 +15,7 @@ _ONLY_FOR = {
     "issue_date": SecurityKind.BOND,
     "maturity_date": SecurityKind.BOND,
     "term_code": SecurityKind.BOND,
+    "initial_face_value": SecurityKind.BOND,
     "receipt_type": SecurityKind.RECEIPT,
     "underlying": SecurityKind.RECEIPT,
 }

@@ -5,11 +5,11 @@ from datetime import date
 from typing import NamedTuple
 
 from hub.reference.changes import changes_between
-from hub.reference.fields import Values, as_stored
+from hub.reference.fields import MERGED_INTO, Values, as_stored
 from hub.reference.master import Master
 from hub.reference.records import Issuer, Security
 from hub.reference.sources import Source
-from hub.reference.statements import Statement
+from hub.reference.statements import RULES_VERSION, Statement
 from hub.reference.tables import StoredStatement
 from hub.reference.vocabulary import Subject
 from hub.store.commands import Work
@@ -22,12 +22,16 @@ class Revision(NamedTuple):
 
 
 class Draft:
+    """A command's new statements. It shows each record both as it is known and as it would be."""
+
     def __init__(self, work: Work, source: Source) -> None:
         self.master = work.memory[Master]
         self.source = source
+        self.today = work.today
         self._work = work
         self._last_ids = {subject: len(self.master.ids(subject)) for subject in Subject}
         self._edition = self.master.next_edition()
+        self._merged: dict[tuple[Subject, int], list[int]] = {}
 
     def new_id(self, subject: Subject) -> int:
         self._last_ids[subject] += 1
@@ -51,6 +55,7 @@ class Draft:
         load_id: int | None = None,
         decision_id: int | None = None,
         cancels: int | None = None,
+        withdraws: Sequence[int] = (),
         source: Source | None = None,
     ) -> None:
         row = StoredStatement.trusted(
@@ -63,9 +68,34 @@ class Draft:
             load_id=load_id,
             decision_id=decision_id,
             cancels=cancels,
+            withdraws=list(withdraws),
+            rules_version=RULES_VERSION,
         )
         self._edition.add(Statement.of(self._work.add(row), row.stated))
         self._work.workings[Master] = self._edition
+
+    def trial(
+        self, subject: Subject, subject_id: int, source: Source, day: date, values: Values
+    ) -> Statement:
+        """A statement to reason with, which is not made."""
+        return Statement(0, self._work.now, subject, subject_id, source, day, values)
+
+    def mark_merged(
+        self, subject: Subject, duplicate_id: int, into_id: int, decision_id: int
+    ) -> None:
+        """Nothing may be stated of the duplicate afterwards: this must stay its last statement."""
+        values, source = {MERGED_INTO: str(into_id)}, Source.OPERATOR
+        self.state(
+            subject, duplicate_id, self.today, values, decision_id=decision_id, source=source
+        )
+        self._merged.setdefault((subject, into_id), []).append(duplicate_id)
+
+    def with_duplicates(self, subject: Subject, subject_id: int) -> list[int]:
+        """The id first, and then all that lead to it."""
+        ids = self.master.with_duplicates(subject, subject_id)
+        for each in self._merged.get((subject, subject_id), ()):
+            ids += self.with_duplicates(subject, each)
+        return ids
 
     def statements(self, subject: Subject, subject_id: int) -> Sequence[Statement]:
         return self._edition.statements(subject, subject_id)

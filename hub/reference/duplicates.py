@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from hub.basics.text import skeleton
+from hub.reference.issuer_names import name_key
 from hub.reference.sources import Source
 from hub.reference.statements import Statement, in_force
 from hub.reference.vocabulary import Subject
@@ -21,11 +22,14 @@ class _Marks(NamedTuple):
     # It joins only what the firm one does not tell apart.
     weak: str
     weak_label: str
+    compare: Callable[[str], str]
 
 
 _MARKS = {
-    Subject.SECURITY: _Marks("isin", "ISIN", "registration_number", "registration number"),
-    Subject.ISSUER: _Marks("inn", "INN", "full_name", "name"),
+    Subject.SECURITY: _Marks(
+        "isin", "ISIN", "registration_number", "registration number", skeleton
+    ),
+    Subject.ISSUER: _Marks("inn", "INN", "full_name", "name", name_key),
 }
 
 
@@ -50,7 +54,7 @@ def twins_among(
                 firm[each].add(value)
                 sharers[marks.firm_label, value][each] = value
             if value := statement.values.get(marks.weak):
-                sharers[marks.weak_label, skeleton(value)][each] = value
+                sharers[marks.weak_label, marks.compare(value)][each] = value
     found: dict[tuple[int, int], str] = {}
     for (label, _), group in sharers.items():
         for one, other in combinations(group, 2) if len(group) <= _MAX_SHARERS else ():

@@ -1,9 +1,11 @@
 """Stated values by key, such as `isin`, `underlying.isin`, `SPB.symbol` or `SPB.trading.status`.
 
-A key is the path to a field of a record. A venue's code stands for the listing on it.
+A key is the path to a field of a record. A venue's code stands for the listing on it, and a
+board's code for that board: `MOEX.boards.TQBR.lot`.
 """
 
 import dataclasses
+import re
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,7 +19,15 @@ from typing import Any, get_args, get_type_hints
 from hub.basics.errors import blaming
 from hub.basics.money import plain
 from hub.basics.text import camel_case
-from hub.reference.records import NOT_A_MEMBER, Issuer, Listing, Membership, Security, Underlying
+from hub.reference.records import (
+    NOT_A_MEMBER,
+    Board,
+    Issuer,
+    Listing,
+    Membership,
+    Security,
+    Underlying,
+)
 from hub.reference.vocabulary import Subject
 
 Values = dict[str, Any]
@@ -25,6 +35,8 @@ Values = dict[str, Any]
 # Notes are stated like fields, but are no part of a record.
 SOURCE_KEY = "note.key"
 MERGED_INTO = "note.merged_into"
+# The keys of statuses, with spaces between.
+PRESUMED_LISTED = "note.presumed_listed"
 
 _PARTS: dict[str, type] = {
     "": Security,
@@ -76,6 +88,8 @@ def field_at(subject: Subject, key: str) -> Field:
         return fields_of(Issuer)[key]
     venue, path = split_venue(key)
     part, _, name = path.rpartition(".")
+    if venue and part.startswith("boards."):
+        return fields_of(Board)[name]
     if part and (part == "trading") != (venue is not None):
         raise KeyError(key)
     return fields_of(Listing if venue and not part else _PARTS[part])[name]
@@ -91,15 +105,20 @@ def split_venue(key: str) -> tuple[str | None, str]:
 def public_name(key: str) -> tuple[str, str | None]:
     """The field as the API names it, and its venue."""
     venue, path = split_venue(key)
-    return camel_case(path), venue
+    part, dot, name = path.rpartition(".")
+    return part + dot + camel_case(name), venue
+
+
+def is_public_name(subject: Subject, name: str) -> bool:
+    """Whether a field of the record can have this name in its history."""
+    return re.sub(r"^boards\.\w+\.", "boards.", name) in _public_names(subject)
 
 
 @cache
-def public_names(subject: Subject) -> frozenset[str]:
-    """Every name that a field of the record can have in its history."""
+def _public_names(subject: Subject) -> frozenset[str]:
     parts: list[tuple[str, type]] = [("", Issuer)]
     if subject is Subject.SECURITY:
-        parts = [*_PARTS.items(), ("", Listing), ("issuer", Issuer)]
+        parts = [*_PARTS.items(), ("", Listing), ("boards", Board), ("issuer", Issuer)]
     paths = (f"{part}.{name}".lstrip(".") for part, record in parts for name in fields_of(record))
     return frozenset(map(camel_case, paths))
 
@@ -154,6 +173,8 @@ def flatten(record: Security | Issuer | None) -> Values:
         for listing in record.listings:
             _add_values(values, f"{listing.venue}.", listing)
             _add_values(values, f"{listing.venue}.trading.", listing.trading)
+            for board in listing.boards:
+                _add_values(values, f"{listing.venue}.boards.{board.code}.", board)
         _add_values(values, "collateral.", record.collateral)
         _add_values(values, "clearing.", record.clearing)
     return values

@@ -1,15 +1,19 @@
 """Where a record's values came from, and what they were before."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 from datetime import date, datetime
+from operator import attrgetter
 
 from hub.reference.changes import differences
+from hub.reference.choice import Choice
 from hub.reference.fields import Values, as_text, flatten, public_name
 from hub.reference.records import Issuer, Security
 from hub.reference.snapshot import Snapshot
 from hub.reference.sources import Source
-from hub.reference.statements import Statement, winning_statements
+from hub.reference.statements import Statement
 from hub.reference.tables import Decision, Load
+from hub.reference.timelines import Span
 from hub.reference.vocabulary import Subject
 
 
@@ -32,7 +36,7 @@ class FieldVersion:
 
 def history(snapshot: Snapshot, record: Security | Issuer) -> list[FieldVersion]:
     """Each change that the reader may see, oldest first, with those still to take effect."""
-    master = snapshot.master
+    master, tracer = snapshot.master, _Tracer(snapshot)
     timeline = (
         snapshot.security_versions(record.id)
         if isinstance(record, Security)
@@ -41,7 +45,7 @@ def history(snapshot: Snapshot, record: Security | Issuer) -> list[FieldVersion]
     versions: list[FieldVersion] = []
     previous: Values = {}
     for version in timeline:
-        values, origins = flatten(version), _origins(snapshot, version)
+        values, origins = flatten(version), tracer.choice_of(version).origins
         for key, (old, new) in differences(previous, values).items():
             origin = origins.get(key)
             versions.append(
@@ -71,10 +75,12 @@ class ValueSource:
     known_at: datetime
     load: Load | None
     decision: Decision | None
+    copied_from: str | None
 
 
 def value_sources(snapshot: Snapshot, record: Security | Issuer) -> list[ValueSource]:
     master, values = snapshot.master, flatten(record)
+    choice = _Tracer(snapshot).choice_of(record)
     return [
         ValueSource(
             *public_name(key),
@@ -84,8 +90,9 @@ def value_sources(snapshot: Snapshot, record: Security | Issuer) -> list[ValueSo
             known_at=origin.known_at,
             load=master.loads.get(origin.load_id or 0),
             decision=_decision(snapshot, origin),
+            copied_from=(other := choice.copied_from.get(key)) and public_name(other)[0],
         )
-        for key, origin in _origins(snapshot, record).items()
+        for key, origin in choice.origins.items()
     ]
 
 
@@ -94,12 +101,27 @@ def _decision(snapshot: Snapshot, origin: Statement) -> Decision | None:
     return decision if decision and snapshot.may_see(decision) else None
 
 
-def _origins(snapshot: Snapshot, record: Security | Issuer) -> dict[str, Statement]:
-    master = snapshot.master
-    subject = Subject.SECURITY if isinstance(record, Security) else Subject.ISSUER
-    statements = master.statements(subject, record.id, snapshot.edition)
-    origins = winning_statements(statements, master.assembler.precedence, record.since)
-    origins = {key: each for key, each in origins.items() if not key.startswith("note.")}
-    if isinstance(record, Security) and record.issuer:
-        origins |= {f"issuer.{k}": s for k, s in _origins(snapshot, record.issuer).items()}
-    return origins
+class _Tracer:
+    """Finds the statements behind a version's values."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self._snapshot = snapshot
+        self._spans: dict[tuple[Subject, int], list[Span]] = {}
+
+    def choice_of(self, record: Security | Issuer) -> Choice:
+        """Without the values that follow from a date, such as an exclusion at maturity."""
+        subject = Subject.SECURITY if isinstance(record, Security) else Subject.ISSUER
+        master, edition = self._snapshot.master, self._snapshot.edition
+        if (subject, record.id) not in self._spans:
+            statements = master.statements(subject, record.id, edition)
+            self._spans[subject, record.id] = list(master.assembler.spans(statements))
+        spans = self._spans[subject, record.id]
+        _, values, stated = spans[bisect_right(spans, record.since, key=attrgetter("since")) - 1]
+        origins = {
+            key: origin
+            for key, origin in stated.origins.items()
+            if not key.startswith("note.") and values.get(key) == stated.values[key]
+        }
+        if isinstance(record, Security) and record.issuer:
+            origins |= {f"issuer.{k}": s for k, s in self.choice_of(record.issuer).origins.items()}
+        return Choice(values, origins, stated.copied_from)

@@ -17,6 +17,7 @@ from hub.basics.errors import NotFound
 from hub.basics.text import skeleton
 from hub.reference.editions import NO_DOSSIER, Dossiers, NextEdition
 from hub.reference.fields import MERGED_INTO, SOURCE_KEY, split_venue
+from hub.reference.issuer_names import name_key
 from hub.reference.records import Issuer, Security
 from hub.reference.statements import Statement
 from hub.reference.tables import Decision, Load, StoredStatement
@@ -63,7 +64,7 @@ class Master(Projection):
         self.by_registration_number = Index(skeleton)
         self.by_issuer = Index()
         self.issuers_by_inn = Index()
-        self.issuers_by_name = Index(skeleton)
+        self.issuers_by_name = Index(name_key)
         # By a source and its own id.
         self.by_key = Index()
         self.issuers_by_key = Index()
@@ -72,6 +73,7 @@ class Master(Projection):
         self._indexes = {
             (Subject.SECURITY, "isin"): self.by_isin,
             (Subject.SECURITY, "symbol"): self.by_symbol,
+            (Subject.SECURITY, "former_symbol"): self.by_symbol,
             (Subject.SECURITY, "registration_number"): self.by_registration_number,
             (Subject.SECURITY, "issuer_id"): self.by_issuer,
             (Subject.ISSUER, "inn"): self.issuers_by_inn,

@@ -5,10 +5,12 @@ from datetime import date
 from functools import partial
 
 from hub.reference.draft import Draft
-from hub.reference.fields import MERGED_INTO, Values
+from hub.reference.fields import Values
+from hub.reference.loading.history import LoadHistory
+from hub.reference.loading.replay import Replay
 from hub.reference.master import Master
-from hub.reference.restating import restate
-from hub.reference.sources import Source
+from hub.reference.restating import restate, reword
+from hub.reference.sources import PUBLISHERS, Source
 from hub.reference.statements import Statement, in_force, said_by
 from hub.reference.tables import Decision
 from hub.reference.vocabulary import DecisionKind, Subject
@@ -24,48 +26,45 @@ def pending_decision(
 
 
 def merge(
-    draft: Draft, subject: Subject, duplicate_id: int, into_id: int, today: date, decision_id: int
+    history: LoadHistory, subject: Subject, duplicate_id: int, into_id: int, decision_id: int
 ) -> None:
-    """Nothing may be stated of the duplicate afterwards: its last statement marks it merged."""
-    histories = [in_force(draft.statements(subject, each)) for each in (duplicate_id, into_id)]
-    for source in sorted({statement.source for statement in histories[0]}):
-        own = [[s for s in history if s.source is source] for history in histories]
-        if own[1]:
-            days = [statement.effective_on for statement in own[0]]
-            wanted = partial(_joint_word, own, source)
-            restate(draft, subject, into_id, source, wanted, days, decision_id)
-            continue
-        # Copied one by one, each value still names its load, and is reverted with it.
-        for each in own[0]:
-            draft.state(
-                subject,
-                into_id,
-                each.effective_on,
-                each.values,
-                released=each.released,
-                load_id=each.load_id,
-                decision_id=decision_id,
-                source=source,
-            )
-    draft.state(
-        subject,
-        duplicate_id,
-        today,
-        {MERGED_INTO: str(into_id)},
-        decision_id=decision_id,
-        source=Source.OPERATOR,
-    )
+    """All that was said of the duplicate is now said of the other, and its id leads there."""
+    draft = history.draft
+    pair = [in_force(draft.statements(subject, each)) for each in (duplicate_id, into_id)]
+    for publisher in sorted({PUBLISHERS[each.source] for both in pair for each in both}):
+        if publisher[0] in (Source.OPERATOR, Source.RULE):
+            own = [[each for each in both if each.source in publisher] for both in pair]
+            days = [each.effective_on for each in own[0]]
+            wanted = partial(_joint_values, own, publisher[0])
+            restate(draft, subject, into_id, publisher[0], wanted, days, decision_id)
+        else:
+            replay = Replay(draft, publisher, history.loads(publisher), decision_id=decision_id)
+            replay.run(subject, into_id, duplicate_id)
+    draft.mark_merged(subject, duplicate_id, into_id, decision_id)
+    if subject is Subject.ISSUER:
+        _move_securities(draft, duplicate_id, into_id, decision_id)
 
 
-def _joint_word(histories: Sequence[Sequence[Statement]], source: Source, day: date) -> Values:
-    """Where one source knew both, the record that it came to later is the successor."""
-    begun = [each for each in histories if each and each[0].effective_on <= day]
-    in_order = sorted(begun, key=lambda history: history[0].effective_on)
-    if source is Source.OPERATOR:
-        return {
-            key: value for each in in_order for key, value in said_by(each, source, day).items()
-        }
-    return said_by(in_order[-1], source, day) if in_order else {}
+def _joint_values(pair: Sequence[Sequence[Statement]], source: Source, day: date) -> Values:
+    """Where both records have a value, that of the one begun later holds."""
+    begun = sorted(filter(None, pair), key=lambda statements: statements[0].effective_on)
+    return {key: value for each in begun for key, value in said_by(each, source, day).items()}
+
+
+def _move_securities(draft: Draft, duplicate_id: int, into_id: int, decision_id: int) -> None:
+    def moved(values: Values) -> Values:
+        return (
+            values | {"issuer_id": into_id} if values.get("issuer_id") == duplicate_id else values
+        )
+
+    def by_operator(statements: Sequence[Statement], day: date) -> Values:
+        return moved(said_by(statements, Source.OPERATOR, day))
+
+    issuers = draft.with_duplicates(Subject.ISSUER, duplicate_id)
+    for security_id in sorted({n for each in issuers for n in draft.master.by_issuer[each]}):
+        reword(draft, Subject.SECURITY, security_id, lambda each: moved(each.values), decision_id)
+        wanted = partial(by_operator, draft.statements(Subject.SECURITY, security_id))
+        restate(draft, Subject.SECURITY, security_id, Source.OPERATOR, wanted, (), decision_id)
 
 
 def add_decision(

@@ -47,6 +47,18 @@ def _face_value(value: Decimal) -> Decimal:
     return without_float_noise(value)
 
 
+def _not_negative(value: Decimal) -> Decimal:
+    if value < 0:
+        raise InvalidInput("It cannot be negative.")
+    return without_float_noise(value)
+
+
+def _count(value: int) -> int:
+    if not 0 <= value < 2**31:
+        raise InvalidInput("It must be a whole number from 0 to 2,147,483,647.")
+    return value
+
+
 def _quantity(value: Decimal) -> Decimal:
     if value < 0:
         raise InvalidInput("A number of securities cannot be negative.")
@@ -62,6 +74,7 @@ class Issuer:
     inn: str | None = stated("Russian taxpayer number.", ids.parse_inn)
     kpp: str | None = stated("Russian tax registration reason code.", ids.parse_kpp)
     ogrn: str | None = stated("Russian state registration number.", ids.parse_ogrn)
+    okpo: str | None = stated("Russian statistical code of an organisation.", _text(14))
     tax_number: str | None = stated("A foreign issuer's tax or registration number.", _text(20))
     country: str = stated(
         "Three digits: 643 is Russia, 998 an international organisation, 999 unknown.",
@@ -70,6 +83,8 @@ class Issuer:
     )
     address: str | None = stated("Address of the seat.", _text(256))
     city: str | None = stated("City of the seat.", _text(128))
+    website: str | None = stated("Its own page of disclosures.", _text(512))
+    disclosure_page: str | None = stated("Its page at a disclosure agency.", _text(512))
     sector_code1: str | None = stated(f"A foreign issuer's sector under {_RULE_2017}.", _text(16))
     sector_name1: str | None = stated(f"The sector's name under {_RULE_2017}.", _text(256))
     sector_code2: str | None = stated(f"A foreign issuer's sector under {_RULE_2018}.", _text(16))
@@ -90,7 +105,9 @@ class Issue:
     face_value_status: FaceValueStatus = stated(
         "Whether it has a face value.", default=FaceValueStatus.UNKNOWN
     )
-    face_value: Decimal | None = stated("Face value of one security.", _face_value)
+    face_value: Decimal | None = stated(
+        "Face value of one security. A bond's is what is outstanding on the date.", _face_value
+    )
     face_value_currency: str | None = stated("ISO 4217 letters.", parse_currency)
     regulator_class: str | None = stated("The Bank of Russia's type code.", _text(6))
     regulator_class_name: str | None = stated("The name of that type.", _text(256))
@@ -129,18 +146,40 @@ NOT_A_MEMBER = Membership()
 
 
 @dataclass(slots=True, kw_only=True)
+class Board:
+    """A security on one of a venue's boards, each of which has its own terms."""
+
+    code: str
+    name: str | None = stated("The board's name.", _text(256))
+    lot: Decimal | None = stated("Securities in one lot.", check_positive)
+    price_step: Decimal | None = stated("Smallest change of price.", check_positive)
+    quote_currency: str | None = stated("Currency of settlement on this board.", parse_currency)
+    traded: bool | None = stated("Whether it is traded on this board.")
+
+
+@dataclass(slots=True, kw_only=True)
 class Listing(Membership):
     """A security on one venue. Its own status is that on the venue's exchange list."""
 
     venue: str
     trading: Membership
+    boards: tuple[Board, ...] = ()
     symbol: str | None = stated("Ticker on this venue.", _text(64))
+    former_symbol: str | None = stated("A dead ticker that the venue still shows.", _text(64))
     level: ListingLevel | None = stated("Section of the exchange list.")
+    level_since: date | None = stated("When it entered that section.")
     segment: str | None = stated("Segment of the unquoted section.", _text(64))
     lot: Decimal | None = stated("Securities in one lot.", check_positive)
     price_step: Decimal | None = stated("Smallest change of price.", check_positive)
     quote_currency: str | None = stated("Currency of prices, in ISO 4217 letters.", parse_currency)
     quoted_in_percent: bool | None = stated("Whether prices are percent of face value.")
+    main_board: str | None = stated(
+        "The board that gives the lot, step and currency.", ids.parse_board
+    )
+    calendar: str | None = stated("The venue's trading calendar that it follows.", _text(128))
+    morning_session: bool | None = stated("Whether it is admitted to the morning session.")
+    evening_session: bool | None = stated("Whether it is admitted to the evening session.")
+    weekend_session: bool | None = stated("Whether it is admitted to the weekend session.")
 
 
 @dataclass(slots=True, kw_only=True)
@@ -153,19 +192,25 @@ class Security(Issue):
     listings: tuple[Listing, ...]
     collateral: Membership
     clearing: Membership
-    # These four follow from the rest.
+    # These five follow from the rest.
     symbol: str | None = None
     status: ListStatus = ListStatus.NOT_LISTED
     group: Group | None = None
     asset_type: AssetType | None = None
+    prescribed_type: str | None = None
 
     kind: SecurityKind = stated("Kind of security.")
+    name: str | None = stated("Its own name, as a venue gives it.", _text(256))
+    short_name: str | None = stated("Its short name, as a venue gives it.", _text(256))
+    english_name: str | None = stated("Its name in Latin letters.", _text(256))
+    description: str | None = stated("Its form and series, in full.", _text(1024))
     issuer_id: int | None = stated("Its issuer; for a receipt, the depositary bank.")
     sub_type: str | None = stated("Category, such as обыкновенная or биржевая.", _text(64))
     share_class: str | None = stated("A foreign share's class.", _text(32))
     full_type: str | None = stated("Kind, category and class in words.", _text(256))
     fund_share: bool | None = stated("Whether it is a share in an investment fund.")
     fund_name: str | None = stated("For a unit, the name of its fund.", _text(200))
+    fund_status: str | None = stated("For a unit, the stage that its fund is at.", _text(128))
     receipt_type: ReceiptType | None = stated("For a receipt, its type.")
     issue_volume: Decimal | None = stated("Securities in the issue.", _quantity)
     volume_outstanding: Decimal | None = stated("Securities in circulation.", _quantity)
@@ -174,6 +219,28 @@ class Security(Issue):
     issue_date: date | None = stated("A bond's date of issue.")
     maturity_date: date | None = stated("A bond's date of redemption. A perpetual has none.")
     term_code: str | None = stated("A bond's long or short term code.", _text(3))
+    initial_face_value: Decimal | None = stated("A bond's face value at issue.", _face_value)
+    bond_type: str | None = stated("How a bond pays, in its venue's words.", _text(128))
+    coupon_rate: Decimal | None = stated("The current coupon, in percent a year.", _not_negative)
+    coupon_amount: Decimal | None = stated("The current coupon on one bond.", _not_negative)
+    coupon_period_days: int | None = stated("The length of the current coupon period.", _count)
+    next_coupon_date: date | None = stated("When the current coupon period ends.")
+    offer_date: date | None = stated("The date of the next offer to buy the bond back.")
+    call_date: date | None = stated("When the issuer may next redeem it.")
+    put_date: date | None = stated("When holders may next have it redeemed.")
+    buyback_date: date | None = stated("The date to which its venue reckons the yield.")
+    buyback_price: Decimal | None = stated("The price on that date, in percent.", _not_negative)
+    early_redemption: bool | None = stated("Whether its terms allow redemption before maturity.")
+    programme_number: str | None = stated("The number of its bond programme.", _text(64))
+    programme_registered_on: date | None = stated("When that programme was registered.")
+    has_default: bool | None = stated("Whether the issuer has defaulted on it.")
+    default_date: date | None = stated("The date of that default.")
+    has_technical_default: bool | None = stated("Whether a payment on it has been late.")
+    technical_default_date: date | None = stated("The date of that technical default.")
+    has_prospectus: bool | None = stated("Whether it has a prospectus.")
+    restricted: bool | None = stated("Whether its circulation is restricted.")
+    of_concessionaire: bool | None = stated("Whether its issuer is party to a concession.")
+    of_mortgage_agent: bool | None = stated("Whether its issuer is a mortgage agent.")
 
     @property
     def section(self) -> Section | None:

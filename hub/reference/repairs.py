@@ -1,22 +1,20 @@
 """The operator's repairs: pinning a value, merging duplicates, and reverting a load."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
-from functools import partial
 
 from hub.basics.errors import InvalidInput, NotFound, RuleViolation, shown
 from hub.basics.text import optional_text
 from hub.reference.commands import Change
 from hub.reference.consistency import check_exists
 from hub.reference.draft import Draft
-from hub.reference.fields import Values, flatten, public_name
-from hub.reference.loading.backfill import LaterLoad, later_loads
+from hub.reference.fields import flatten, public_name
+from hub.reference.loading.history import LoadHistory
+from hub.reference.loading.replay import Replay
 from hub.reference.merging import add_decision, merge, pending_decision
-from hub.reference.restating import restate
-from hub.reference.sources import Source
-from hub.reference.statements import Statement, in_force, said_by
-from hub.reference.tables import Decision, Load
+from hub.reference.opinions import Opinions
+from hub.reference.sources import PUBLISHERS, Source
+from hub.reference.statements import in_force
+from hub.reference.tables import Decision
 from hub.reference.timelines import version_on
 from hub.reference.vocabulary import DecisionKind, Subject
 from hub.store.commands import Command, Work
@@ -52,15 +50,16 @@ class Pin(Command[Decision]):
         draft = Draft(work, Source.OPERATOR)
         check_exists(draft, self.subject, self.subject_id, work.today)
         if self.source:
-            values = said_by(
-                draft.statements(self.subject, self.subject_id), self.source, work.today
-            )
+            statements = draft.statements(self.subject, self.subject_id)
+            values = Opinions.on(work.today, statements).winners([(self.source,)]).values
         elif self.subject is Subject.SECURITY:
             values = flatten(version_on(draft.known_timeline(self.subject_id), work.today))
         else:
             values = flatten(version_on(draft.issuer_timeline(self.subject_id), work.today))
         own = (
-            k for k, v in values.items() if v is not None and not k.startswith(("issuer.", "note."))
+            key
+            for key in values
+            if not key.startswith(("issuer.", "note.")) and ".boards." not in key
         )
         keys = {public_name(key): key for key in own}
         for name, venue in self.fields:
@@ -88,25 +87,8 @@ class Merge(Command[Decision]):
             raise InvalidInput("A record cannot be merged into itself.", "into")
         if pending := pending_decision(draft.master, self.subject, pair, work.today):
             raise RuleViolation(f"Decision {pending.id} is pending. Cancel it first.", "id")
-        merge(draft, self.subject, self.duplicate_id, self.into_id, work.today, decision_id)
-        for security_id in (
-            draft.master.by_issuer[self.duplicate_id] if self.subject is Subject.ISSUER else ()
-        ):
-            statements = draft.statements(Subject.SECURITY, security_id)
-            for source in sorted({each.source for each in in_force(statements)}):
-                wanted = partial(self._under_new_issuer, statements, source)
-                restate(draft, Subject.SECURITY, security_id, source, wanted, (), decision_id)
+        merge(LoadHistory(draft, work.reader), self.subject, *pair, decision_id)
         return _record(work, draft, DecisionKind.MERGER, self.subject, self.into_id, self.reason)
-
-    def _under_new_issuer(
-        self, statements: Sequence[Statement], source: Source, day: date
-    ) -> Values:
-        said = said_by(statements, source, day)
-        return (
-            said | {"issuer_id": self.into_id}
-            if said.get("issuer_id") == self.duplicate_id
-            else said
-        )
 
 
 @dataclass(frozen=True)
@@ -123,42 +105,20 @@ class RevertLoad(Command[Decision]):
             raise NotFound(f"There is no load {self.load_id}.", "id")
         if load.number in draft.master.reverted:
             raise RuleViolation(f"Load {load.number} has been reverted already.", "id")
-        later = later_loads(draft.master, work.reader, load.source, (load.as_of, load.number))
-        days = [each.load.as_of for each in later]
+        publisher = PUBLISHERS[load.source]
+        loads = LoadHistory(draft, work.reader).loads(publisher, load.as_of)
+        (covered,) = (each for each in loads if each.number == load.number)
+        replay = Replay(
+            draft, publisher, loads, load.as_of, without=load.number, decision_id=decision_id
+        )
         for subject in Subject:
             for subject_id in draft.master.ids(subject):
-                statements = draft.statements(subject, subject_id)
-                if any(each.load_id == load.number for each in statements):
-                    wanted = partial(_word_without, load, later, subject, subject_id, statements)
-                    restate(draft, subject, subject_id, load.source, wanted, days, decision_id)
+                standing = in_force(draft.statements(subject, subject_id))
+                if standing and (
+                    any(each.load_id == load.number for each in standing)
+                    or covered.keys_for(subject, draft.with_duplicates(subject, subject_id))
+                ):
+                    replay.run(subject, subject_id)
         return _record(
             work, draft, DecisionKind.REVERSAL, Subject.SECURITY, 0, self.reason, load.number
         )
-
-
-def _word_without(
-    load: Load,
-    later: Sequence[LaterLoad],
-    subject: Subject,
-    subject_id: int,
-    statements: Sequence[Statement],
-    day: date,
-) -> Values:
-    said = said_by(statements, load.source, day)
-    without = said_by(
-        [each for each in statements if each.load_id != load.number], load.source, day
-    )
-    for each in (each for each in later if each.load.as_of <= day):
-        if each.covers(subject, subject_id):
-            without |= {key: said[key] for key in each.fields[subject] if key in said}
-        elif each.load.whole and "kind" in without and subject is Subject.SECURITY:
-            # That file lacked it too: it is off the list, though only from that file's date.
-            gone = {
-                k: v for k, v in said.items() if k.endswith((".status", ".excluded_on", ".section"))
-            }
-            without |= {
-                k: each.load.as_of if v == load.as_of else v
-                for k, v in gone.items()
-                if without.get(k) != v
-            }
-    return without

@@ -1,13 +1,73 @@
 """Rewrites one source's word on a record over time, by new statements and never by erasure."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date
+from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
 
 from hub.reference.draft import Draft
 from hub.reference.fields import Values
 from hub.reference.sources import Source
-from hub.reference.statements import in_force, take_in
+from hub.reference.statements import Statement, in_force, take_in
 from hub.reference.vocabulary import Subject
+
+
+class Wording(NamedTuple):
+    """A statement that should stand."""
+
+    source: Source
+    values: Values
+    load_id: int | None
+    released: Sequence[str] = ()
+
+
+def replace_statements(
+    draft: Draft,
+    subject: Subject,
+    subject_id: int,
+    day: date,
+    standing: Sequence[Statement],
+    wanted: Sequence[Wording],
+    decision_id: int | None,
+) -> None:
+    """Makes a day's statements the wanted ones. Those that are right already are left alone."""
+    for source in sorted({each.source for each in standing} | {each.source for each in wanted}):
+        old = [each for each in standing if each.source is source]
+        new = [each for each in wanted if each.source is source]
+        # Order counts, so all that follow the first wrong one are made again.
+        while old and new and new[0] == (source, old[0].values, old[0].load_id, old[0].released):
+            del old[0], new[0]
+        withdraws = [each.number for each in old]
+        for wording in new or [Wording(source, {}, None)] * bool(old):
+            draft.state(
+                subject,
+                subject_id,
+                day,
+                wording.values,
+                released=wording.released,
+                load_id=wording.load_id,
+                decision_id=decision_id,
+                withdraws=withdraws,
+                source=source,
+            )
+            withdraws = []
+
+
+def reword(
+    draft: Draft,
+    subject: Subject,
+    subject_id: int,
+    reworded: Callable[[Statement], Values],
+    decision_id: int | None,
+) -> None:
+    """Gives each statement that a file made other values, under its own date and load."""
+    standing = in_force(draft.statements(subject, subject_id))
+    from_files = (each for each in standing if each.source is not Source.OPERATOR)
+    for day, of_the_day in groupby(from_files, attrgetter("effective_on")):
+        old = list(of_the_day)
+        new = [Wording(each.source, reworded(each), each.load_id, each.released) for each in old]
+        replace_statements(draft, subject, subject_id, day, old, new, decision_id)
 
 
 def restate(

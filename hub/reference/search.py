@@ -5,8 +5,9 @@ from enum import IntEnum
 from functools import lru_cache
 
 from hub.basics.errors import LimitExceeded
-from hub.basics.text import fold, skeleton, words
+from hub.basics.text import fold, skeleton, tidy, words
 from hub.reference.records import Issuer, Security
+from hub.reference.snapshot import Snapshot
 
 MAX_SEARCH_LENGTH = 256
 
@@ -15,35 +16,54 @@ class Rank(IntEnum):
     EXACT_SYMBOL = 0
     EXACT_NUMBER = 1
     EXACT_NAME = 2
-    SYMBOL_START = 3
-    NAME_START = 4
-    WORD_STARTS = 5
-    NUMBER_START = 6
-    ANYWHERE = 7
+    EXACT_FORMER = 3
+    SYMBOL_START = 4
+    NAME_START = 5
+    WORD_STARTS = 6
+    NUMBER_START = 7
+    ANYWHERE = 8
+    PART_OF_FORMER = 9
 
 
 class Search:
     def __init__(self, text: str) -> None:
         if len(text) > MAX_SEARCH_LENGTH:
             raise LimitExceeded(f"A search has at most {MAX_SEARCH_LENGTH} characters.", "search")
+        self._given = tidy(text)
+        self._named: set[int] | None = None
         self.text = fold(text)
         self.words = words(text)
         self._phrase = " ".join(self.words)
         self.number = skeleton(text)
 
-    def rank_security(self, security: Security) -> Rank | None:
+    def rank_security(self, security: Security, snapshot: Snapshot) -> Rank | None:
         issuer, underlying = security.issuer, security.underlying
-        names = [security.fund_name]
+        names = [security.name, security.short_name, security.english_name, security.fund_name]
         numbers = [security.isin, security.registration_number]
         if issuer:
             names += [issuer.full_name, issuer.short_name]
             numbers.append(issuer.inn)
         if underlying:
             names += [underlying.issuer_full_name, underlying.issuer_short_name]
-        return self.rank([listing.symbol for listing in security.listings], numbers, names)
+        rank = self.rank([listing.symbol for listing in security.listings], numbers, names)
+        if rank is not None and rank < Rank.EXACT_FORMER:
+            return rank
+        # A search by name does not pay for the history of every match.
+        has_history = rank is None or security.id in self._named_exactly(snapshot)
+        former = snapshot.identifiers(security.id) if has_history else ()
+        symbols = [each.value for each in former if each.until and each.venue]
+        numbers = [each.value for each in former if each.until and not each.venue]
+        aliases = snapshot.aliases(issuer) if issuer and rank is None else ()
+        return _better(rank, self.rank(symbols, numbers, aliases))
 
-    def rank_issuer(self, issuer: Issuer) -> Rank | None:
-        return self.rank((), (issuer.inn, issuer.ogrn), (issuer.full_name, issuer.short_name))
+    def _named_exactly(self, snapshot: Snapshot) -> set[int]:
+        if self._named is None:
+            self._named = {*snapshot.master.by_symbol[self._given]}
+        return self._named
+
+    def rank_issuer(self, issuer: Issuer, snapshot: Snapshot) -> Rank | None:
+        rank = self.rank((), (issuer.inn, issuer.ogrn), (issuer.full_name, issuer.short_name))
+        return _better(rank, self.rank((), (), snapshot.aliases(issuer)))
 
     def rank(
         self,
@@ -77,6 +97,12 @@ class Search:
         if all(f" {word}" in f" {phrase}" for word in self.words):
             return Rank.WORD_STARTS
         return Rank.ANYWHERE
+
+
+def _better(present: Rank | None, former: Rank | None) -> Rank | None:
+    if former is not None:
+        former = Rank.EXACT_FORMER if former < Rank.EXACT_FORMER else Rank.PART_OF_FORMER
+    return min((each for each in (present, former) if each is not None), default=None)
 
 
 @lru_cache(maxsize=65536)

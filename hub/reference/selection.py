@@ -52,6 +52,8 @@ class SecurityFilter:
     venue: str | None = None
     status: ListStatus | None = None
     trading_status: ListStatus | None = None
+    collateral_status: ListStatus | None = None
+    clearing_status: ListStatus | None = None
     level: ListingLevel | None = None
     country: str | None = None
     currency: str | None = None
@@ -70,6 +72,8 @@ class SecurityFilter:
             (self.issuer_id, lambda s: s.issuer_id == self.issuer_id),
             (self.country, lambda s: s.issuer is not None and s.issuer.country == self.country),
             (self.currency, lambda s: s.face_value_currency == self.currency),
+            (self.collateral_status, lambda s: s.collateral.status is self.collateral_status),
+            (self.clearing_status, lambda s: s.clearing.status is self.clearing_status),
             (self.qualified, lambda s: s.qualified is self.qualified),
             (
                 self.maturity_from or self.maturity_to,
@@ -105,7 +109,9 @@ def select_securities(
     for condition in wanted.conditions():
         found = filter(condition, found)
     if search:
-        ranked = [(rank, s) for s in found if (rank := search.rank_security(s)) is not None]
+        ranked = [
+            (rank, s) for s in found if (rank := search.rank_security(s, snapshot)) is not None
+        ]
         if sort is None:
             ranked.sort(key=lambda pair: (pair[0], pair[1].status is not ListStatus.LISTED))
             return [security for _, security in ranked]
@@ -119,7 +125,7 @@ def select_issuers(snapshot: Snapshot, text: str | None, country: str | None) ->
     ids = candidates(snapshot.master, Subject.ISSUER, search) if search else None
     found = [issuer for issuer in snapshot.issuers(ids) if country in (None, issuer.country)]
     if search:
-        ranked = [(rank, i) for i in found if (rank := search.rank_issuer(i)) is not None]
+        ranked = [(rank, i) for i in found if (rank := search.rank_issuer(i, snapshot)) is not None]
         return [issuer for _, issuer in sorted(ranked, key=lambda pair: pair[0])]
     return found
 

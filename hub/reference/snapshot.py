@@ -11,7 +11,9 @@ from hub.basics.calendar import DAY
 from hub.basics.errors import Ambiguous, NotFound, shown
 from hub.basics.identifiers import ISIN_SHAPE
 from hub.basics.text import latinised, skeleton, tidy
+from hub.reference.identifiers import Identifier, IdentifierScheme, identifiers_of
 from hub.reference.master import Master
+from hub.reference.opinions import Opinions
 from hub.reference.records import Issuer, Security
 from hub.reference.statements import in_force
 from hub.reference.tables import Decision
@@ -20,7 +22,7 @@ from hub.reference.vocabulary import Section, Subject
 
 
 class ResolutionStatus(StrEnum):
-    """FORMER: its ISIN at another date. INVALID: a blank, or an ISIN with a wrong check digit."""
+    """FORMER: no longer in use. INVALID: a blank, or an ISIN with a wrong check digit."""
 
     FOUND = "FOUND"
     FORMER = "FORMER"
@@ -151,18 +153,58 @@ class Snapshot:
         wanted = skeleton(number)
         return [s for s in candidates if wanted and skeleton(s.registration_number or "") == wanted]
 
+    def identifiers(self, security_id: int) -> list[Identifier]:
+        """Present and former, as they stood on the date."""
+        versions = self.security_versions(security_id)
+        return identifiers_of([each for each in versions if each.since <= self.as_of])
+
+    def aliases(self, issuer: Issuer) -> list[str]:
+        """Its former names, and other sources' spellings."""
+        statements = self.master.statements(Subject.ISSUER, issuer.id, self.edition)
+        if len(statements) == 1:
+            return []
+        names = [
+            each.full_name for each in self.issuer_versions(issuer.id) if each.since <= self.as_of
+        ]
+        if self.sections is None:
+            said = [each.values for each in in_force(statements) if each.effective_on <= self.as_of]
+        else:
+            said = list(Opinions.on(self.as_of, statements).said.values())
+        names += [name for values in said if (name := values.get("full_name"))]
+        return [name for name in dict.fromkeys(names) if name != issuer.full_name]
+
+    def with_former(self, identifier: str, venue: str | None) -> list[Security]:
+        """Those that have had this symbol or registration number, and have it no longer."""
+        wanted = {
+            (IdentifierScheme.SYMBOL, tidy(identifier).upper()),
+            (IdentifierScheme.REGISTRATION_NUMBER, skeleton(identifier)),
+        }
+        master = self.master
+        ids = {*master.by_symbol[tidy(identifier)], *master.by_registration_number[identifier]}
+        return [
+            security
+            for security in self.securities(sorted(ids))
+            if any(
+                each.until
+                and (each.venue is None or venue in (None, each.venue))
+                and (each.scheme, (str.upper if each.venue else skeleton)(each.value)) in wanted
+                for each in self.identifiers(security.id)
+            )
+        ]
+
     def resolve(self, identifier: str, venue: str | None) -> Resolution:
-        """Tries the identifier as an ISIN, then as a symbol, then as a registration number."""
+        """Tries it as an ISIN, a symbol and a registration number, and then as a former one."""
         isin = latinised("".join(identifier.split()))
         by_isin = self.with_isin(isin)
-        found = (
+        in_use = (
             by_isin
             or self.with_symbol(identifier, venue)
             or self.with_registration_number(identifier)
         )
+        found = in_use or self.with_former(identifier, venue)
         if len(found) > 1:
             status = ResolutionStatus.AMBIGUOUS
-        elif by_isin and by_isin[0].isin != isin:
+        elif (by_isin and by_isin[0].isin != isin) or (found and not in_use):
             status = ResolutionStatus.FORMER
         elif found:
             status = ResolutionStatus.FOUND

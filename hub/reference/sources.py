@@ -1,4 +1,4 @@
-"""Where values come from, and whose word counts when they disagree."""
+"""Where values come from, and whose values count when they disagree."""
 
 from enum import StrEnum
 
@@ -18,16 +18,18 @@ class Source(StrEnum):
     RULE = "RULE"
 
 
-VENUES = {
-    **dict.fromkeys((Source.SPB_LISTING, Source.SPB_TRADING), "SPB"),
-    **dict.fromkeys(
-        (Source.MOEX_LISTING, Source.ISS_DESCRIPTION, Source.ISS_BOARDS, Source.ISS_SEARCH), "MOEX"
-    ),
+# The sources that one body publishes, in the fixed order. Among them the later date wins.
+Publisher = tuple[Source, ...]
+
+_OF_VENUES: dict[str, Publisher] = {
+    "SPB": (Source.SPB_LISTING, Source.SPB_TRADING),
+    "MOEX": (Source.MOEX_LISTING, Source.ISS_DESCRIPTION, Source.ISS_BOARDS, Source.ISS_SEARCH),
 }
+VENUES = {source: venue for venue, sources in _OF_VENUES.items() for source in sources}
+PUBLISHERS = {each: _OF_VENUES[VENUES[each]] if each in VENUES else (each,) for each in Source}
 
 
-def precedence(home_venue: str) -> tuple[Source, ...]:
+def precedence(home_venue: str) -> tuple[Publisher, ...]:
     """Strongest first: the operator, the home venue, then the others."""
-    return tuple(
-        sorted(Source, key=lambda s: (s is not Source.OPERATOR, VENUES.get(s) != home_venue))
-    )
+    sources = sorted(Source, key=lambda s: (s is not Source.OPERATOR, VENUES.get(s) != home_venue))
+    return tuple(dict.fromkeys(PUBLISHERS[each] for each in sources))

@@ -1,13 +1,8 @@
-"""Statements, and the values that follow from them.
+"""Statements: what each source has said, and which of them still stand."""
 
-A source's word on a field holds from its effective date until that source says otherwise.
-Of two statements with one effective date, the one learnt later holds.
-"""
-
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
-from itertools import groupby
 from operator import attrgetter
 
 from hub.reference.fields import MERGED_INTO, Values, decode
@@ -15,9 +10,19 @@ from hub.reference.sources import Source
 from hub.reference.tables import StoredStatement
 from hub.reference.vocabulary import Subject
 
+# Of the rules that make records out of statements. Release 0.1.0 had version 1.
+RULES_VERSION = 2
+
 
 @dataclass(slots=True)
 class Statement:
+    """What one source says of one security or issuer, from a date on.
+
+    For example: from 2024-02-15, ISS_BOARDS gives security 7 `{"face_value": 375}`. Each value
+    holds until that source gives another, and None takes its value back. Of two statements with
+    one date, the one learnt later holds. None is ever erased, but a later one may withdraw it.
+    """
+
     number: int
     known_at: datetime
     subject: Subject
@@ -25,10 +30,12 @@ class Statement:
     source: Source
     effective_on: date
     values: Values
-    released: Sequence[str]
-    load_id: int | None
-    decision_id: int | None
-    cancels: int | None
+    released: Sequence[str] = ()
+    load_id: int | None = None
+    decision_id: int | None = None
+    cancels: int | None = None
+    withdraws: Sequence[int] = ()
+    rules_version: int = RULES_VERSION
 
     @classmethod
     def of(cls, row: StoredStatement, values: Values | None = None) -> "Statement":
@@ -44,18 +51,32 @@ class Statement:
             row.load_id,
             row.decision_id,
             row.cancels,
+            row.withdraws or (),
+            row.rules_version,
         )
 
 
 def in_force(statements: Sequence[Statement]) -> list[Statement]:
-    """Those not cancelled, in the order in which they take effect. A merged record has none."""
+    """Those that stand, in the order in which they take effect. A merged record has none."""
     if statements and MERGED_INTO in statements[-1].values:
         return []
-    if len(statements) == 1 and statements[0].cancels is None:
+    if len(statements) == 1 and statements[0].values:
         return list(statements)
     cancelled = {each.cancels for each in statements if each.cancels is not None}
-    standing = (s for s in statements if s.cancels is None and s.decision_id not in cancelled)
+    withdrawn = {number for each in statements for number in each.withdraws}
+    standing = (
+        each
+        for each in statements
+        if (each.values or each.released)
+        and each.decision_id not in cancelled
+        and each.number not in withdrawn
+    )
     return sorted(standing, key=attrgetter("effective_on", "number"))
+
+
+def is_under_first_rules(statements: Sequence[Statement]) -> bool:
+    """Whether release 0.1.0 made them all. They then give the record that it gave."""
+    return bool(statements) and statements[-1].rules_version == 1
 
 
 def said_by(statements: Sequence[Statement], source: Source, day: date) -> Values:
@@ -67,60 +88,7 @@ def said_by(statements: Sequence[Statement], source: Source, day: date) -> Value
     return said
 
 
-def winning_values(
-    statements: Sequence[Statement], precedence: Sequence[Source]
-) -> Iterator[tuple[date, Values]]:
-    """For each date on which something was said, the values that hold from then on."""
-    standing = in_force(statements)
-    # Most records have one statement, and it has no rival.
-    if (
-        len(standing) == 1
-        and (only := standing[0]).source is not Source.OPERATOR
-        and not only.released
-    ):
-        yield only.effective_on, _opinions(only.source, only.values)
-        return
-    said: dict[Source, Values] = {}
-    for day, of_the_day in groupby(standing, attrgetter("effective_on")):
-        for statement in of_the_day:
-            take_in(said.setdefault(statement.source, {}), statement)
-        winning: Values = {}
-        for source in sorted(said, key=precedence.index, reverse=True):
-            winning.update(_opinions(source, said[source]))
-        yield day, _known(winning) if Source.OPERATOR in said else winning
-
-
-def winning_statements(
-    statements: Sequence[Statement], precedence: Sequence[Source], day: date
-) -> dict[str, Statement]:
-    """For each key, the statement that gives it its value on a day."""
-    ordered = [each for each in in_force(statements) if each.effective_on <= day]
-    winners: dict[str, Statement] = {}
-    for source in reversed(precedence):
-        latest = {key: s for s in ordered if s.source is source for key in s.values}
-        winners |= {key: latest[key] for key in _opinions(source, said_by(ordered, source, day))}
-    return winners
-
-
 def take_in(said: Values, statement: Statement) -> None:
     said.update(statement.values)
     for key in statement.released:
         said.pop(key, None)
-
-
-def _opinions(source: Source, said: Values) -> Values:
-    """A file's blank never erases another source's value. The operator's does.
-
-    A file's currency goes with its own face value, and never with another's.
-    """
-    if source is Source.OPERATOR:
-        return said
-    opinions = _known(said)
-    if "face_value" not in opinions:
-        opinions.pop("face_value_currency", None)
-    return opinions
-
-
-def _known(values: Values) -> Values:
-    """A copy, without the blanks."""
-    return {key: value for key, value in values.items() if value is not None}

@@ -36,6 +36,9 @@ class StoredStatement(Row):
     decision_id: int | None = big_integer()
     # A decision whose statements no longer count.
     cancels: int | None = big_integer()
+    # The numbers of this record's earlier statements that no longer count.
+    withdraws: list[int] = json_text()
+    rules_version: int
 
 
 class StatementTable(StoredStatement, table=True):
@@ -125,7 +128,7 @@ class LoadTable(Load, table=True):
 
 
 class LoadCoverage(Row):
-    """What a load spoke of, even where it had no news. An older file loaded later needs this."""
+    """Records that a load gave the same fields, even where it only repeated their values."""
 
     load_id: int = big_integer()
     fields: dict[str, list[str]] = json_text()

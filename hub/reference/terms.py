@@ -78,10 +78,13 @@ class _Index:
         self.numbers = {each: _Terms(lambda text: (skeleton(text),)) for each in Subject}
         self.names = {each: _Terms(words) for each in Subject}
         security, issuer = Subject.SECURITY, Subject.ISSUER
-        names = ("fund_name", "underlying.issuer_full_name", "underlying.issuer_short_name")
+        names = (
+            *("name", "short_name", "english_name", "fund_name"),
+            *("underlying.issuer_full_name", "underlying.issuer_short_name"),
+        )
         # Every field that `Search` ranks by.
         self._terms = {
-            (security, "symbol"): self.symbols,
+            **{(security, key): self.symbols for key in ("symbol", "former_symbol")},
             **{(security, key): self.numbers[security] for key in ("isin", "registration_number")},
             **{(security, key): self.names[security] for key in names},
             **{(issuer, key): self.numbers[issuer] for key in ("inn", "ogrn")},

@@ -2,25 +2,38 @@
 
 import sys
 from bisect import bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import lru_cache
 from operator import attrgetter
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from hub.basics.identifiers import RUSSIA
+from hub.reference.boards import board_rank
+from hub.reference.choice import Choice
 from hub.reference.fields import Values
+from hub.reference.opinions import Opinions
+from hub.reference.prescribed_types import prescribed_type
 from hub.reference.records import (
     NOT_A_MEMBER,
+    Board,
     Issuer,
     Listing,
     Membership,
     Security,
     Underlying,
 )
-from hub.reference.sources import precedence
-from hub.reference.statements import Statement, winning_values
-from hub.reference.vocabulary import AssetType, FaceValueStatus, Group, ListStatus, SecurityKind
+from hub.reference.sources import Source, precedence
+from hub.reference.standing import standing_on, turning_days, with_announcements
+from hub.reference.statements import Statement, in_force, is_under_first_rules
+from hub.reference.vocabulary import (
+    AssetType,
+    FaceValueStatus,
+    Group,
+    ListStatus,
+    ReceiptType,
+    SecurityKind,
+)
 
 Record = TypeVar("Record", Security, Issuer)
 IssuerTimelines = Callable[[int], Sequence[Issuer]]
@@ -32,6 +45,15 @@ _ASSET_TYPES = {
     SecurityKind.RECEIPT: AssetType.EQUITIES,
     SecurityKind.BOND: AssetType.BOND,
 }
+# Their `full_type` is meant for MFB30 as it stands.
+_WORD_THE_TYPE = (Source.OPERATOR, Source.MFB30, Source.RULE)
+
+
+class Span(NamedTuple):
+    since: date
+    values: Values
+    # What the sources stated, before the dates in it had their effect.
+    choice: Choice
 
 
 def version_on(timeline: Sequence[Record], day: date) -> Record | None:
@@ -55,12 +77,8 @@ class Assembler:
 
     def issuer(self, issuer_id: int, statements: Sequence[Statement]) -> tuple[Issuer, ...]:
         return tuple(
-            Issuer(
-                id=issuer_id,
-                since=day,
-                **_with_country({k: v for k, v in values.items() if "." not in k}),
-            )
-            for day, values in winning_values(statements, self.precedence)
+            Issuer(id=issuer_id, since=day, **_with_country(_parts(values, self.home_venue)[""]))
+            for day, values, _ in self.spans(statements)
             if "full_name" in values
         )
 
@@ -68,23 +86,48 @@ class Assembler:
         self, security_id: int, statements: Sequence[Statement], issuers: IssuerTimelines
     ) -> tuple[Security, ...]:
         """A security has a new version also where only its issuer has one."""
-        spans = list(winning_values(statements, self.precedence))
+        spans = list(self.spans(statements))
+        is_completed = not is_under_first_rules(statements)
         versions = []
-        for index, (start, values) in enumerate(spans):
+        for index, (start, values, choice) in enumerate(spans):
             if "kind" in values:
-                end = spans[index + 1][0] if index + 1 < len(spans) else date.max
+                end = spans[index + 1].since if index + 1 < len(spans) else date.max
                 issuer = issuers(values["issuer_id"]) if "issuer_id" in values else ()
                 for day in (start, *(each.since for each in issuer if start < each.since < end)):
-                    versions.append(
-                        self._security(security_id, day, values, nearest_version(issuer, day))
-                    )
+                    version = self._security(security_id, day, values, nearest_version(issuer, day))
+                    if is_completed:
+                        _complete(version, choice)
+                    versions.append(version)
         return tuple(versions)
+
+    def spans(self, statements: Sequence[Statement]) -> Iterator[Span]:
+        """For each date on which anything changes, the values that hold from then on."""
+        opinions, standing = Opinions(), in_force(statements)
+        under_first_rules = is_under_first_rules(statements)
+        if not under_first_rules:
+            standing = with_announcements(standing)
+        earlier: Values = {}
+        for index, statement in enumerate(standing):
+            opinions.take_in(statement)
+            start = statement.effective_on
+            end = standing[index + 1].effective_on if index + 1 < len(standing) else date.max
+            if start == end != date.max:
+                continue
+            if under_first_rules:
+                choice = opinions.winners_under_first_rules(self.precedence)
+                yield Span(start, _known(choice.values), choice)
+                continue
+            choice = opinions.winners(self.precedence)
+            has_blanks = Source.OPERATOR in opinions.said
+            for day in (start, *turning_days(choice.values, start, end)):
+                values, replaced = choice.values, standing_on(day, choice, earlier)
+                earlier = _known(values | replaced) if replaced or has_blanks else values
+                yield Span(day, earlier, choice)
 
     def _security(
         self, security_id: int, day: date, values: Values, issuer: Issuer | None
     ) -> Security:
-        names, venues = _shape(tuple(values), self.home_venue)
-        parts = {part: {name: values[key] for name, key in own} for part, own in names.items()}
+        parts = _parts(values, self.home_venue)
         underlying = parts.get("underlying")
         security = Security(
             id=security_id,
@@ -92,8 +135,8 @@ class Assembler:
             issuer=issuer,
             underlying=Underlying(**_with_country(_with_face(underlying))) if underlying else None,
             listings=tuple(
-                Listing(venue=v, trading=_membership(parts.get(f"{v}.trading")), **parts[v])
-                for v in venues
+                _listing(venue, codes, parts)
+                for venue, codes in _shape(tuple(values), self.home_venue)[1].items()
             ),
             collateral=_membership(parts.get("collateral")),
             clearing=_membership(parts.get("clearing")),
@@ -122,19 +165,53 @@ class Assembler:
         return Group.OTC if any(each.is_or_was_or_will_be_listed for each in cleared) else None
 
 
+def _parts(values: Values, home_venue: str) -> dict[str, Values]:
+    """The values of each part of a record, by its fields' own names."""
+    names, _ = _shape(tuple(values), home_venue)
+    return {part: {name: values[key] for name, key in own} for part, own in names.items()}
+
+
 @lru_cache(maxsize=1024)
 def _shape(
     keys: tuple[str, ...], home_venue: str
-) -> tuple[dict[str, list[tuple[str, str]]], list[str]]:
-    """For each part of a security, its fields' names with their keys. And its venues, in order."""
+) -> tuple[dict[str, list[tuple[str, str]]], dict[str, list[str]]]:
+    """For each part, its fields' names with their keys. And each venue's boards, all in order."""
     parts: dict[str, list[tuple[str, str]]] = {}
     for key in keys:
         part, _, name = key.rpartition(".")
         # Python matches an interned name to a parameter far faster.
         parts.setdefault(part, []).append((sys.intern(name), key))
     venues = {part.partition(".")[0] for part in parts if part[:1].isupper()}
-    ordered = sorted(venues, key=lambda venue: (venue != home_venue, venue))
-    return {venue: [] for venue in ordered} | parts, ordered
+    boards = {
+        venue: sorted(
+            (part.rpartition(".")[2] for part in parts if part.startswith(f"{venue}.boards.")),
+            key=board_rank,
+        )
+        for venue in sorted(venues, key=lambda venue: (venue != home_venue, venue))
+    }
+    return {venue: [] for venue in boards} | parts, boards
+
+
+def _listing(venue: str, codes: Sequence[str], parts: dict[str, Values]) -> Listing:
+    trading = _membership(parts.get(f"{venue}.trading"))
+    boards = tuple(Board(code=code, **parts[f"{venue}.boards.{code}"]) for code in codes)
+    for board in boards if trading.status is ListStatus.EXCLUDED else ():
+        board.traded = False
+    return Listing(venue=venue, trading=trading, boards=boards, **parts[venue])
+
+
+def _complete(security: Security, choice: Choice) -> None:
+    """Fills in what follows from the rest by the reference service's specification, §4."""
+    origin = choice.origins.get("full_type")
+    is_settled = origin is not None and origin.source in _WORD_THE_TYPE
+    security.prescribed_type = security.full_type if is_settled else prescribed_type(security)
+    is_russian = security.issuer is not None and security.issuer.country == RUSSIA
+    if security.kind is SecurityKind.RECEIPT and is_russian and not security.receipt_type:
+        security.receipt_type = ReceiptType.RDR
+
+
+def _known(values: Values) -> Values:
+    return {key: value for key, value in values.items() if value is not None}
 
 
 def _overall_status(security: Security) -> ListStatus:

@@ -1,12 +1,17 @@
 """A reply's named blocks, from any of its four forms."""
 
 import re
+from contextlib import suppress
+from datetime import date
 from typing import Any
 
 from hub.basics.errors import InvalidInput
 from loaders.markup import Element
 from loaders.tabular.delimited import Record, split, with_plain_line_ends
-from loaders.tabular.typed import as_cell
+from loaders.tabular.layouts import Layout
+from loaders.tabular.reading import UnknownLayout, table_of_records
+from loaders.tabular.table import Table
+from loaders.tabular.typed import as_cell, object_records
 
 # Each row with its line or, in JSON, its place in the block.
 Block = list[tuple[int, dict[str, str]]]
@@ -16,6 +21,8 @@ _CSV_START = re.compile(
     r"\s*(securities|description|history|marketdata|boards|engines)[;,\t]*\r*\n"
 )
 _CSV_TITLE = re.compile(r"[a-z_]+(\.[a-z]+)?")
+# A search gives this many rows at a time, and no sign of whether more follow.
+_SEARCH_PAGE = 100
 
 
 def from_json(reply: Any) -> Blocks | None:
@@ -90,3 +97,43 @@ def from_csv(text: str) -> Blocks | None:
                 )
             rows.append((record.line, dict(zip(header.cells, record.cells, strict=False))))
     return blocks
+
+
+def table_in(blocks: Blocks, layout: Layout) -> Table:
+    """The first block that has the layout's columns, the securities before the others."""
+    faults = []
+    for name in sorted(blocks, key=lambda name: name != "securities"):
+        try:
+            return table_of_records(object_records(blocks[name]), [layout])
+        except UnknownLayout as fault:
+            faults.append(fault)
+    raise faults[0] if faults else InvalidInput("This ISS reply has no blocks.")
+
+
+def date_of(blocks: Blocks) -> date | None:
+    """When the reply was made. A card shows that only as the last day on its open boards."""
+    stamps = [
+        stamp[1]
+        for name, column in (("dataversion", "seqnum"), ("marketdata", "SYSTIME"))
+        for _, row in blocks.get(name, [])[:1]
+        if (stamp := re.fullmatch(r"(20\d\d-?\d\d-?\d\d) ?\d\d:?\d\d:?\d\d", row.get(column, "")))
+    ]
+    boards = [row for _, row in blocks.get("boards", ()) if row.get("is_traded") == "1"]
+    stamps += [row.get("listed_till", "") for row in boards if row.get("is_primary") == "1"]
+    for each in stamps:
+        with suppress(ValueError):
+            return date.fromisoformat(each)
+    return None
+
+
+def notes_on_paging(blocks: Blocks) -> list[str]:
+    rows = blocks.get("securities", [])
+    total = next((row.get("TOTAL", "") for _, row in blocks.get("securities.cursor", ())), "")
+    advice = "Load the other pages too, or let the hub fetch them."
+    if re.fullmatch("[0-9]{1,18}", total) and int(total) > len(rows):
+        return [f"This is one page of a longer reply: {len(rows)} of its {total} rows. {advice}"]
+    if not total and len(rows) == _SEARCH_PAGE:
+        return [
+            f"It has just {_SEARCH_PAGE} rows, so it may be one page of a longer reply. {advice}"
+        ]
+    return []

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from stdnum.ru import inn
 
-from hub.basics.clock import YEARS
+from hub.basics.clock import YEARS, business_date
 from hub.basics.errors import InvalidInput, shown
 from hub.basics.identifiers import parse_inn
 from hub.basics.money import parse_decimal
@@ -21,6 +21,27 @@ _SCIENTIFIC = re.compile(r"[+-]?[0-9](?:[.,]([0-9]+))?[eE]\+?([0-9]{1,4})")
 _TIME = r"(?:[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:([-./])(\d{{1,2}})\2(\d{{1,2}})|(\d\d)(\d\d)){_TIME}")
 _YEAR_LAST = re.compile(rf"(\d{{1,2}})([-./])(\d{{1,2}})\2(\d{{4}}){_TIME}")
+_ZONED = re.compile(r"\d{4}-\d\d-\d\d[ T][\d:.]+ ?(Z|[+-][\d:]+)")
+_MONTH = r"(?P<month>[^\W\d]{3,9})\.?"
+_NAMED = (
+    re.compile(
+        rf"(?P<day>\d{{1,2}})[-./ ]?{_MONTH}[-/, ]*(?P<year>\d{{4}})(?: ?г\.?| года)?{_TIME}"
+    ),
+    re.compile(rf"{_MONTH}[-/ ](?P<day>\d{{1,2}})[-/, ]+(?P<year>\d{{4}}){_TIME}"),
+)
+_MONTH_NAMES = (
+    *("january января январь", "february февраля февраль", "march марта", "april апреля апрель"),
+    *("may мая май", "june июня июнь", "july июля июль", "august августа"),
+    *("september сентября сентябрь", "october октября октябрь", "november ноября ноябрь"),
+    "december декабря декабрь",
+)
+# By any three or more of their first letters.
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+}
 _EXCEL_SERIAL = re.compile(r"(\d{5})([.,]\d+)?")
 _PLACEHOLDER = re.compile(r"[0\W]+|нет|б/н|отсутствует|(нет|не) [а-яё ]+", re.IGNORECASE)
 UNCALCULATED = "#UNCALCULATED!"
@@ -90,7 +111,7 @@ class Dates:
         self._day_first = day_first if day_first != month_first else None
 
     def parse(self, cell: str) -> date:
-        with suppress(ValueError):
+        with suppress(ValueError, OverflowError):
             day = self._read(cell)
             if day is not None and day.year in YEARS:
                 return day
@@ -105,6 +126,11 @@ class Dates:
             return date(int(match[1]), int(match[3] or match[5]), int(match[4] or match[6]))
         if match := _EXCEL_SERIAL.fullmatch(cell):
             return _EXCEL_EPOCH + timedelta(days=int(match[1]))
+        if _ZONED.fullmatch(cell):
+            return _day_of(datetime.fromisoformat(re.sub(r" (?=Z|[+-])", "", cell)))
+        match = _NAMED[0].fullmatch(cell) or _NAMED[1].fullmatch(cell)
+        if match and (month := _MONTHS.get(match["month"].lower())):
+            return date(int(match["year"]), month, int(match["day"]))
         return None
 
     def _order(self, cell: str, first: int, second: int) -> bool:
@@ -118,10 +144,22 @@ class Dates:
         return self._day_first
 
 
+def _day_of(moment: datetime) -> date:
+    """A day's first or last second in any zone means that day. Other moments are Moscow's."""
+    is_whole_day = moment.time().replace(microsecond=0) in (time.min, time(23, 59, 59))
+    return moment.date() if is_whole_day else business_date(moment)
+
+
 def parse_flag(cell: str) -> bool:
     if cell.lower() not in _FLAGS:
         raise InvalidInput(f"{shown(cell)} is neither yes nor no.")
     return _FLAGS[cell.lower()]
+
+
+def parse_count(cell: str) -> int:
+    if not (found := re.fullmatch(r"([0-9]{1,18})(?:[.,]0{1,2})?", cell)):
+        raise InvalidInput(f"{shown(cell)} is not a whole number.")
+    return int(found[1])
 
 
 def is_placeholder(cell: str) -> bool:

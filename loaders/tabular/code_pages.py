@@ -17,8 +17,13 @@ from hub.basics.errors import InvalidInput, shown
 # What each costs before any text is seen. Most files are cp1251.
 _RUSSIAN_PAGES = {"cp1251": 0, "koi8-r": 3, "cp866": 3}
 _DECLARED = -8
-# It stands for all the Latin pages, which cannot be told apart. So it can win, but is not read.
+# It stands for all the Latin pages, which cannot be told apart. So it can win, but it is read only
+# where they all agree, and no letter could be a Russian look-alike typed into a Latin word.
 _WESTERN, _WESTERN_COST = "cp1252", 3
+_MARK, _ACCENTED = "[–—‘’“”„…™®©°§«»•·\xa0]", "(?:[éÉáÁíúÚäÄöÖüÜçÇßâôë]|ó(?=[a-z]))"
+_WESTERN_RUN = re.compile(
+    rf"(?s).{_MARK}.|.[€£]\d|[A-Za-z]{_ACCENTED}{{1,2}}{_MARK}?.|.{_MARK}?{_ACCENTED}{{1,2}}[A-Za-z]"
+)
 # The lead that a reading needs over every other.
 _MARGIN = 9
 # A reading dearer than this is no better than noise.
@@ -55,6 +60,8 @@ class _Run(NamedTuple):
 
 
 def code_page_of(data: bytes, declared: str | None) -> str:
+    if not _known_code_page(declared) and all(map(_is_western, _high_runs(data))):
+        return _WESTERN
     runs = _runs_in(data)
     readable = _RUSSIAN_PAGES | dict.fromkeys(_known_code_page(declared), _DECLARED)
     priors = {_WESTERN: _WESTERN_COST} | readable
@@ -70,6 +77,14 @@ def code_page_of(data: bytes, declared: str | None) -> str:
     if costs[best] <= noise and (rival is None or costs[rival] - costs[best] >= _MARGIN):
         return best
     raise InvalidInput(_doubt(data, best, rival or _WESTERN))
+
+
+def _is_western(run: re.Match[bytes]) -> bool:
+    start, end = run.span()
+    padded = (
+        run.string[max(start - 1, 0) : start].rjust(1) + run[0] + run.string[end : end + 1].ljust(1)
+    )
+    return _WESTERN_RUN.fullmatch(padded.decode(_WESTERN, "replace")) is not None
 
 
 def _doubt(data: bytes, *pages: str) -> str:

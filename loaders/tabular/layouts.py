@@ -6,6 +6,9 @@ from functools import cached_property
 
 from hub.basics.text import skeleton
 
+# A heading that starts so is there for people, and is not read.
+COMMENT = "# "
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -14,6 +17,12 @@ class Layout:
     optional: Sequence[str] = ()
     # The column that a heading stands for, where that is more than a matter of spelling.
     interpret: Callable[[str], str | None] | None = None
+    # The column that an everyday heading is likely to be. It yields to one that is certain.
+    guess: Callable[[str], str | None] = lambda heading: None
+    # Without its required columns, a table that has one of these may still be of this layout.
+    identifying: Sequence[str] = ()
+    # What to tell someone whose table is of no known layout.
+    advice: str | None = None
 
     @cached_property
     def _by_skeleton(self) -> dict[str, str]:
@@ -23,3 +32,14 @@ class Layout:
         return (
             self.interpret(heading) if self.interpret else self._by_skeleton.get(skeleton(heading))
         )
+
+    def columns(self, headings: Sequence[str]) -> list[str | None]:
+        """The column under each heading, if any."""
+        headings = ["" if each.startswith(COMMENT) else each for each in headings]
+        found = list(map(self.column, headings))
+        taken = set(found)
+        for index, heading in enumerate(headings):
+            if found[index] is None and (guessed := self.guess(heading)) not in taken:
+                found[index] = guessed
+                taken.add(guessed)
+        return found

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from hub.basics.errors import InvalidInput, LimitExceeded
+from hub.basics.errors import InvalidInput, LimitExceeded, shown
+from hub.basics.text import tidy
 from loaders.tabular import typed
 from loaders.tabular.decoding import decode
 from loaders.tabular.delimited import DELIMITERS, Record, split, with_plain_line_ends
@@ -12,6 +13,7 @@ from loaders.tabular.table import Table
 from loaders.unpacking import DEFAULT_MAX_UNPACKED_BYTES
 
 MAX_LINES_ABOVE_HEADER = 50
+_HEADINGS_SHOWN = 20
 _HEADER_SEARCH_LENGTH = 256 * 1024
 
 
@@ -39,6 +41,8 @@ def table_of_text(text: str, layouts: Sequence[Layout]) -> Table:
         raise InvalidInput("The file is empty.")
     if text.count("\n") > typed.MAX_ROWS:
         raise LimitExceeded(f"The file has over {typed.MAX_ROWS:,} lines.")
+    if (value := typed.find_json(text)) is not None:
+        return table_of_records(typed.json_records(value), layouts)
     if text.lstrip().startswith("{"):
         return table_of_records(typed.json_lines(text), layouts)
     layout, delimiter, header = _find_header(_header_candidates(text), layouts)
@@ -73,20 +77,46 @@ def _find_header(
     candidates: Iterable[tuple[str, Record]], layouts: Sequence[Layout]
 ) -> tuple[Layout, str, Record]:
     nearest: tuple[int, Layout, list[str]] | None = None
+    widest: list[str] = []
     for delimiter, record in candidates:
+        headings = [tidy(cell) for cell in record.cells if cell.strip()]
+        widest = max(widest, headings, key=len)
+        # A layout that is half guessed yields to one that the header nearly is.
+        most_known = 0
         for layout in layouts:
-            columns = set(map(layout.column, record.cells)) - {None}
+            columns = set(layout.columns(record.cells)) - {None}
             lacking = [column for column in layout.required if column not in columns]
-            if not lacking and columns:
+            is_certain = not lacking and set(layout.required) <= set(
+                map(layout.column, record.cells)
+            )
+            # Mostly unknown headings are some other publisher's, whatever names they share.
+            is_likely = not lacking or (
+                not columns.isdisjoint(layout.identifying)
+                and 2 * len(columns) >= max(len(headings), 3)
+            )
+            if columns and (is_certain or (is_likely and len(columns) >= max(most_known, 2))):
                 return layout, delimiter, record
             present = len(layout.required) - len(lacking)
-            if present > len(lacking) and (nearest is None or present > nearest[0]):
-                nearest = present, layout, lacking
-    if nearest:
+            if present > len(lacking):
+                most_known = max(most_known, len(columns) + 1)
+                if nearest is None or present > nearest[0]:
+                    nearest = present, layout, lacking
+    found = ", ".join(map(shown, widest[:_HEADINGS_SHOWN])) + ", ..." * (
+        len(widest) > _HEADINGS_SHOWN
+    )
+    found = f" Its headings are {found}." if found else ""
+    if nearest and nearest[2]:
         _, layout, lacking = nearest
-        raise UnknownLayout(f"The file looks like {layout.name}, but lacks {', '.join(lacking)}.")
-    known = "; ".join(f"{each.name} ({', '.join(each.required[:2])}, ...)" for each in layouts)
-    raise UnknownLayout(f"The file's layout is unknown. These tables are read here: {known}.")
+        raise UnknownLayout(
+            f"The file looks like {layout.name}, but lacks {', '.join(lacking)}.{found}"
+        )
+    raise UnknownLayout(f"The file's layout is unknown.{found} {_way_out(layouts)}")
+
+
+def _way_out(layouts: Sequence[Layout]) -> str:
+    advice = [each.advice for each in layouts if each.advice]
+    needs = (f"{each.name} has {', '.join(each.required)}" for each in layouts)
+    return " ".join(advice) or f"The header of {'; that of '.join(needs)}."
 
 
 def _header_candidates(text: str) -> Iterator[tuple[str, Record]]:

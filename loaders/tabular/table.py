@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from hub.basics.bulk import drained
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
+from hub.basics.identifiers import ISIN_SHAPE
 from hub.basics.text import tidy
 from loaders.tabular.cells import (
     Dates,
@@ -19,7 +20,7 @@ from loaders.tabular.cells import (
 )
 from loaders.tabular.decoding import CUT_OFF
 from loaders.tabular.delimited import DELIMITERS, Record
-from loaders.tabular.layouts import Layout
+from loaders.tabular.layouts import COMMENT, Layout
 
 T = TypeVar("T")
 
@@ -123,8 +124,8 @@ class Table:
 
     def _place_columns(self, header: Record) -> dict[str, int]:
         positions: dict[str, int] = {}
-        for index, heading in enumerate(header.cells):
-            column = self.layout.column(heading)
+        columns = self.layout.columns(header.cells)
+        for index, (heading, column) in enumerate(zip(header.cells, columns, strict=True)):
             if column in positions:
                 raise InvalidInput(
                     f"The header has one column twice, as {shown(self.headings[column])} and "
@@ -132,7 +133,7 @@ class Table:
                 )
             if column:
                 positions[column], self.headings[column] = index, tidy(heading)
-            elif heading.strip():
+            elif heading.strip() and not heading.startswith(COMMENT):
                 self.ignored.append(tidy(heading)[:60])
         return positions
 
@@ -182,7 +183,7 @@ def _is_footer(record: Record, positions: dict[str, int], layout: Layout) -> boo
     if total and (total[1].lower() != "total" or all(map(_FIGURE.match, filled[1:]))):
         return True
     if len(layout.required) < 4 or len(positions) < 4:
-        return len(filled) == 1
+        return len(filled) == 1 and not ISIN_SHAPE.fullmatch(filled[0])
     return len(filled) <= 2 and not filled[0].strip('"').isdigit()
 
 

@@ -122,6 +122,26 @@ def parse_json(text: str, first_line: int = 1) -> Any:
         raise LimitExceeded("The JSON is nested too deeply, or has too long a number.") from None
 
 
+def find_json(text: str) -> Any:
+    """None unless the text is one JSON value. Several, a line each, are JSON Lines."""
+    if not re.match(r"\s*(\{|\[\s*[\[\]{])", text):
+        return None
+    first, _, rest = text.lstrip().partition("\n")
+    is_lines = first[0] == "{" and first.rstrip().endswith("}") and rest.lstrip().startswith("{")
+    return None if is_lines else parse_json(text)
+
+
+def json_records(value: Any) -> list[Record]:
+    """Of an array of objects or of rows, of an object that wraps one array, or of one object."""
+    if isinstance(value, dict):
+        arrays = [v for v in value.values() if v and isinstance(v, list) and isinstance(v[0], dict)]
+        value = arrays[0] if len(arrays) == 1 else [value]
+    if value and all(isinstance(each, list) for each in value):
+        _check_size(len(value), max(map(len, value)))
+        return [Record(n, list(map(as_cell, row))) for n, row in enumerate(value, 1)]
+    return object_records(enumerate(value, 1))
+
+
 def json_lines(text: str) -> list[Record]:
     lines = enumerate(text.split("\n"), 1)
     return object_records((n, parse_json(line, n)) for n, line in lines if line.strip())

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import Counter
+from datetime import date
 from typing import Annotated
 
 from strawberry import ID, Parent
@@ -34,6 +35,7 @@ class SourceOpinion:
 
     source: Source = about("The source.")
     value: str = about("Its value, as text.")
+    since: date = about("The date on which it said so.")
 
 
 @output

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 from functools import partial
 from operator import attrgetter
 from typing import Annotated, TypeVar
@@ -19,7 +19,7 @@ from hub.reference.master import Master
 from hub.reference.selection import SecuritySort, select_issuers, select_securities
 from hub.reference.snapshot import Resolution, the_only
 from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKind, Subject
-from hub.store.reader import matching
+from hub.store.reader import matching, recorded_between
 from schema.context import Info
 from schema.declaring import Area, about, argument, holders_of, input_type
 from schema.paging import (
@@ -55,7 +55,7 @@ class SecurityFilter:
     """Every condition given must hold. Those about a listing must hold for one and the same."""
 
     search: str | None = about(
-        "Words of a name, or a symbol, ISIN, INN or registration number, or its start.",
+        "Words of a name, or a symbol, ISIN, INN or registration number, present or former.",
         default=None,
     )
     kind: SecurityKind | None = about("Kind of security.", default=None)
@@ -63,6 +63,8 @@ class SecurityFilter:
     venue: str | None = about("Has a listing on this venue.", default=None)
     status: ListStatus | None = about("Standing on the exchange list.", default=None)
     trading_status: ListStatus | None = about("Standing on the trading list.", default=None)
+    collateral_status: ListStatus | None = about("Standing on the collateral list.", default=None)
+    clearing_status: ListStatus | None = about("Standing on the clearing list.", default=None)
     level: ListingLevel | None = about("Section of the exchange list.", default=None)
     country: str | None = about("The issuer's country, as 643 or RU.", default=None)
     currency: str | None = about("Currency of the face value.", default=None)
@@ -204,10 +206,24 @@ def _place(
 
 @area.query(READERS, Connection[types.SecurityChange])
 async def security_changes(
-    info: Info, security_id: OfSecurity = None, first: First = DEFAULT_PAGE, after: After = None
+    info: Info,
+    security_id: OfSecurity = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    since: Annotated[date | None, argument("Only those effective on this date or later.")] = None,
+    until: Annotated[date | None, argument("Only those effective before this date.")] = None,
+    known_since: Annotated[
+        datetime | None, argument("Only those learnt from this moment on, however backdated.")
+    ] = None,
 ) -> Page[tables.SecurityChange]:
     """The change log, in the order in which the hub learnt of the changes."""
     where = matching(tables.SecurityChange, security_id=optional_id(security_id, "securityId"))
+    effective_on = tables.SecurityChange.columns().effective_on
+    where += [
+        *([effective_on >= since] if since else []),
+        *([effective_on < until] if until else []),
+    ]
+    where += recorded_between(tables.SecurityChange, known_since, None)
     where += tables.changes_within(scope_of(info.context))
     return await page_of_rows(info.context.store, tables.SecurityChange, where, first, after)
 

@@ -45,7 +45,7 @@ def given_values(record: type, given: object, prefix: str = "") -> Values:
     for field in _editable(record) if given is not UNSET else ():
         value: Any = None if given is None else getattr(given, field.name)
         if value is not UNSET:
-            is_id = field.type is int and value is not None
+            is_id = _graphql_type(field) is ID and value is not None
             values[prefix + field.name] = parse_id(value, "input") if is_id else value
     return values
 
@@ -55,7 +55,7 @@ def _editable(record: type) -> list[Field]:
 
 
 def _graphql_type(field: Field) -> Any:
-    return ID if field.type is int else field.type
+    return ID if field.name.endswith("_id") else field.type
 
 
 def _add(cls: type, name: str, annotation: Any, declaration: Any) -> None:

@@ -8,8 +8,9 @@ from strawberry import ID, Parent
 
 from hub.basics.errors import InvalidInput, shown
 from hub.reference import history as histories
+from hub.reference import identifiers as identifying
 from hub.reference import records, tables
-from hub.reference.fields import public_names
+from hub.reference.fields import is_public_name
 from hub.reference.master import Master
 from hub.reference.selection import securities_of_issuer
 from hub.reference.snapshot import ResolutionStatus
@@ -105,10 +106,13 @@ class ValueSource:
     venue: str | None = about(_VENUE)
     value: str | None = about("The value as text. Null if the operator cleared it.")
     source: Source = about("Whose word it is.")
-    effective_date: date = about("From when that source has said so.")
+    effective_date: date = about("The date on which that source said so.")
     known_at: datetime = about("When the hub learnt it.")
     load: Load | None = about(_LOAD)
     decision: Decision | None = about(_DECISION)
+    copied_from: str | None = about(
+        "The field that stands in for this one, such as `initialFaceValue` or a main board's lot."
+    )
 
 
 @output
@@ -147,7 +151,7 @@ class _Documented:
     ) -> Page[histories.FieldVersion]:
         """Each field's values over time, oldest first, with those still to take effect."""
         subject = Subject.SECURITY if isinstance(record, records.Security) else Subject.ISSUER
-        if field is not None and field not in public_names(subject):
+        if field is not None and not is_public_name(subject, field):
             raise InvalidInput(f"{shown(field)} is no field, such as `faceValue`.", "field")
         place = Place(info, "history", inherited_snapshot(info), first, after)
         versions = histories.history(place.snapshot, record)
@@ -160,6 +164,12 @@ class Issuer(_Documented):
     """An issuer, or a fund's management company."""
 
     id: ID = about("Its permanent id.")
+
+    @computed(list[str])
+    @staticmethod
+    def aliases(issuer: Parent[records.Issuer], info: Info) -> list[str]:
+        """Its former names, and other sources' spellings."""
+        return inherited_snapshot(info).aliases(issuer)
 
     @computed(Connection[Annotated["Security", strawberry.lazy(__name__)]])
     @staticmethod
@@ -178,12 +188,32 @@ class Membership:
 
 
 @output
+@presents(records.Board)
+class Board:
+    """A security on one of a venue's boards."""
+
+    code: str = about("The board's code, such as TQBR.")
+
+
+@output
+class Identifier:
+    """An identifier, and one spell of its use."""
+
+    scheme: identifying.IdentifierScheme = about("What it is.")
+    value: str = about("The identifier itself.")
+    venue: str | None = about("The venue, for a symbol.")
+    since: date | None = about("The first day on which the hub knows it in use, if it ever did.")
+    until: date | None = about("The first day without it. Null while it is in use.")
+
+
+@output
 @presents(records.Listing)
 class Listing:
     """A security on one venue. Its status and dates are those of the venue's exchange list."""
 
     venue: str = about("The venue's code, such as SPB or MOEX.")
     trading: Membership = about("Whether it is traded there.")
+    boards: list[Board] = about("Its terms on each of the venue's boards.")
 
 
 @output
@@ -202,11 +232,18 @@ class Security(_Documented):
     status: ListStatus = about("LISTED if any venue lists it, else EXCLUDED if any did.")
     group: Group | None = about("Its MFB30 group. Null if it is in no MFB30 file.")
     asset_type: AssetType | None = about("Its MFB30 asset type.")
+    prescribed_type: str | None = about("Its type in the words that MFB30 prescribes, if known.")
     issuer: Issuer | None = about("Its issuer; for a receipt, the depositary bank.")
     underlying: Underlying | None = about("For a receipt, the shares behind it.")
     listings: list[Listing] = about("One for each venue, the home venue first.")
     collateral: Membership = about("Whether it is accepted as clearing collateral.")
     clearing: Membership = about("Whether contracts in it are cleared.")
+
+    @computed(list[Identifier])
+    @staticmethod
+    def identifiers(security: Parent[records.Security], info: Info) -> list[identifying.Identifier]:
+        """Its ISINs, symbols and registration numbers, present and former, oldest first."""
+        return inherited_snapshot(info).identifiers(security.id)
 
     @computed(bool)
     @staticmethod

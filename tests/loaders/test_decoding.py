@@ -38,8 +38,8 @@ def test_typography_in_cp1251(name):
 @pytest.mark.parametrize(
     ("name", "page"),
     [
-        ("Société Générale", "cp1252"),
-        ("Nestlé", "iso-8859-1"),
+        ("Crédit Commercial de Genève", "cp1252"),
+        ("Ørsted", "iso-8859-1"),
         ("Komerční banka", "windows-1250"),
         ("中国工商银行", "GBK"),
         ("トヨタ自動車", "Shift_JIS"),
@@ -52,9 +52,14 @@ def test_another_code_page_is_read_only_if_declared(name, page):
     assert outcome("Публичное акционерное общество Сбербанк России", "cp1251", prolog) == "read"
 
 
+@pytest.mark.parametrize("name", ["Alder – Birch Ltd", "Moody’s", "Société Générale", "Nestlé"])
+def test_cp1252_is_read_where_every_latin_code_page_agrees(name):
+    assert outcome(name, "cp1252") == "read"
+
+
 def test_a_refusal_gives_the_cause_and_the_fix():
-    with pytest.raises(InvalidInput, match=r"line 2 has .*'Société' in cp1252.* as UTF-8"):
-        decode_text("kind;issuer\nSHARE;Société\n".encode("cp1252"))
+    with pytest.raises(InvalidInput, match=r"line 2 has .*'Genève' in cp1252.* as UTF-8"):
+        decode_text("kind;issuer\nSHARE;Genève\n".encode("cp1252"))
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -60,7 +60,12 @@ def test_the_moscow_list():
         True,
     )
     assert issuer == {"full_name": 'ПАО "Ёж"', "inn": INN, "country": "643"}
-    assert (bond["kind"], bond["isin"], bond["face_value"], bond["face_value_currency"]) == (
+    assert (
+        bond["kind"],
+        bond["isin"],
+        bond["initial_face_value"],
+        bond["face_value_currency"],
+    ) == (
         "BOND",
         None,
         Decimal("1.125"),
@@ -110,13 +115,15 @@ LINES = "\n".join(
 )
 def test_an_iss_reply_in_each_form(reply):
     ((_, security, issuer),) = contents(reply)
-    fields = ("face_value", "face_value_currency", "issue_volume", "MOEX.lot", "MOEX.price_step")
-    assert [security[field] for field in fields] == [
+    fields = ("face_value", "face_value_currency", "issue_volume")
+    terms = ("MOEX.boards.TQBR.lot", "MOEX.boards.TQBR.price_step", "MOEX.boards.SMAL.lot")
+    assert [security[field] for field in (*fields, *terms)] == [
         Decimal("0.125"),
         "RUB",
         26849669465190,
         10,
         Decimal("0.00001"),
+        1,
     ]
     assert issuer == {}
 
@@ -131,7 +138,7 @@ def test_iss_search_and_description():
         "emitent_inn": "0000003817",
     }
     file = Reading().file(moex.compact([found, found | {"secid": "SiZ6", "type": "futures"}]))
-    assert [(e.security["kind"], e.issuer["inn"]) for e in file.entries] == [("BOND", None)]
+    assert [(e.security["kind"], e.issuer.get("inn")) for e in file.entries] == [("BOND", None)]
     assert "check digit" in file.dropped[0].reason
     card = {
         "SECID": "BND",

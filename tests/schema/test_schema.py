@@ -29,7 +29,8 @@ OPEN_TO_THE_PUBLIC = {
 OPEN_TO_ANY_KEY = {
     *("me", "boardApplications", "boardAccessEvents", "boardAccessApply", "boardLeaveApply"),
     *("instrumentInclusionApply", "instrumentExclusionApply", "boardDocumentsSupply"),
-    *("boardApplicationWithdraw", "mailbox", "feedFiles", "invoices", "referenceContracts"),
+    *("boardApplicationWithdraw", "mailbox", "feedFiles", "latestFull"),
+    *("invoices", "referenceContracts"),
     *("referenceContractAmend", "referenceContractStop", "referenceContractTerminate"),
     *("referenceAudits", "referenceClaims", "referenceClaimFile"),
 }

@@ -55,7 +55,7 @@ def apply_change(held, name, content):
             if name.endswith("Status") and "Face" not in name
         }
         has_dates = any(name.endswith(("IncludeDate", "StartDate")) for name in values)
-        assert key in held or mode == "ADD"
+        assert key in held or mode == "ADD" or (mode == "DELETE" and "EXCLUDED" in lists)
         if mode == "DELETE" and lists == {"NOT_LISTED"} and not has_dates:
             del held[key]
             continue

@@ -21,6 +21,7 @@ class Exported(StrEnum):
     SECURITIES = "securities"
     CHANGES = "changes"
     DAY_RESULTS = "day-results"
+    GAPS = "gaps"
 
 
 class Format(StrEnum):
@@ -61,7 +62,7 @@ def export(
     known_at: KnownAt = None,
     since: Annotated[date | None, date_option("For changes and results, the first date.")] = None,
 ) -> None:
-    """Write a whole table as CSV, xlsx, JSON Lines or Parquet."""
+    """Write a whole table as CSV, xlsx, JSON Lines or Parquet. `gaps` is what MFB30 lacks."""
     route = f"/export/{table}.{_format_of(out, *Format)}"
     parameters = {"asOf": as_of, "knownAt": known_at and known_at.isoformat(), "since": since}
     with whole_or_absent(out) as file:

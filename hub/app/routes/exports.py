@@ -10,7 +10,9 @@ from starlette.responses import Response
 
 from feeds.exports import Table, changes_table, results_table
 from feeds.layout import securities_table
+from feeds.mfb30.gaps import gaps_table
 from feeds.tables import WRITERS
+from hub.access.vocabulary import Role
 from hub.app.routes.http import Parameters, caller_of, chunks_of, download, hub_of, snapshot_for
 from hub.basics.clock import parse_date, parse_moment
 from hub.basics.errors import NotFound
@@ -26,6 +28,12 @@ Source = Callable[[Reader], Table]
 def _securities(request: Request) -> Source:
     snapshot = snapshot_for(request, Parameters(request, "asOf", "knownAt"))
     return lambda reader: securities_table(snapshot.securities())
+
+
+def _gaps(request: Request) -> Source:
+    caller_of(request).require(Role.ADMIN)
+    snapshot = snapshot_for(request, Parameters(request, "asOf", "knownAt"))
+    return lambda reader: gaps_table(snapshot)
 
 
 def _within(
@@ -55,7 +63,7 @@ def _results(request: Request) -> Source:
     return partial(results_table, where=[*visible, *_within(request, given, DayResult, "day")])
 
 
-_TABLES = {"securities": _securities, "changes": _changes, "day-results": _results}
+_TABLES = {"securities": _securities, "changes": _changes, "day-results": _results, "gaps": _gaps}
 
 
 async def export(request: Request) -> Response:

@@ -4,32 +4,30 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from operator import attrgetter
 
 from hub.basics.bulk import let_go
 from hub.basics.errors import InvalidInput
 from hub.reference.draft import Draft
-from hub.reference.fields import SOURCE_KEY, Values, flatten
-from hub.reference.loading.backfill import Backfill, as_runs, later_loads, news
-from hub.reference.loading.files import (
-    Entry,
-    LoadReport,
-    OnProgress,
-    SourceFile,
-    WholeList,
-    no_progress,
-)
-from hub.reference.loading.findings import findings_of, gaps_in
+from hub.reference.fields import SOURCE_KEY, Values, flatten, public_name
+from hub.reference.lists import SecurityList
+from hub.reference.loading.duplicates import Duplicates
+from hub.reference.loading.files import Entry, LoadReport, OnProgress, SourceFile, no_progress
+from hub.reference.loading.findings import findings_of, gaps_in, remarks_on
+from hub.reference.loading.history import CoveredLoad, LoadHistory
+from hub.reference.loading.issuers import IssuerMatcher
+from hub.reference.loading.leavers import Leavers
 from hub.reference.loading.matching import SecurityMatcher
-from hub.reference.loading.rejections import is_spared, spared_by, without_duplicates
-from hub.reference.merging import add_decision, merge, pending_decision
+from hub.reference.loading.rejections import one_for_each_security, spared_by
+from hub.reference.loading.replay import Replay
 from hub.reference.records import Security
+from hub.reference.sources import PUBLISHERS, VENUES
 from hub.reference.statements import said_by
 from hub.reference.tables import Load, LoadCoverage, LoadFinding
 from hub.reference.timelines import version_on
-from hub.reference.vocabulary import DecisionKind, ListStatus, Subject
+from hub.reference.vocabulary import ListKind, ListStatus, Subject
 from hub.store.commands import Command, Work
 
-MAX_EXCLUDED_PERCENT = 10
 MAX_DAYS_AHEAD = 366
 
 
@@ -61,54 +59,86 @@ class _Loading:
         self._whole = None if command.partial else file.whole
         self._load_id = work.next_number(Load)
         self._draft = Draft(work, file.source)
-        later = later_loads(self._draft.master, work.reader, file.source, (as_of, self._load_id))
-        self._backfill = Backfill(self._draft, later, file.whole)
-        self._report = LoadReport(file.source, as_of, notes=list(file.notes))
+        self._history = LoadHistory(self._draft, work.reader)
+        self._duplicates = Duplicates(self._history)
+        self._report = LoadReport(file.source, as_of, notes=list(file.notes), columns=file.columns)
         self._report.notes += [
             f"Line {e.line} is loaded without its {e.column}: {e.reason}" for e in file.dropped
         ]
 
     def run(self) -> LoadReport:
-        report, file = self._report, self._command.file
-        entries, duplicates = without_duplicates(file.take_entries(), file.identity_column)
-        report.rejected = sorted([*file.rejections, *duplicates], key=lambda each: each.line)
-        if not entries:
+        report = self._report
+        if (load := self._match()) is None:
             return report
-        if self._as_of > self._work.today:
-            report.notes.append(f"Its date is in the future: nothing shows until {self._as_of}.")
-        spared, untraceable = spared_by(self._draft.master, report.rejected)
-        if untraceable and self._whole:
-            self._whole = None
-            report.notes.append(
-                f"Nothing is excluded: rejected line {untraceable[0]} could be any security."
-            )
-
-        matcher = SecurityMatcher(self._draft, self._as_of, file.trusts_keys, spared)
-        matched = matcher.match(entries)
-        report.notes += matcher.notes
-        report.gaps = [gap for each in matched.items() for gap in gaps_in(*each, self._said)]
-        rows = {security_id: self._values(security_id, e) for security_id, e in matched.items()}
-        issuers = _issuers_of(entries)
-        missing = self._missing(self._whole, rows.keys(), spared) if self._whole else []
-        if report.held:
+        assert load.rows is not None
+        publisher = PUBLISHERS[load.source]
+        others = self._history.loads(publisher, self._as_of)
+        leavers = Leavers(self._draft, load, others, self._duplicates)
+        report.notes += leavers.notes
+        if not self._command.accept_exclusions and (cause := leavers.cause_to_hold()):
+            report.held = cause
             self._record_findings(None)
             return report
 
-        for duplicate_id, into_id in matcher.duplicates.items():
-            self._merge(duplicate_id, into_id, matched[into_id])
-        let_go(entries, matched)
-        coverage, present = self._coverage(rows, issuers, spared), set(rows)
-        for issuer_id in sorted(issuers):
-            self._state(Subject.ISSUER, issuer_id, issuers.pop(issuer_id))
-        for done, security_id in enumerate(sorted(rows)):
-            self._command.on_progress("Comparing", done, len(present))
-            self._state(Subject.SECURITY, security_id, rows.pop(security_id))
-        leaving = self._whole.leaving(self._as_of) if self._whole else {}
-        for security_id in missing:
-            self._state(Subject.SECURITY, security_id, leaving)
-        self._count(present, set(missing))
+        self._duplicates.merge_all(self._work, self._load_id)
+        coverage, present = load.coverage_of_rows(), set(load.rows[Subject.SECURITY])
+        replay = Replay(self._draft, publisher, [*others, load], self._as_of)
+        for security_id in leavers.ids:
+            replay.run(Subject.SECURITY, security_id)
+        for subject, rows in load.rows.items():
+            count = len(rows)
+            for done, subject_id in enumerate(sorted(rows)):
+                self._command.on_progress("Comparing", done, count)
+                replay.run(subject, subject_id)
+                del rows[subject_id]
+        self._count(present, set(leavers.ids))
         self._record(coverage)
         return report
+
+    def _match(self) -> CoveredLoad | None:
+        """The file's good rows by their records' ids, or None if it has none."""
+        report, file, draft = self._report, self._command.file, self._draft
+        entries, repeats = one_for_each_security(file.take_entries(), file.identity_column)
+        report.rejected = [*file.rejections, *repeats]
+        spared, untraceable = spared_by(draft.master, report.rejected)
+        if entries and untraceable and self._whole:
+            self._whole = None
+            report.notes.append(
+                f"Nothing is excluded: rejected line {min(untraceable)} could be any security."
+            )
+        issuers = IssuerMatcher(
+            self._history,
+            self._duplicates,
+            self._as_of,
+            trusts_keys=file.trusts_keys,
+            is_whole=self._whole is not None,
+        )
+        matcher = SecurityMatcher(
+            draft, self._duplicates, issuers, self._as_of, file.trusts_keys, spared
+        )
+        matched = matcher.match(entries)
+        report.rejected = sorted([*report.rejected, *matcher.rejected], key=attrgetter("line"))
+        if not matched:
+            return None
+        if self._as_of > self._work.today:
+            report.notes.append(
+                f"Its date is in the future: nothing shows until {self._as_of}, but for the dates "
+                "of its exclusions."
+            )
+        report.notes += [*matcher.notes, *issuers.notes, *self._duplicates.notes]
+        report.gaps = [gap for each in matched.items() for gap in gaps_in(*each, self._said)]
+        rows = {
+            Subject.ISSUER: _issuers_of(matched.values(), file.trusts_keys, report.notes),
+            Subject.SECURITY: {n: self._values(n, entry) for n, entry in matched.items()},
+        }
+        report.notes += [
+            note for each in matched.items() for note in remarks_on(draft, self._as_of, *each)
+        ]
+        kinds = sorted({row["kind"] for row in rows[Subject.SECURITY].values() if "kind" in row})
+        let_go(entries, matched)
+        return CoveredLoad(
+            self._load_id, file.source, self._as_of, self._whole, kinds, spared, (), rows
+        )
 
     def _values(self, security_id: int, entry: Entry) -> Values:
         said = self._said(Subject.SECURITY, security_id) if entry.only_if else {}
@@ -116,73 +146,33 @@ class _Loading:
             return {}
         return entry.security | {SOURCE_KEY: entry.key} if entry.key else entry.security
 
-    def _missing(self, whole: WholeList, present: Iterable[int], spared: set[str]) -> list[int]:
-        """What this source had on the list, and the file lacks."""
-        seen = set(present)
-        listed = [
-            security_id
-            for security_id in self._draft.master.ids(Subject.SECURITY)
-            if whole.holds(self._said(Subject.SECURITY, security_id))
-        ]
-        missing = []
-        for security_id in listed:
-            if security_id not in seen:
-                security = self._known(security_id)
-                if security and is_spared(security, spared):
-                    self._note(security, "is not excluded, because a rejected row may be its own")
-                else:
-                    missing.append(security_id)
-        too_many = len(missing) * 100 > len(listed) * MAX_EXCLUDED_PERCENT
-        if too_many and not self._command.accept_exclusions:
-            self._report.held = (
-                f"The file would exclude {len(missing)} of the {len(listed)} securities on the "
-                f"{whole.name}, which is over {MAX_EXCLUDED_PERCENT}%. Nothing was loaded. If it "
-                "is the whole list, add --accept-exclusions; if only a part, add --partial."
-            )
-        return missing
-
-    def _merge(self, duplicate_id: int, into_id: int, entry: Entry) -> None:
-        work, subject = self._work, Subject.SECURITY
-        cause = (
-            f"security {into_id} has the ISIN {entry.security['isin']} of security {duplicate_id}"
-        )
-        pair = (duplicate_id, into_id)
-        if pending := pending_decision(self._draft.master, subject, pair, work.today):
-            outcome = f"They are not merged while decision {pending.id} is pending."
-        else:
-            reason = f"In load {self._load_id}, {cause}."
-            decision = add_decision(work, DecisionKind.MERGER, subject, into_id, reason)
-            merge(self._draft, subject, duplicate_id, into_id, work.today, decision.id)
-            outcome = f"They are merged, as {into_id}."
-        self._report.notes.append(f"Line {entry.line}: {cause}. {outcome}")
-
-    def _state(self, subject: Subject, subject_id: int, values: Values) -> None:
-        said = self._said(subject, subject_id)
-        if new := news(said, values):
-            self._draft.state(subject, subject_id, self._as_of, new, load_id=self._load_id)
-            self._backfill.restate(subject, subject_id, said | new)
-
-    def _count(self, rows: set[int], missing: set[int]) -> None:
+    def _count(self, rows: set[int], leavers: set[int]) -> None:
         """Counts what happens to the record, which is not always what the file says."""
-        report, lists = self._report, self._whole.lists if self._whole else None
+        report, venue = self._report, VENUES.get(self._draft.source)
         for done, (security_id, before, after) in enumerate(self._draft.revisions()):
-            self._command.on_progress("Recording", done, len(rows) + len(missing))
+            self._command.on_progress("Recording", done, len(rows) + len(leavers))
             old, new = version_on(before, self._as_of), version_on(after, self._as_of)
             if security_id in rows and not before:
                 report.added += 1
             elif security_id in rows and flatten(old) != flatten(new):
                 report.changed += 1
-            elif security_id in missing and not lists:
+            elif security_id in leavers and venue is None:
                 report.excluded += 1
-            elif security_id in missing and new and lists:
-                was, now = lists.membership(old).status, lists.membership(new).status
-                if now is ListStatus.LISTED:
-                    self._note(new, "is not in the file, but stays listed by the operator's word")
-                elif was is ListStatus.LISTED:
+            elif security_id in leavers and new and venue:
+                lists = [
+                    SecurityList(kind, venue) for kind in (ListKind.EXCHANGE, ListKind.TRADING)
+                ]
+                own = self._whole.lists[0] if self._whole else lists[0]
+                if own.membership(new).status is ListStatus.LISTED:
+                    name = f"{new.symbol or new.isin} ({new.id})"
+                    report.notes.append(
+                        f"{name} is not in the file, but stays listed by the operator's word."
+                    )
+                elif any(_has_left(each, old, new) for each in lists):
                     report.excluded += 1
         report.unchanged = len(rows) - report.added - report.changed
 
-    def _record(self, coverage: LoadCoverage) -> None:
+    def _record(self, coverage: Sequence[LoadCoverage]) -> None:
         report = self._report
         report.load_id = self._load_id
         self._record_findings(self._load_id)
@@ -200,22 +190,8 @@ class _Loading:
                 rejected=len(report.rejected),
             )
         )
-        self._work.add(coverage)
-
-    def _coverage(
-        self, rows: dict[int, Values], issuers: dict[int, Values], spared: set[str]
-    ) -> LoadCoverage:
-        return LoadCoverage(
-            load_id=self._load_id,
-            fields={
-                Subject.SECURITY: _keys_in(rows.values()),
-                Subject.ISSUER: _keys_in(issuers.values()),
-                "whole": [self._whole.name] if self._whole else [],
-            },
-            security_ids=as_runs(rows),
-            issuer_ids=as_runs(issuers),
-            spared=sorted(spared),
-        )
+        for each in coverage:
+            self._work.add(each)
 
     def _record_findings(self, load_id: int | None) -> None:
         for kind, line, column, message in findings_of(self._report, self._command.file.dropped):
@@ -235,24 +211,34 @@ class _Loading:
         statements = self._draft.known_statements(subject, subject_id)
         return said_by(statements, self._draft.source, self._as_of) if statements else {}
 
-    def _known(self, security_id: int) -> Security | None:
-        return version_on(self._draft.known_timeline(security_id), self._as_of)
 
-    def _note(self, security: Security, what: str) -> None:
-        self._report.notes.append(f"{security.symbol or security.isin} ({security.id}) {what}.")
+def _has_left(on: SecurityList, old: Security | None, new: Security) -> bool:
+    return on.membership(old).status is ListStatus.LISTED is not on.membership(new).status
 
 
-def _keys_in(rows: Iterable[Values]) -> list[str]:
-    return sorted(set().union(*{tuple(row) for row in rows}))
+def _issuers_of(entries: Iterable[Entry], is_trusted: bool, notes: list[str]) -> dict[int, Values]:
+    """Each issuer's values. Where its rows differ, the choice does not depend on their order.
 
-
-def _issuers_of(entries: Sequence[Entry]) -> dict[int, Values]:
-    """Each issuer's values. Where its rows differ, the choice does not depend on their order."""
+    A venue's rows differ only in spelling. In any other table the value is in doubt, and left out.
+    """
     issuers: defaultdict[int, Values] = defaultdict(dict)
-    for entry in (each for each in entries if each.issuer):
-        chosen = issuers[entry.security["issuer_id"]]
-        chosen |= {SOURCE_KEY: entry.issuer_key} if entry.issuer_key else {}
-        for key, value in entry.issuer.items():
-            if chosen.get(key) is None or (value is not None and value > chosen[key]):
-                chosen[key] = value
+    doubts: dict[tuple[int, str], int] = {}
+    for entry in entries:
+        if entry.issuer_id is not None:
+            chosen = issuers[entry.issuer_id]
+            chosen |= {SOURCE_KEY: entry.issuer_key} if entry.issuer_key else {}
+            for key, value in entry.issuer.items():
+                rival = chosen.get(key)
+                if not (
+                    is_trusted or key == "full_name" or None in (rival, value) or rival == value
+                ):
+                    doubts.setdefault((entry.issuer_id, key), entry.line)
+                if rival is None or (value is not None and value > rival):
+                    chosen[key] = value
+    for (issuer_id, key), line in doubts.items():
+        del issuers[issuer_id][key]
+        notes.append(
+            f"Line {line} and an earlier one give issuer {issuer_id} two values of "
+            f"{public_name(key)[0]}. Neither is loaded."
+        )
     return issuers

@@ -6,9 +6,8 @@ from datetime import date
 from functools import lru_cache
 
 from hub.reference.fields import Values
-from hub.reference.lists import SecurityList
+from hub.reference.loading.whole_lists import WholeList
 from hub.reference.sources import Source
-from hub.reference.vocabulary import ListStatus
 
 # Called with a stage, the rows done in it, and its rows in all.
 OnProgress = Callable[[str, int, int], None]
@@ -24,7 +23,7 @@ class Entry:
 
     line: int
     security: Values
-    # Empty if the row names no issuer.
+    # Empty if the row says nothing of the issuer. Without a name, it is the security's present one.
     issuer: Values
     # The source's own ids.
     key: str | None = None
@@ -36,6 +35,8 @@ class Entry:
     may_be_new: bool = True
     # A key, and the value that the source must have given it for this row to count.
     only_if: tuple[str, object] | None = None
+    # Set by matching.
+    issuer_id: int | None = field(default=None, init=False, compare=False)
     _symbols: list[tuple[str, str]] | None = field(default=None, init=False, compare=False)
 
     def symbols(self) -> list[tuple[str, str]]:
@@ -61,25 +62,6 @@ class Rejection:
     issuer_name: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class WholeList:
-    """A list of which a file is the whole, so that what it lacks has left."""
-
-    name: str
-    # A source has a security on the list while it gives this key this value.
-    key: str
-    value: object
-    leaving: Callable[[date], Values]
-    lists: SecurityList | None = None
-
-    @classmethod
-    def of(cls, lists: SecurityList) -> "WholeList":
-        return cls(str(lists), lists.key("status"), ListStatus.LISTED, lists.exclusion, lists)
-
-    def holds(self, said: Values) -> bool:
-        return said.get(self.key) == self.value
-
-
 @dataclass(slots=True)
 class SourceFile:
     source: Source
@@ -95,6 +77,8 @@ class SourceFile:
     # Cells that were left out of rows that are otherwise good.
     dropped: list[Rejection] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Where headings were interpreted: each with the field that it was read as, or None.
+    columns: dict[str, str | None] = field(default_factory=dict)
 
     def take_entries(self) -> list[Entry]:
         """They can be taken once: a second use must fail, and not pass for an empty file."""
@@ -118,6 +102,7 @@ class LoadReport:
     # Rows that were loaded, but show that an earlier file of changes was missed.
     gaps: list[Rejection] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    columns: dict[str, str | None] = field(default_factory=dict)
     # Why nothing was changed, if the load was held.
     held: str | None = None
 

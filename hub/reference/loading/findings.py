@@ -1,11 +1,16 @@
-"""What a load leaves for the data-quality report."""
+"""What a load points out in its report, and leaves for the data-quality report."""
 
 from collections.abc import Callable, Iterator
+from datetime import date
 
 from hub.basics.errors import shown
 from hub.basics.identifiers import WRONG_CHECK_DIGIT
+from hub.reference.draft import Draft
 from hub.reference.fields import Values, as_text, public_name
 from hub.reference.loading.files import Entry, LoadReport, Rejection
+from hub.reference.opinions import Opinions
+from hub.reference.sources import Source
+from hub.reference.timelines import nearest_version
 from hub.reference.vocabulary import FindingKind, Subject
 
 MAX_KEPT = 10_000
@@ -41,6 +46,37 @@ def gaps_in(
                     public_name(key)[0],
                     f"The file has it as {was} before, but the hub holds {has}.",
                 )
+
+
+def remarks_on(draft: Draft, day: date, security_id: int, entry: Entry) -> Iterator[str]:
+    """What is loaded as the row has it, but is likely to be wrong or to have no effect."""
+    row = entry.security
+    if 0 in (row.get("face_value"), row.get("initial_face_value")):
+        yield f"Line {entry.line} has a face value of 0. Leave the cell blank if there is none."
+    if row.get("issue_date") or row.get("maturity_date"):
+        known = nearest_version(draft.known_timeline(security_id), day)
+        issued_on = row.get("issue_date") or (known and known.issue_date)
+        matures_on = row.get("maturity_date") or (known and known.maturity_date)
+        if issued_on and matures_on and matures_on < issued_on:
+            yield f"Line {entry.line} matures on {matures_on}, before its issue on {issued_on}."
+    for subject, subject_id, values, prefix in (
+        (Subject.SECURITY, security_id, row, ""),
+        (Subject.ISSUER, entry.issuer_id or 0, entry.issuer, "issuer."),
+    ):
+        statements = draft.known_statements(subject, subject_id)
+        if any(each.source is Source.OPERATOR for each in statements):
+            opinions = Opinions.on(day, statements)
+            for key, decided in opinions.said.get(Source.OPERATOR, {}).items():
+                given = values.get(key)
+                if key == "face_value" and given is None:
+                    given = values.get("initial_face_value")
+                if given not in (None, decided):
+                    decision_id = opinions.origins[Source.OPERATOR][key].decision_id
+                    yield (
+                        f"Line {entry.line} gives {prefix}{public_name(key)[0]} as "
+                        f"{shown(as_text(given) or '')}, but is overruled by the operator's "
+                        f"decision {decision_id}: it stays {shown(as_text(decided) or '')}."
+                    )
 
 
 def findings_of(

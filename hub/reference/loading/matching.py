@@ -1,57 +1,84 @@
 """Which security each row of a file is."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 
 from hub.basics.errors import shown
 from hub.basics.text import skeleton
 from hub.reference.draft import Draft
-from hub.reference.fields import SOURCE_KEY, Values, flatten
-from hub.reference.loading.files import Entry
+from hub.reference.fields import Values, flatten
+from hub.reference.loading.duplicates import Duplicates
+from hub.reference.loading.files import Entry, Rejection
 from hub.reference.loading.issuers import IssuerMatcher
 from hub.reference.records import Security
+from hub.reference.sources import VENUES
 from hub.reference.statements import in_force, said_by
 from hub.reference.timelines import nearest_version
 from hub.reference.vocabulary import ListStatus, Subject
 
 
 class SecurityMatcher:
-    """By the source's own id, then ISIN, then registration number, then as a successor."""
+    """By the source's own id, then ISIN, then registration number, then as a successor.
 
-    def __init__(self, draft: Draft, as_of: date, trusts_keys: bool, spared: set[str]) -> None:
+    A row that would match two records in those ways shows them to be duplicates.
+    """
+
+    def __init__(
+        self,
+        draft: Draft,
+        duplicates: Duplicates,
+        issuers: IssuerMatcher,
+        as_of: date,
+        trusts_keys: bool,
+        spared: set[str],
+    ) -> None:
         self._draft = draft
         self._master = draft.master
+        self._duplicates = duplicates
+        self._issuers = issuers
         self._as_of = as_of
         self._trusts_keys = trusts_keys
         self._spared = spared
-        # By the id() of the entry. Each security goes to one row.
-        self._ids: dict[int, int] = {}
+        # By the id() of the entry: its security, and then that one's duplicates.
+        self._ids: dict[int, list[int]] = {}
+        # Each security goes to one row.
         self._taken: set[int] = set()
-        # Each security that a row shows to be a duplicate, with the one that the row is.
-        self.duplicates: dict[int, int] = {}
+        self.rejected: list[Rejection] = []
         self.notes: list[str] = []
 
     def match(self, entries: Sequence[Entry]) -> dict[int, Entry]:
         """Each entry by its security's id, with the ids of its issuer and underlying filled in."""
+        finds_duplicates = self._trusts_keys and bool(self._master.ids(Subject.SECURITY))
         self._match_by_key(entries)
-        if self._trusts_keys:
-            self._find_duplicates(entries)
         self._match_by_isin(self._unmatched(entries))
-        issuers = IssuerMatcher(self._draft, self._trusts_keys)
-        for entry in sorted((each for each in entries if each.issuer), key=_issuer_order):
-            current = self._record(self._ids.get(id(entry), 0))
-            entry.security["issuer_id"] = issuers.match(
-                entry, current.issuer_id if current else None
-            )
-        self._match_by_registration_number(self._unmatched(entries))
+        self._match_by_registration_number(self._unmatched(entries), self._assign)
+        if finds_duplicates:
+            self._find_duplicates_by_isin(entries)
+            known = [entry for entry in entries if id(entry) in self._ids]
+            self._match_by_registration_number(known, self._join_by_number)
+        self._issuers.match([(entry, self._ids.get(id(entry), ())) for entry in entries])
+        entries = [entry for entry in entries if self._is_placed(entry)]
         for entry in self._unmatched(entries):
             self._match_as_successor(entry)
+        for entry in entries if finds_duplicates else ():
+            self._find_predecessors(entry)
         for entry in sorted(self._unmatched(entries), key=lambda each: _in_order(each.key)):
             self._add(entry)
         self._note_shared_symbols(entries)
         self._link_underlyings(entries)
-        return {self._ids[id(entry)]: entry for entry in entries}
+        return {self._ids[id(entry)][0]: entry for entry in entries}
+
+    def _is_placed(self, entry: Entry) -> bool:
+        """A row may leave out its kind and its issuer's name only if the hub knows them."""
+        if "kind" not in entry.security and not self._record(self._ids.get(id(entry), [0])[0]):
+            fault = "kind", "The hub knows no such security, and a new one needs its kind."
+        elif entry.issuer_id is None and any(entry.issuer.values()):
+            fault = "issuer.fullName", "The hub knows no such issuer, and a new one needs its name."
+        else:
+            return True
+        self.rejected.append(Rejection(entry.line, *fault))
+        return False
 
     def _match_by_key(self, entries: Sequence[Entry]) -> None:
         for entry in entries:
@@ -67,18 +94,36 @@ class SecurityMatcher:
                 if id(entry) not in self._ids and candidate not in self._taken:
                     self._assign(entry, candidate)
 
-    def _find_duplicates(self, entries: Sequence[Entry]) -> None:
-        """Had this file come first, other sources' rows with its ISIN would have joined it."""
+    def _find_duplicates_by_isin(self, entries: Sequence[Entry]) -> None:
         for entry in entries:
             isin = entry.security.get("isin")
             for other in self._master.by_isin[isin] if isin and id(entry) in self._ids else ():
-                if other in self._taken:
-                    continue
-                statements = in_force(self._draft.known_statements(Subject.SECURITY, other))
-                is_known = any(each.source is self._draft.source for each in statements)
-                if not is_known and any(v.isin == isin for v in self._draft.known_timeline(other)):
-                    self.duplicates[other] = self._ids[id(entry)]
-                    self._taken.add(other)
+                if other not in self._taken and self._has_had_isin(other, isin):
+                    self._join(entry, other, f"has the ISIN {isin}")
+
+    def _join_by_number(self, entry: Entry, other: int) -> None:
+        if self._are_known_to_venues(entry, other):
+            number = entry.security["registration_number"]
+            self._join(entry, other, f"has the registration number {number}")
+
+    def _find_predecessors(self, entry: Entry) -> None:
+        for other, symbol, _ in self._predecessors(entry) if id(entry) in self._ids else ():
+            if other not in self._taken and self._are_known_to_venues(entry, other):
+                self._join(entry, other, f"has the symbol {symbol} and the issuer")
+
+    def _are_known_to_venues(self, entry: Entry, other: int) -> bool:
+        return self._draft.source in VENUES and self._duplicates.is_known_to_a_venue(
+            Subject.SECURITY, other
+        )
+
+    def _join(self, entry: Entry, other: int, link: str) -> None:
+        """Had this file come first, the rows that made the other record would have found this."""
+        ids, subject = self._ids[id(entry)], Subject.SECURITY
+        if not self._duplicates.are_listed_apart(subject, ids[0], other):
+            self._taken.add(other)
+            cause = f"security {ids[0]} {link} of security {other}"
+            if self._duplicates.add(subject, other, ids[0], entry.line, cause):
+                ids.append(other)
 
     def _agrees(self, entry: Entry, security_id: int) -> bool:
         row, view = entry.security, flatten(self._record(security_id))
@@ -88,12 +133,12 @@ class SecurityMatcher:
         named = [pair for pair in named if pair[1]] or [
             ("issuer.full_name", entry.issuer.get("full_name"))
         ]
-        return view.get("kind") is row["kind"] and any(
-            view.get(key) == value for key, value in named
+        return _is_of_one_kind(view, row) and any(
+            value is not None and view.get(key) == value for key, value in named
         )
 
     def _link_underlyings(self, entries: Sequence[Entry]) -> None:
-        in_file = {entry.key: self._ids[id(entry)] for entry in entries}
+        in_file = {entry.key: self._ids[id(entry)][0] for entry in entries}
         for entry in entries:
             if key := entry.underlying_key:
                 known = self._master.by_key[self._draft.source, key]
@@ -107,17 +152,27 @@ class SecurityMatcher:
         for index, entry in enumerate(entries):
             isin = entry.security.get("isin")
             for candidate in self._master.by_isin[isin] if isin else ():
-                statements = in_force(self._draft.known_statements(Subject.SECURITY, candidate))
-                if any(statement.values.get("isin") == isin for statement in statements):
+                record = self._record(candidate)
+                if self._has_had_isin(candidate, isin) or self._has_vanished(candidate):
                     own = self._own_values(candidate).get("isin") == isin
-                    record = self._record(candidate)
                     held = record is not None and record.isin == isin
-                    bids.append((not own, not held, candidate, index))
+                    bids.append((record is None, not own, not held, candidate, index))
         for *_, candidate, index in sorted(bids):
             if id(entries[index]) not in self._ids and candidate not in self._taken:
                 self._assign(entries[index], candidate)
 
-    def _match_by_registration_number(self, entries: Sequence[Entry]) -> None:
+    def _has_had_isin(self, security_id: int, isin: str | None) -> bool:
+        statements = in_force(self._draft.known_statements(Subject.SECURITY, security_id))
+        return any(statement.values.get("isin") == isin for statement in statements)
+
+    def _has_vanished(self, security_id: int) -> bool:
+        """One whose only load was reverted keeps its id, should it return."""
+        is_merged = self._master.survivor(Subject.SECURITY, security_id) != security_id
+        return not is_merged and not self._draft.known_timeline(security_id)
+
+    def _match_by_registration_number(
+        self, entries: Sequence[Entry], on_match: Callable[[Entry, int], None]
+    ) -> None:
         """Real lists repeat these numbers, so one matches only where it leaves no doubt."""
         rows: defaultdict[str, list[Entry]] = defaultdict(list)
         for entry in entries:
@@ -142,39 +197,42 @@ class SecurityMatcher:
                 found = min(holders) if len(sharing) == len(holders) == 1 else next(named, None)
                 if found is not None and self._may_join(entry, found):
                     view = holders[found]
-                    if view.get("kind") is row["kind"] and not (
-                        row.get("isin") and view.get("isin")
-                    ):
-                        self._assign(entry, found)
+                    if _is_of_one_kind(view, row) and not (row.get("isin") and view.get("isin")):
+                        on_match(entry, found)
 
     def _may_join(self, entry: Entry, security_id: int) -> bool:
         """Nothing less than an ISIN joins what its source gives two ids."""
-        statements = self._draft.known_statements(Subject.SECURITY, security_id)
-        keys = {s.values.get(SOURCE_KEY) for s in statements if s.source is self._draft.source}
-        has_other_key = self._trusts_keys and entry.key is not None and keys - {None, entry.key}
+        keys = self._duplicates.keys_of(Subject.SECURITY, security_id)
+        has_other_key = self._trusts_keys and entry.key is not None and keys - {entry.key}
         return security_id not in self._taken and not has_other_key
 
     def _match_as_successor(self, entry: Entry) -> None:
-        """The same venue, symbol, issuer and kind as a security whose ISIN has left the file."""
+        for candidate, symbol, old in self._predecessors(entry):
+            self._assign(entry, candidate)
+            if old and (new := entry.security.get("isin")):
+                self.notes.append(
+                    f"Line {entry.line}: {symbol} has the ISIN {new} in place of {old}, and is "
+                    f"still security {candidate}."
+                )
+            return
+
+    def _predecessors(self, entry: Entry) -> Iterator[tuple[int, str, str | None]]:
+        """Those of the row's venue, symbol, issuer and kind whose ISIN has left the file."""
         row = entry.security
         for key, symbol in entry.symbols():
             for candidate in reversed(self._free(self._master.by_symbol[symbol])):
                 for view in self._views(candidate) if self._may_join(entry, candidate) else ():
-                    old, new = view.get("isin"), row.get("isin")
-                    same = all(
-                        view.get(each) == row.get(each) for each in (key, "issuer_id", "kind")
+                    old, new, issuer_id = view.get("isin"), row.get("isin"), view.get("issuer_id")
+                    same = (
+                        view.get(key) == symbol
+                        and view.get("kind") is row.get("kind")
+                        and (issuer_id and self._issuers.survivor(issuer_id))
+                        == row.get("issuer_id")
                     )
                     # With no issuer to go by, two ISINs are two securities.
-                    if same and (
-                        "issuer_id" in row if old and new else not _differ_in_number(view, row)
-                    ):
-                        self._assign(entry, candidate)
-                        if old and new:
-                            self.notes.append(
-                                f"Line {entry.line}: {symbol} has the ISIN {new} in place of "
-                                f"{old}, and is still security {candidate}."
-                            )
-                        return
+                    if same and (issuer_id if old and new else not _differ_in_number(view, row)):
+                        yield candidate, symbol, old
+                        break
 
     def _add(self, entry: Entry) -> None:
         security_id = self._draft.new_id(Subject.SECURITY)
@@ -225,7 +283,7 @@ class SecurityMatcher:
         return [entry for entry in entries if id(entry) not in self._ids]
 
     def _assign(self, entry: Entry, security_id: int) -> None:
-        self._ids[id(entry)] = security_id
+        self._ids[id(entry)] = [security_id]
         self._taken.add(security_id)
 
 
@@ -234,8 +292,8 @@ def _in_order(key: str | None) -> tuple[int, str]:
     return len(key or ""), key or ""
 
 
-def _issuer_order(entry: Entry) -> tuple[object, ...]:
-    return *_in_order(entry.issuer_key), entry.issuer.get("inn") is None
+def _is_of_one_kind(view: Values, row: Values) -> bool:
+    return "kind" in view and row.get("kind") in (None, view["kind"])
 
 
 def _differ_in_number(one: Values, other: Values) -> bool:

@@ -6,13 +6,16 @@ from collections.abc import Container, Iterable
 from stdnum import isin as isins
 
 from hub.basics.text import skeleton
+from hub.reference.loading.combining import combined
 from hub.reference.loading.files import Entry, Rejection
 from hub.reference.master import Master
 from hub.reference.records import Security
 
 
-def without_duplicates(entries: list[Entry], column: str) -> tuple[list[Entry], list[Rejection]]:
-    """Of identical rows the first stands. Of rows that disagree on one security, none does."""
+def one_for_each_security(entries: list[Entry], column: str) -> tuple[list[Entry], list[Rejection]]:
+    """Of identical rows the first stands. Rows for several venues or boards make one entry, and so
+    do a live code's and a dead one's. Of rows that otherwise disagree on one security, none stands.
+    """
     rejected = []
     for claim_of in (_own_claim, lambda entry: entry.security.get("isin") or id(entry)):
         claims: defaultdict[object, list[Entry]] = defaultdict(list)
@@ -20,13 +23,16 @@ def without_duplicates(entries: list[Entry], column: str) -> tuple[list[Entry], 
             claims[claim_of(entry)].append(entry)
         entries = []
         for first, *others in claims.values():
-            agree = not others or all(
+            if all(
                 (e.security, e.issuer, e.key) == (first.security, first.issuer, first.key)
                 for e in others
-            )
-            entries += [first] if agree else []
-            if others:
-                rejected += _rejections(first, others, agree, column)
+            ):
+                entries.append(first)
+                rejected += _rejections(first, others, True, column) if others else []
+            elif joint := combined([first, *others]):
+                entries.append(joint)
+            else:
+                rejected += _rejections(first, others, False, column)
     return entries, rejected
 
 

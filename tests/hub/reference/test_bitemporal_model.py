@@ -70,14 +70,14 @@ def observed(admin, known_at):
     times = [f'asOf: "{day(d)}", knownAt: "{known_at}"' for d in range(DAYS)]
     fields = (
         f"s{d}: securities({when}) {{ nodes {{ id shareClass subType symbol status }} }}"
-        f'r{d}: resolve(identifiers: ["X", "Y"], {when}) {{ securities {{ id }} }}'
+        f'r{d}: resolve(identifiers: ["X", "Y"], {when}) {{ status securities {{ id }} }}'
         for d, when in enumerate(times)
     )
     data = admin.raw("{" + " ".join(fields) + "}")["data"]
     versions = [((int(n.pop("id")), d), n) for d in range(DAYS) for n in data[f"s{d}"]["nodes"]]
     assert len(versions) == len(dict(versions)), "two versions for one pair of times"
     holders = {
-        (ticker, d): [int(each["id"]) for each in found["securities"]]
+        (ticker, d): [int(each["id"]) for each in found["securities"] if found["status"] == "FOUND"]
         for d in range(DAYS)
         for ticker, found in zip(TICKERS, data[f"r{d}"], strict=True)
     }

@@ -50,10 +50,10 @@ def test_the_index_finds_all_that_ranking_every_record_finds(hub, admin):
         snapshot, search = Snapshot(master, *moment), Search(text)
         found = select_securities(snapshot, SecurityFilter(search=text), None, False)
         assert {s.id for s in found} == {
-            s.id for s in snapshot.securities() if search.rank_security(s) is not None
+            s.id for s in snapshot.securities() if search.rank_security(s, snapshot) is not None
         }
         assert {i.id for i in select_issuers(snapshot, text, None)} == {
-            i.id for i in snapshot.issuers() if search.rank_issuer(i) is not None
+            i.id for i in snapshot.issuers() if search.rank_issuer(i, snapshot) is not None
         }
 
     check()

@@ -1,0 +1,47 @@
+"""The mandatory values that MFB30 lacks, as a sheet to fill in and load back."""
+
+from collections.abc import Iterator
+
+from feeds import layout
+from feeds.mfb30 import fields
+from feeds.mfb30.contents import entries_of
+from feeds.tables import Cell, Column
+from hub.reference.fields import flatten
+from hub.reference.records import Security
+from hub.reference.snapshot import Snapshot
+
+_PREFIXES = (
+    (fields.ISSUER, "issuer."),
+    (fields.SECURITY, ""),
+    (fields.UNDERLYING, "underlying."),
+    (fields.BOND_DATA, ""),
+)
+_KEYS = {f.name: prefix + f.stated_as for block, prefix in _PREFIXES for f in block.mandatory}
+# For the person who fills it in. A load skips them.
+_GUIDES = ("# kind", "# category", "# issuer", "# country", "# missing")
+
+
+def gaps_table(snapshot: Snapshot) -> tuple[list[Column], Iterator[list[Cell]]]:
+    """A row for each security that lacks a value, and a column for each value that any lacks.
+
+    Known values are shown too, for a blank would take back what an earlier sheet gave.
+    """
+    lacking = {
+        entry.security.id: missing
+        for entry in entries_of(snapshot)
+        if entry.security.section and (missing := entry.missing())
+    }
+    names = {name for missing in lacking.values() for name in missing}
+    symbol = f"{snapshot.master.home_venue}.symbol"
+    types = {layout.ID: int, "isin": str, symbol: str}
+    for key in (key for name, key in _KEYS.items() if name in names and key != "symbol"):
+        types[key] = layout.OWN[key]
+    columns = [Column(layout.heading(key), kind) for key, kind in types.items()]
+
+    def row(security: Security) -> list[Cell]:
+        values = flatten(security) | {layout.ID: security.id}
+        missing = ", ".join(layout.heading(_KEYS[name]) for name in lacking[security.id])
+        about = ("kind", "sub_type", "issuer.full_name", "issuer.country")
+        return [*map(values.get, (*types, *about)), missing]
+
+    return [*columns, *map(Column, _GUIDES)], map(row, snapshot.securities(lacking))

@@ -1,0 +1,134 @@
+"""The loads that stand, and which records each one covered.
+
+A load stores only the values that it changed. Its coverage says what else it repeated, and so
+its rows can be read back whole from the statements.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import groupby
+from operator import itemgetter
+
+from hub.reference.draft import Draft
+from hub.reference.fields import Values
+from hub.reference.loading.whole_lists import WholeList
+from hub.reference.sources import Publisher, Source
+from hub.reference.tables import Load, LoadCoverage
+from hub.reference.vocabulary import Subject
+from hub.store.reader import Reader
+
+Rows = Mapping[Subject, dict[int, Values]]
+_WHOLE, _KINDS = "whole", "kinds"
+
+
+@dataclass
+class CoveredLoad:
+    number: int
+    source: Source
+    as_of: date
+    whole: WholeList | None
+    # The kinds of security in it. None for a load of release 0.1.0, which did not keep them.
+    kinds: Sequence[str] | None
+    # Identifiers seen in its rejected rows.
+    spared: set[str]
+    coverage: Sequence[LoadCoverage]
+    # Only a load that is under way has its rows at hand.
+    rows: Rows | None = field(default=None, repr=False)
+
+    @classmethod
+    def stored(cls, load: Load, coverage: Sequence[LoadCoverage]) -> "CoveredLoad":
+        about = coverage[0].fields
+        whole = next((WholeList.named(name, load.source) for name in about[_WHOLE]), None)
+        spared = set(coverage[0].spared)
+        return cls(load.number, load.source, load.as_of, whole, about.get(_KINDS), spared, coverage)
+
+    def keys_for(self, subject: Subject, ids: Iterable[int]) -> Sequence[str] | None:
+        """The keys in its row for any of these records, or None if it had no such row."""
+        for subject_id in ids:
+            if self.rows is not None:
+                if subject_id in self.rows[subject]:
+                    return list(self.rows[subject][subject_id])
+                continue
+            for each in self.coverage:
+                runs = each.security_ids if subject is Subject.SECURITY else each.issuer_ids
+                index = bisect_right(runs, subject_id, key=itemgetter(0))
+                if index > 0 and subject_id <= runs[index - 1][1]:
+                    return self._with_corrected_keys(each.fields[subject])
+        return None
+
+    def _with_corrected_keys(self, keys: Sequence[str]) -> Sequence[str]:
+        """The upgrade moves a bond's face value in a venue's list to `initial_face_value`."""
+        is_moved = self.kinds is None and "face_value" in keys
+        return [*keys, "initial_face_value"] if is_moved else keys
+
+    def coverage_of_rows(self) -> list[LoadCoverage]:
+        """One for each set of keys among its rows. The first also describes the load."""
+        assert self.rows is not None
+        coverage: list[LoadCoverage] = []
+        for subject, rows in self.rows.items():
+            alike = defaultdict(list)
+            for subject_id, row in rows.items():
+                alike[tuple(row)].append(subject_id)
+            for keys, ids in alike.items():
+                runs = _as_runs(ids)
+                coverage.append(
+                    LoadCoverage(
+                        load_id=self.number,
+                        fields={subject: sorted(keys)},
+                        security_ids=runs if subject is Subject.SECURITY else [],
+                        issuer_ids=runs if subject is Subject.ISSUER else [],
+                        spared=[] if coverage else sorted(self.spared),
+                    )
+                )
+        coverage[0].fields[_WHOLE] = [self.whole.name] if self.whole else []
+        coverage[0].fields[_KINDS] = list(self.kinds or ())
+        return coverage
+
+
+def _as_runs(ids: Iterable[int]) -> list[tuple[int, int]]:
+    runs = groupby(enumerate(sorted(ids)), lambda pair: pair[1] - pair[0])
+    return [(run[0][1], run[-1][1]) for run in (list(pairs) for _, pairs in runs)]
+
+
+class LoadHistory:
+    """Reads a load's coverage when it is first wanted, and keeps it for the command."""
+
+    def __init__(self, draft: Draft, reader: Reader) -> None:
+        self.draft = draft
+        self._reader = reader
+        self._read: dict[int, CoveredLoad] = {}
+        self._lists: dict[tuple[Publisher, date], list[CoveredLoad]] = {}
+
+    def loads(self, publisher: Publisher, since: date = date.min) -> list[CoveredLoad]:
+        """In the order of their numbers."""
+        if (publisher, since) not in self._lists:
+            master = self.draft.master
+            loads = [
+                load
+                for number, load in master.loads.items()
+                if load.source in publisher
+                and load.as_of >= since
+                and number not in master.reverted
+            ]
+            self._fetch([each for each in loads if each.number not in self._read])
+            self._lists[publisher, since] = [self._read[each.number] for each in loads]
+        return self._lists[publisher, since]
+
+    def lists_both(self, subject: Subject, one_id: int, other_id: int) -> bool:
+        """A file that had a row for each knew them to be two."""
+        one, other = (self.draft.with_duplicates(subject, each) for each in (one_id, other_id))
+        return any(
+            load.keys_for(subject, one) is not None and load.keys_for(subject, other) is not None
+            for load in self.loads(tuple(Source))
+        )
+
+    def _fetch(self, loads: Sequence[Load]) -> None:
+        if loads:
+            wanted = LoadCoverage.columns().load_id.in_([each.number for each in loads])
+            coverage = defaultdict(list)
+            for each in self._reader.rows(LoadCoverage, wanted):
+                coverage[each.load_id].append(each)
+            self._read |= {e.number: CoveredLoad.stored(e, coverage[e.number]) for e in loads}

@@ -1,0 +1,93 @@
+"""The securities whose listings a new load ends, and whether they are too many to believe."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from hub.reference.draft import Draft
+from hub.reference.loading.duplicates import Duplicates
+from hub.reference.loading.endings import Handovers, is_spared_by, live_symbol, omitted_by
+from hub.reference.loading.history import CoveredLoad
+from hub.reference.opinions import Opinions
+from hub.reference.sources import PUBLISHERS, VENUES
+from hub.reference.timelines import nearest_version
+from hub.reference.vocabulary import Subject
+
+MAX_EXCLUDED_PERCENT = 10
+_SECURITY = Subject.SECURITY
+
+
+class Leavers:
+    def __init__(
+        self, draft: Draft, load: CoveredLoad, others: Sequence[CoveredLoad], duplicates: Duplicates
+    ) -> None:
+        assert load.rows is not None
+        self._draft, self._load, self._rows = draft, load, load.rows[_SECURITY]
+        self._of_the_day = [
+            e for e in others if e.as_of == load.as_of and e.source is not load.source
+        ]
+        self.ids: list[int] = []
+        self.notes: list[str] = []
+        # Those that a whole list lacks, and that had not matured anyway.
+        self._omitted = 0
+        handovers = Handovers(draft)
+        for security_id in self._candidates():
+            if security_id in self._rows or (_SECURITY, security_id) in duplicates:
+                continue
+            opinions, is_seen = self._opinions(security_id), self._is_seen(security_id)
+            is_omitted = bool(omitted_by(load, opinions, is_seen))
+            if is_omitted or (not is_seen and handovers.ended_by(load, opinions)):
+                self._add(security_id, is_omitted)
+
+    def cause_to_hold(self) -> str | None:
+        whole, omitted = self._load.whole, self._omitted
+        if whole is None or not omitted:
+            return None
+        enough = -(-omitted * 100 // MAX_EXCLUDED_PERCENT)
+        listed = list(islice(self._listed(), enough))
+        size = len(listed)
+        if not any(is_own for _, is_own in listed):
+            # The first whole list is measured against itself, not against a few replies.
+            size = len({*self._rows, *(security_id for security_id, _ in listed)})
+        if size >= enough:
+            return None
+        return (
+            f"The file would exclude {omitted} of the {size} securities on the {whole.name}, which "
+            f"is over {MAX_EXCLUDED_PERCENT}%. Nothing was loaded. If it is the whole list, add "
+            "--accept-exclusions; if only a part, add --partial."
+        )
+
+    def _candidates(self) -> Iterable[int]:
+        master, venue = self._draft.master, VENUES.get(self._load.source)
+        if self._load.whole:
+            return master.ids(_SECURITY)
+        symbols = (live_symbol(row, venue) for row in self._rows.values()) if venue else ()
+        return sorted({each for symbol in symbols if symbol for each in master.by_symbol[symbol]})
+
+    def _add(self, security_id: int, is_omitted: bool) -> None:
+        security = nearest_version(self._draft.known_timeline(security_id), self._load.as_of)
+        if security and is_spared_by(self._load, self._draft, security_id):
+            self.notes.append(
+                f"{security.symbol or security.isin} ({security.id}) is not excluded, because a "
+                "rejected row may be its own."
+            )
+        else:
+            self.ids.append(security_id)
+            self._omitted += is_omitted and not (
+                security and security.has_matured(self._load.as_of)
+            )
+
+    def _listed(self) -> Iterator[tuple[int, bool]]:
+        """What the publisher has on the list, and for each whether this source put it there."""
+        whole, source = self._load.whole, self._load.source
+        for security_id in self._draft.master.ids(_SECURITY):
+            opinions = self._opinions(security_id)
+            if whole and whole.holds(opinions.of_publisher(PUBLISHERS[source]).values):
+                yield security_id, whole.holds(opinions.said.get(source, {}))
+
+    def _opinions(self, security_id: int) -> Opinions:
+        return Opinions.on(self._load.as_of, self._draft.known_statements(_SECURITY, security_id))
+
+    def _is_seen(self, security_id: int) -> bool:
+        """Whether another of the publisher's sources has a row for it on the same day."""
+        ids = self._draft.with_duplicates(_SECURITY, security_id) if self._of_the_day else ()
+        return any(each.keys_for(_SECURITY, ids) is not None for each in self._of_the_day)

@@ -15,6 +15,7 @@ from hub.app.settings import Settings
 from hub.store.engines import DuckDB
 from hub.store.upgrade import upgrade
 from tests.support.clock import ManualClock
+from tests.support.reference import load_all
 from tests.support.running import Running
 
 hypothesis_settings.register_profile(
@@ -123,3 +124,8 @@ def samples():
     if not os.environ.get("REFHUB_SAMPLES"):
         pytest.skip("REFHUB_SAMPLES does not name a folder of the exchanges' real files")
     return Path(os.environ["REFHUB_SAMPLES"])
+
+
+@pytest.fixture(params=[1, -1], ids=["oldest first", "newest first"])
+def load_either_way(request, admin):
+    return lambda *files: load_all(admin, *files[:: request.param])

@@ -267,3 +267,21 @@ def test_a_security_taken_out_in_error_is_restored_with_a_notice(hub, admin, cli
     admin.do("securityCorrect", "id: 3, input: {kind: SHARE}")
     hub.catch_up()
     assert f"3, {symbol}: it was left out in error" in new_files(client)[0][2].decode()
+
+
+def test_an_exclusion_by_a_list_dated_ahead_is_announced(hub, admin, client):
+    fields = ("ExchangeListingStatus", "ExchangeListingExcludeDate")
+    admin.load(listing(*ROWS[1:]), "2026-03-16", acceptExclusions=True)
+    assert changes(hub, client, "2026-03-10 12:02", *fields) == [
+        ("AAA", "DELETE", "LISTED", "2026-03-16", {})
+    ]
+    assert [each[:4] for each in changes(hub, client, "2026-03-16 00:01", *fields)] == [
+        ("AAA", "DELETE", "EXCLUDED", "2026-03-16")
+    ]
+
+
+def test_an_older_list_does_not_add_what_left_long_ago(hub, admin, client):
+    admin.load(listing(*ROWS, share("GONE")), "2025-01-01")
+    assert changes(hub, client, "2026-03-10 12:02", "ExchangeListingStatus") == [
+        ("GONE", "DELETE", "EXCLUDED", {})
+    ]

@@ -41,21 +41,15 @@ def test_iss_replies_and_the_calendar(samples, admin):
         ]
 
 
-def test_any_order_gives_one_record_and_a_repeat_changes_nothing(samples, start_hub):
+def test_a_repeat_changes_nothing(samples, admin):
     files = [
-        ("spb/spb_listing_2021-07-10.csv", "2021-07-10"),
-        ("moex/moex_listing_2017-07-13.csv", None),
         ("iss/shares_compact.json", None),
+        ("moex/moex_listing_2017-07-13.csv", None),
+        ("spb/spb_listing_2021-07-10.csv", "2021-07-10"),
     ]
-    fields = "isin kind registrationNumber faceValue issuer { fullName inn country } listings { venue symbol status lot }"
-    records = []
-    for order in (files, files[::-1]):
-        admin = start_hub().admin
-        for each in order:
-            load(admin, samples, *each)
-        records.append(sorted(map(str, admin.all_nodes("securities", fields))))
-    assert records[0] == records[1]
-    sberbank = security(admin, fields, isin="RU0009029540")
+    for each in files:
+        load(admin, samples, *each)
+    sberbank = security(admin, "listings { venue }", isin="RU0009029540")
     assert [each["venue"] for each in sberbank["listings"]] == ["SPB", "MOEX"]
     assert admin.rows("issuers", "inn", 'search: "7707083893"') == [("7707083893",)]
     cursor = admin("{ securityChangesCursor }")

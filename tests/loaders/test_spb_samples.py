@@ -72,7 +72,8 @@ def test_every_export_loads_whole_and_loads_again_without_change(admin, load, sa
     names = sorted((path.stem[4:] for path in (samples / "spb").iterdir()), key=lambda n: n[-10:])
     for name in names:
         assert load(name, acceptExclusions=True)["rejected"] == []
-    assert count(admin, "filter: {tradingStatus: LISTED}") == 1759
+    # Of the last trading export's 1,759, Crane Co. has since lost its code to Crane Holdings.
+    assert count(admin, "filter: {tradingStatus: LISTED}") == 1758
     assert count(admin, "filter: {status: LISTED}") == 2049
     cursor = admin("{ securityChangesCursor }")
     for name in names:

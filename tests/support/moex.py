@@ -60,3 +60,22 @@ def compact(rows, name="securities", **blocks):
         for n, r in blocks.items()
     }
     return json.dumps(reply, ensure_ascii=False).encode()
+
+
+def bond_row(key, symbol, **cells):
+    bond = {"SUPERTYPE": "Облигации", "INSTRUMENT_TYPE": "Облигация биржевая", "NOMINAL": "1000"}
+    return row(key, symbol, **bond | cells)
+
+
+def bond_board_row(symbol, **cells):
+    bond = {"BOARDID": "TQCB", "SECTYPE": "8", "FACEVALUE": 1000, "LOTSIZE": 1, "ISSUESIZE": 1000}
+    return board_row(symbol, **bond | cells)
+
+
+def search_row(symbol, **cells):
+    found = {"secid": symbol, "isin": isin(symbol), "type": "common_share", "group": "stock_shares"}
+    return found | {"is_traded": 1, "primary_boardid": "TQBR"} | cells
+
+
+def card(**fields):
+    return compact([{"name": k, "value": v} for k, v in fields.items()], "description")

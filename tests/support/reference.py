@@ -28,3 +28,19 @@ def counts(report):
 
 def decide(api, mutation, arguments):
     return api(f"mutation {{ {mutation}({arguments}) {{ id }} }}")["id"]
+
+
+def load_all(api, *files):
+    """Each file is its content and its date. Returns the last one's report."""
+    for data, day in files:
+        report = api.load(data, day, acceptExclusions=True)
+        assert report.get("rejected") == [], report
+    return report
+
+
+def standing(api, isin, venue="MOEX", **times):
+    """Its status and date of exclusion, on the venue's exchange list and then its trading list."""
+    fields = "listings { venue status excludedOn trading { status excludedOn } }"
+    listings = security(api, fields, isin=isin, **times)["listings"]
+    (listing,) = (each for each in listings if each["venue"] == venue)
+    return listing["status"], listing["excludedOn"], *listing["trading"].values()

@@ -138,8 +138,28 @@ def _duplicates(snapshot: Snapshot, securities: Sequence[Security]) -> Iterator[
     for (one, other), message in pairs.items():
         yield Finding(kind, message, other, other_id=one)
     issuers = {(one, other): text for one, other, text in twins(Subject.ISSUER, snapshot.issuers())}
-    for (one, other), message in (dict(_emptied_issuers(snapshot, securities)) | issuers).items():
+    issuers = dict(_emptied_issuers(snapshot, securities)) | issuers
+    for (one, other), message in (dict(_rival_issuers(snapshot, securities)) | issuers).items():
         yield Finding(kind, message, issuer_id=other, other_id=one)
+
+
+def _rival_issuers(
+    snapshot: Snapshot, securities: Sequence[Security]
+) -> Iterator[tuple[tuple[int, int], str]]:
+    """Two that sources give one security, where the name of one begins the other's."""
+    for security in securities:
+        statements = snapshot.master.statements(Subject.SECURITY, security.id, snapshot.edition)
+        named = {n for each in statements if (n := each.values.get("issuer_id"))}
+        for one, other in combinations(
+            snapshot.issuers(sorted(named)) if len(named) > 1 else (), 2
+        ):
+            short, long = sorted((name_key(each.full_name) for each in (one, other)), key=len)
+            if long.startswith(short) and not (one.inn and other.inn):
+                yield (
+                    (one.id, other.id),
+                    f"Issuers {one.id} and {other.id} may be one: {_name(security)} is given to "
+                    f"both {one.full_name} and {other.full_name}.",
+                )
 
 
 def _emptied_issuers(

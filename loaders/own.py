@@ -16,7 +16,7 @@ from hub.reference.loading.files import Entry, OnProgress, SourceFile
 from hub.reference.sources import Source
 from hub.reference.vocabulary import FaceValueStatus, ListStatus, Subject
 from loaders.names import currency_code, find_country
-from loaders.own_columns import IDENTIFYING, KINDS, VENUE_NAMES, WORDS, column_of, guess_column
+from loaders.own_columns import IDENTIFYING, VENUE_NAMES, WORDS, column_of, find_kind, guess_column
 from loaders.rows import Parser, add_entries, checking, one_of, unless_placeholder
 from loaders.tabular.cells import parse_count, parse_flag, parse_inn_cell
 from loaders.tabular.layouts import Layout
@@ -51,6 +51,8 @@ _UNDERLYING_ID = "underlying.security_id"
 
 def read(table: Table, home_venue: str, on_progress: OnProgress) -> SourceFile:
     file = SourceFile(Source.TABLE, "isin", trusts_keys=False)
+    if _is_currency_of_prices(table):
+        table.rename("face_value_currency", "quote_currency")
     _describe_columns(file, table, home_venue)
     for row in table.rows if table.delimiter else ():
         row.cells |= {
@@ -68,6 +70,17 @@ def read(table: Table, home_venue: str, on_progress: OnProgress) -> SourceFile:
     for rejection in file.rejections:
         rejection.column = table.headings.get(rejection.column or "", rejection.column)
     return file
+
+
+def _is_currency_of_prices(table: Table) -> bool:
+    """A bare `Currency` beside a symbol, with no face value for it to belong to."""
+    heading, columns = table.headings.get("face_value_currency", ""), set(table.columns)
+    return (
+        table.layout is TABLE
+        and fold(heading) in ("currency", "ccy", "валюта")
+        and not columns.isdisjoint(("symbol", VENUE))
+        and columns.isdisjoint(("face_value", "initial_face_value", "quote_currency"))
+    )
 
 
 def _describe_columns(file: SourceFile, table: Table, home_venue: str) -> None:
@@ -97,7 +110,7 @@ def _venue(cell: str) -> str:
 
 
 def _kind(cell: str) -> Values:
-    if (says := KINDS.get(skeleton(cell))) is None:
+    if (says := find_kind(cell)) is None:
         raise InvalidInput(
             f"{shown(cell)} is not a kind of security: write share, bond, unit, receipt or other."
         )

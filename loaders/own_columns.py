@@ -5,7 +5,7 @@ from typing import Any
 
 from feeds import layout
 from feeds.layout import BOARD, ID, OF_A_BOARD, OF_A_LISTING, OWN, VENUE
-from hub.basics.text import fold, skeleton
+from hub.basics.text import fold, skeleton, words
 from hub.reference.fields import Values
 from hub.reference.vocabulary import (
     LEVEL_NAMES,
@@ -64,7 +64,7 @@ _COLUMNS = {
     },
 }
 _BOARD_COLUMNS = {skeleton(name): name for name in OF_A_BOARD}
-_GUESSES = {skeleton(each): key for key, words in _EVERYDAY.items() for each in words.split(",")}
+_GUESSES = {skeleton(each): key for key, names in _EVERYDAY.items() for each in names.split(",")}
 _OF_A_VENUE = re.compile(r"([A-Za-z][A-Za-z0-9_]{0,15})\.(?:boards\.(\w{1,16})\.)?(.+)", re.ASCII)
 
 _SHARE, _BOND = {"kind": SecurityKind.SHARE}, {"kind": SecurityKind.BOND}
@@ -99,14 +99,18 @@ _KINDS: tuple[tuple[Values, str], ...] = (
     ),
     (
         _RECEIPT,
-        "receipt, depositary receipt, depository receipt, dr, расписка, расписки, др, "
+        "receipt, depositary receipt, depository receipt, depositary receipts, depositary share, "
+        "depositary shares, dr, расписка, расписки, др, "
         "депозитарная расписка, депозитарные расписки",
     ),
     (_RECEIPT | {"receipt_type": ReceiptType.ADR}, "adr, адр"),
     (_RECEIPT | {"receipt_type": ReceiptType.GDR}, "gdr, гдр"),
     ({"kind": SecurityKind.OTHER}, "other, иное, прочее"),
 )
-KINDS = {skeleton(word): says for says, words in _KINDS for word in words.split(",")}
+_KIND_WORDS = {skeleton(word): says for says, names in _KINDS for word in names.split(",")}
+_MAX_WORDS_OF_A_KIND = 12
+# Russian names a kind first. English names it last, unless after a preposition: `warrant on stock`.
+_LAST_WORDS = re.compile(r"(?!.* (?:on|for|to|of|into) )[\x00-\x7f]+")
 WORDS: dict[type, dict[str, Any]] = {
     ListingLevel: {fold(name): level for level, name in LEVEL_NAMES.items()}
     | dict(zip("123", ListingLevel, strict=True)),
@@ -119,6 +123,14 @@ VENUE_NAMES = {
     **dict.fromkeys(("московская биржа", "мосбиржа", "moscow exchange"), "MOEX"),
     **dict.fromkeys(("спб биржа", "спб", "spb exchange"), "SPB"),
 }
+
+
+def find_kind(cell: str) -> Values | None:
+    """By the longest known phrase, as in `Class A Common Stock` or `Пай открытого ПИФа`."""
+    parts = words(cell)[:_MAX_WORDS_OF_A_KIND]
+    is_english = _LAST_WORDS.fullmatch(" ".join(parts))
+    phrases = (parts[n:] if is_english else parts[: len(parts) - n] for n in range(len(parts)))
+    return next(filter(None, (_KIND_WORDS.get(skeleton(" ".join(p))) for p in phrases)), None)
 
 
 def column_of(heading: str) -> str | None:

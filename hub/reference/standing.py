@@ -15,19 +15,24 @@ from hub.reference.vocabulary import ListStatus
 
 def with_announcements(statements: list[Statement]) -> list[Statement]:
     """A list dated ahead shows its exclusions as pending from the day it is loaded (§4.2)."""
+    ahead = [e for e in statements if e.load_id and e.known_at.date() < e.effective_on]
     announcements = []
-    for each in statements:
-        if each.load_id and each.known_at.date() < each.effective_on:
-            learnt_on = business_date(each.known_at)
-            coming = {
-                excluded_on: each.effective_on
-                for status, _, excluded_on in _lists_in(tuple(each.values))
-                if each.values[status] is ListStatus.EXCLUDED
-                and each.values.get(excluded_on) == each.effective_on
-            }
-            if coming and learnt_on < each.effective_on:
-                since = max(learnt_on, statements[0].effective_on)
-                announcements.append(replace(each, effective_on=since, values=coming))
+    for each in ahead:
+        # A corrected list for the same date calls the exclusion off.
+        fellows = (
+            s for s in statements if (s.source, s.effective_on) == (each.source, each.effective_on)
+        )
+        final = {key: value for fellow in fellows for key, value in fellow.values.items()}
+        coming = {
+            excluded_on: each.effective_on
+            for status, _, excluded_on in _lists_in(tuple(each.values))
+            if each.values[status] is final[status] is ListStatus.EXCLUDED
+            and each.values.get(excluded_on) == each.effective_on
+        }
+        learnt_on = business_date(each.known_at)
+        if coming and learnt_on < each.effective_on:
+            since = max(learnt_on, statements[0].effective_on)
+            announcements.append(replace(each, effective_on=since, values=coming))
     if not announcements:
         return statements
     return sorted([*statements, *announcements], key=lambda each: each.effective_on)

@@ -267,9 +267,10 @@ class _RowReader:
             if standing(row)[0]:
                 self._dead_codes[best.line] = row.cells["SECID"]
             else:
+                self._boards[best.line] = [*self._boards[best.line], *self._boards[row.line]]
                 self._file.notes.append(
-                    f"Line {row.line} is skipped: {shown(row.cells['SECID'])} is a second code "
-                    f"of {shown(best.cells['SECID'])}, on a lesser board."
+                    f"Line {row.line} gives only its board's terms: {shown(row.cells['SECID'])} "
+                    f"is a second code of {shown(best.cells['SECID'])}."
                 )
         return [best]
 
@@ -282,6 +283,9 @@ class _RowReader:
         is_bond = security["kind"] is SecurityKind.BOND
         if is_bond:
             security |= self._bond.values(row) | self._bond_details.values(row)
+            if security.get("face_value") is None:
+                # Taking back the last known one would let the initial one stand in.
+                security = {k: v for k, v in security.items() if not k.startswith("face_value")}
         else:
             security |= self._first_day.values(row)
         if row.cells.get("BOARDID"):
@@ -305,12 +309,15 @@ class _RowReader:
     def _standing(self, row: Row, has_level: bool) -> Values:
         """A level alone proves nothing: ISS keeps the last one of a security that is long gone."""
         statuses = (_TRADED, _LISTED) if has_level else (_TRADED,)
+        listed: Values = dict.fromkeys(statuses, ListStatus.LISTED)
+        # An earlier reply may have ended the listing, by giving its code to another security.
+        listed |= {each.replace("status", "excluded_on"): None for each in statuses}
         if self._file.source is Source.ISS_BOARDS:
             is_open = not all(map(_is_shut, self._boards[row.line]))
-            return dict.fromkeys(statuses, ListStatus.LISTED) if is_open else {}
+            return listed if is_open else {}
         match row.value("IS_TRADED", parse_flag):
             case True:
-                return {_LISTED: None} | dict.fromkeys(statuses, ListStatus.LISTED)
+                return {_LISTED: None} | listed
             case False:
                 return dict.fromkeys((_TRADED, _LISTED), ListStatus.NOT_LISTED)
         return {PRESUMED_LISTED: " ".join(statuses)}

@@ -107,6 +107,12 @@ class Table:
     def columns(self) -> KeysView[str]:
         return self.headings.keys()
 
+    def rename(self, old: str, new: str) -> None:
+        self.headings = {new if key == old else key: each for key, each in self.headings.items()}
+        self.last_column = new if self.last_column == old else self.last_column
+        for row in self.rows:
+            row.cells[new] = row.cells.pop(old)
+
     def numbers(self, *columns: str, by_hand: bool = False) -> Numbers:
         return Numbers(self._distinct(columns), _USUAL_MARKS.get(self.delimiter or ","), by_hand)
 

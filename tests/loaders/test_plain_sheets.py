@@ -118,3 +118,27 @@ def test_what_is_likely_wrong_gets_a_note(admin, file, note):
     report = admin.load(file)
     assert report["added"] == 1
     assert note in " ".join(report["notes"])
+
+
+def test_each_venue_may_have_its_own_name_and_currency(admin):
+    rows = (f"{A},Ясень,Share,A,MOEX,RUB", f"{A},Ash,Share,A,SPB,USD")
+    assert counts(admin.load(table("ISIN,Name,Type,Ticker,Exchange,Currency", *rows)))[0] == 1
+    assert security(admin, "name listings { quoteCurrency }", isin=A) == {
+        "name": "Ясень",
+        "listings": [{"quoteCurrency": "USD"}, {"quoteCurrency": "RUB"}],
+    }
+
+
+def test_a_kind_in_several_words(admin):
+    kinds = {
+        "Облигации федерального займа": "BOND",
+        "Пай открытого ПИФа": "UNIT",
+        "Депозитарная расписка на акции": "RECEIPT",
+        "Class A Common Stock": "SHARE",
+        "American Depositary Shares": "RECEIPT",
+        "Bond fund": "UNIT",
+    }
+    no_kinds = ("Warrant on common stock", "Stock option", "Фьючерс на акции")
+    rows = (f"{kind},S{number}" for number, kind in enumerate((*kinds, *no_kinds)))
+    assert counts(admin.load(table("Type,Ticker", *rows))) == (6, 0, 0, 0, 3)
+    assert admin.rows("securities", "kind") == [(each,) for each in kinds.values()]

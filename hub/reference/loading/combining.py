@@ -8,6 +8,8 @@ from hub.reference.loading.files import Entry
 from hub.reference.vocabulary import ListStatus
 
 MAX_ROWS = 100
+# Each venue words these in its own way. The first row's stand.
+_NAMES = ("name", "short_name", "english_name", "description", "full_type", "full_name")
 
 
 def combined(entries: Sequence[Entry]) -> Entry | None:
@@ -58,6 +60,6 @@ def _joint(rows: Iterable[Values]) -> Values | None:
         for key, value in row.items():
             if joint.get(key) is None:
                 joint[key] = value
-            elif value not in (None, joint[key]):
+            elif value not in (None, joint[key]) and key not in _NAMES:
                 return None
     return joint

@@ -6,6 +6,7 @@ from collections.abc import Container, Iterable
 from stdnum import isin as isins
 
 from hub.basics.text import skeleton
+from hub.reference.fields import public_name
 from hub.reference.loading.combining import combined
 from hub.reference.loading.files import Entry, Rejection
 from hub.reference.master import Master
@@ -51,8 +52,16 @@ def _rejections(first: Entry, others: list[Entry], agree: bool, column: str) -> 
             Rejection(e.line, column, f"It repeats line {first.line}.", names(e)) for e in others
         ]
     lines = ", ".join(str(each.line) for each in (first, *others)[:10])
-    reason = f"Lines {lines} all claim {next(iter(names(first)), first.key)}, and they disagree."
+    claimed = next(iter(names(first)), first.key)
+    reason = f"Lines {lines} all claim {claimed}, and they disagree{_upon(first, others)}."
     return [Rejection(each.line, column, reason, names(each)) for each in (first, *others)]
+
+
+def _upon(first: Entry, others: list[Entry]) -> str:
+    for key, value in first.security.items():
+        if value is not None and any(e.security.get(key) not in (None, value) for e in others):
+            return f" on {public_name(key)[0]}"
+    return ""
 
 
 def spared_by(master: Master, rejections: Iterable[Rejection]) -> tuple[set[str], list[int]]:

@@ -42,3 +42,9 @@ def test_a_bond_that_moves_takes_its_new_boards_terms(admin, load_either_way):
         (moex.compact([moex.bond_board_row("BOND", BOARDID="TQRD", LOTSIZE=5)]), "2026-02-10"),
     )
     assert listing(admin)[0][:2] == ("TQRD", "5")
+
+
+def test_a_board_with_a_code_of_its_own(admin):
+    load_all(admin, (moex.compact([DOLLARS | {"SECID": "FUNDD"}, ROUBLES]), None))
+    assert admin.rows("securities", "symbol") == [("FUND",)]
+    assert [board[0] for board in listing(admin)[1]] == ["TQTF", "TQTD"]

@@ -89,3 +89,20 @@ def test_a_load_says_which_row_the_operator_overrules(admin):
     admin.do("securityExclude", "id: 1")
     (note,) = admin.load(file)["notes"]
     assert note.startswith("Line 2 gives status as 'LISTED', but is overruled by the operator's")
+
+
+def test_one_that_lost_its_code_is_listed_again_under_another(admin, load_either_way):
+    load_either_way(
+        boards("2026-01-10", moex.board_row("MOVE", ISIN=isin("OLD"))),
+        boards("2026-02-10", moex.board_row("MOVE", ISIN=isin("NEW"))),
+        boards("2026-02-11", moex.board_row("OTHER", ISIN=isin("OLD"))),
+    )
+    assert standing(admin, isin("OLD")) == standing(admin, isin("NEW")) == LISTED
+
+
+def test_a_corrected_list_calls_off_the_exclusion_that_it_announced(admin):
+    both = spb.listing(spb.share("A"), spb.share("B"))
+    load_all(admin, (both, "2026-01-10"), (spb.listing(spb.share("A")), "2026-03-20"))
+    assert standing(admin, isin("B"), "SPB")[:2] == ("LISTED", "2026-03-20")
+    load_all(admin, (both, "2026-03-20"))
+    assert standing(admin, isin("B"), "SPB")[:2] == ("LISTED", None)

@@ -80,3 +80,9 @@ def test_so_do_the_days_results_and_mfb30(hub, admin, on_the_board):
     for day, face_value in (("2026-03-10", "375"), ("2026-03-11", "250")):
         (report,) = full_reports(admin, day).values()
         assert values(report.find(".//SECURITY"))["FaceValue"] == face_value
+
+
+@pytest.mark.parametrize("nothing", [0, None])
+def test_a_reply_with_none_does_not_bring_back_the_initial_one(admin, load_either_way, nothing):
+    load_either_way(LIST, reply(375, "2026-02-10"), reply(nothing, "2026-03-01"))
+    assert faces(admin) == ("375", "1000")

@@ -84,3 +84,12 @@ def test_a_table_of_isins_and_countries_updates_their_issuers(admin):
     assert counts(report) == (0, 2, 0, 0, 1)
     assert "knows no such security" in report["rejected"][0]["reason"]
     assert admin.rows("issuers", "fullName country") == [("A Inc.", "840"), ("B Inc.", "372")]
+
+
+def test_two_banks_of_one_receipt_with_like_names_are_reported(admin):
+    found = moex.search_row("R", type="depositary_receipt", emitent_title="Some Bank Corporation")
+    rows = receipt("R", of="X plc"), receipt("S", of="Y plc")
+    other = found | {"secid": "T", "isin": isin("T")}
+    load_all(admin, (listing(*rows), "2026-01-01"), (moex.compact([found, other]), None))
+    ((message,),) = admin.rows("dataQuality", "message", "kind: SUSPECTED_DUPLICATE")
+    assert "R is given to both Some Bank and Some Bank Corporation" in message

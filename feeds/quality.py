@@ -18,7 +18,7 @@ from hub.reference.records import Issuer, Security
 from hub.reference.snapshot import Snapshot
 from hub.reference.sources import Source
 from hub.reference.tables import LoadFinding
-from hub.reference.vocabulary import FindingKind, ListStatus, Subject
+from hub.reference.vocabulary import FindingKind, ListStatus, SecurityKind, Subject
 
 # Each source words these in its own way.
 _FREE_TEXT = {"full_type", "name", "short_name", "english_name"}
@@ -170,7 +170,12 @@ def _emptied_issuers(
     for issuer in snapshot.issuers():
         if issuer.id not in in_use and not issuer.inn:
             named = snapshot.securities(snapshot.master.by_issuer[issuer.id])
-            heirs = {each.issuer.id: each.issuer for each in named if each.issuer}
+            # A receipt's next issuer is another bank, and not the first one renamed.
+            heirs = {
+                e.issuer.id: e.issuer
+                for e in named
+                if e.issuer and e.kind is not SecurityKind.RECEIPT
+            }
             for heir in heirs.values() if len(heirs) == 1 else ():
                 one, other = sorted((issuer.id, heir.id))
                 yield (

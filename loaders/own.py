@@ -46,6 +46,7 @@ _CODES: dict[str, Parser] = {
     "registration_number": unless_placeholder,
     "country": lambda cell: find_country(cell) or (cell.zfill(3) if cell.isdigit() else cell),
 }
+_IN_PERCENT = {"coupon_rate", "buyback_price"}
 _UNDERLYING_ID = "underlying.security_id"
 
 
@@ -129,6 +130,10 @@ class _RowReader:
             if column not in apart
         }
         types = {column: field_at(*field).type for column, field in fields.items()}
+        for column in _IN_PERCENT.intersection(types):
+            for row in table.rows:
+                if (cell := row.cells[column]).endswith("%"):
+                    row.cells[column] = type(cell)(cell.removesuffix("%").rstrip())
         dates = table.dates(*(column for column, kind in types.items() if kind is date))
         numbers = (column for column, kind in types.items() if kind is Decimal)
         readers: Mapping[type, Parser] = {

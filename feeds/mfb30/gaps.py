@@ -6,9 +6,12 @@ from feeds import layout
 from feeds.mfb30 import fields
 from feeds.mfb30.contents import entries_of
 from feeds.tables import Cell, Column
-from hub.reference.fields import flatten
+from hub.reference.fields import Values, flatten
+from hub.reference.opinions import Opinions
 from hub.reference.records import Security
 from hub.reference.snapshot import Snapshot
+from hub.reference.sources import Source
+from hub.reference.vocabulary import Subject
 
 _PREFIXES = (
     (fields.ISSUER, "issuer."),
@@ -39,9 +42,17 @@ def gaps_table(snapshot: Snapshot) -> tuple[list[Column], Iterator[list[Cell]]]:
     columns = [Column(layout.heading(key), kind) for key, kind in types.items()]
 
     def row(security: Security) -> list[Cell]:
-        values = flatten(security) | {layout.ID: security.id}
+        values = flatten(security) | _without_rules(snapshot, security) | {layout.ID: security.id}
         missing = ", ".join(layout.heading(_KEYS[name]) for name in lacking[security.id])
         about = ("kind", "sub_type", "issuer.full_name", "issuer.country")
         return [*map(values.get, (*types, *about)), missing]
 
     return [*columns, *map(Column, _GUIDES)], map(row, snapshot.securities(lacking))
+
+
+def _without_rules(snapshot: Snapshot, security: Security) -> Values:
+    """A fill rule's value that came back in the sheet would outrank the rule."""
+    master = snapshot.master
+    statements = master.statements(Subject.SECURITY, security.id, snapshot.edition)
+    origins = Opinions.on(snapshot.as_of, statements).winners(master.assembler.precedence).origins
+    return {key: None for key, origin in origins.items() if origin.source is Source.RULE}

@@ -111,10 +111,15 @@ def parquet_records(data: bytes, max_bytes: int) -> list[Record]:
     return [Record(0, table.column_names), *(Record(n, list(row)) for n, row in enumerate(rows, 1))]
 
 
+def _constant(name: str) -> str | None:
+    """NaN is how pandas writes no value. An infinity stays, to be refused as no number."""
+    return None if name == "NaN" else name
+
+
 def parse_json(text: str, first_line: int = 1) -> Any:
     """No number passes through a float."""
     try:
-        return json.loads(text, parse_float=Decimal, parse_constant=lambda _: None)
+        return json.loads(text, parse_float=Decimal, parse_constant=_constant)
     except json.JSONDecodeError as error:
         line = first_line + error.lineno - 1
         raise InvalidInput(f"The JSON is damaged or cut off on line {line}: {error.msg}.") from None

@@ -54,3 +54,11 @@ def test_gaps_are_exported_filled_in_and_loaded_back(hub, admin):
     assert [values(each)["RegulatorClass"] for each in securities(admin).values()] == ["SHS7", ""]
     assert ["regulatorClass," in each["# missing"] for each in gaps(admin)] == [False, True]
     assert hub.user("REFERENCE_READER").http("GET", "/export/gaps.csv").status_code == 403
+
+
+def test_the_sheet_does_not_freeze_a_rules_value(admin):
+    load_all(admin, (listing(share("A"), bond("B")), "2026-01-01"))
+    for value in ("SHS2", "SHS3"):
+        admin.do("fillRuleDefine", f'field: "regulatorClass", value: "{value}", kind: SHARE')
+        admin.load(admin.http("GET", "/export/gaps.xlsx").content)
+    assert admin.rows("securities", "regulatorClass") == [("SHS3",), (None,)]

@@ -1,8 +1,10 @@
 """Tables as people keep them load with no mapping, or are refused with the way out."""
 
+import io
 import json
 
 import pytest
+import xlsxwriter
 
 from tests.support import moex
 from tests.support.reference import counts, security
@@ -142,3 +144,19 @@ def test_a_kind_in_several_words(admin):
     rows = (f"{kind},S{number}" for number, kind in enumerate((*kinds, *no_kinds)))
     assert counts(admin.load(table("Type,Ticker", *rows))) == (6, 0, 0, 0, 3)
     assert admin.rows("securities", "kind") == [(each,) for each in kinds.values()]
+
+
+def test_a_coupon_with_a_percent_sign(admin):
+    admin.load(table("Ticker;Type;Coupon rate", "A;Bond;6,875%", "B;Bond;7,5 %"))
+    book = io.BytesIO()
+    with xlsxwriter.Workbook(book) as made:
+        sheet = made.add_worksheet()
+        sheet.write_row(0, 0, ["Ticker", "Type", "Coupon rate"])
+        sheet.write_row(1, 0, ["C", "Bond", 0.06875], made.add_format({"num_format": "0.00%"}))
+    admin.load(book.getvalue())
+    assert admin.rows("securities", "couponRate") == [("6.875",), ("7.5",), ("6.875",)]
+
+
+def test_an_infinity_is_no_blank(admin):
+    rows = b'[{"kind": "SHARE", "symbol": "A", "faceValue": Infinity}]'
+    assert counts(admin.load(rows)) == (0, 0, 0, 0, 1)

@@ -27,8 +27,8 @@ from hub.store.commands import Command, Work
 from hub.store.memory import Memory
 from hub.store.store import Store
 
-# §4.10.
-_WAIT_AFTER_A_HALT = timedelta(minutes=15)
+# §4.10 and §4.11: after a halt, and after a prolonged auction.
+_WAIT = timedelta(minutes=15)
 # The forms have these above their tables. Here they begin every row, so that it sorts and filters.
 _HEADING = (
     *("Дата торгов", "Биржа", "Код Участника торгов", "Идентификатор Участника торгов"),
@@ -116,7 +116,7 @@ def _contract_row(
 def _finished_days(memory: Memory, now: datetime) -> list[date]:
     def has_finished(day: date) -> bool:
         auctions, halt = memory[Schedule].on(day), memory[TradingDays].halts.get(day)
-        if any(each.is_pending for each in auctions):
+        if any(e.is_pending or (e.prolonged_minutes and now < e.ends_at + _WAIT) for e in auctions):
             return False
         if halt is None or day < business_date(now):
             return True
@@ -124,7 +124,7 @@ def _finished_days(memory: Memory, now: datetime) -> list[date]:
         may_resume = halt.state is CommodityTradingState.SUSPENDED and now < memory[
             Schedule
         ].hours.closing(day)
-        return not may_resume and last + _WAIT_AFTER_A_HALT <= now
+        return not may_resume and last + _WAIT <= now
 
     return sorted(filter(has_finished, memory[TradingDays].unextracted))
 

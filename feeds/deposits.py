@@ -56,7 +56,7 @@ def _terms(auction: DepositAuction) -> dict[str, object]:
         "SECURITYID": auction.instrument_code,
         "CURRENCYID": "RUB",
         "RATE_TYPE": f"FLOATING_{terms.floating_base}" if terms.floating_base else "FIXED",
-        "AUCTION_ID": auction.id,
+        "AUCTION_ID": auction.treasury_id or auction.id,
         "SETTLEDATE1": terms.placement_date,
         "SETTLEDATE2": terms.return_date,
         "TERM": terms.days,
@@ -85,7 +85,7 @@ def _registered(position: int, bid: DepositBid) -> Element:
 
 def _filled(position: int, bid: DepositBid) -> Element:
     details = {
-        "TRADE_NUMBER": bid.number,
+        "TRADE_NUMBER": bid.id,
         "PART1AMOUNT": bid.allocated,
         "COMMISSION": bid.commission,
         "PERCAMOUNT": bid.interest,

@@ -8,14 +8,20 @@ from feeds.tables import Cell, xlsx_table
 from hub.billing.tables import Invoice
 
 _HEADER = ("Date", "Invoice", "Description", "Due", "Net", "VAT", "Charged", "Paid", "Balance")
+# Its day, what it adds to the balance, and its cells.
+_Event = tuple[date, Decimal, tuple[Cell, ...]]
 
 
 def statement(invoices: Iterable[Invoice], first: date, last: date) -> bytes:
     return xlsx_table("Statement", _HEADER, _rows(invoices, first, last))
 
 
+def _paid(invoice: Invoice, day: date, text: str, amount: Decimal) -> _Event:
+    return day, -amount, (invoice.id, text, *[None] * 4, amount)
+
+
 def _rows(invoices: Iterable[Invoice], first: date, last: date) -> Iterator[tuple[Cell, ...]]:
-    events: list[tuple[date, Decimal, tuple[Cell, ...]]] = []
+    events: list[_Event] = []
     for each in invoices:
         text = "; ".join(line.description for line in each.lines)
         events.append(
@@ -25,9 +31,12 @@ def _rows(invoices: Iterable[Invoice], first: date, last: date) -> Iterator[tupl
                 (each.id, text, each.due_on, each.net, each.vat, each.total, None),
             )
         )
+        for payment in (*each.payments, *(reversal.payment for reversal in each.reversals)):
+            text = "Carried over" if payment.carried_on else "Payment"
+            events.append(_paid(each, payment.carried_on or payment.paid_on, text, payment.amount))
         events += [
-            (payment.paid_on, -payment.amount, (each.id, "Payment", *[None] * 4, payment.amount))
-            for payment in each.payments
+            _paid(each, r.reversed_on, f"Payment reversed: {r.reason}", -r.payment.amount)
+            for r in each.reversals
         ]
         if each.cancelled_on:
             text = f"Cancelled: {each.cancellation_reason}"

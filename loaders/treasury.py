@@ -8,14 +8,15 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
+from hub.basics.calendar import midnight
 from hub.basics.clock import business_date
 from hub.basics.errors import InvalidInput, Refusal, shown
 from hub.basics.hours import Hours
-from hub.basics.text import parse_text, tidy
-from hub.deposits.announcing import MAX_AMOUNT, check_rate, checked_terms
+from hub.basics.text import fold, parse_text, tidy
 from hub.deposits.state import TreasuryRecords
 from hub.deposits.tables import DepositTerms, Result, TreasuryRecord
-from hub.deposits.vocabulary import DepositAuctionForm, DepositType
+from hub.deposits.terms import MAX_AMOUNT, check_rate, checked_terms
+from hub.deposits.vocabulary import DepositAuctionForm, DepositAuctionStatus, DepositType
 from hub.reference.loading.files import LoadReport, Rejection
 from hub.store.commands import Command, Work
 from loaders.markup import Element, name_of
@@ -31,6 +32,13 @@ _TYPES = {
     "срочный": DepositType.TERM,
     "особый": DepositType.SPECIAL,
     "пополняемый": DepositType.REPLENISHABLE,
+}
+# An announcement may warn that an auction "будет признан несостоявшимся".
+_OUTCOMES = {
+    re.compile(r"(?<!будет )(?<!быть )признан не ?состоявшимся|не состоялся(?!,)"): (
+        DepositAuctionStatus.FAILED
+    ),
+    re.compile(r"(?<!будет )(?<!быть )\bотменен\b"): DepositAuctionStatus.CANCELLED,
 }
 _IS_FLOATING = {"fixed": False, "floating": True}
 _ROUBLES = dict.fromkeys(("рубли", "рубль", "руб.", "rub"), True)
@@ -66,6 +74,21 @@ def _hours(text: str) -> Hours:
     return Hours.parse("-".join(map(":".join, times)))
 
 
+def _time(text: str) -> timedelta:
+    if not (
+        found := re.fullmatch(r"(?:до )?([012]?[0-9])[:.]([0-5][0-9])(?::([0-5][0-9]))?", text)
+    ):
+        raise InvalidInput(f"{shown(text)} is not a time, such as 10:50.")
+    hours, minutes, seconds = map(int, found.groups("0"))
+    return timedelta(hours=hours, minutes=minutes, seconds=seconds)
+
+
+def _seconds(text: str) -> int:
+    if not (found := re.fullmatch(r"([0-9]{1,4}) ?(?:с|сек\w*|(мин\w*))?\.?", text.lower())):
+        raise InvalidInput(f"{shown(text)} is not a number of seconds or minutes.")
+    return int(found[1]) * (60 if found[2] else 1)
+
+
 class _Record:
     def __init__(self, element: Element) -> None:
         cells: dict[str, str] = {}
@@ -77,13 +100,19 @@ class _Record:
         self._date = Dates(cells.values()).parse
 
     def read(self) -> TreasuryRecord:
-        row = self._row
+        row, result = self._row, self._result()
         return TreasuryRecord(
             treasury_id=row.required("id", _count),
             venue=row.value("place", partial(parse_text, max_length=256)),
             terms=self._terms(),
-            result=self._result(),
+            result=result,
+            outcome=None if result and result.total_placed else self._outcome(),
         )
+
+    def _outcome(self) -> DepositAuctionStatus | None:
+        """A failed auction has dashes for figures, and says so in a comment or in their place."""
+        text = fold(" . ".join(self._row.cells.values()))
+        return next((status for words, status in _OUTCOMES.items() if words.search(text)), None)
 
     def _terms(self) -> DepositTerms:
         row = self._row
@@ -113,15 +142,23 @@ class _Record:
     def _open_form(self, day: date, bidding: Hours) -> dict[str, Any]:
         row = self._row
         preliminary, competition = row.value("predtime", _hours), row.value("conctime", _hours)
-        seconds = row.value("randtime", _few)
+        seconds, final = row.value("randtime", _few), row.value("endofextensionperiod", _time)
+        latest = bidding.closing(day) + timedelta(seconds=seconds or 0)
+        # A final time that is the close itself leaves no room for an extension.
+        until = midnight(day) + final if final and midnight(day) + final != latest else None
         return {
+            "extends_until": until,
+            "extension_seconds": until and row.value("extensionperiod", _seconds),
             "preliminary_ends_at": preliminary and preliminary.closing(day),
             "competition_at": competition and competition.opening(day),
-            "closes_by": bidding.closing(day) + timedelta(seconds=seconds) if seconds else None,
+            "closes_by": latest if seconds else None,
         }
 
     def _result(self) -> Result | None:
-        row = self._row
+        # Words in place of a figure are read by `_outcome`.
+        cells = self._row.cells.items()
+        figures = {n: c for n, c in cells if not any(w.search(fold(c)) for w in _OUTCOMES)}
+        row = Row(self._row.line, figures)
         result = Result(
             cut_off_rate=row.value("cutoffrate", _rate),
             average_rate=row.value("waacceptrate", _rate),
@@ -139,6 +176,14 @@ def _few(text: str) -> int:
     return count
 
 
+def _content(record: TreasuryRecord) -> object:
+    return record.venue, record.terms, record.result, record.outcome
+
+
+def _is_announcement(record: TreasuryRecord) -> bool:
+    return record.status is DepositAuctionStatus.ANNOUNCED
+
+
 @dataclass(frozen=True)
 class ApplyTreasuryRecords(Command[LoadReport]):
     records: Sequence[TreasuryRecord]
@@ -154,13 +199,9 @@ class ApplyTreasuryRecords(Command[LoadReport]):
         )
         for new in self.records:
             old = held.get(new.treasury_id)
-            is_same = old and (old.venue, old.terms, old.result) == (
-                new.venue,
-                new.terms,
-                new.result,
-            )
+            is_same = old and _content(old) == _content(new)
             # A result supersedes its announcement, whichever is loaded first.
-            if is_same or (old and old.result and not new.result):
+            if is_same or (old and _is_announcement(new) and not _is_announcement(old)):
                 report.unchanged += 1
                 continue
             held[new.treasury_id] = work.add(new.amended())

@@ -160,6 +160,7 @@ class OrganisationUpdateInput:
     inn: str | None = about("Its new taxpayer number.", default=None)
     roles: list[Role] | None = about("All its roles from now on.", default=None)
     suspended_roles: list[Role] | None = about("All that are suspended from now on.", default=None)
+    legal_form: LegalForm | None = about("What it is in law.", default=None)
 
 
 @area.query(ANY_KEY, Organisation)
@@ -218,7 +219,9 @@ async def organisation_update(
     roles, suspended = (
         None if r is None else tuple(r) for r in (input.roles, input.suspended_roles)
     )
-    command = UpdateOrganisation(parse_id(id), input.name, input.inn, roles, suspended)
+    command = UpdateOrganisation(
+        parse_id(id), input.name, input.inn, roles, suspended, input.legal_form
+    )
     return await info.context.submit(command)
 
 

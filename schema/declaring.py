@@ -102,3 +102,4 @@ IdempotencyKey = Annotated[
     str | None, argument("Any text of your own. A retry with the same one gets the first answer.")
 ]
 Reason = Annotated[str | None, argument("Why, for the record.")]
+Because = Annotated[str, argument("Why. Those whom it concerns are told.")]

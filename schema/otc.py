@@ -106,12 +106,26 @@ class PowerOfAttorney:
     valid_until: date = about("Its last day.")
     revoked: bool = about("Whether it was taken back.")
 
+    @computed(Participant)
+    @staticmethod
+    def participant(power: Parent[tables.PowerOfAttorney], info: Info) -> access.Organisation:
+        """Who gave it."""
+        return organisation_of(info, power.organisation_id)
+
+    @computed(Participant)
+    @staticmethod
+    def attorney(power: Parent[tables.PowerOfAttorney], info: Info) -> access.Organisation:
+        """Who holds it."""
+        return organisation_of(info, power.attorney_id)
+
 
 @input_type
 class OtcTradeInput:
     """A report of a trade."""
 
-    reference: str | None = about("Your own. A repeated one is a duplicate.", default=None)
+    reference: str | None = about(
+        "Your own. Twice for one trade date is a duplicate.", default=None
+    )
     isin: str = about("The security's ISIN, present or former.")
     side: Side = about("The participant's side.")
     price: Decimal = about("Of one security.")
@@ -180,7 +194,7 @@ async def otc_trades(
     return await page_of_rows(
         info.context.store,
         tables.OtcTrade,
-        [*_visible(info, filter), *registry.in_registry()],
+        [*_visible(info, filter), *tables.in_registry()],
         first,
         after,
     )

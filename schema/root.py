@@ -8,8 +8,8 @@ from graphql import GraphQLEnumType, GraphQLResolveInfo, GraphQLSchema
 from strawberry.schema.config import StrawberryConfig
 from strawberry.tools import create_type
 
-from schema import access, audit, calendars, jobs, mailbox, notices, otc
-from schema.billing import contracts, disputes, invoices, tariffs
+from schema import access, audit, calendars, directories, jobs, mailbox, notices, otc
+from schema.billing import assignments, contracts, disputes, invoices, tariffs
 from schema.board import admission, instruments, listing, public, quotes, terminal
 from schema.calling import direct_resolver
 from schema.commodities import auctions as commodities
@@ -25,8 +25,8 @@ from schema.scalars import SCALARS
 AREAS = [
     module.area
     for module in (
-        *(access, audit, calendars, jobs, mailbox),
-        *(tariffs, invoices, contracts, disputes),
+        *(access, audit, calendars, directories, jobs, mailbox),
+        *(tariffs, invoices, contracts, assignments, disputes),
         *(reference_queries, reference_mutations, quality),
         *(admission, instruments, listing, quotes, terminal, public),
         *(otc, requests, users, notices, deposits, commodities, exchange),

@@ -53,3 +53,8 @@ def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
     targets = re.findall(r"\]\(([^)#]+)", page.read_text())
     assert [target for target in targets if not (page.parent / target).exists()] == []
     assert page.name == "README.md" or f"(docs/{page.name})" in (ROOT / "README.md").read_text()
+
+
+def test_every_mutation_has_a_way_back():
+    page = (ROOT / "docs" / "mistakes.md").read_text()
+    assert [name for name in SCHEMA._schema.mutation_type.fields if f"`{name}`" not in page] == []

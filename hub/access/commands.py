@@ -69,12 +69,14 @@ class UpdateOrganisation(Command[Organisation]):
     inn: str | None = None
     roles: tuple[Role, ...] | None = None
     suspended_roles: tuple[Role, ...] | None = None
+    legal_form: LegalForm | None = None
 
     def decide(self, work: Work) -> Organisation:
         current = work.memory[Directory].get_organisation(self.organisation_id)
         given = {
             "name": self.name,
             "inn": self.inn,
+            "legal_form": self.legal_form,
             "roles": self.roles,
             "suspended_roles": self.suspended_roles,
         }

@@ -66,6 +66,7 @@ class Settings(BaseSettings):
     home_venue: Annotated[str, _checked_by(parse_venue)] = "SPB"
     operator_name: Annotated[str, _checked_by(parse_text, 128)] = "АО Клиринговый центр МФБ"
     sender_id: Annotated[str, _checked_by(parse_text, 16)] = "MFBIM"
+    operator_details: Annotated[str, _checked_by(parse_text, 2000)] | None = None
 
     mfb30_strict: bool = False
     mailbox_folder: Path | None = None
@@ -76,6 +77,9 @@ class Settings(BaseSettings):
     exchange_session: Annotated[str, _checked_by(_hours)] = "10:00-19:00"
     commodity_session: Annotated[str, _checked_by(_hours)] = "10:00-18:00"
     quote_delay_minutes: int = Field(default=MIN_DELAY_MINUTES, ge=MIN_DELAY_MINUTES, le=24 * 60)
+
+    max_interest_instruments: int = Field(default=20, gt=0, le=1000)
+    max_interest_addressees: int = Field(default=50, gt=0, le=10_000)
 
     max_request_bytes: int = Field(default=1024 * 1024, gt=0)
     max_file_bytes: int = Field(default=128 * 1024 * 1024, gt=0)

@@ -75,7 +75,7 @@ class AnnounceAudit(Command[ReferenceAudit]):
             is_of_same = other.affiliate_inn == self.affiliate_inn and (
                 self.affiliate_inn or other.organisation_id == contract.organisation_id
             )
-            if is_of_same:
+            if is_of_same and other.cancellation_reason is None:
                 self._check_apart_from(other)
         audit = ReferenceAudit(
             id=work.memory[Audits].next_id(work),
@@ -109,15 +109,31 @@ class ConcludeAudit(Command[ReferenceAudit]):
     audit_id: int
     violations: int
     findings: str | None = None
+    corrects: bool = False
 
     def decide(self, work: Work) -> ReferenceAudit:
         audit = work.memory[Audits].get(self.audit_id)
-        if audit.violations is not None or work.today < audit.starts_on:
+        is_over = audit.cancellation_reason or (audit.violations is not None and not self.corrects)
+        if is_over or work.today < audit.starts_on:
             raise RuleViolation("The audit is not under way.", "id")
         if not 0 <= self.violations <= MAX_CASES:
             raise InvalidInput(f"Give from 0 to {MAX_CASES:,}.", "violations")
         findings = optional_text(self.findings, "findings", _LONG_TEXT)
         return work.add(audit.amended(violations=self.violations, findings=findings))
+
+
+@dataclass(frozen=True)
+class CancelAudit(Command[ReferenceAudit]):
+    audit_id: int
+    reason: str
+
+    def decide(self, work: Work) -> ReferenceAudit:
+        audit, reason = work.memory[Audits].get(self.audit_id), required_text(self.reason, "reason")
+        if audit.cancellation_reason or audit.violations is not None:
+            raise RuleViolation("The audit is over.", "id")
+        client = client_of(work.memory[Contracts].get(audit.contract_id))
+        notify(work, client, "AUDIT", f"The audit of {audit.starts_on} is cancelled. {reason}")
+        return work.add(audit.amended(cancellation_reason=reason))
 
 
 @dataclass(frozen=True)
@@ -133,9 +149,7 @@ class DemandFine(Command[Invoice]):
             raise InvalidInput(f"Give from 1 to {MAX_CASES:,}.", "cases")
         reason = required_text(self.reason, "reason")
         lines = [InvoiceLine(f"Fine, {self.cases} at {plain(fine)}: {reason}", fine * self.cases)]
-        invoice = issue(
-            work, contract.organisation_id, InvoiceKind.FINE, lines, contract_id=contract.id
-        )
+        invoice = issue(work, contract.organisation_id, InvoiceKind.FINE, lines, contract=contract)
         if invoice is None:
             raise RuleViolation("The tariff sets no fine.", "cases")
         return invoice
@@ -156,7 +170,8 @@ def acceptance_of(
     month = day.replace(day=1)
     if not _was_served_in(contract, month, today):
         return None
-    if any(c.in_time and (c.contract_id, c.month) == (contract.id, month) for c in memory[Claims]):
+    claims = (each for each in memory[Claims] if each.in_time and not each.withdrawn)
+    if any((each.contract_id, each.month) == (contract.id, month) for each in claims):
         return Acceptance.DISPUTED
     return Acceptance.PENDING if today <= _last_day_to_claim(memory, month) else Acceptance.ACCEPTED
 
@@ -191,17 +206,34 @@ class FileClaim(Command[ReferenceClaim]):
         )
 
 
+def _closed(claim: ReferenceClaim) -> RuleViolation:
+    fate = "withdrawn" if claim.withdrawn else "answered"
+    return RuleViolation(f"Claim {claim.id} has been {fate}.", "id")
+
+
+@dataclass(frozen=True)
+class WithdrawClaim(Command[ReferenceClaim]):
+    claim_id: int
+
+    def decide(self, work: Work) -> ReferenceClaim:
+        claim = get_own(work, Claims, self.claim_id)
+        if claim.withdrawn or claim.outcome:
+            raise _closed(claim)
+        return work.add(claim.amended(withdrawn=True))
+
+
 @dataclass(frozen=True)
 class AnswerClaim(Command[ReferenceClaim]):
     claim_id: int
     outcome: ClaimOutcome
     answer: str
     admitted_amount: Decimal | None = None
+    corrects: bool = False
 
     def decide(self, work: Work) -> ReferenceClaim:
         claim = work.memory[Claims].get(self.claim_id)
-        if claim.outcome:
-            raise RuleViolation(f"Claim {claim.id} has been answered.", "id")
+        if claim.withdrawn or (claim.outcome and not self.corrects):
+            raise _closed(claim)
         if self.admitted_amount is not None:
             self._check_amount(work, claim, self.admitted_amount)
         answer = required_text(self.answer, "answer", _LONG_TEXT)

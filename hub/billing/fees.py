@@ -19,11 +19,12 @@ DEPOSIT_COMMISSION = "DEPOSIT_COMMISSION"
 COMMODITY_WINNER = "COMMODITY_WINNER"
 COMMODITY_CUSTOMER = "COMMODITY_CUSTOMER"
 COMMODITY_YEARLY = "COMMODITY_YEARLY"
+COMMODITY_ACCESS = "COMMODITY_ACCESS"
 COMMODITY_FINE = "COMMODITY_FINE"
 # For a line that is put off to a later month, by whether it includes VAT.
 CARRIED = {False: "CARRIED", True: "CARRIED_WITH_VAT"}
 # Their rulebook states these with VAT. It is added to all other fees.
-WITH_VAT = (COMMODITY_WINNER, COMMODITY_CUSTOMER, COMMODITY_YEARLY, CARRIED[True])
+WITH_VAT = (COMMODITY_WINNER, COMMODITY_CUSTOMER, COMMODITY_YEARLY, COMMODITY_ACCESS, CARRIED[True])
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +87,11 @@ FEES = (
         FeeUnit.PERCENT,
         "20",
         ((date(2026, 1, 1), "22"),),
+    ),
+    Fee(
+        COMMODITY_ACCESS,
+        "Commodity auctions: admission and software, yearly, with VAT",
+        "Товарные аукционы: допуск и программное обеспечение за год, с НДС",
     ),
 )
 

@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
+from hub.access.ownership import get_organisation
 from hub.basics.errors import InvalidInput, RuleViolation, blaming
 from hub.basics.money import check_positive, percent_of, plain, rounded
-from hub.basics.text import required_text
 from hub.billing.fees import VAT
-from hub.billing.tables import Charge, Invoice, InvoiceLine, Payment
+from hub.billing.tables import Charge, Invoice, InvoiceLine, Payment, ReferenceContract
 from hub.billing.tariffs import Tariffs
 from hub.billing.vocabulary import InvoiceKind
 from hub.calendars.calendars import Calendars
+from hub.mailbox.delivery import Recipient
 from hub.store.commands import Command, Work
 from hub.store.registers import Register
 
@@ -34,9 +35,9 @@ def issue(
     lines: Sequence[InvoiceLine],
     *,
     supplied_on: date | None = None,
-    contract_id: int | None = None,
+    contract: ReferenceContract | None = None,
     month: date | None = None,
-    late_invoice_id: int | None = None,
+    late: Invoice | None = None,
 ) -> Invoice | None:
     """None if there is nothing to pay. VAT is at the rate of the day of supply."""
     stated = sum((line.amount for line in lines), Decimal(0))
@@ -51,9 +52,10 @@ def issue(
             id=work.memory[Invoices].next_id(work),
             organisation_id=organisation_id,
             kind=kind,
-            contract_id=contract_id,
+            contract_id=contract.id if contract else late.contract_id if late else None,
+            edo_address=contract.edo_address if contract else late.edo_address if late else None,
             month=month,
-            late_invoice_id=late_invoice_id,
+            late_invoice_id=late.id if late else None,
             lines=list(lines),
             net=stated - included,
             vat_rate=rate,
@@ -63,6 +65,11 @@ def issue(
             payments=[],
         )
     )
+
+
+def payer_of(work: Work, invoice: Invoice) -> Recipient:
+    payer = get_organisation(work, invoice.organisation_id)
+    return Recipient(payer.id, invoice.edo_address or payer.user_code)
 
 
 def charge(work: Work, organisation_id: int, code: str, description: str, amount: Decimal) -> None:
@@ -101,26 +108,8 @@ def _get_open(work: Work, invoice_id: int) -> Invoice:
     return invoice
 
 
-def _penalties_on(work: Work, late: Invoice) -> list[Invoice]:
+def penalties_on(work: Work, late: Invoice) -> list[Invoice]:
     return [e for e in work.memory[Invoices] if e.late_invoice_id == late.id and not e.cancelled_on]
-
-
-@dataclass(frozen=True)
-class CancelInvoice(Command[Invoice]):
-    invoice_id: int
-    reason: str
-
-    def decide(self, work: Work) -> Invoice:
-        invoice = _get_open(work, self.invoice_id)
-        if invoice.payments:
-            raise RuleViolation(f"Invoice {invoice.id} is partly paid, and so must stand.", "id")
-        for penalty in _penalties_on(work, invoice):
-            if not penalty.payments:
-                raise RuleViolation(
-                    f"Invoice {penalty.id} demands a penalty on it. Cancel that first.", "id"
-                )
-        reason = required_text(self.reason, "reason")
-        return work.add(invoice.amended(cancelled_on=work.today, cancellation_reason=reason))
 
 
 @dataclass(frozen=True)
@@ -150,7 +139,7 @@ class DemandPenalty(Command[Invoice]):
 
     def decide(self, work: Work) -> Invoice:
         late = work.memory[Invoices].get(self.invoice_id)
-        demanded = sum(each.net for each in _penalties_on(work, late))
+        demanded = sum(each.net for each in penalties_on(work, late))
         line = InvoiceLine(
             f"Penalty on invoice {late.id}, to {work.today}",
             penalty_of(late, work.today) - demanded,
@@ -160,8 +149,7 @@ class DemandPenalty(Command[Invoice]):
             late.organisation_id,
             InvoiceKind.PENALTY,
             [line],
-            contract_id=late.contract_id,
-            late_invoice_id=late.id,
+            late=late,
         )
         if invoice is None:
             raise RuleViolation("There is no penalty on it that has not been demanded.", "id")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 
 from hub.basics.calendar import DAY, days, next_month
 from hub.basics.clock import business_date
@@ -12,7 +13,7 @@ from hub.basics.money import rounded
 from hub.billing.contracts import Contracts, fee_code
 from hub.billing.fees import CARRIED, WITH_VAT
 from hub.billing.invoices import charge, issue
-from hub.billing.tables import BilledMonth, Charge, InvoiceLine
+from hub.billing.tables import BilledMonth, Charge, Invoice, InvoiceLine, ReferenceContract
 from hub.billing.tariffs import Tariffs
 from hub.billing.vocabulary import InvoiceKind
 from hub.jobs.runner import Job
@@ -56,6 +57,26 @@ def pro_rata(work: Work, code: str, served: Sequence[date]) -> InvoiceLine:
     return InvoiceLine(f"{name}. {month:%Y-%m}, {len(served)} of {length} days", rounded(amount, 2))
 
 
+def issue_monthly(work: Work, contract: ReferenceContract, month: date) -> Invoice | None:
+    first = contract
+    while first.predecessor_id:
+        first = work.memory[Contracts].get(first.predecessor_id)
+    served = list(filter(contract.is_served_on, days(month, next_month(month) - DAY)))
+    # §6.4: the month in which service begins is free.
+    if not (served and first.started_on and first.started_on < month):
+        return None
+    spells = groupby(served, lambda day: fee_code(contract, day, monthly=True))
+    return issue(
+        work,
+        contract.organisation_id,
+        InvoiceKind.MONTHLY,
+        [pro_rata(work, code, list(spell)) for code, spell in spells],
+        supplied_on=served[-1],
+        contract=contract,
+        month=month,
+    )
+
+
 @dataclass(frozen=True)
 class BillMonth(Command[int]):
     standing_fees: Sequence[StandingFees]
@@ -65,23 +86,7 @@ class BillMonth(Command[int]):
             return 0
         month = work.add(BilledMonth(month=work.memory[Months].unbilled)).month
         last_day = next_month(month) - DAY
-        issued = []
-        for contract in work.memory[Contracts]:
-            served = list(filter(contract.is_served_on, days(month, last_day)))
-            # §6.4: the month in which service begins is free.
-            if served and contract.started_on and contract.started_on < month:
-                lines = [pro_rata(work, fee_code(contract, monthly=True), served)]
-                issued.append(
-                    issue(
-                        work,
-                        contract.organisation_id,
-                        InvoiceKind.MONTHLY,
-                        lines,
-                        supplied_on=served[-1],
-                        contract_id=contract.id,
-                        month=month,
-                    )
-                )
+        issued = [issue_monthly(work, each, month) for each in work.memory[Contracts]]
         owed: defaultdict[int, list[InvoiceLine]] = defaultdict(list)
         for fees in (*self.standing_fees, _charges):
             for organisation_id, line in fees(work, month):

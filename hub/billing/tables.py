@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from hub.access.ownership import OwnedThing
 from hub.billing.vocabulary import (
+    AssignmentStatus,
     ClaimOutcome,
     ContractScope,
     ContractStatus,
@@ -22,6 +23,8 @@ class Tariff(Row):
     amount: Decimal = exact_decimal()
     effective_on: date
     published_on: date
+    # Such a row takes back the last one for its date.
+    withdrawn: bool = False
 
 
 class TariffTable(Tariff, table=True):
@@ -31,6 +34,8 @@ class TariffTable(Tariff, table=True):
 class Package(Thing):
     name: str
     sections: list[Section] = json_text()
+    # To new contracts.
+    closed: bool = False
 
 
 class PackageTable(Package, table=True):
@@ -48,6 +53,15 @@ class InvoiceLine:
 class Payment:
     paid_on: date
     amount: Decimal
+    # When it was carried over from a cancelled invoice.
+    carried_on: date | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Reversal:
+    payment: Payment
+    reversed_on: date
+    reason: str
 
 
 class Invoice(OwnedThing):
@@ -66,6 +80,11 @@ class Invoice(OwnedThing):
     payments: list[Payment] = json_text()
     cancelled_on: date | None = None
     cancellation_reason: str | None = None
+    # Its contract's, when it was issued.
+    edo_address: str | None = None
+    # The cancelled invoice in whose place it stands.
+    replaces_id: int | None = big_integer(default=None)
+    reversals: list[Reversal] = json_text(default_factory=list)
 
     @property
     def total(self) -> Decimal:
@@ -73,14 +92,20 @@ class Invoice(OwnedThing):
 
     @property
     def outstanding(self) -> Decimal:
-        if self.cancelled_on:
-            return Decimal(0)
-        return self.total - sum(payment.amount for payment in self.payments)
+        return Decimal(0) if self.cancelled_on else self.total - self.received
+
+    @property
+    def received(self) -> Decimal:
+        return sum((payment.amount for payment in self.payments), Decimal(0))
+
+    @property
+    def refund_due(self) -> Decimal:
+        return self.received if self.cancelled_on else Decimal(0)
 
     @property
     def paid_on(self) -> date | None:
         days = (payment.paid_on for payment in self.payments)
-        return None if self.outstanding else max(days, default=None)
+        return None if self.outstanding or self.cancelled_on else max(days, default=None)
 
 
 class InvoiceTable(Invoice, table=True):
@@ -124,6 +149,26 @@ class Suspension:
     reason: str | None
 
 
+@dataclass(frozen=True, slots=True)
+class FeeBasis:
+    """What a contract's fees go by."""
+
+    # The first day on which it no longer held.
+    until: date
+    scope: ContractScope
+    exchange_member: bool
+
+
+@dataclass(frozen=True, slots=True)
+class TerminationNotice:
+    """Who gave it, and how the contract was to end without it."""
+
+    by_client: bool
+    terminated_on: date | None
+    ground: TerminationGround | None
+    stopped_on: date | None
+
+
 class ReferenceContract(OwnedThing):
     """One client's service of one package."""
 
@@ -141,6 +186,18 @@ class ReferenceContract(OwnedThing):
     terminates_on: date | None = None
     termination_ground: TerminationGround | None = enum_text(default=None)
     suspensions: list[Suspension] = json_text(default_factory=list)
+    earlier_bases: list[FeeBasis] = json_text(default_factory=list)
+    # The client says that it is a member since then, and the operator has yet to confirm it.
+    membership_claimed_on: date | None = None
+    # Those that stand, oldest first. Release 0.1.0 kept none.
+    notices: list[TerminationNotice] = json_text(default_factory=list)
+    # The contracts that it was assigned from, and goes on as.
+    predecessor_id: int | None = big_integer(default=None)
+    successor_id: int | None = big_integer(default=None)
+
+    @property
+    def bases(self) -> list[FeeBasis]:
+        return [*self.earlier_bases, FeeBasis(date.max, self.scope, self.exchange_member)]
 
     def status_on(self, day: date) -> ContractStatus:
         cases = (
@@ -168,6 +225,41 @@ class ReferenceContractTable(ReferenceContract, table=True):
     __tablename__ = "reference_contract"
 
 
+class ContractAssignment(OwnedThing):
+    """Its organisation is the client that gives the contract up."""
+
+    contract_id: int = big_integer()
+    assignee_id: int = big_integer()
+    status: AssignmentStatus = enum_text(default=AssignmentStatus.PROPOSED)
+    edo_address: str | None = None
+    exchange_member: bool | None = None
+    new_contract_id: int | None = big_integer(default=None)
+
+    @property
+    def parties(self) -> tuple[int, int]:
+        return self.organisation_id, self.assignee_id
+
+
+class ContractAssignmentTable(ContractAssignment, table=True):
+    __tablename__ = "contract_assignment"
+
+
+@dataclass(frozen=True, slots=True)
+class Payee:
+    name: str
+    details: str | None
+
+
+class ServiceAssignment(Row):
+    effective_on: date
+    # None stands for the hub's operator.
+    successor: Payee | None = json_text()
+
+
+class ServiceAssignmentTable(ServiceAssignment, table=True):
+    __tablename__ = "service_assignment"
+
+
 class ReferenceAudit(OwnedThing):
     contract_id: int = big_integer()
     # None for the client itself.
@@ -179,6 +271,7 @@ class ReferenceAudit(OwnedThing):
     # None until it is concluded.
     violations: int | None = None
     findings: str | None = None
+    cancellation_reason: str | None = None
 
 
 class ReferenceAuditTable(ReferenceAudit, table=True):
@@ -198,6 +291,7 @@ class ReferenceClaim(OwnedThing):
     outcome: ClaimOutcome | None = enum_text(default=None)
     admitted_amount: Decimal | None = exact_decimal(default=None)
     answer: str | None = None
+    withdrawn: bool = False
 
 
 class ReferenceClaimTable(ReferenceClaim, table=True):

@@ -31,17 +31,30 @@ class Price:
     published_on: date | None
 
 
+def by_date(published: Sequence[Price]) -> list[Price]:
+    """Of two for one date, the later published holds."""
+    latest = {each.effective_on: each for each in published}
+    return [latest[day] for day in sorted(latest)]
+
+
+def without_last(published: Sequence[Price], day: date) -> list[Price]:
+    last = max(index for index, each in enumerate(published) if each.effective_on == day)
+    return [*published[:last], *published[last + 1 :]]
+
+
 class Tariffs(Projection):
     def __init__(self) -> None:
         sections = [Section.EQUITIES_EQF, Section.EQUITIES_EQR]
         self.packages = {1: Package(id=1, name="Информационный пакет №1", sections=sections)}
-        # By code, in the order in which they take effect.
+        # By code, in the order in which they were published, and in which they take effect.
+        self.published: dict[str, list[Price]] = {}
         self.prices: dict[str, list[Price]] = {}
         for fee in (*fees.package_fees(1, fees.FIRST_PACKAGE_FEES), *fees.FEES):
             dated = ((fees.FIRST_DAY, fee.initial), *fee.later)
-            self.prices[fee.code] = [
+            self.published[fee.code] = [
                 Price(fee, Decimal(amount), day, None) for day, amount in dated
             ]
+            self.prices[fee.code] = by_date(self.published[fee.code])
 
     def appliers(self) -> Appliers:
         return {Package: self._apply_packages, Tariff: self._apply_tariffs}
@@ -53,11 +66,15 @@ class Tariffs(Projection):
     def _apply_tariffs(self, tariffs: Sequence[Tariff]) -> None:
         of_packages = {fee.code: fee for each in self.packages for fee in fees.package_fees(each)}
         for tariff in tariffs:
-            earlier = self.prices.get(tariff.code, [])
-            fee = earlier[0].fee if earlier else of_packages[tariff.code]
-            price = Price(fee, tariff.amount, tariff.effective_on, tariff.published_on)
-            by_date = {each.effective_on: each for each in (*earlier, price)}
-            self.prices[tariff.code] = [by_date[day] for day in sorted(by_date)]
+            published = self.published.setdefault(tariff.code, [])
+            fee = published[0].fee if published else of_packages[tariff.code]
+            if tariff.withdrawn:
+                published[:] = without_last(published, tariff.effective_on)
+            else:
+                published.append(
+                    Price(fee, tariff.amount, tariff.effective_on, tariff.published_on)
+                )
+            self.prices[tariff.code] = by_date(published)
 
     def get_package(self, package_id: int) -> Package:
         if package_id not in self.packages:
@@ -111,25 +128,72 @@ class PublishTariff(Command[Tariff]):
             why = "A rise needs ten days' notice (§10.2)" if is_rise else "The past is billed"
             raise RuleViolation(f"{why}: give {earliest} or later.", "effectiveDate")
         if self.code != fees.VAT:
-            self._check_what_follows(work, day)
+            _check_what_follows(work, self.code, amount, day)
         return work.add(
             Tariff(code=self.code, amount=amount, effective_on=day, published_on=work.today)
         )
 
-    def _check_what_follows(self, work: Work, day: date) -> None:
-        """A cut must not turn the next published amount into a rise that has had no notice."""
-        tariffs = work.memory[Tariffs]
-        following = next((e for e in tariffs.history(self.code) if e.effective_on > day), None)
+
+def _check_what_follows(work: Work, code: str, amount: Decimal, day: date) -> None:
+    """A cut must not turn the next published amount into a rise that has had no notice."""
+    tariffs = work.memory[Tariffs]
+    following = next((e for e in tariffs.history(code) if e.effective_on > day), None)
+    if (
+        following
+        and following.effective_on < work.today + NOTICE_OF_A_RISE
+        and amount < following.amount <= tariffs.amount(code, day)
+    ):
+        raise RuleViolation(
+            f"That would make the {plain(following.amount)} from {following.effective_on} a "
+            "rise, which needs ten days' notice (§10.2). Lower that amount first.",
+            "amount",
+        )
+
+
+@dataclass(frozen=True)
+class WithdrawTariff(Command[Tariff]):
+    """Until it takes effect or, if that was at once, on that day. What it replaced holds again."""
+
+    code: str
+    effective_on: date
+
+    def decide(self, work: Work) -> Tariff:
+        tariffs, day = work.memory[Tariffs], self.effective_on
+        price = tariffs.price(self.code, day)
+        if price.effective_on != day or price.published_on is None:
+            raise NotFound(f"No amount has been published for {day}.", "effectiveDate")
+        rest = by_date(without_last(tariffs.published[self.code], day))
         if (
-            following
-            and following.effective_on < work.today + NOTICE_OF_A_RISE
-            and self.amount < following.amount <= tariffs.amount(self.code, day)
+            (day <= work.today and price.published_on < work.today)
+            or not rest
+            or rest[0].effective_on > day
         ):
-            raise RuleViolation(
-                f"That would make the {plain(following.amount)} from {following.effective_on} a "
-                "rise, which needs ten days' notice (§10.2). Lower that amount first.",
-                "amount",
+            raise RuleViolation("It is in force. Publish another amount.", "effectiveDate")
+        if self.code != fees.VAT:
+            restored = next(each for each in reversed(rest) if each.effective_on <= day)
+            _check_what_follows(work, self.code, restored.amount, day)
+        return work.add(
+            Tariff(
+                code=self.code,
+                amount=price.amount,
+                effective_on=day,
+                published_on=work.today,
+                withdrawn=True,
             )
+        )
+
+
+@dataclass(frozen=True)
+class ClosePackage(Command[Package]):
+    """To new contracts. Those that run are served as before."""
+
+    package_id: int
+    closed: bool
+
+    def decide(self, work: Work) -> Package:
+        return work.add(
+            work.memory[Tariffs].get_package(self.package_id).amended(closed=self.closed)
+        )
 
 
 @dataclass(frozen=True, slots=True)

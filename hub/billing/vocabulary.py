@@ -49,6 +49,15 @@ class TerminationGround(StrEnum):
     NON_RENEWAL = "NON_RENEWAL"
 
 
+class AssignmentStatus(StrEnum):
+    """PROPOSED awaits the assignee, and ACCEPTED the operator's consent."""
+
+    PROPOSED = "PROPOSED"
+    ACCEPTED = "ACCEPTED"
+    DONE = "DONE"
+    CALLED_OFF = "CALLED_OFF"
+
+
 class Acceptance(StrEnum):
     """A month's service is accepted unless a claim comes within five working days of its end."""
 

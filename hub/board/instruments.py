@@ -97,6 +97,7 @@ class Description:
     category: str | None
     face_value: Decimal | None
     face_value_currency: str | None
+    lot: Decimal
     listed: bool
     restricted: bool
     included_at: datetime
@@ -111,6 +112,10 @@ class Description:
 def price_unit_of(kind: SecurityKind) -> PriceUnit:
     """05.01 §8."""
     return PriceUnit.PERCENT if kind is SecurityKind.BOND else PriceUnit.USD
+
+
+def lot_of(security: Security) -> Decimal:
+    return next((each.lot for each in security.listings if each.lot), Decimal(1))
 
 
 def security_of(master: Master, instrument: Instrument, day: date) -> Security:
@@ -131,6 +136,7 @@ def describe(
         category=security.sub_type or security.receipt_type,
         face_value=security.face_value,
         face_value_currency=security.face_value_currency,
+        lot=lot_of(security),
         listed=instrument.is_listed,
         restricted=instrument.allowed is not None,
         included_at=max(

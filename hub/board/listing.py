@@ -1,7 +1,7 @@
 """The operator's decisions about the instrument list (03.01 and 03.02)."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import lru_cache
@@ -9,13 +9,14 @@ from functools import lru_cache
 from hub.access.directory import Directory
 from hub.basics.errors import Conflict, InvalidInput, RuleViolation, blaming, shown
 from hub.board.batches import check_batch, each_of
-from hub.board.instruments import Instruments, security_of
+from hub.board.instruments import Instruments
 from hub.board.tables import Instrument
 from hub.board.vocabulary import MAX_INSTRUMENTS, ExclusionGround, InstrumentAction
 from hub.jobs.runner import Job
 from hub.reference.master import Master
 from hub.reference.records import Security
 from hub.reference.snapshot import Snapshot
+from hub.reference.vocabulary import Subject
 from hub.store.commands import Command, Work
 from hub.store.memory import Memory
 from hub.store.store import Store
@@ -36,7 +37,8 @@ def parse_code(text: str) -> str:
 def includable_security(work: Work, security_id: int) -> Security:
     with blaming("securityId"):
         security = Snapshot.latest(work.memory[Master], work.today).get_security(security_id)
-    if listed := work.memory[Instruments].by_security.get(security.id):
+    ids = work.memory[Master].with_duplicates(Subject.SECURITY, security.id)
+    if listed := next(filter(None, map(work.memory[Instruments].by_security.get, ids)), None):
         raise Conflict(f"The security is on the list already, as {listed.code}.", "securityId")
     if security.has_matured(work.today):
         raise RuleViolation(f"The security matured on {security.maturity_date}.", "securityId")
@@ -131,37 +133,43 @@ class ExcludeInstrument(Command[Instrument]):
         return work.add(instrument.amended(action=InstrumentAction.EXCLUDE, ground=self.ground))
 
 
-class ExcludeMatured(Command[int]):
+class ExcludeEnded(Command[int]):
     def decide(self, work: Work) -> int:
-        matured = _matured(work.memory, work.today)
-        for instrument in matured:
-            ExcludeInstrument(instrument.code, ExclusionGround.REDEMPTION).decide(work)
-        return len(matured)
+        ended = _ended(work.memory, work.today)
+        for code, ground in ended.items():
+            ExcludeInstrument(code, ground).decide(work)
+        return len(ended)
 
 
-def _matured(memory: Memory, today: date) -> Sequence[Instrument]:
+def _ended(memory: Memory, today: date) -> Mapping[str, ExclusionGround]:
     instruments = memory[Instruments]
-    return _find_matured(instruments, instruments.edition, Snapshot.latest(memory[Master], today))
+    return _find_ended(instruments, instruments.edition, Snapshot.latest(memory[Master], today))
 
 
 @lru_cache(maxsize=2)
-def _find_matured(
+def _find_ended(
     instruments: Instruments, edition: int, snapshot: Snapshot
-) -> Sequence[Instrument]:
-    return [
-        each
-        for each in instruments.listed.values()
-        if security_of(snapshot.master, each, snapshot.as_of).has_matured(snapshot.as_of)
-    ]
+) -> Mapping[str, ExclusionGround]:
+    """By code. Of two instruments whose securities were merged, the duplicate's goes."""
+    ended, seen = {}, set(instruments.by_security)
+    for each in instruments.listed.values():
+        security = snapshot.follow_security(each.security_id)
+        if security is None or (security.id != each.security_id and security.id in seen):
+            ended[each.code] = ExclusionGround.RECORD_WITHDRAWN
+        elif security.has_matured(snapshot.as_of):
+            ended[each.code] = ExclusionGround.REDEMPTION
+        else:
+            seen.add(security.id)
+    return ended
 
 
-async def _exclude_matured(store: Store) -> str:
-    return f"Instruments excluded: {await store.submit(ExcludeMatured())}."
+async def _exclude_ended(store: Store) -> str:
+    return f"Instruments excluded: {await store.submit(ExcludeEnded())}."
 
 
-MATURITY_JOB = Job(
+ENDED_SECURITIES_JOB = Job(
     "board-maturities",
-    "Takes bonds off the instrument list on their maturity date.",
-    lambda store: bool(_matured(store.memory, store.today())),
-    _exclude_matured,
+    "Takes off the instrument list what has matured, or has no record of its own any more.",
+    lambda store: bool(_ended(store.memory, store.today())),
+    _exclude_ended,
 )

@@ -77,7 +77,10 @@ class InstrumentAction(StrEnum):
 
 
 class ExclusionGround(StrEnum):
-    """Why an instrument left the list (quote board rules, 03.02)."""
+    """Why an instrument left the list (quote board rules, 03.02).
+
+    RECORD_WITHDRAWN: its security's record was reverted, or merged into another instrument's.
+    """
 
     REDEMPTION = "REDEMPTION"
     INVALID_ISSUE = "INVALID_ISSUE"
@@ -88,6 +91,7 @@ class ExclusionGround(StrEnum):
     EXPIRY = "EXPIRY"
     BANKRUPTCY = "BANKRUPTCY"
     OPERATOR = "OPERATOR"
+    RECORD_WITHDRAWN = "RECORD_WITHDRAWN"
 
 
 class PriceUnit(StrEnum):

@@ -9,6 +9,7 @@ from hub.access.ownership import sender_of
 from hub.access.vocabulary import Role
 from hub.basics.errors import Forbidden, NotFound, Refusal, RuleViolation
 from hub.commodities import rules
+from hub.commodities.admission import Admissions
 from hub.commodities.state import OpenBids, Schedule
 from hub.commodities.tables import CommodityAuction, CommodityBid, RefusedBid
 from hub.commodities.vocabulary import CancellationCause, CommodityAuctionStatus, CommodityBidStatus
@@ -85,6 +86,8 @@ def _check_may_bid(work: Work, auction: CommodityAuction) -> None:
     sender_of(work).require(Role.COMMODITY_BIDDER)
     if work.memory[Directory].get_key(work.actor.key_id or 0).view_only:
         raise Forbidden("This key is for viewing only. Use a trading key (§3.3.10).")
+    if not work.memory[Admissions].of(auction.organisation_id).admits(work.actor.organisation_id):
+        raise Forbidden("The customer has not admitted you to its auctions (§3.4.3).", "auctionId")
     status = auction.status_at(work.now)
     if status is CommodityAuctionStatus.RUNNING and work.now >= auction.ends_at:
         raise RuleViolation("The auction has ended (§3.5.7).", "auctionId")

@@ -35,8 +35,9 @@ def call_off(
 
 
 def _close(work: Work, auction: CommodityAuction) -> None:
-    bids = rules.standing(work.memory[OpenBids].of(auction.id))
-    if not rules.has_enough_bidders(auction.terms, bids):
+    registered = work.memory[OpenBids].of(auction.id)
+    bids = rules.standing(registered)
+    if not (bids and rules.has_enough_bidders(auction.terms, registered)):
         call_off(work, auction, Status.FAILED, CancellationCause.TOO_FEW_BIDDERS)
         return
     filled = rules.fill(auction.terms, bids)

@@ -1,6 +1,6 @@
-"""After the close: delivery and its fees (§5), annulment (§3.6.11), and fines (§2.17)."""
+"""After the close: delivery and its fees (§5), and annulment (§3.6.11)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -12,10 +12,9 @@ from hub.basics.clock import business_date
 from hub.basics.errors import Forbidden, InvalidInput, RuleViolation
 from hub.basics.text import optional_text, required_text
 from hub.billing import fees
-from hub.billing.invoices import charge, issue
-from hub.billing.tables import Invoice, InvoiceLine
+from hub.billing.invoices import charge
+from hub.billing.tables import InvoiceLine
 from hub.billing.tariffs import Tariffs
-from hub.billing.vocabulary import InvoiceKind
 from hub.calendars.calendars import Calendars
 from hub.commodities.state import CommodityContracts
 from hub.commodities.tables import Annulment, CommodityContract
@@ -25,8 +24,8 @@ from hub.store.commands import Command, Work
 from hub.store.reader import recorded_between
 
 WORKING_DAYS_TO_APPLY = WORKING_DAYS_TO_DECIDE = 5
-MAX_VIOLATIONS = 1000
 PARTICIPANTS = (Role.COMMODITY_CUSTOMER, Role.COMMODITY_BIDDER)
+_AS_REPORTED = {True: Status.DELIVERED, False: Status.NOT_DELIVERED, None: Status.CONCLUDED}
 
 
 def _standing_contract(work: Work, contract_id: int) -> CommodityContract:
@@ -45,10 +44,19 @@ def _charge_fees(work: Work, contract: CommodityContract, what: str, sign: int) 
     charge(work, contract.customer_id, fees.COMMODITY_CUSTOMER, about, sign * contract.customer_fee)
 
 
+def _tell(work: Work, contract: CommodityContract, parties: Iterable[int], news: str) -> None:
+    for party in parties:
+        to = Recipient.of(get_organisation(work, party))
+        notify(work, to, f"CONTRACT_{contract.id}", f"Commodity contract {contract.id} {news}")
+
+
 @dataclass(frozen=True)
 class ReportDelivery(Command[CommodityContract]):
+    """A later report corrects an earlier one."""
+
     contract_id: int
-    delivered: bool
+    # None takes the report back.
+    delivered: bool | None
     reason: str | None
 
     def decide(self, work: Work) -> CommodityContract:
@@ -56,22 +64,23 @@ class ReportDelivery(Command[CommodityContract]):
             _standing_contract(work, self.contract_id),
             optional_text(self.reason, "reason"),
         )
+        status = _AS_REPORTED[self.delivered]
         if not sender_of(work).may_act_for(contract.customer_id):
             raise Forbidden("The customer reports on delivery (§5.5).", "id")
-        if contract.status is Status.DELIVERED:
-            raise RuleViolation("The contract is DELIVERED already.", "id")
+        if contract.status is status is not Status.NOT_DELIVERED:
+            raise RuleViolation(f"The contract is {status} already.", "id")
         if contract.annulment and contract.annulment.granted is None:
             raise RuleViolation("An application to annul it awaits a decision (§3.6.11).", "id")
         if not self.delivered and not note:
             raise InvalidInput("Say why it was not delivered (§5.5).", "reason")
         if self.delivered:
             _charge_fees(work, contract, "Exchange fee", 1)
-        return work.add(
-            contract.amended(
-                status=Status.DELIVERED if self.delivered else Status.NOT_DELIVERED,
-                delivery_note=note,
-            )
-        )
+        elif contract.status is Status.DELIVERED:
+            _charge_fees(work, contract, "Refund of the exchange fee", -1)
+        if contract.status is not Status.CONCLUDED:
+            news = f"was reported {contract.status}, and is now {status}. {note or ''}"
+            _tell(work, contract, [contract.winner_id], news)
+        return work.add(contract.amended(status=status, delivery_note=note))
 
 
 @dataclass(frozen=True)
@@ -106,13 +115,7 @@ class DecideAnnulment(Command[CommodityContract]):
         if contract.annulment is None or contract.annulment.granted is not None:
             raise RuleViolation("No party's application awaits a decision (§3.6.11).", "id")
         verdict = "is deemed not to have been concluded" if self.grant else "stands"
-        for party in contract.parties:
-            notify(
-                work,
-                Recipient.of(get_organisation(work, party)),
-                f"CONTRACT_{contract.id}",
-                f"Commodity contract {contract.id} {verdict}.",
-            )
+        _tell(work, contract, contract.parties, f"{verdict}.")
         if self.grant and contract.status is Status.DELIVERED:
             _charge_fees(work, contract, "Refund of the exchange fee", -1)
         status = Status.ANNULLED if self.grant else contract.status
@@ -124,27 +127,25 @@ class DecideAnnulment(Command[CommodityContract]):
 
 
 @dataclass(frozen=True)
-class FineParticipant(Command[Invoice]):
-    organisation_id: int
-    violations: int
+class ReopenAnnulment(Command[CommodityContract]):
+    """The application awaits a decision again. An annulled contract's delivery is reported anew."""
+
+    contract_id: int
     reason: str
 
-    def decide(self, work: Work) -> Invoice:
-        if set(get_organisation(work, self.organisation_id).roles).isdisjoint(PARTICIPANTS):
-            raise RuleViolation("It takes no part in commodity auctions.", "organisationId")
-        if not 0 < self.violations <= MAX_VIOLATIONS:
-            raise InvalidInput(f"It must be from 1 to {MAX_VIOLATIONS:,}.", "violations")
-        amount = self.violations * work.memory[Tariffs].amount(fees.COMMODITY_FINE, work.today)
-        line = InvoiceLine(
-            f"Fine, {self.violations} × (§2.17): {required_text(self.reason, 'reason')}", amount
-        )
-        if (invoice := issue(work, self.organisation_id, InvoiceKind.FINE, [line])) is None:
-            raise RuleViolation("The tariff's fine is 0.")
-        return invoice
+    def decide(self, work: Work) -> CommodityContract:
+        contract = work.memory[CommodityContracts].get(self.contract_id)
+        if contract.annulment is None or contract.annulment.granted is None:
+            raise RuleViolation("No application to annul it has been decided.", "id")
+        reason = required_text(self.reason, "reason")
+        _tell(work, contract, contract.parties, f"has its annulment under review again. {reason}")
+        status = Status.CONCLUDED if contract.status is Status.ANNULLED else contract.status
+        annulment = replace(contract.annulment, granted=None)
+        return work.add(contract.amended(status=status, annulment=annulment))
 
 
 def yearly_fees(work: Work, month: date) -> Iterator[tuple[int, InvoiceLine]]:
-    """The fixed fee, in the first month of each year in which a participant has access."""
+    """The subscription, in the first month of each year in which a participant has access."""
     january, end = month.replace(month=1), next_month(month)
     first_months: dict[int, date] = {}
     for each in work.reader.rows(
@@ -155,8 +156,12 @@ def yearly_fees(work: Work, month: date) -> Iterator[tuple[int, InvoiceLine]]:
             first_months.setdefault(each.id, max(since, january))
         elif since < january:
             first_months.pop(each.id, None)
-    amount = work.memory[Tariffs].amount(fees.COMMODITY_YEARLY, end - DAY)
-    line = InvoiceLine(
-        f"Commodity auctions: the fixed fee for {month.year}", amount, includes_vat=True
-    )
-    yield from ((payer, line) for payer, first in first_months.items() if first == month)
+    for code, part in (
+        (fees.COMMODITY_YEARLY, "the fixed fee"),
+        (fees.COMMODITY_ACCESS, "admission and software"),
+    ):
+        amount = work.memory[Tariffs].amount(code, end - DAY)
+        line = InvoiceLine(
+            f"Commodity auctions: {part} for {month.year}", amount, includes_vat=True
+        )
+        yield from ((payer, line) for payer, first in first_months.items() if first == month)

@@ -1,12 +1,13 @@
-"""Suspending, resuming and stopping a day's trading (§6)."""
+"""Suspending, resuming and stopping a day's trading (§6), and prolonging an auction (§4.11)."""
 
 from dataclasses import dataclass
 from datetime import datetime
 
 from hub.basics.calendar import DAY, midnight
 from hub.basics.clock import MOSCOW
-from hub.basics.errors import RuleViolation
+from hub.basics.errors import InvalidInput, RuleViolation
 from hub.commodities.closing import call_off
+from hub.commodities.proposals import MAX_MINUTES
 from hub.commodities.rules import MINUTE
 from hub.commodities.state import Schedule, TradingDays
 from hub.commodities.tables import CommodityAuction, TradingHalt
@@ -94,7 +95,7 @@ class ResumeTrading(Command[TradingHalt]):
             if each.entry == entry and self.repeat_voided
         ]
         return [
-            each.amended(id=work.memory[Schedule].next_id(work) + index)
+            each.amended(id=work.memory[Schedule].next_id(work) + index, prolonged_minutes=0)
             for index, each in enumerate(voided)
         ]
 
@@ -117,3 +118,40 @@ class StopTrading(Command[TradingHalt]):
             self.reason,
         )
         return work.add(TradingHalt(day=work.today, state=State.STOPPED))
+
+
+@dataclass(frozen=True)
+class ProlongAuction(Command[CommodityAuction]):
+    """The day's later auctions move on as far as they must."""
+
+    auction_id: int
+    minutes: int
+    reason: str | None
+
+    def decide(self, work: Work) -> CommodityAuction:
+        auction = work.memory[Schedule].get(self.auction_id)
+        if auction.status_at(work.now) is not Status.RUNNING or auction.ends_at <= work.now:
+            raise RuleViolation("Only a running auction is prolonged.", "id")
+        if not 0 < self.minutes <= MAX_MINUTES:
+            raise InvalidInput(f"Give from 1 to {MAX_MINUTES}.", "minutes")
+        prolonged = auction.amended(
+            ends_at=auction.ends_at + self.minutes * MINUTE,
+            prolonged_minutes=auction.prolonged_minutes + self.minutes,
+        )
+        free_at, lines = work.add(prolonged).ends_at, []
+        for later in _todays(work, Status.SCHEDULED):
+            if auction.starts_at < later.starts_at < free_at:
+                starts_at, free_at = free_at, later.ends_at + (free_at - later.starts_at)
+                work.add(later.amended(starts_at=starts_at, ends_at=free_at))
+                lines.append(f"№ {later.id}: {starts_at.astimezone(MOSCOW):%H:%M}.")
+        if free_at > midnight(work.today) + DAY:
+            raise RuleViolation("Today's auctions would then run past midnight.", "minutes")
+        end = " ".join((f"{prolonged.ends_at.astimezone(MOSCOW):%H:%M}.", *lines))
+        publish(
+            work,
+            NoticeTopic.COMMODITIES,
+            f"Auction {auction.id} is prolonged to {end}",
+            f"Мини-сессия {auction.id} продлена до {end}",
+            self.reason,
+        )
+        return prolonged

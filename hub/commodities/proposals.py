@@ -3,12 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from itertools import groupby
 from typing import Any
 
 from hub.access.directory import Directory
 from hub.access.ownership import get_organisation, sender_of
 from hub.access.vocabulary import Role
-from hub.basics.calendar import midnight
+from hub.basics.calendar import days, midnight
 from hub.basics.errors import Conflict, Forbidden, InvalidInput, RuleViolation, blaming, shown
 from hub.basics.money import check_positive, parse_currency
 from hub.basics.side import Side
@@ -24,6 +25,7 @@ from hub.store.commands import Command, Work
 from hub.store.memory import Memory
 
 DAYS_TO_PROPOSE, DAYS_TO_ADJUST = 4, 1
+DAYS_OF_A_BREAK = 3
 MAX_MINUTES = 30
 MAX_VOLUME = 10**9
 _DEADLINE = timedelta(hours=15)
@@ -124,7 +126,27 @@ def free_time(
     return (start, start + length) if start + length <= schedule.hours.closing(terms.date) else None
 
 
+def _check_leaves_a_break(work: Work, day: date) -> None:
+    """§2.10.2: each year has three days in a row without trading."""
+    schedule, working = work.memory[Schedule], work.memory[Calendars].working
+    if working.is_open(day):
+        return
+    year = days(date(day.year, 1, 1), date(day.year, 12, 31))
+    # A series may yet take any working day, so only days off are sure to stay free.
+    is_free = (
+        each != day
+        and not working.is_open(each)
+        and not any(auction.is_pending or auction.has_run for auction in schedule.on(each))
+        for each in year
+    )
+    if not any(free and len(list(run)) >= DAYS_OF_A_BREAK for free, run in groupby(is_free)):
+        raise RuleViolation(
+            f"{day.year} would have no three days without trading (§2.10.2).", "date"
+        )
+
+
 def _time_for(work: Work, terms: Proposal, but_for: int | None = None) -> dict[str, Any]:
+    _check_leaves_a_break(work, terms.date)
     if (time := free_time(work.memory[Schedule], terms, but_for)) is None:
         raise RuleViolation(
             f"The session of {terms.date} has no time left for it (§3.1.5).", "date"
@@ -291,7 +313,9 @@ def next_of_a_series(memory: Memory, today: date) -> CommodityAuction | None:
             and memory[Commodities].get(last.terms.commodity_id).is_traded_on(day)
             and memory[Directory].standing_of(last.organisation_id).has(Role.COMMODITY_CUSTOMER)
         ):
-            return last.amended(terms=replace(last.terms, date=day), best_price=None)
+            return last.amended(
+                terms=replace(last.terms, date=day), best_price=None, prolonged_minutes=0
+            )
     return None
 
 

@@ -89,7 +89,7 @@ def check_bid(
 
 
 def has_enough_bidders(terms: Proposal, bids: Sequence[CommodityBid]) -> bool:
-    """§3.6.9."""
+    """§3.6.9 counts all whose bids were registered, whatever has become of them since."""
     return len({bid.organisation_id for bid in bids}) >= terms.min_bidders
 
 

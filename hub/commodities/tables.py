@@ -70,6 +70,8 @@ class CommodityAuction(OwnedThing):
     # Never RUNNING, which follows from the clock.
     status: CommodityAuctionStatus = enum_text(default=CommodityAuctionStatus.SCHEDULED)
     best_price: Decimal | None = exact_decimal(default=None)
+    # They are in `ends_at` already.
+    prolonged_minutes: int = 0
 
     @property
     def is_pending(self) -> bool:
@@ -166,6 +168,33 @@ class CommodityContract(Thing):
 
 class CommodityContractTable(CommodityContract, table=True):
     __tablename__ = "commodity_contract"
+
+
+class Admission(Row):
+    """Who may bid in a customer's auctions, and on what conditions."""
+
+    organisation_id: int = big_integer()
+    conditions: str | None = None
+    # None admits every bidder.
+    bidders: list[int] | None = json_text(default=None)
+
+    def admits(self, bidder_id: int | None) -> bool:
+        return self.bidders is None or bidder_id in self.bidders
+
+
+class AdmissionTable(Admission, table=True):
+    __tablename__ = "commodity_admission"
+
+
+class ParticipantWarning(OwnedThing):
+    reason: str
+    issued_on: date
+    withdrawn_on: date | None = None
+    withdrawal_reason: str | None = None
+
+
+class ParticipantWarningTable(ParticipantWarning, table=True):
+    __tablename__ = "commodity_warning"
 
 
 class TradingHalt(Row):

@@ -7,8 +7,10 @@ from decimal import Decimal
 
 from hub.access.directory import Caller, Directory
 from hub.access.tables import Organisation, trader_id_of
+from hub.access.vocabulary import Role
 from hub.basics.side import Side
 from hub.commodities import rules
+from hub.commodities.admission import Admissions
 from hub.commodities.contracts import PARTICIPANTS
 from hub.commodities.state import Commodities, CommodityContracts, OpenBids, Schedule, ended_bids
 from hub.commodities.tables import (
@@ -111,6 +113,9 @@ class AuctionView:
     current_start_price: Decimal | None
     result: Outcome | None
     contracts: list[CommodityContract]
+    prolonged_minutes: int
+    admission_conditions: str | None
+    admitted: bool
     # Given where the view must change with them: in a stream. Otherwise they are read on demand.
     live_bids: list[BidView] | None = None
 
@@ -118,7 +123,7 @@ class AuctionView:
 def view_auction(
     memory: Memory, auction_id: int, viewer: Caller, now: datetime, with_live_bids: bool = False
 ) -> AuctionView:
-    auction = memory[Schedule].get(auction_id)
+    auction, admissions = memory[Schedule].get(auction_id), memory[Admissions]
     opening, bids, status = (
         memory[Schedule].opening_prices[auction.id],
         memory[OpenBids].of(auction.id),
@@ -142,6 +147,12 @@ def view_auction(
         else None,
         result=_outcome(auction, valid) if auction.status is CommodityAuctionStatus.HELD else None,
         contracts=[each for each in contracts if any(map(viewer.may_act_for, each.parties))],
+        prolonged_minutes=auction.prolonged_minutes,
+        # All bid on the conditions of its start. The list of bidders may be put right later.
+        admission_conditions=admissions.of(auction.organisation_id, auction.starts_at).conditions,
+        admitted=viewer.has(Role.COMMODITY_BIDDER)
+        and viewer.organisation_id != auction.organisation_id
+        and admissions.of(auction.organisation_id).admits(viewer.organisation_id),
         live_bids=view_bids(memory, auction, bids, viewer)
         if with_live_bids and auction.is_pending
         else None,

@@ -6,10 +6,10 @@ from decimal import Decimal
 from hub.access.ownership import sender_of
 from hub.access.vocabulary import Role
 from hub.basics.errors import Conflict, Forbidden, RuleViolation
-from hub.deposits.announcing import check_amount, check_rate
-from hub.deposits.rules import check_bid, exposure_of, run_together, status_of
-from hub.deposits.state import DepositAuctions, DepositBids, auction_at
+from hub.deposits.rules import check_bid, status_of
+from hub.deposits.state import DepositBids, auction_at, limit_used
 from hub.deposits.tables import DepositAuction, DepositBid
+from hub.deposits.terms import check_amount, check_rate
 from hub.deposits.vocabulary import DepositAuctionStatus as Status
 from hub.deposits.vocabulary import DepositBidStatus
 from hub.store.commands import Command, Work
@@ -48,25 +48,14 @@ def _register(
     check_amount(amount, "amount")
     check_rate(rate, "rate")
     bank, bids = sender_of(work).require_key(), work.memory[DepositBids]
-    # §4.2: one limit covers all the auctions that run together, and this is one of them.
-    together = (each for each in work.memory[DepositAuctions] if run_together(each, auction))
-    own = [
-        bid
-        for each in together
-        for bid in bids.of(each.id)
-        if bid.organisation_id == bank and bid.id != replaced
-    ]
-    free_limit = (auction.limit_of(bank) or 0) - sum(map(exposure_of, own), Decimal(0))
-    here = [
-        bid
-        for bid in own
-        if bid.auction_id == auction.id and bid.status is DepositBidStatus.STANDING
-    ]
+    used = sum(limit_used(work.memory, auction, bank).values(), Decimal(0))
+    free_limit = (auction.limit_of(bank) or 0) - used
+    here = [b for b in bids.standing(auction.id) if b.organisation_id == bank and b.id != replaced]
     # A raise asks for no more money.
     check_bid(auction, amount, rate, here, amount if replaced else free_limit)
     return work.add(
         DepositBid(
-            id=bids.next_id(work),
+            id=bids.draw_id(),
             organisation_id=bank,
             auction_id=auction.id,
             key_id=work.actor.key_id or 0,

@@ -1,6 +1,6 @@
 """The Treasury's cut-off, the broker's interventions, and the clock."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 
@@ -13,10 +13,11 @@ from hub.basics.money import plain
 from hub.billing.fees import DEPOSIT_COMMISSION
 from hub.billing.invoices import charge
 from hub.billing.tariffs import Tariffs
-from hub.deposits.announcing import check_rate, with_free_slot
+from hub.deposits.announcing import with_free_slot
 from hub.deposits.rules import allocate, interest_on, status_of
 from hub.deposits.state import DepositAuctions, DepositBids, auction_at
 from hub.deposits.tables import DepositAuction, DepositBid
+from hub.deposits.terms import check_rate, shifted
 from hub.deposits.vocabulary import DepositAuctionStatus as Status
 from hub.deposits.vocabulary import DepositBidStatus
 from hub.jobs.runner import Job
@@ -25,7 +26,7 @@ from hub.store.commands import Command, Work
 from hub.store.memory import Memory
 from hub.store.store import Store
 
-_RUNNING = (Status.ANNOUNCED, Status.BIDDING, Status.AWAITING_COMPETITION, Status.COMPETITION)
+RUNNING = (Status.ANNOUNCED, Status.BIDDING, Status.AWAITING_COMPETITION, Status.COMPETITION)
 
 
 def fillable(memory: Memory, auction_id: int) -> list[DepositBid]:
@@ -38,7 +39,7 @@ def fillable(memory: Memory, auction_id: int) -> list[DepositBid]:
     ]
 
 
-def _auction_in(work: Work, auction_id: int, *statuses: Status) -> DepositAuction:
+def own_auction(work: Work, auction_id: int, *statuses: Status) -> DepositAuction:
     auction = auction_at(work.memory, auction_id, work.now)
     if not sender_of(work).may_act_for(auction.organisation_id):
         raise Forbidden("Another organiser announced this auction.", "auctionId")
@@ -49,7 +50,7 @@ def _auction_in(work: Work, auction_id: int, *statuses: Status) -> DepositAuctio
     return auction
 
 
-def _announce(
+def publish_news(
     work: Work, auction: DepositAuction, english: str, russian: str, reason: str | None
 ) -> None:
     name = f"{auction.id} ({auction.instrument_code})"
@@ -98,7 +99,7 @@ class CutOff(Command[DepositAuction]):
     rate: Decimal
 
     def decide(self, work: Work) -> DepositAuction:
-        auction = _auction_in(work, self.auction_id, Status.CLOSED)
+        auction = own_auction(work, self.auction_id, Status.CLOSED)
         check_rate(self.rate, "rate")
         if self.rate < auction.terms.min_rate:
             raise RuleViolation(f"The least rate is {plain(auction.terms.min_rate)}.", "rate")
@@ -114,8 +115,8 @@ class DeclareFailure(Command[DepositAuction]):
     reason: str | None
 
     def decide(self, work: Work) -> DepositAuction:
-        auction = _auction_in(work, self.auction_id, Status.CLOSED)
-        _announce(work, auction, "has failed", "признан несостоявшимся", self.reason)
+        auction = own_auction(work, self.auction_id, Status.CLOSED)
+        publish_news(work, auction, "has failed", "признан несостоявшимся", self.reason)
         return _finish(work, auction.amended(outcome=Status.FAILED), {})
 
 
@@ -125,13 +126,17 @@ class CancelDepositAuction(Command[DepositAuction]):
     reason: str | None
 
     def decide(self, work: Work) -> DepositAuction:
-        auction = _auction_in(work, self.auction_id, *_RUNNING, Status.SUSPENDED, Status.CLOSED)
-        _announce(work, auction, "is cancelled", "отменён", self.reason)
-        # Its time stands still for good, so that sealed bids are never opened.
-        stopped = auction.amended(
-            outcome=Status.CANCELLED, suspended_at=auction.suspended_at or work.now
-        )
-        return _finish(work, stopped, {})
+        auction = own_auction(work, self.auction_id, *RUNNING, Status.SUSPENDED, Status.CLOSED)
+        publish_news(work, auction, "is cancelled", "отменён", self.reason)
+        return call_off(work, auction)
+
+
+def call_off(work: Work, auction: DepositAuction) -> DepositAuction:
+    # Its time stands still for good, so that sealed bids are never opened.
+    stopped = auction.amended(
+        outcome=Status.CANCELLED, suspended_at=auction.suspended_at or work.now
+    )
+    return _finish(work, stopped, {})
 
 
 @dataclass(frozen=True)
@@ -140,8 +145,8 @@ class SuspendDepositAuction(Command[DepositAuction]):
     reason: str | None
 
     def decide(self, work: Work) -> DepositAuction:
-        auction = _auction_in(work, self.auction_id, *_RUNNING)
-        _announce(work, auction, "is suspended", "приостановлен", self.reason)
+        auction = own_auction(work, self.auction_id, *RUNNING)
+        publish_news(work, auction, "is suspended", "приостановлен", self.reason)
         return work.add(auction.amended(suspended_at=work.now))
 
 
@@ -152,29 +157,18 @@ class ResumeDepositAuction(Command[DepositAuction]):
     auction_id: int
 
     def decide(self, work: Work) -> DepositAuction:
-        auction = _auction_in(work, self.auction_id, Status.SUSPENDED)
+        auction = own_auction(work, self.auction_id, Status.SUSPENDED)
         if work.today > business_date(auction.ends_at):
-            raise RuleViolation(
-                "Its day has passed (§7.2). Cancel it, and announce another.", "auctionId"
-            )
+            raise RuleViolation("Its day has passed (§7.2). Move it, or cancel it.", "auctionId")
         stopped = max(auction.suspended_at or work.now, auction.terms.opens_at)
         lost = max(work.now, stopped) - stopped
-        times = {
-            name: getattr(auction.terms, name)
-            for name in (
-                "opens_at",
-                "preliminary_ends_at",
-                "competition_at",
-                "closes_at",
-                "closes_by",
-            )
-        }
-        moved = {name: time + lost for name, time in times.items() if time and time >= stopped}
         resumed = auction.amended(
-            terms=replace(auction.terms, **moved), ends_at=auction.ends_at + lost, suspended_at=None
+            terms=shifted(auction.terms, lost, since=stopped),
+            ends_at=auction.ends_at + lost,
+            suspended_at=None,
         )
-        resumed = with_free_slot(work.memory[DepositAuctions], resumed, "auctionId")
-        _announce(work, resumed, "is resumed", "возобновлён", None)
+        resumed = with_free_slot(work, resumed, "auctionId")
+        publish_news(work, resumed, "is resumed", "возобновлён", None)
         return work.add(resumed)
 
 

@@ -19,19 +19,27 @@ def total(bids: Sequence[DepositBid]) -> Decimal:
     return sum((bid.amount for bid in bids), Decimal(0))
 
 
-def advanced(
-    auction: DepositAuction, standing: Sequence[DepositBid], now: datetime
-) -> DepositAuction:
+def advanced(auction: DepositAuction, bids: Sequence[DepositBid], now: datetime) -> DepositAuction:
     """Extended or closed, if its time has come. It is the same whenever this is asked."""
-    if auction.outcome or auction.suspended_at or now < auction.ends_at:
-        return auction
-    minutes = auction.terms.extension_minutes
-    if minutes and not auction.extended and total(standing) > auction.terms.max_amount:
-        longer = auction.amended(
-            extended=True, ends_at=auction.ends_at + timedelta(minutes=minutes)
-        )
-        return advanced(longer, standing, now)
-    return auction.amended(outcome=Status.CLOSED)
+    while not (auction.outcome or auction.suspended_at or now < auction.ends_at):
+        if later := _extended_close(auction, bids):
+            auction = auction.amended(extended=True, ends_at=later)
+        else:
+            auction = auction.amended(outcome=Status.CLOSED)
+    return auction
+
+
+def _extended_close(auction: DepositAuction, bids: Sequence[DepositBid]) -> datetime | None:
+    terms, close = auction.terms, auction.ends_at
+    if terms.extends_until and close < terms.extends_until:
+        length = timedelta(seconds=terms.extension_seconds or 0)
+        if any(close - length <= bid.placed_at < close for bid in bids):
+            return min(close + length, terms.extends_until)
+    if terms.extension_minutes and not auction.extended:
+        standing = [bid for bid in bids if bid.status is DepositBidStatus.STANDING]
+        if total(standing) > terms.max_amount:
+            return close + timedelta(minutes=terms.extension_minutes)
+    return None
 
 
 def are_bids_open(auction: DepositAuction, now: datetime) -> bool:
@@ -59,8 +67,8 @@ def _latest_close(auction: DepositAuction) -> datetime:
     terms = auction.terms
     if auction.suspended_at and not auction.outcome:
         return datetime.max.replace(tzinfo=UTC)
-    if auction.extended:
-        return auction.ends_at
+    if auction.extended or terms.extends_until:
+        return terms.extends_until or auction.ends_at
     return (terms.closes_by or terms.closes_at) + timedelta(minutes=terms.extension_minutes or 0)
 
 

@@ -1,14 +1,19 @@
 """Auctions, their bids and the Treasury's publications, in memory."""
 
+import secrets
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
+from decimal import Decimal
 
-from hub.deposits.rules import advanced
+from hub.deposits.rules import advanced, exposure_of, run_together
 from hub.deposits.tables import DepositAuction, DepositBid, TreasuryRecord
 from hub.deposits.vocabulary import DepositBidStatus
 from hub.store.memory import Appliers, Memory, Projection
 from hub.store.registers import Register
+
+# Ids have ten digits, and fit a signed 32-bit integer.
+_LOWEST_ID = 10**9
 
 
 class DepositAuctions(Register[DepositAuction]):
@@ -38,6 +43,12 @@ class DepositBids(Register[DepositBid]):
         for row in rows:
             self._by_auction[row.auction_id][row.id] = row
 
+    def draw_id(self) -> int:
+        """At random: from numbers in sequence a bank could count the sealed bids of others."""
+        while (drawn := _LOWEST_ID + secrets.randbelow(_LOWEST_ID)) in self.latest:
+            pass
+        return drawn
+
     def of(self, auction_id: int) -> list[DepositBid]:
         return list(self._by_auction.get(auction_id, {}).values())
 
@@ -62,4 +73,11 @@ class TreasuryRecords(Projection):
 def auction_at(memory: Memory, auction_id: int, now: datetime) -> DepositAuction:
     """As it stands by the clock, whether or not a job has recorded that yet."""
     auction = memory[DepositAuctions].get(auction_id, "auctionId")
-    return advanced(auction, memory[DepositBids].standing(auction_id), now)
+    return advanced(auction, memory[DepositBids].of(auction_id), now)
+
+
+def limit_used(memory: Memory, auction: DepositAuction, bank: int) -> dict[int, Decimal]:
+    """By bid. One limit covers all the auctions that run together, this one included (§4.2)."""
+    together = (each for each in memory[DepositAuctions] if run_together(each, auction))
+    bids = (bid for each in together for bid in memory[DepositBids].of(each.id))
+    return {bid.id: exposure_of(bid) for bid in bids if bid.organisation_id == bank}

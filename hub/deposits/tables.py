@@ -32,7 +32,11 @@ class DepositTerms:
     competition_at: datetime | None = None
     # With it, the close is drawn at random from `closes_at` to this.
     closes_by: datetime | None = None
+    # One extension, if demand exceeds the maximum at the close.
     extension_minutes: int | None = None
+    # Or any number of them, each after a late bid, up to a final time.
+    extension_seconds: int | None = None
+    extends_until: datetime | None = None
     extension_rate_step: Decimal | None = None
     lot: Decimal = Decimal(1000)
     rate_step: Decimal = Decimal("0.01")
@@ -65,6 +69,9 @@ class DepositAuction(OwnedThing):
     # None until bidding has ended, or the auction is cancelled.
     outcome: DepositAuctionStatus | None = enum_text(default=None)
     cut_off_rate: Decimal | None = exact_decimal(default=None)
+    treasury_id: int | None = big_integer(default=None)
+    # For one that was cancelled by a move, the auction that takes its place.
+    moved_to_id: int | None = big_integer(default=None)
 
     @property
     def instrument_code(self) -> str:
@@ -124,6 +131,15 @@ class TreasuryRecord(Row):
     terms: DepositTerms = json_text()
     # None for an announcement.
     result: Result | None = json_text()
+    # FAILED or CANCELLED, if the Treasury says so in words.
+    outcome: DepositAuctionStatus | None = enum_text(default=None)
+
+    @property
+    def status(self) -> DepositAuctionStatus:
+        if self.outcome or self.result is None:
+            return self.outcome or DepositAuctionStatus.ANNOUNCED
+        is_placed = self.result.cut_off_rate is not None and self.result.total_placed != 0
+        return DepositAuctionStatus.PLACED if is_placed else DepositAuctionStatus.FAILED
 
 
 class TreasuryRecordTable(TreasuryRecord, table=True):

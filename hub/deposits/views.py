@@ -53,6 +53,8 @@ class AuctionView:
     limits: list[Limit]
     bids: list[BidView]
     demand: list[rules.Demand] | None
+    treasury_id: int | None
+    moved_to_id: int | None
 
 
 def view_auction(memory: Memory, auction_id: int, viewer: Caller, now: datetime) -> AuctionView:
@@ -89,6 +91,8 @@ def view_auction(memory: Memory, auction_id: int, viewer: Caller, now: datetime)
             if sees_all or each.organisation_id == viewer.organisation_id
         ],
         bids=shown,
+        treasury_id=auction.treasury_id,
+        moved_to_id=auction.moved_to_id,
         demand=rules.demand_by_rate(kept if auction.is_finished else fillable(memory, auction.id))
         if sees_all
         else None,

@@ -1,6 +1,5 @@
 """Registering, revoking and correcting trades."""
 
-import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -11,7 +10,6 @@ from sqlalchemy import func, select
 from hub.access.directory import Directory
 from hub.access.vocabulary import Role
 from hub.basics.errors import (
-    Conflict,
     InvalidInput,
     NotFound,
     Refusal,
@@ -19,12 +17,13 @@ from hub.basics.errors import (
     blaming,
     shown,
 )
-from hub.basics.money import EXACT, check_positive, parse_currency, plain, rounded
+from hub.basics.money import EXACT, check_positive, parse_currency, rounded
 from hub.basics.side import Side
 from hub.basics.text import optional_text
 from hub.otc.attorneys import check_reports_for, may_report_for
+from hub.otc.duplicates import RegisteredTrades
 from hub.otc.securities import identify, share_of_issue
-from hub.otc.tables import Capacity, OtcAction, OtcChannel, OtcTrade
+from hub.otc.tables import Capacity, OtcAction, OtcChannel, OtcTrade, in_registry
 from hub.reference.master import Master
 from hub.reference.snapshot import Snapshot
 from hub.store.commands import Command, Work
@@ -55,12 +54,6 @@ class Report:
     client_is_participant: bool = False
 
 
-def in_registry() -> list[Condition]:
-    columns = OtcTrade.columns()
-    superseded = select(columns.supersedes).where(columns.supersedes.is_not(None)).correlate(None)
-    return [columns.action != OtcAction.REVOKE, columns.number.not_in(superseded)]
-
-
 def check_who_reports(report: Report, faces_a_participant: bool) -> None:
     """§1.2 and §1.3: each trade has exactly one reporter."""
     is_seller = report.side is Side.SELL
@@ -77,15 +70,6 @@ def check_who_reports(report: Report, faces_a_participant: bool) -> None:
         raise RuleViolation(
             "Between two brokers' clients, only the buyer's broker reports (§1.3).", "side"
         )
-
-
-def _fingerprint(trade: OtcTrade) -> str:
-    terms = (
-        *(trade.security_id, trade.side, plain(trade.price), trade.price_currency),
-        *(plain(trade.quantity), trade.settlement_currency, trade.trade_date),
-        *(trade.settlement_date, trade.capacity, trade.counterparty_id),
-    )
-    return hashlib.sha256(ascii(tuple(map(str, terms))).encode()).hexdigest()
 
 
 def _with_security(work: Work, trade: OtcTrade, identifier: str) -> OtcTrade:
@@ -140,37 +124,7 @@ def _drafted(work: Work, report: Report, channel: OtcChannel) -> OtcTrade:
         capacity=report.capacity,
         counterparty_id=report.counterparty_id,
     )
-    trade = _with_security(work, trade, report.security)
-    return trade.amended(fingerprint=_fingerprint(trade))
-
-
-class _Twins:
-    """§3.9: a participant's trade with the same reference or, given none, with the same terms."""
-
-    def __init__(self, reader: Reader, trades: Sequence[OtcTrade]) -> None:
-        columns = OtcTrade.columns()
-        references = [each.reference for each in trades if each.reference]
-        alike = columns.reference.in_(references) | columns.fingerprint.in_(
-            [each.fingerprint for each in trades]
-        )
-        self._known: dict[tuple[int, str | None, str | None], OtcTrade] = {}
-        for each in reader.rows(OtcTrade, alike, *in_registry()):
-            self.add(each)
-
-    def add(self, trade: OtcTrade) -> OtcTrade:
-        self._known[trade.organisation_id, trade.reference, None] = trade
-        self._known[trade.organisation_id, None, trade.fingerprint] = trade
-        return trade
-
-    def find(self, trade: OtcTrade) -> OtcTrade | None:
-        terms = None if trade.reference else trade.fingerprint
-        return self._known.get((trade.organisation_id, trade.reference, terms))
-
-
-def _duplicate_of(trade: OtcTrade) -> Conflict:
-    return Conflict(
-        f"That trade is registered already, as {trade.registration_number} (§3.9).", "reference"
-    )
+    return _with_security(work, trade, report.security)
 
 
 def register(
@@ -185,13 +139,13 @@ def register(
             )
         except Refusal as refusal:
             outcomes.append(refusal)
-    known = _Twins(work.reader, [each for each in outcomes if isinstance(each, OtcTrade)])
+    known = RegisteredTrades(work, [each for each in outcomes if isinstance(each, OtcTrade)])
     ((stored,),) = work.reader.select(select(func.max(OtcTrade.columns().id)))
     last_id = max([stored or 0, *(row.id for row in work.added(OtcTrade))])
     prefix = "RTSE" if channel is OtcChannel.MESSAGE else "RTSP"
     for index, trade in enumerate(outcomes):
-        if isinstance(trade, OtcTrade) and (twin := known.find(trade)):
-            outcomes[index] = _duplicate_of(twin)
+        if isinstance(trade, OtcTrade) and (repeat := known.refusal_of(trade)):
+            outcomes[index] = repeat
         elif isinstance(trade, OtcTrade):
             last_id += 1
             numbered = trade.amended(id=last_id, registration_number=f"{prefix}{last_id:08d}")
@@ -229,8 +183,17 @@ class RevokeTrade(Command[OtcTrade]):
     registration_number: str
 
     def decide(self, work: Work) -> OtcTrade:
-        trade = get_trade(work, self.registration_number)
-        return work.add(trade.amended(action=OtcAction.REVOKE, supersedes=trade.number))
+        return _revoke(work, get_trade(work, self.registration_number))
+
+
+def revoke_if_registered(work: Work, registration_number: str) -> None:
+    trade = work.reader.find(OtcTrade, *matching(OtcTrade, registration_number=registration_number))
+    if trade and trade.action is not OtcAction.REVOKE:
+        _revoke(work, trade)
+
+
+def _revoke(work: Work, trade: OtcTrade) -> OtcTrade:
+    return work.add(trade.amended(action=OtcAction.REVOKE, supersedes=trade.number))
 
 
 @dataclass(frozen=True)
@@ -255,10 +218,8 @@ class CorrectTrade(Command[OtcTrade]):
         trade = _with_security(work, trade, self.security) if self.security else trade
         if trade.model_dump() == reported.model_dump():
             raise InvalidInput("Give another security or currency (§4.3).", "isin")
-        trade = trade.amended(fingerprint=_fingerprint(trade))
-        twin = _Twins(work.reader, [trade]).find(trade)
-        if twin and twin.id != trade.id:
-            raise _duplicate_of(twin)
+        if repeat := RegisteredTrades(work, [trade]).refusal_of(trade):
+            raise repeat
         return work.add(trade.amended(action=OtcAction.CORRECT, supersedes=reported.number))
 
 

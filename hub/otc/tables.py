@@ -2,8 +2,11 @@ from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
 
+from sqlalchemy import select
+
 from hub.access.ownership import OwnedThing
 from hub.basics.side import Side
+from hub.store.reader import Condition
 from hub.store.rows import Row, big_integer, enum_text, exact_decimal
 
 
@@ -44,7 +47,7 @@ class OtcTrade(OwnedThing):
     reporter_id: int = big_integer()
     reported_at: datetime
     reference: str | None
-    # A digest of its terms.
+    # A digest of its terms. Only release 0.1.0 made one.
     fingerprint: str = ""
     security_id: int = big_integer(default=0)
     isin: str | None = None
@@ -63,6 +66,12 @@ class OtcTrade(OwnedThing):
 
 class OtcTradeTable(OtcTrade, table=True):
     __tablename__ = "otc_trade"
+
+
+def in_registry() -> list[Condition]:
+    columns = OtcTrade.columns()
+    superseded = select(columns.supersedes).where(columns.supersedes.is_not(None)).correlate(None)
+    return [columns.action != OtcAction.REVOKE, columns.number.not_in(superseded)]
 
 
 class PowerOfAttorney(OwnedThing):

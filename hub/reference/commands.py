@@ -329,24 +329,40 @@ class CancelDecision(Command[Decision]):
         if not decision.is_pending(work.today):
             fate = "was cancelled already" if decision.cancelled else "has taken effect"
             raise RuleViolation(f"Decision {decision.id} {fate}: it is not pending.", "id")
-        draft = Draft(work, Source.OPERATOR)
-        own = in_force(draft.known_statements(decision.subject, decision.subject_id))
-        if decision.kind is DecisionKind.CREATION and any(
-            s.decision_id != decision.id for s in own
-        ):
-            raise RuleViolation(
-                "Other decisions or loads rest on this one. Cancel them first.", "id"
-            )
-        subjects = {(decision.subject, decision.subject_id)}
-        if decision.subject is Subject.SECURITY:
-            timeline = draft.known_timeline(decision.subject_id)
-            subjects |= {
-                (Subject.ISSUER, issuer_id)
-                for issuer_id in {version.issuer_id or 0 for version in timeline}
-                for statement in draft.known_statements(Subject.ISSUER, issuer_id)
-                if statement.decision_id == decision.id
-            }
-        for subject, subject_id in sorted(subjects):
-            draft.state(subject, subject_id, decision.effective_on, {}, cancels=decision.id)
-        _check_revisions(draft)
+        cancel_statements(Draft(work, Source.OPERATOR), decision)
         return work.add(decision.amended(cancelled=True))
+
+
+def cancel_statements(draft: Draft, decision: Decision, reversal_id: int | None = None) -> None:
+    own = in_force(draft.known_statements(decision.subject, decision.subject_id))
+    others = [s for s in own if s.decision_id != decision.id and s.source is not Source.RULE]
+    if decision.kind is DecisionKind.CREATION and (others or _is_an_issuer_in_use(draft, decision)):
+        raise RuleViolation(
+            "Other decisions or loads rest on this one. Take them back first.", "id"
+        )
+    subjects = {(decision.subject, decision.subject_id)}
+    if decision.subject is Subject.SECURITY:
+        timeline = draft.known_timeline(decision.subject_id)
+        subjects |= {
+            (Subject.ISSUER, issuer_id)
+            for issuer_id in {version.issuer_id or 0 for version in timeline}
+            for statement in draft.known_statements(Subject.ISSUER, issuer_id)
+            if statement.decision_id == decision.id
+        }
+    for subject, subject_id in sorted(subjects):
+        draft.state(
+            subject,
+            subject_id,
+            decision.effective_on,
+            {},
+            cancels=decision.id,
+            decision_id=reversal_id,
+        )
+    _check_revisions(draft)
+
+
+def _is_an_issuer_in_use(draft: Draft, decision: Decision) -> bool:
+    named = (
+        draft.master.by_issuer[decision.subject_id] if decision.subject is Subject.ISSUER else ()
+    )
+    return any(v.issuer_id == decision.subject_id for n in named for v in draft.known_timeline(n))

@@ -32,6 +32,7 @@ class Draft:
         self._last_ids = {subject: len(self.master.ids(subject)) for subject in Subject}
         self._edition = self.master.next_edition()
         self._merged: dict[tuple[Subject, int], list[int]] = {}
+        self._parted: dict[tuple[Subject, int], list[int]] = {}
 
     def new_id(self, subject: Subject) -> int:
         self._last_ids[subject] += 1
@@ -90,9 +91,25 @@ class Draft:
         )
         self._merged.setdefault((subject, into_id), []).append(duplicate_id)
 
+    def mark_parted(self, marker: Statement, decision_id: int) -> None:
+        """Withdraws the statement that merged a record."""
+        subject, duplicate_id = marker.subject, marker.subject_id
+        self.state(
+            subject,
+            duplicate_id,
+            self.today,
+            {},
+            withdraws=[marker.number],
+            decision_id=decision_id,
+        )
+        into = subject, int(marker.values[MERGED_INTO])
+        self._parted[into] = self.master.with_duplicates(subject, duplicate_id)
+
     def with_duplicates(self, subject: Subject, subject_id: int) -> list[int]:
         """The id first, and then all that lead to it."""
         ids = self.master.with_duplicates(subject, subject_id)
+        if parted := self._parted.get((subject, subject_id)):
+            ids = [each for each in ids if each not in parted]
         for each in self._merged.get((subject, subject_id), ()):
             ids += self.with_duplicates(subject, each)
         return ids

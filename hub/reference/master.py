@@ -69,6 +69,8 @@ class Master(Projection):
         self.by_key = Index()
         self.issuers_by_key = Index()
         self.reverted: set[int] = set()
+        # Each decision that has been reverted, with its reversal.
+        self.reversals: dict[int, int] = {}
         self._by_survivor = Index()
         self._indexes = {
             (Subject.SECURITY, "isin"): self.by_isin,
@@ -179,7 +181,12 @@ class Master(Projection):
 
     def with_duplicates(self, subject: Subject, subject_id: int) -> list[int]:
         """The id, and all that lead to it."""
-        merged = self._by_survivor[subject, subject_id]
+        merged = (
+            each
+            for each in self._by_survivor[subject, subject_id]
+            if self.statements(subject, each, self.edition)[-1].values.get(MERGED_INTO)
+            == str(subject_id)
+        )
         return [subject_id, *(n for each in merged for n in self.with_duplicates(subject, each))]
 
     def last_known(self, security_id: int, day: date) -> Security:
@@ -203,6 +210,7 @@ class Master(Projection):
     def _apply_decisions(self, decisions: Sequence[Decision]) -> None:
         self.decisions.update((decision.id, decision) for decision in decisions)
         self.reverted.update(decision.load_id for decision in decisions if decision.load_id)
+        self.reversals.update((each.reverts, each.id) for each in decisions if each.reverts)
 
     def _apply_statements(self, rows: Sequence[StoredStatement]) -> None:
         assert self._next is not None, "Statements are prepared before they are applied."

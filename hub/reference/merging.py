@@ -1,6 +1,6 @@
 """Making one record of two, whether the operator asks for it or a file shows the need."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from datetime import date
 from functools import partial
 
@@ -42,7 +42,9 @@ def merge(
             replay.run(subject, into_id, duplicate_id)
     draft.mark_merged(subject, duplicate_id, into_id, decision_id)
     if subject is Subject.ISSUER:
-        _move_securities(draft, duplicate_id, into_id, decision_id)
+        issuers = draft.with_duplicates(subject, duplicate_id)
+        securities = {n for each in issuers for n in draft.master.by_issuer[each]}
+        move_securities(draft, securities, duplicate_id, into_id, decision_id)
 
 
 def _joint_values(pair: Sequence[Sequence[Statement]], source: Source, day: date) -> Values:
@@ -51,19 +53,29 @@ def _joint_values(pair: Sequence[Sequence[Statement]], source: Source, day: date
     return {key: value for each in begun for key, value in said_by(each, source, day).items()}
 
 
-def _move_securities(draft: Draft, duplicate_id: int, into_id: int, decision_id: int) -> None:
-    def moved(values: Values) -> Values:
-        return (
-            values | {"issuer_id": into_id} if values.get("issuer_id") == duplicate_id else values
-        )
+def move_securities(
+    draft: Draft,
+    security_ids: Iterable[int],
+    from_id: int,
+    to_id: int,
+    decision_id: int,
+    applies: Callable[[int, Source, date], bool] = lambda *_: True,
+) -> None:
+    """Rewords each source's issuer, for the securities and dates to which that applies."""
 
-    def by_operator(statements: Sequence[Statement], day: date) -> Values:
-        return moved(said_by(statements, Source.OPERATOR, day))
+    def moved(security_id: int, source: Source, day: date, values: Values) -> Values:
+        is_moved = values.get("issuer_id") == from_id and applies(security_id, source, day)
+        return values | {"issuer_id": to_id} if is_moved else values
 
-    issuers = draft.with_duplicates(Subject.ISSUER, duplicate_id)
-    for security_id in sorted({n for each in issuers for n in draft.master.by_issuer[each]}):
-        reword(draft, Subject.SECURITY, security_id, lambda each: moved(each.values), decision_id)
-        wanted = partial(by_operator, draft.statements(Subject.SECURITY, security_id))
+    def by_file(each: Statement) -> Values:
+        return moved(each.subject_id, each.source, each.effective_on, each.values)
+
+    def by_operator(security_id: int, statements: Sequence[Statement], day: date) -> Values:
+        return moved(security_id, Source.OPERATOR, day, said_by(statements, Source.OPERATOR, day))
+
+    for security_id in sorted(security_ids):
+        reword(draft, Subject.SECURITY, security_id, by_file, decision_id)
+        wanted = partial(by_operator, security_id, draft.statements(Subject.SECURITY, security_id))
         restate(draft, Subject.SECURITY, security_id, Source.OPERATOR, wanted, (), decision_id)
 
 
@@ -74,6 +86,7 @@ def add_decision(
     subject_id: int,
     reason: str | None,
     load_id: int | None = None,
+    reverts: int | None = None,
 ) -> Decision:
     """One that concerns no list, and takes effect at once."""
     return work.add(
@@ -88,5 +101,6 @@ def add_decision(
             effective_on=work.today,
             reason=reason,
             load_id=load_id,
+            reverts=reverts,
         )
     )

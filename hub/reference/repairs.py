@@ -1,10 +1,10 @@
-"""The operator's repairs: pinning a value, merging duplicates, and reverting a load."""
+"""The operator's repairs: pinning a value, merging duplicates, and reverting what was done."""
 
 from dataclasses import dataclass
 
 from hub.basics.errors import InvalidInput, NotFound, RuleViolation, shown
 from hub.basics.text import optional_text
-from hub.reference.commands import Change
+from hub.reference.commands import Change, cancel_statements
 from hub.reference.consistency import check_exists
 from hub.reference.draft import Draft
 from hub.reference.fields import flatten, public_name
@@ -12,6 +12,7 @@ from hub.reference.loading.history import LoadHistory
 from hub.reference.loading.replay import Replay
 from hub.reference.merging import add_decision, merge, pending_decision
 from hub.reference.opinions import Opinions
+from hub.reference.parting import Parting
 from hub.reference.sources import PUBLISHERS, Source
 from hub.reference.statements import in_force
 from hub.reference.tables import Decision
@@ -122,3 +123,53 @@ class RevertLoad(Command[Decision]):
         return _record(
             work, draft, DecisionKind.REVERSAL, Subject.SECURITY, 0, self.reason, load.number
         )
+
+
+@dataclass(frozen=True)
+class RevertDecision(Command[Decision]):
+    """A correction after which the record is, on every date, as if that had never been decided."""
+
+    decision_id: int
+    reason: str | None = None
+
+    def decide(self, work: Work) -> Decision:
+        draft, reversal_id = Draft(work, Source.OPERATOR), work.next_number(Decision)
+        decision = draft.master.get_decision(self.decision_id)
+        _check_may_revert(draft, decision)
+        if decision.kind is DecisionKind.MERGER:
+            Parting(work, draft, decision, reversal_id).run()
+            for _ in draft.revisions():
+                pass
+        else:
+            cancel_statements(draft, decision, reversal_id)
+        about = decision.subject, decision.subject_id, optional_text(self.reason, "reason")
+        return add_decision(work, DecisionKind.REVERSAL, *about, reverts=decision.id)
+
+
+def _check_may_revert(draft: Draft, decision: Decision) -> None:
+    master, subject = draft.master, decision.subject
+
+    def stands(each: Decision) -> bool:
+        return not each.cancelled and each.id not in master.reversals
+
+    def list_of(each: Decision) -> object:
+        return each.subject_id, each.list_kind, each.venue
+
+    later = (each for each in master.decisions.values() if each.id > decision.id and stands(each))
+    sequel = next((e for e in later if e.list_kind and list_of(e) == list_of(decision)), None)
+    survivor = master.survivor(subject, decision.subject_id)
+    for is_barred, cause in (
+        (not stands(decision), "It has been taken back already."),
+        (decision.is_pending(draft.today), "It is pending. Use `decisionCancel`."),
+        (
+            decision.kind is DecisionKind.REVERSAL or not decision.subject_id,
+            "That is not reverted. Load the file, or take the decision, again.",
+        ),
+        (
+            survivor != decision.subject_id,
+            f"Its record is merged into {survivor}. Revert that first.",
+        ),
+        (sequel, f"Decision {sequel and sequel.id} follows it on that list. Take that back first."),
+    ):
+        if is_barred:
+            raise RuleViolation(cause, "id")

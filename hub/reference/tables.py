@@ -98,8 +98,9 @@ class Decision(Row):
     effective_on: date
     reason: str | None
     cancelled: bool = False
-    # For a reversal, which has no one subject.
+    # A reversal is of a load, and then has no one subject, or of another decision.
     load_id: int | None = big_integer(default=None)
+    reverts: int | None = big_integer(default=None)
 
     def is_pending(self, today: date) -> bool:
         return not self.cancelled and today < self.effective_on

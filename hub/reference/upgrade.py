@@ -38,7 +38,9 @@ class UpgradeRecords(Command[int]):
             for subject_id in draft.master.ids(subject):
                 known = draft.known_statements(subject, subject_id)
                 if in_force(known) and is_under_first_rules(known[:1]):
-                    reword(draft, subject, subject_id, partial(_reworded, known), decision_id)
+                    reword(
+                        draft, subject, subject_id, partial(under_todays_rules, known), decision_id
+                    )
                     for replay in replays:
                         replay.run(subject, subject_id)
                     if is_under_first_rules(draft.statements(subject, subject_id)):
@@ -49,7 +51,7 @@ class UpgradeRecords(Command[int]):
         return sum(1 for _ in draft.revisions())
 
 
-def _reworded(statements: Sequence[Statement], statement: Statement) -> Values:
+def under_todays_rules(statements: Sequence[Statement], statement: Statement) -> Values:
     """A venue's list gives a bond's face value at issue, not what is outstanding."""
     values = dict(statement.values)
     if statement.source in (Source.SPB_LISTING, Source.MOEX_LISTING) and "face_value" in values:

@@ -101,18 +101,24 @@ def _match_order(desk: Desk, order: RfqRequest) -> None:
     """04.01 §4: the order that it answers, or else the oldest that agrees with it."""
     for other in sorted(_opposites(desk, order), key=lambda each: each.id != order.terms.reply_to):
         is_safe = not _would_unmask(order, other) and not _would_unmask(other, order)
-        if other.terms.agreed() == order.terms.agreed() and (
-            is_safe or other.id == order.terms.reply_to
-        ):
+        if other.terms.agrees_with(order.terms) and (is_safe or other.id == order.terms.reply_to):
             conclude(desk, other, order)
-            return
+            if not desk[order.id].status.is_open:
+                return
 
 
 def _answer_offer(desk: Desk, answer: RfqRequest, offer: RfqRequest) -> None:
     """04.05 §13: unchanged, it is an acceptance; changed, it rejects the offer with another."""
-    if offer.kind is not RfqKind.OFFER or offer.status is not RfqStatus.ACTIVE:
+    user = answer.organisation_id
+    if (
+        offer.kind is not RfqKind.OFFER
+        or offer.status_at(desk.work.now, user) is not RfqStatus.ACTIVE
+    ):
         return
     if answer.terms.agreed() == offer.terms.agreed():
-        conclude(desk, offer, desk.put(desk[answer.id].amended(kind=RfqKind.ACCEPTANCE)))
-    else:
+        conclude(desk, offer, desk[answer.id])
+    elif offer.audience:
         desk.end(offer, RfqStatus.COUNTERED)
+    else:
+        offer = desk.put(offer.amended(countered_by=[*offer.countered_by, user]))
+        desk.tell([user], RfqEventKind.ENDED, offer)

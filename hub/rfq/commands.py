@@ -13,6 +13,7 @@ from hub.board.instruments import Instruments
 from hub.board.tables import Instrument
 from hub.jobs.runner import Job
 from hub.rfq.activation import activate_if_due, open_desk
+from hub.rfq.deals import find_obstacle
 from hub.rfq.desk import Desk, Requests
 from hub.rfq.submission import checked, drafted, for_instrument
 from hub.rfq.tables import RfqDeal, RfqRequest
@@ -22,8 +23,6 @@ from hub.rfq.views import draft_reply
 from hub.rfq.vocabulary import RfqEventKind, RfqKind, RfqPriceType, RfqStatus
 from hub.store.commands import Command, Consequence, Work
 from hub.store.store import Store
-
-_BINDING = (RfqKind.ORDER, RfqKind.OFFER)
 
 
 def _given(terms: Terms) -> dict[str, Any]:
@@ -81,10 +80,12 @@ class AcceptRequest(Command[RfqDeal]):
     def decide(self, work: Work) -> RfqDeal:
         desk = open_desk(work)
         request = desk.get_received(self.request_id, sender_of(work).require_key())
-        if request.kind not in _BINDING:
+        if not request.kind.binds:
             raise RuleViolation(
                 "Only an order or an offer is accepted (04.04 §12). Answer with one.", "id"
             )
+        if obstacle := find_obstacle(work, request):
+            raise Conflict(f"Request {request.id} can no longer be accepted. {obstacle}", "id")
         draft = draft_reply(work.memory, request)
         _submit(desk, request.kind, replace(draft, **_given(self.own)))
         return work.added(RfqDeal)[-1]

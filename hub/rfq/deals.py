@@ -1,16 +1,19 @@
 """Agreements and contracts, with their fee and their report to the OTC registry."""
 
+import re
 from decimal import Decimal
 
 from hub.access.directory import Directory
 from hub.access.vocabulary import Role
-from hub.basics.errors import Refusal
-from hub.basics.money import EXACT, percent_of
+from hub.basics.errors import InvalidInput, Refusal, RuleViolation
+from hub.basics.money import EXACT, percent_of, plain
 from hub.basics.side import Side
+from hub.basics.text import camel_case
 from hub.billing.fees import RFQ_DEAL
 from hub.billing.invoices import charge
 from hub.billing.tariffs import Tariffs
-from hub.board.instruments import Instruments, security_of
+from hub.board.instruments import Instruments, lot_of, security_of
+from hub.calendars.calendars import Calendars
 from hub.mailbox.delivery import Recipient, notify
 from hub.otc.registry import MAX_AMOUNT, Report, register
 from hub.otc.securities import is_on_a_quotation_list
@@ -18,9 +21,10 @@ from hub.otc.tables import Capacity, OtcChannel
 from hub.reference.master import Master
 from hub.reference.records import Security
 from hub.reference.vocabulary import SecurityKind
+from hub.rfq.chains import end_rivals
 from hub.rfq.desk import Deals, Desk
-from hub.rfq.prices import lot_of
 from hub.rfq.tables import Party, RfqDeal, RfqRequest
+from hub.rfq.terms import Terms
 from hub.rfq.users import Services
 from hub.rfq.vocabulary import (
     RfqAccount,
@@ -34,6 +38,8 @@ from hub.rfq.vocabulary import (
 from hub.store.commands import Work
 from hub.store.memory import Memory
 
+# Such as Y2: that many trading days after the deal.
+_SETTLEMENT_CYCLE = re.compile(r"[A-Za-z]\+?([0-9]{1,3})")
 _CAPACITIES = {
     RfqAccount.OWN: Capacity.OWN,
     RfqAccount.CLIENT: Capacity.FOR_CLIENT,
@@ -50,25 +56,51 @@ def _sum(security: Security, lots: int, price: Decimal) -> Decimal | None:
     )
 
 
-def fits(security: Security, lots: int, price: Decimal) -> bool:
-    return (
-        max(EXACT.multiply(lot_of(security), lots), _sum(security, lots, price) or 0) < MAX_AMOUNT
-    )
+def check_may_be_dealt(work: Work, security: Security, terms: Terms) -> None:
+    lots, price = terms.quantity or 0, terms.price or Decimal(0)
+    if max(EXACT.multiply(lot_of(security), lots), _sum(security, lots, price) or 0) >= MAX_AMOUNT:
+        raise InvalidInput(
+            "The securities, and the sum paid for them, must be under 10^15.", "quantity"
+        )
+    days = {"settlement_date": terms.settlement_date, "delivery_date": terms.delivery_date}
+    if cycle := _SETTLEMENT_CYCLE.fullmatch(terms.settlement_code or ""):
+        days["settlement_code"] = work.memory[Calendars].trading.after(work.today, int(cycle[1]))
+    for name, day in days.items():
+        if day and day > (security.maturity_date or day):
+            raise RuleViolation(
+                f"It would settle on {day}, and the bond matures on {security.maturity_date}.",
+                camel_case(name),
+            )
+
+
+def find_obstacle(work: Work, request: RfqRequest) -> str | None:
+    """The security's record may have changed since the request was sent."""
+    instrument = work.memory[Instruments][request.instrument_id]
+    security = security_of(work.memory[Master], instrument, work.today)
+    if request.lot not in (None, lot_of(security)):
+        return f"The lot has changed since it was sent, to {plain(lot_of(security))}."
+    try:
+        check_may_be_dealt(work, security, request.terms)
+    except Refusal as refusal:
+        return refusal.message
+    return None
 
 
 def conclude(desk: Desk, first: RfqRequest, second: RfqRequest) -> None:
+    """Unless one of them can no longer make a deal, and is withdrawn."""
     work = desk.work
+    if outdated := [each for each in (first, second) if find_obstacle(work, each)]:
+        for request in outdated:
+            desk.end(request, RfqStatus.WITHDRAWN)
+        return
+    if second.kind is RfqKind.OFFER:
+        second = desk.put(second.amended(kind=RfqKind.ACCEPTANCE))
     instrument = work.memory[Instruments][first.instrument_id]
     security = security_of(work.memory[Master], instrument, work.today)
     parties = {
         each.side: Party(each.organisation_id, each.id, each.terms) for each in (first, second)
     }
     lots, price = first.terms.quantity or 0, first.terms.price or Decimal(0)
-    if not fits(security, lots, price):
-        # The lot or the face value has grown since. Such a deal could never be stored.
-        for request in (first, second):
-            desk.end(request, RfqStatus.WITHDRAWN)
-        return
     amount = _sum(security, lots, price)
     deal = RfqDeal(
         id=work.memory[Deals].next_id(work),
@@ -101,6 +133,8 @@ def conclude(desk: Desk, first: RfqRequest, second: RfqRequest) -> None:
         )
     for request in (first, second):
         desk.tell([request.organisation_id], RfqEventKind.DEAL, request, deal.id)
+    for request in (first, second):
+        end_rivals(desk, request)
 
 
 def _is_participant(memory: Memory, user: int) -> bool:

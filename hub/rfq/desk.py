@@ -6,7 +6,7 @@ from datetime import datetime
 
 from hub.access.directory import Caller
 from hub.basics.errors import Conflict
-from hub.rfq.tables import RfqDeal, RfqEvent, RfqRequest
+from hub.rfq.tables import RfqAnnulment, RfqDeal, RfqEvent, RfqRequest
 from hub.rfq.vocabulary import RfqEventKind, RfqStatus
 from hub.store.commands import Work
 from hub.store.registers import Register
@@ -44,6 +44,10 @@ class Deals(Register[RfqDeal]):
     model, noun = RfqDeal, "deal"
 
 
+class Annulments(Register[RfqAnnulment]):
+    model, noun = RfqAnnulment, "annulment"
+
+
 def is_known_to(request: RfqRequest, caller: Caller) -> bool:
     return (
         caller.may_act_for(request.organisation_id) or caller.organisation_id in request.recipients
@@ -75,6 +79,8 @@ class Desk:
         self._requests.get(request_id, field)
         if user not in self[request_id].recipients:
             raise self._requests.missing(request_id, field)
+        if user in self[request_id].countered_by:
+            raise Conflict(f"You have rejected offer {request_id} by a counter-offer.", field)
         return _still_open(self[request_id], field)
 
     def put(self, request: RfqRequest) -> RfqRequest:
@@ -111,7 +117,8 @@ class Desk:
     def end(self, request: RfqRequest, status: RfqStatus) -> RfqRequest:
         ended = self.put(self[request.id].amended(status=status))
         author = [ended.organisation_id] if ended.source_id is None else []
-        self.tell([*author, *ended.recipients], RfqEventKind.ENDED, ended)
+        others = (each for each in ended.recipients if each not in ended.countered_by)
+        self.tell([*author, *others], RfqEventKind.ENDED, ended)
         if (interest := self.technical_interest_of(request)) and interest.status.is_open:
             self.end(interest, status)
         return ended

@@ -46,10 +46,6 @@ def check_price(price: Decimal) -> Decimal:
     return check_positive(price, PRICE_PLACES)
 
 
-def lot_of(security: Security) -> Decimal:
-    return next((each.lot for each in security.listings if each.lot), Decimal(1))
-
-
 def _price_step(security: Security) -> Decimal:
     """04.03 §8.2 means Moscow Exchange's. Another venue's serves where that is unknown."""
     for listing in sorted(security.listings, key=lambda each: each.venue != "MOEX"):

@@ -1,7 +1,7 @@
 """From what a user filled in to requests that may be registered."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -11,13 +11,13 @@ from hub.access.vocabulary import Role
 from hub.basics.errors import InvalidInput, LimitExceeded, RuleViolation, blaming, shown
 from hub.basics.money import parse_currency
 from hub.basics.text import camel_case, optional_text
-from hub.board.instruments import Instruments, security_of
+from hub.board.instruments import Instruments, lot_of, security_of
 from hub.board.sessions import Sessions
 from hub.board.tables import Instrument
 from hub.reference.master import Master
 from hub.reference.records import Security
 from hub.reference.vocabulary import SecurityKind
-from hub.rfq.deals import fits, may_report
+from hub.rfq.deals import check_may_be_dealt, may_report
 from hub.rfq.desk import Desk
 from hub.rfq.prices import PriceCentre, check_price, reference_price
 from hub.rfq.tables import RfqRequest
@@ -25,9 +25,8 @@ from hub.rfq.terms import Terms, broken, check_conditions
 from hub.rfq.users import Representatives, active_users
 from hub.rfq.vocabulary import RfqKind, RfqPriceType, RfqSide, RfqStatus, RfqVenue
 from hub.store.commands import Work
+from hub.store.memory import Appliers, Projection
 
-MAX_INSTRUMENTS = 20
-MAX_ADDRESSEES = 50
 MAX_QUANTITY = 10**12
 MAX_LIFETIME_MINUTES = 24 * 60
 _TEXT_LENGTHS = {
@@ -39,6 +38,17 @@ _TEXT_LENGTHS = {
     "comment": 1000,
 }
 _ARTICLES = {RfqKind.QUOTE: "04.03", RfqKind.ORDER: "04.04", RfqKind.OFFER: "04.05"}
+
+
+@dataclass(eq=False)
+class InterestLimits(Projection):
+    """The operator's to set (04.02 §2 and §5.2). They are in memory so that commands reach them."""
+
+    instruments: int
+    addressees: int
+
+    def appliers(self) -> Appliers:
+        return {}
 
 
 def drafted(desk: Desk, kind: RfqKind, given: Terms) -> list[RfqRequest]:
@@ -68,6 +78,7 @@ def drafted(desk: Desk, kind: RfqKind, given: Terms) -> list[RfqRequest]:
             starts_at=starts_at,
             ends_at=ends_at,
             fate=fate,
+            lot=lot_of(security_of(work.memory[Master], instrument, work.today)),
         )
         for instrument in instruments
         for side in sides
@@ -82,7 +93,7 @@ def checked(work: Work, kind: RfqKind, given: Terms) -> Terms:
     if terms.price_type is None and (kind is not RfqKind.INTEREST or terms.price is not None):
         terms = replace(terms, price_type=RfqPriceType.EXPLICIT)
     check_conditions(kind, terms)
-    _check_shape(kind, terms)
+    _check_shape(work.memory[InterestLimits], kind, terms)
     if terms.quantity is not None and not 0 < terms.quantity < MAX_QUANTITY:
         raise InvalidInput(f"It must be above zero, and under {MAX_QUANTITY:,}.", "quantity")
     for name in ("settlement_date", "delivery_date"):
@@ -109,16 +120,17 @@ def _tidied(terms: Terms) -> Terms:
     return replace(tidied, **texts)
 
 
-def _check_shape(kind: RfqKind, terms: Terms) -> None:
+def _check_shape(limits: InterestLimits, kind: RfqKind, terms: Terms) -> None:
     codes, addressees = terms.codes or (), terms.addressees or ()
     if kind is RfqKind.INTEREST:
-        if len(codes) > MAX_INSTRUMENTS:
+        if len(codes) > limits.instruments:
             raise LimitExceeded(
-                f"An interest has at most {MAX_INSTRUMENTS} instruments (04.02 §2).", "codes"
+                f"An interest has at most {limits.instruments} instruments (04.02 §2).", "codes"
             )
-        if len(addressees) > MAX_ADDRESSEES:
+        if len(addressees) > limits.addressees:
             raise LimitExceeded(
-                f"An interest has at most {MAX_ADDRESSEES} addressees (04.02 §5.2).", "addressees"
+                f"An interest has at most {limits.addressees} addressees (04.02 §5.2).",
+                "addressees",
             )
         return
     is_offer = kind is RfqKind.OFFER
@@ -153,10 +165,7 @@ def for_instrument(
     price = terms.price
     if price is None and terms.offset is not None and terms.offset_unit is not None:
         price = reference_price(work.memory[PriceCentre], security, terms.offset, terms.offset_unit)
-    if price and terms.quantity and not fits(security, terms.quantity, price):
-        raise InvalidInput(
-            "The securities, and the sum paid for them, must be under 10^15.", "quantity"
-        )
+    check_may_be_dealt(work, security, replace(terms, price=price))
     with blaming("price"):
         return replace(
             terms, codes=(instrument.code,), price=None if price is None else check_price(price)

@@ -37,6 +37,9 @@ class RfqServices(Row):
     organisation_id: int = big_integer()
     settlement_drafts: bool = False
     trade_reports: bool = False
+    # 01.04 §5: other users may see these.
+    phone: str | None = None
+    email: str | None = None
 
 
 class RfqServicesTable(RfqServices, table=True):
@@ -73,8 +76,14 @@ class RfqRequest(OwnedThing):
     ends_at: datetime
     # Its status if nothing else ends it first.
     fate: RfqStatus = enum_text()
+    # The securities in a lot, as its author saw it. Release 0.1.0 did not keep that.
+    lot: Decimal | None = exact_decimal(default=None)
+    # An offer with no addressee has ended for those who countered it, and stands for the rest.
+    countered_by: list[int] = json_text(default_factory=list)
 
-    def status_at(self, moment: datetime) -> RfqStatus:
+    def status_at(self, moment: datetime, viewer: int | None = None) -> RfqStatus:
+        if viewer in self.countered_by:
+            return RfqStatus.COUNTERED
         return self.fate if self.status.is_open and self.ends_at <= moment else self.status
 
     def may_reach(self, user: int) -> bool:
@@ -120,6 +129,18 @@ class RfqDeal(Thing):
 
 class RfqDealTable(RfqDeal, table=True):
     __tablename__ = "rfq_deal"
+
+
+class RfqAnnulment(Thing):
+    """Its id is its deal's."""
+
+    consents: list[int] = json_text()
+    reason: str
+    granted: bool
+
+
+class RfqAnnulmentTable(RfqAnnulment, table=True):
+    __tablename__ = "rfq_annulment"
 
 
 class RfqEvent(Row):

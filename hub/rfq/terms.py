@@ -75,6 +75,11 @@ class Terms:
     def agreed(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in _shared_as(Share.AGREED)}
 
+    def agrees_with(self, other: "Terms") -> bool:
+        """04.01 §4: a condition that only one gives is optional, and stands in no order's way."""
+        pairs = zip(self.agreed().values(), other.agreed().values(), strict=True)
+        return all(None in pair or pair[0] == pair[1] for pair in pairs)
+
     def without_private(self) -> "Terms":
         return replace(self, **dict.fromkeys(_shared_as(Share.PRIVATE)))
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from hub.access.directory import Directory
 from hub.access.ownership import get_organisation, get_own, sender_of
@@ -59,6 +60,14 @@ def _record(work: Work, representative: Representative) -> Representative:
     return work.add(representative)
 
 
+def _application(work: Work, name: str) -> dict[str, Any]:
+    return {
+        "name": required_text(name, "name", 256),
+        "status": Status.ACTIVE if sender_of(work).is_admin else Status.APPLIED,
+        "due_on": work.memory[Calendars].working.after(work.today, WORKING_DAYS_TO_DECIDE),
+    }
+
+
 @dataclass(frozen=True)
 class ApplyForRepresentative(Command[Representative]):
     """One that the operator enters is assigned at once."""
@@ -79,9 +88,7 @@ class ApplyForRepresentative(Command[Representative]):
         applied = Representative(
             id=representatives.next_id(work),
             organisation_id=self.organisation_id,
-            name=required_text(self.name, "name", 256),
-            status=Status.ACTIVE if sender_of(work).is_admin else Status.APPLIED,
-            due_on=work.memory[Calendars].working.after(work.today, WORKING_DAYS_TO_DECIDE),
+            **_application(work, self.name),
         )
         return _record(work, applied)
 
@@ -126,6 +133,20 @@ class AnnulAfterAccessEnds(Command[None]):
                     work.add(each.amended(status=Status.ANNULLED, reason="Access has ended."))
 
 
+@dataclass(frozen=True)
+class RenameRepresentative(Command[Representative]):
+    """02.02 §1. A change is applied for like the representative itself, and keeps its code."""
+
+    representative_id: int
+    name: str
+
+    def decide(self, work: Work) -> Representative:
+        representative = get_own(work, Representatives, self.representative_id)
+        if representative.status not in _STANDING:
+            raise RuleViolation(f"It is {representative.status}.", "id")
+        return _record(work, representative.amended(**_application(work, self.name)))
+
+
 class Services(Projection):
     def __init__(self) -> None:
         self._chosen: dict[int, RfqServices] = {}
@@ -153,3 +174,18 @@ class ChooseServices(Command[RfqServices]):
             )
         given = {name: value for name, value in vars(self).items() if value is not None}
         return work.add(work.memory[Services].of(user.id).amended(**given))
+
+
+@dataclass(frozen=True)
+class SetContacts(Command[RfqServices]):
+    organisation_id: int
+    phone: str | None
+    email: str | None
+
+    def decide(self, work: Work) -> RfqServices:
+        chosen = work.memory[Services].of(get_organisation(work, self.organisation_id).id)
+        phone, email = (
+            optional_text(self.phone, "phone", 64),
+            optional_text(self.email, "email", 254),
+        )
+        return work.add(chosen.amended(phone=phone, email=email))

@@ -7,7 +7,7 @@ from decimal import Decimal
 from hub.access.directory import Caller, Directory
 from hub.access.tables import Organisation
 from hub.board.instruments import Instruments
-from hub.rfq.desk import Requests, is_known_to
+from hub.rfq.desk import Annulments, Requests, is_known_to
 from hub.rfq.tables import RfqDeal, RfqRequest
 from hub.rfq.terms import Terms
 from hub.rfq.vocabulary import RfqDealKind, RfqKind, RfqPriceType, RfqStatus
@@ -26,6 +26,7 @@ class RequestView:
     technical: bool
     sender: Organisation | None
     terms: Terms
+    lot: Decimal | None
     submitted_at: datetime
     starts_at: datetime
     ends_at: datetime
@@ -48,12 +49,13 @@ def view_request(memory: Memory, request: RfqRequest, viewer: Caller, now: datet
     return RequestView(
         id=request.id,
         kind=request.kind,
-        status=request.status_at(now),
+        status=request.status_at(now, viewer.organisation_id),
         code=code,
         own=is_own,
         technical=request.source_id is not None,
         sender=memory[Directory].get_organisation(request.organisation_id) if is_named else None,
         terms=terms,
+        lot=request.lot,
         submitted_at=request.submitted_at,
         starts_at=request.starts_at,
         ends_at=request.ends_at,
@@ -79,6 +81,21 @@ def draft_reply(memory: Memory, request: RfqRequest) -> Terms:
 
 
 @dataclass(frozen=True, slots=True)
+class AnnulmentView:
+    buyer_consents: bool
+    seller_consents: bool
+    reason: str
+    annulled_at: datetime | None
+
+
+def _view_annulment(memory: Memory, deal: RfqDeal) -> AnnulmentView | None:
+    if (asked := memory[Annulments].latest.get(deal.id)) is None:
+        return None
+    buyer, seller = (each.organisation_id in asked.consents for each in deal.parties)
+    return AnnulmentView(buyer, seller, asked.reason, asked.recorded_at if asked.granted else None)
+
+
+@dataclass(frozen=True, slots=True)
 class DealView:
     id: int
     kind: RfqDealKind
@@ -94,6 +111,7 @@ class DealView:
     buy: RequestView
     sell: RequestView
     registration_number: str | None
+    annulment: AnnulmentView | None
 
 
 def is_party(deal: RfqDeal, viewer: Caller) -> bool:
@@ -119,6 +137,7 @@ def view_deal(memory: Memory, deal: RfqDeal, viewer: Caller, now: datetime) -> D
         amount_currency=deal.amount_currency,
         buy=buy,
         sell=sell,
+        annulment=_view_annulment(memory, deal),
         registration_number=deal.registration_number
         if viewer.may_act_for(deal.reporter_id or 0)
         else None,

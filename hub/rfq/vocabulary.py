@@ -12,6 +12,10 @@ class RfqKind(StrEnum):
     OFFER = "OFFER"
     ACCEPTANCE = "ACCEPTANCE"
 
+    @property
+    def binds(self) -> bool:
+        return self not in (RfqKind.INTEREST, RfqKind.QUOTE)
+
 
 class RfqSide(StrEnum):
     """To buy, to sell or, for an interest, both."""
@@ -26,7 +30,10 @@ class RfqSide(StrEnum):
 
 
 class RfqStatus(StrEnum):
-    """PENDING awaits its activation. EXPIRED ran out of its lifetime; LAPSED met the close."""
+    """PENDING awaits its activation. EXPIRED ran out of its lifetime; LAPSED met the close.
+
+    SUPERSEDED ended because another request of its chain made a deal.
+    """
 
     PENDING = "PENDING"
     ACTIVE = "ACTIVE"
@@ -36,6 +43,7 @@ class RfqStatus(StrEnum):
     WITHDRAWN = "WITHDRAWN"
     EXPIRED = "EXPIRED"
     LAPSED = "LAPSED"
+    SUPERSEDED = "SUPERSEDED"
 
     @property
     def is_open(self) -> bool:
@@ -103,13 +111,17 @@ class RfqProduct(StrEnum):
 
 
 class RfqEventKind(StrEnum):
-    """A request came, was found opposite to yours, was amended or ended; or a deal was made."""
+    """A request came, was found opposite to yours, was amended or ended; or a deal was made.
+
+    ANNULMENT: a party has asked to annul a deal, or answered that.
+    """
 
     RECEIVED = "RECEIVED"
     OPPOSITE = "OPPOSITE"
     AMENDED = "AMENDED"
     ENDED = "ENDED"
     DEAL = "DEAL"
+    ANNULMENT = "ANNULMENT"
 
 
 class RfqDealKind(StrEnum):

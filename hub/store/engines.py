@@ -2,6 +2,7 @@
 
 import secrets
 import shutil
+import time
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from hub.store.peers import Peers
 
 _POOL: dict[str, Any] = {"poolclass": sqlalchemy.QueuePool, "pool_size": 8, "max_overflow": 8}
+_CLOSING_WAITS, _CLOSING_WAIT_SECONDS = 200, 0.05
 _WRITER_LOCK = int.from_bytes(b"refhub")
 _CHANNEL = "refhub_journal"
 # Both ends give up on a silent peer within half a minute, so a lost host does not keep its locks.
@@ -113,12 +115,25 @@ class Engine(ABC):
         self.pool.dispose()
 
 
+def _connect_once_closed(dialect: Any, _: Any, arguments: Any, options: Any) -> Any:
+    """DuckDB refuses to open a file that another thread is closing, as after a failed write."""
+    for _attempt in range(_CLOSING_WAITS):
+        try:
+            return dialect.connect(*arguments, **options)
+        except Exception as error:
+            if "Unique file handle conflict" not in str(error):
+                raise
+            time.sleep(_CLOSING_WAIT_SECONDS)
+    return dialect.connect(*arguments, **options)
+
+
 class DuckDB(Engine):
     shared = False
 
     def __init__(self, path: Path) -> None:
         self._path = path
         self.pool = self._engine(**_POOL)
+        sqlalchemy.event.listen(self.pool, "do_connect", _connect_once_closed)
 
     def __str__(self) -> str:
         return str(self._path)

@@ -21,6 +21,7 @@ from loaders.unpacking import is_zip
 MAX_ROWS = 1_000_000
 MAX_CELLS = 30_000_000
 _XLS, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
+_WORD = "a Word document"
 _CELL_ADDRESS = re.compile(rb"""\sr=["']([A-Z]{1,3})([0-9]{1,7})["']""")
 # Past this a float no longer holds every whole number.
 _EXACT_FLOATS = 1e15
@@ -59,10 +60,29 @@ def _check_size(rows: int, columns: int) -> None:
         raise LimitExceeded(f"The table has over {MAX_ROWS:,} rows or {MAX_CELLS:,} cells.")
 
 
+def _other_document(data: bytes) -> str | None:
+    """Office programs all pack their files as a workbook is packed."""
+    if not is_zip(data):
+        streams = (
+            name for name in ("Workbook", "WordDocument") if name.encode("utf-16-le") in data
+        )
+        return _WORD if next(streams, None) == "WordDocument" else None
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        names = archive.namelist()
+    if "word/document.xml" in names or b"opendocument.text" in data[:128]:
+        return _WORD
+    return "a presentation" if "ppt/presentation.xml" in names else None
+
+
 def sheets(data: bytes) -> dict[str, list[Record]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
+        if kind := _other_document(data):
+            raise InvalidInput(
+                f"This is {kind}, and the hub reads none. Load the publisher's XML or table, or "
+                "copy the table into a spreadsheet."
+            )
         if is_zip(data):
             _check_extent(data)
             data = xlsx_undisguised(data)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from strawberry import ID, Parent
 
-from hub.billing import contracts, disputes, tables
+from hub.billing import contracts, disputes, endings, tables
 from hub.billing.tariffs import Tariffs
 from hub.billing.vocabulary import Acceptance, ContractScope, ContractStatus, TerminationGround
 from schema.access import Owned, Whose, acting_for, page_of_owned
@@ -15,6 +15,7 @@ from schema.declaring import (
     ADMINS,
     ANY_KEY,
     Area,
+    Because,
     IdempotencyKey,
     Reason,
     about,
@@ -70,6 +71,9 @@ class ReferenceContract(Owned):
     terminates_on: date | None = about("The first day without the contract.")
     termination_ground: TerminationGround | None = about("Why it terminates.")
     suspensions: list[ServiceSuspension] = about("When its service was suspended.")
+    membership_claimed_on: date | None = about("Since when a claim of membership awaits an answer.")
+    predecessor_id: ID | None = about("The contract that was assigned to make this one.")
+    successor_id: ID | None = about("If it was assigned, the contract that it goes on as.")
 
     @computed(ReferencePackage)
     @staticmethod
@@ -161,10 +165,10 @@ async def reference_contract_apply(
 async def reference_contract_answer(
     info: Info,
     id: ContractId,
-    accepted: Annotated[bool, argument("Whether to conclude it.")],
+    accepted: Annotated[bool, argument("Whether to accept it.")],
     idempotency_key: IdempotencyKey = None,
 ) -> tables.ReferenceContract:
-    """Concludes a contract that was applied for, or refuses it."""
+    """Accepts or refuses an application: for a contract, or for members' fees under one."""
     return await info.context.submit(
         contracts.AnswerApplication(parse_id(id), accepted), idempotency_key
     )
@@ -176,10 +180,20 @@ async def reference_contract_amend(
     id: ContractId,
     edo_address: Annotated[str | None, argument("Its new address.")] = None,
     affiliates: Annotated[list[AffiliateInput] | None, argument("Its whole group.")] = None,
+    scope: Annotated[ContractScope | None, argument("Who may use the data.")] = None,
+    exchange_member: Annotated[
+        bool | None, argument("A client's true counts once the operator has accepted it.")
+    ] = None,
+    effective_date: Annotated[
+        date | None, argument("Of those two: today or, for the operator, an earlier day.")
+    ] = None,
 ) -> tables.ReferenceContract:
-    """Changes a contract's address or group."""
+    """Changes a contract's address, group, scope or membership, with no gap and no one-time fee."""
     group = None if affiliates is None else _affiliates(affiliates)
-    return await info.context.submit(contracts.AmendContract(parse_id(id), edo_address, group))
+    command = contracts.AmendContract(
+        parse_id(id), edo_address, group, scope, exchange_member, effective_date
+    )
+    return await info.context.submit(command)
 
 
 @area.mutation(ANY_KEY, ReferenceContract)
@@ -190,7 +204,7 @@ async def reference_contract_stop(
     idempotency_key: IdempotencyKey = None,
 ) -> tables.ReferenceContract:
     """Stops the service from a date, or from the second working day if that is later."""
-    return await info.context.submit(contracts.StopService(parse_id(id), stops_on), idempotency_key)
+    return await info.context.submit(endings.StopService(parse_id(id), stops_on), idempotency_key)
 
 
 @area.mutation(ADMINS, ReferenceContract)
@@ -198,13 +212,13 @@ async def reference_contract_suspend(
     info: Info, id: ContractId, reason: Reason = None
 ) -> tables.ReferenceContract:
     """Suspends the service from today, for a breach of the terms."""
-    return await info.context.submit(contracts.SuspendService(parse_id(id), reason))
+    return await info.context.submit(endings.SuspendService(parse_id(id), reason))
 
 
 @area.mutation(ADMINS, ReferenceContract)
 async def reference_contract_resume(info: Info, id: ContractId) -> tables.ReferenceContract:
     """Resumes the service from today, with a FULL report."""
-    return await info.context.submit(contracts.ResumeService(parse_id(id)))
+    return await info.context.submit(endings.ResumeService(parse_id(id)))
 
 
 @area.mutation(ANY_KEY, ReferenceContract)
@@ -217,5 +231,21 @@ async def reference_contract_terminate(
 ) -> tables.ReferenceContract:
     """Gives notice: 30 days, or 5 on a special ground, or a month before the year's end."""
     return await info.context.submit(
-        contracts.TerminateContract(parse_id(id), ground, terminates_on), idempotency_key
+        endings.TerminateContract(parse_id(id), ground, terminates_on), idempotency_key
     )
+
+
+@area.mutation(ANY_KEY, ReferenceContract)
+async def reference_contract_notice_withdraw(
+    info: Info, id: ContractId, idempotency_key: IdempotencyKey = None
+) -> tables.ReferenceContract:
+    """Withdraws the caller's pending notice of termination or, with none, a pending stop."""
+    return await info.context.submit(endings.WithdrawNotice(parse_id(id)), idempotency_key)
+
+
+@area.mutation(ADMINS, ReferenceContract)
+async def reference_contract_reinstate(
+    info: Info, id: ContractId, reason: Because
+) -> tables.ReferenceContract:
+    """Puts a stopped or terminated contract in force again, with a FULL and no one-time fee."""
+    return await info.context.submit(endings.ReinstateContract(parse_id(id), reason))

@@ -12,11 +12,12 @@ from schema.access import Owned, Whose, page_of_owned
 from schema.billing.contracts import ContractId, Month
 from schema.billing.invoices import Invoice
 from schema.context import Info
-from schema.declaring import ADMINS, ANY_KEY, Area, IdempotencyKey, about, argument, output
+from schema.declaring import ADMINS, ANY_KEY, Area, Because, IdempotencyKey, about, argument, output
 from schema.paging import DEFAULT_PAGE, After, Connection, First, Page
 from schema.scalars import parse_id
 
 area = Area()
+Corrects = Annotated[bool, argument("Whether it replaces one given by mistake.")]
 
 
 @output
@@ -32,6 +33,7 @@ class ReferenceAudit(Owned):
     period_to: date = about("The last day that it covers.")
     violations: int | None = about("How many it found. Null until it is concluded.")
     findings: str | None = about("What it found.")
+    cancellation_reason: str | None = about("Why it was cancelled, if it was.")
 
 
 @output
@@ -50,6 +52,7 @@ class ReferenceClaim(Owned):
     outcome: ClaimOutcome | None = about("Null until it is answered.")
     admitted_amount: Decimal | None = about("Roubles admitted.")
     answer: str | None = about("The operator's reasons.")
+    withdrawn: bool = about("Whether the client has taken it back.")
 
 
 @area.query(ANY_KEY, Connection[ReferenceAudit])
@@ -96,9 +99,12 @@ async def reference_audit_conclude(
     id: Annotated[ID, argument("The audit.")],
     violations: Annotated[int, argument("How many cases of misuse it found.")],
     findings: Annotated[str | None, argument("What it found.")] = None,
+    corrects: Corrects = False,
 ) -> tables.ReferenceAudit:
     """Records an audit's result. The fine is a demand of its own."""
-    return await info.context.submit(disputes.ConcludeAudit(parse_id(id), violations, findings))
+    return await info.context.submit(
+        disputes.ConcludeAudit(parse_id(id), violations, findings, corrects)
+    )
 
 
 @area.mutation(ADMINS, Invoice)
@@ -141,8 +147,25 @@ async def reference_claim_answer(
     outcome: Annotated[ClaimOutcome, argument("How much of it is admitted.")],
     answer: Annotated[str, argument("The reasons.")],
     admitted_amount: Annotated[Decimal | None, argument("Up to a year's payments.")] = None,
+    corrects: Corrects = False,
 ) -> tables.ReferenceClaim:
     """Answers a claim, in the client's mailbox too."""
     return await info.context.submit(
-        disputes.AnswerClaim(parse_id(id), outcome, answer, admitted_amount)
+        disputes.AnswerClaim(parse_id(id), outcome, answer, admitted_amount, corrects)
     )
+
+
+@area.mutation(ADMINS, ReferenceAudit)
+async def reference_audit_cancel(
+    info: Info, id: Annotated[ID, argument("The audit.")], reason: Because
+) -> tables.ReferenceAudit:
+    """Cancels an audit that has no result. It then stands in no other's way."""
+    return await info.context.submit(disputes.CancelAudit(parse_id(id), reason))
+
+
+@area.mutation(ANY_KEY, ReferenceClaim)
+async def reference_claim_withdraw(
+    info: Info, id: Annotated[ID, argument("The claim.")]
+) -> tables.ReferenceClaim:
+    """Takes back a claim that has no answer."""
+    return await info.context.submit(disputes.WithdrawClaim(parse_id(id)))

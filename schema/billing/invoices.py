@@ -6,22 +6,27 @@ from typing import Annotated
 
 from strawberry import ID, Parent
 
+from feeds.invoices import SendInvoiceCopy
 from feeds.mfb30.delivery import FEED
 from hub.billing import tables
-from hub.billing.invoices import CancelInvoice, DemandPenalty, Invoices, PayInvoice, penalty_of
+from hub.billing.corrections import CancelInvoice, ReissueInvoice, ReversePayment
+from hub.billing.invoices import DemandPenalty, Invoices, PayInvoice, penalty_of
 from hub.billing.vocabulary import InvoiceKind
+from hub.mailbox.tables import Document
 from schema.access import Owned, Whose, page_of_owned
 from schema.context import Info
 from schema.declaring import (
     ADMINS,
     ANY_KEY,
     Area,
+    Because,
     IdempotencyKey,
     about,
     argument,
     computed,
     output,
 )
+from schema.mailbox import FeedFile
 from schema.paging import DEFAULT_PAGE, After, Connection, First, Page
 from schema.scalars import parse_id
 
@@ -44,6 +49,16 @@ class Payment:
 
     paid_on: date = about("When it reached the operator's account.")
     amount: Decimal = about("Roubles.")
+    carried_on: date | None = about("When it was carried over from a cancelled invoice.")
+
+
+@output
+class PaymentReversal:
+    """A payment that was taken off an invoice: mistaken, returned or carried to another."""
+
+    payment: Payment = about("The payment.")
+    reversed_on: date = about("When.")
+    reason: str = about("Why.")
 
 
 @output
@@ -66,6 +81,9 @@ class Invoice(Owned):
     paid_on: date | None = about("When it was paid in full.")
     cancelled_on: date | None = about("When it was cancelled. Nothing is then owed on it.")
     cancellation_reason: str | None = about("Why it was cancelled.")
+    refund_due: Decimal = about("If it is cancelled, what was paid on it and is owed back.")
+    reversals: list[PaymentReversal] = about("Payments that no longer count.")
+    replaces_id: ID | None = about("The cancelled invoice in whose place it was issued.")
 
     @computed(Decimal)
     @staticmethod
@@ -125,5 +143,32 @@ async def invoice_cancel(
     reason: Annotated[str, argument("Why. The client sees it.")],
     idempotency_key: IdempotencyKey = None,
 ) -> tables.Invoice:
-    """Cancels an invoice of which nothing has been paid."""
+    """Cancels an invoice. What was paid on it is owed back, or goes to its reissue."""
     return await info.context.submit(CancelInvoice(parse_id(id), reason), idempotency_key)
+
+
+@area.mutation(ADMINS, Invoice)
+async def invoice_reissue(
+    info: Info, id: InvoiceId, idempotency_key: IdempotencyKey = None
+) -> tables.Invoice:
+    """Issues a new invoice in place of a cancelled one, and carries its payments over."""
+    return await info.context.submit(ReissueInvoice(parse_id(id)), idempotency_key)
+
+
+@area.mutation(ADMINS, Invoice)
+async def invoice_payment_reverse(
+    info: Info,
+    id: InvoiceId,
+    reason: Because,
+    position: Annotated[int | None, argument("Which of its payments, from 1, if several.")] = None,
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Invoice:
+    """Takes off a payment that was recorded by mistake, or has been returned."""
+    command = ReversePayment(parse_id(id), position, reason)
+    return await info.context.submit(command, idempotency_key)
+
+
+@area.mutation(ANY_KEY, FeedFile)
+async def invoice_copy_request(info: Info, id: InvoiceId) -> Document:
+    """Sends an invoice to its payer's mailbox again, as it now stands. Its term stays."""
+    return await info.context.submit(SendInvoiceCopy(parse_id(id)))

@@ -7,7 +7,15 @@ from typing import Annotated
 from strawberry import ID, Parent
 
 from hub.billing import tables
-from hub.billing.tariffs import DefinePackage, PackageFees, Price, PublishTariff, Tariffs
+from hub.billing.tariffs import (
+    ClosePackage,
+    DefinePackage,
+    PackageFees,
+    Price,
+    PublishTariff,
+    Tariffs,
+    WithdrawTariff,
+)
 from hub.billing.vocabulary import ContractScope, FeeUnit
 from hub.reference.vocabulary import Section
 from schema.context import Info
@@ -22,6 +30,7 @@ from schema.declaring import (
     input_type,
     output,
 )
+from schema.scalars import parse_id
 
 area = Area()
 FeeCode = Annotated[str, argument("The fee's code.")]
@@ -61,6 +70,7 @@ class ReferencePackage:
     id: ID = about("Its number.")
     name: str = about("Its name.")
     sections: list[Section] = about("The MFB30 files that it holds.")
+    closed: bool = about("Whether it is closed to new contracts.")
 
 
 @input_type
@@ -118,3 +128,25 @@ async def reference_package_define(
     """Puts a new package on offer."""
     prices = tuple(PackageFees(**vars(each)) for each in fees)
     return await info.context.submit(DefinePackage(name, tuple(sections), prices), idempotency_key)
+
+
+@area.mutation(ADMINS, list[Tariff])
+async def tariff_withdraw(
+    info: Info,
+    code: FeeCode,
+    effective_date: Annotated[date, argument("The date from which it was to hold.")],
+    idempotency_key: IdempotencyKey = None,
+) -> list[Price]:
+    """Takes back an amount that is not yet in force, or was published today. Gives those left."""
+    await info.context.submit(WithdrawTariff(code, effective_date), idempotency_key)
+    return info.context.memory[Tariffs].history(code)
+
+
+@area.mutation(ADMINS, ReferencePackage)
+async def reference_package_close(
+    info: Info,
+    id: Annotated[ID, argument("The package.")],
+    closed: Annotated[bool, argument("False puts it on offer again.")] = True,
+) -> tables.Package:
+    """Closes a package to new contracts."""
+    return await info.context.submit(ClosePackage(parse_id(id), closed))

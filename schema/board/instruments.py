@@ -52,6 +52,7 @@ class Instrument:
     category: str | None = about("Its category or type, such as обыкновенная.")
     face_value: Decimal | None = about("Its face value, if it has one.")
     face_value_currency: str | None = about("ISO 4217 letters.")
+    lot: Decimal = about("The securities in one lot, in which negotiation counts.")
     price_unit: PriceUnit = about("What its prices are in.")
     listed: bool = about("False once it has been excluded.")
     restricted: bool = about("Whether only some users may see and quote its prices.")

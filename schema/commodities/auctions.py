@@ -11,8 +11,10 @@ from strawberry import ID
 from hub.access.vocabulary import Role
 from hub.basics.errors import refusal_with
 from hub.commodities import proposals, tables
+from hub.commodities.admission import Admissions, SetAdmission
 from hub.commodities.bidding import PlaceCommodityBid
 from hub.commodities.contracts import PARTICIPANTS
+from hub.commodities.halts import ProlongAuction
 from hub.commodities.specification import AdmitCommodity, ExcludeCommodity
 from hub.commodities.state import Commodities, Schedule
 from hub.commodities.views import AuctionView, BidView, view_auction, view_bid
@@ -21,6 +23,7 @@ from hub.store.reader import matching
 from schema.access import OnBehalfOf, Whose, acting_for, whose
 from schema.commodities.types import (
     Commodity,
+    CommodityAdmission,
     CommodityAuction,
     CommodityAuctionAmendInput,
     CommodityAuctionInput,
@@ -29,6 +32,7 @@ from schema.commodities.types import (
 )
 from schema.context import Context, Info
 from schema.declaring import ADMINS, EVERYONE, Area, Audience, IdempotencyKey, argument, holders_of
+from schema.notices import Why
 from schema.paging import (
     DEFAULT_PAGE,
     After,
@@ -196,6 +200,37 @@ async def commodity_auction_reject(
 ) -> AuctionView:
     """Takes an auction that has not begun off the schedule, and ends its series."""
     return await _change(info, proposals.RejectProposal(parse_id(id), reason))
+
+
+@area.mutation(ADMINS, CommodityAuction)
+async def commodity_auction_prolong(
+    info: Info,
+    id: AuctionId,
+    minutes: Annotated[int, argument("Up to 30.")],
+    reason: Why = None,
+    idempotency_key: IdempotencyKey = None,
+) -> AuctionView:
+    """Gives a running auction more time, and puts off the day's later ones as need be."""
+    return await _change(info, ProlongAuction(parse_id(id), minutes, reason), idempotency_key)
+
+
+@area.query(CUSTOMERS, CommodityAdmission)
+def commodity_admission(info: Info, organisation_id: OnBehalfOf = None) -> tables.Admission:
+    """The customer's conditions of admission."""
+    return info.context.memory[Admissions].of(acting_for(info, organisation_id))
+
+
+@area.mutation(CUSTOMERS, CommodityAdmission)
+async def commodity_admission_set(
+    info: Info,
+    conditions: Annotated[str | None, argument("Public. A bid is consent to them.")] = None,
+    bidder_ids: Annotated[list[ID] | None, argument("Who may bid. Any, unless given.")] = None,
+    organisation_id: OnBehalfOf = None,
+) -> tables.Admission:
+    """Replaces the conditions of admission to the customer's auctions. Registered bids stand."""
+    bidders = None if bidder_ids is None else tuple(parse_id(e, "bidderIds") for e in bidder_ids)
+    command = SetAdmission(acting_for(info, organisation_id), conditions, bidders)
+    return await info.context.submit(command)
 
 
 @area.mutation(BIDDERS, CommodityBid)

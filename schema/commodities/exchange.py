@@ -1,4 +1,4 @@
-"""Contracts after the close, fines, and halts of trading."""
+"""Contracts after the close, sanctions, and halts of trading."""
 
 from datetime import datetime
 from operator import attrgetter
@@ -7,14 +7,14 @@ from typing import Annotated
 from strawberry import ID
 
 from hub.billing import tables as billing
-from hub.commodities import contracts, halts, tables
+from hub.commodities import contracts, halts, sanctions, tables
 from hub.commodities.state import CommodityContracts
-from schema.access import OrganisationId, Whose, whose
+from schema.access import OrganisationId, Whose, page_of_owned, whose
 from schema.billing.invoices import Invoice
 from schema.commodities.auctions import CUSTOMERS
-from schema.commodities.types import CommodityContract, CommodityTrading
+from schema.commodities.types import CommodityContract, CommodityTrading, CommodityWarning
 from schema.context import Info
-from schema.declaring import ADMINS, Area, IdempotencyKey, argument, holders_of
+from schema.declaring import ADMINS, ANY_KEY, Area, Because, IdempotencyKey, argument, holders_of
 from schema.notices import Why
 from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
 from schema.scalars import parse_id
@@ -44,10 +44,19 @@ async def commodity_delivery_report(
     reason: Annotated[str | None, argument("Needed if it was not.")] = None,
     idempotency_key: IdempotencyKey = None,
 ) -> tables.CommodityContract:
-    """The customer's report on a contract. A delivery charges both parties their fees."""
+    """The customer's report, or its correction. A delivery charges both parties their fees."""
     return await info.context.submit(
         contracts.ReportDelivery(parse_id(id), delivered, reason), idempotency_key
     )
+
+
+@area.mutation(CUSTOMERS, CommodityContract)
+async def commodity_delivery_retract(
+    info: Info, id: ContractId, reason: Because, idempotency_key: IdempotencyKey = None
+) -> tables.CommodityContract:
+    """Takes a report of delivery back, with any fees. The contract awaits one again."""
+    command = contracts.ReportDelivery(parse_id(id), None, reason)
+    return await info.context.submit(command, idempotency_key)
 
 
 @area.mutation(PARTICIPANTS, CommodityContract)
@@ -71,6 +80,43 @@ async def commodity_annulment_decide(
     return await info.context.submit(contracts.DecideAnnulment(parse_id(id), grant))
 
 
+@area.mutation(ADMINS, CommodityContract)
+async def commodity_annulment_reopen(
+    info: Info, id: ContractId, reason: Because
+) -> tables.CommodityContract:
+    """Takes back the decision on an application to annul, which then awaits another."""
+    return await info.context.submit(contracts.ReopenAnnulment(parse_id(id), reason))
+
+
+@area.query(ANY_KEY, Connection[CommodityWarning])
+def commodity_warnings(
+    info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
+) -> Page[tables.ParticipantWarning]:
+    """The warnings that the caller has had, oldest first. It sees them even when suspended."""
+    warnings = info.context.memory[sanctions.Warnings]
+    return page_of_owned(info, "warning", warnings, organisation_id, first, after)
+
+
+@area.mutation(ADMINS, CommodityWarning)
+async def commodity_warning_issue(
+    info: Info,
+    organisation_id: OrganisationId,
+    reason: Annotated[str, argument("What it did.")],
+    idempotency_key: IdempotencyKey = None,
+) -> tables.ParticipantWarning:
+    """Records a warning, and sends it to the participant."""
+    command = sanctions.WarnParticipant(parse_id(organisation_id, "organisationId"), reason)
+    return await info.context.submit(command, idempotency_key)
+
+
+@area.mutation(ADMINS, CommodityWarning)
+async def commodity_warning_withdraw(
+    info: Info, id: Annotated[ID, argument("The warning.")], reason: Because
+) -> tables.ParticipantWarning:
+    """Withdraws a warning. It stays on the record, marked so."""
+    return await info.context.submit(sanctions.WithdrawWarning(parse_id(id), reason))
+
+
 @area.mutation(ADMINS, Invoice)
 async def commodity_fine_impose(
     info: Info,
@@ -81,7 +127,7 @@ async def commodity_fine_impose(
 ) -> billing.Invoice:
     """Invoices a participant the fine for each violation."""
     return await info.context.submit(
-        contracts.FineParticipant(parse_id(organisation_id, "organisationId"), violations, reason),
+        sanctions.FineParticipant(parse_id(organisation_id, "organisationId"), violations, reason),
         idempotency_key,
     )
 

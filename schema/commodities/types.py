@@ -200,6 +200,9 @@ class CommodityAuction:
     current_start_price: Decimal | None = about("While it runs, the worst price that is taken.")
     result: CommodityResult | None = about("Once it has been held.")
     contracts: list[CommodityContract] = about("Those to which the caller is a party, best first.")
+    prolonged_minutes: int = about("By how much the exchange has put off its end.")
+    admission_conditions: str | None = about("The customer's, to which a bid is consent.")
+    admitted: bool = about("Whether the caller may bid in it.")
 
     @computed(list[CommodityBid])
     @staticmethod
@@ -216,3 +219,22 @@ class CommodityTrading:
 
     day: dt.date = about("The day.", name="date")
     state: CommodityTradingState = about("What it has done.")
+
+
+@output
+class CommodityAdmission:
+    """A customer's conditions of admission to its auctions."""
+
+    conditions: str | None = about("What a bidder consents to by bidding.")
+    bidders: list[ID] | None = about("Who may bid. Null admits any bidder.", name="bidderIds")
+
+
+@output
+class CommodityWarning(Owned):
+    """The exchange's warning to a participant."""
+
+    id: ID = about("Its number.")
+    reason: str = about("What the participant did.")
+    issued_on: dt.date = about("When it was given.")
+    withdrawn_on: dt.date | None = about("When it was withdrawn, if it was.")
+    withdrawal_reason: str | None = about("Why.")

@@ -1,7 +1,7 @@
 """Announcing, bidding in and reading deposit auctions."""
 
 from collections.abc import AsyncIterator
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from operator import attrgetter
 from typing import Annotated
@@ -11,9 +11,8 @@ from strawberry import ID
 from feeds.deposits import SendBidsExtract
 from hub.access.vocabulary import Role
 from hub.basics.clock import business_date
-from hub.basics.errors import NotFound, RuleViolation
-from hub.deposits import bidding, conducting, tables
-from hub.deposits.announcing import AnnounceDepositAuction
+from hub.deposits import amending, bidding, conducting, tables
+from hub.deposits.announcing import AdoptAnnouncement, AnnounceDepositAuction
 from hub.deposits.state import DepositAuctions, TreasuryRecords
 from hub.deposits.views import AuctionView, BidView, view_auction, view_bid
 from hub.mailbox.tables import Document
@@ -40,7 +39,7 @@ from schema.paging import (
     ToDate,
     page_of_list,
 )
-from schema.scalars import parse_id
+from schema.scalars import optional_id, parse_id
 from schema.watching import watch
 
 area = Area()
@@ -48,6 +47,7 @@ TREASURY, BANKS = holders_of(Role.DEPOSIT_ORGANISER), holders_of(Role.DEPOSIT_BI
 AuctionId = Annotated[ID, argument("The auction.")]
 BidId = Annotated[ID, argument("The caller's bid.")]
 TreasuryId = Annotated[ID, argument("The Treasury's own id of the auction.")]
+MovedDate = Annotated[date | None, argument("Unless given, it moves by as many days.")]
 Rate = Annotated[Decimal, argument("Percent a year or, if the rate floats, the spread.")]
 
 
@@ -67,6 +67,12 @@ def _limits(given: list[DepositLimitInput]) -> tuple[tables.Limit, ...]:
     return tuple(
         tables.Limit(parse_id(each.organisation_id, "limits"), each.amount) for each in given
     )
+
+
+def _announcement(given: DepositAuctionInput) -> AnnounceDepositAuction:
+    terms = {k: v for k, v in vars(given).items() if k not in ("limits", "treasury_id")}
+    treasury_id = optional_id(given.treasury_id, "treasuryId")
+    return AnnounceDepositAuction(tables.DepositTerms(**terms), _limits(given.limits), treasury_id)
 
 
 @area.query(EVERYONE, DepositAuction | None)
@@ -134,12 +140,7 @@ async def deposit_auction_announce(
     idempotency_key: IdempotencyKey = None,
 ) -> AuctionView:
     """Announces an auction, and tells each admitted bank its limit."""
-    terms = tables.DepositTerms(
-        **{name: value for name, value in vars(input).items() if name != "limits"}
-    )
-    return await _conduct(
-        info, AnnounceDepositAuction(terms, _limits(input.limits)), idempotency_key
-    )
+    return await _conduct(info, _announcement(input), idempotency_key)
 
 
 @area.mutation(TREASURY, DepositAuction)
@@ -150,14 +151,56 @@ async def deposit_auction_adopt(
     idempotency_key: IdempotencyKey = None,
 ) -> AuctionView:
     """Announces an auction on the terms of a loaded announcement, as they are."""
-    record = treasury_auction(info, treasury_id)
-    if record is None:
-        raise NotFound(f"No announcement {treasury_id} has been loaded.", "treasuryId")
-    if record.result:
-        raise RuleViolation("That auction has been held: its result is published.", "treasuryId")
-    return await _conduct(
-        info, AnnounceDepositAuction(record.terms, _limits(limits)), idempotency_key
+    command = AdoptAnnouncement(parse_id(treasury_id, "treasuryId"), _limits(limits))
+    return await _conduct(info, command, idempotency_key)
+
+
+@area.mutation(TREASURY, DepositAuction)
+async def deposit_auction_amend(
+    info: Info,
+    auction_id: AuctionId,
+    input: Annotated[DepositAuctionInput, argument("The whole announcement, as it should be.")],
+    idempotency_key: IdempotencyKey = None,
+) -> AuctionView:
+    """Replaces an announcement, until the first bid is placed."""
+    command = amending.AmendAnnouncement(parse_id(auction_id, "auctionId"), _announcement(input))
+    return await _conduct(info, command, idempotency_key)
+
+
+@area.mutation(TREASURY, DepositAuction)
+async def deposit_limits_set(
+    info: Info,
+    auction_id: AuctionId,
+    limits: Annotated[list[DepositLimitInput], argument("All the admitted banks.")],
+) -> AuctionView:
+    """Replaces the limits, until the close. None may go under what its bank has bid."""
+    command = amending.SetLimits(parse_id(auction_id, "auctionId"), _limits(limits))
+    return await _conduct(info, command)
+
+
+@area.mutation(TREASURY, DepositAuction)
+async def deposit_auction_move(
+    info: Info,
+    auction_id: AuctionId,
+    opens_at: Annotated[datetime, argument("Its new start. The other times follow it.")],
+    placement_date: MovedDate = None,
+    return_date: MovedDate = None,
+    reason: Why = None,
+    idempotency_key: IdempotencyKey = None,
+) -> AuctionView:
+    """Cancels an auction with its bids, and gives a new one on the same terms at another time."""
+    command = amending.MoveAuction(
+        parse_id(auction_id, "auctionId"), opens_at, placement_date, return_date, reason
     )
+    return await _conduct(info, command, idempotency_key)
+
+
+@area.mutation(ADMINS, DepositAuction)
+async def deposit_result_withdraw(
+    info: Info, auction_id: AuctionId, reason: Annotated[str, argument("Why. It is public.")]
+) -> AuctionView:
+    """Takes back a cut-off or a failure, until the day of placement. The bids stand again."""
+    return await _conduct(info, amending.WithdrawResult(parse_id(auction_id, "auctionId"), reason))
 
 
 @area.mutation(BANKS, DepositBid)
@@ -231,7 +274,7 @@ async def deposit_auction_resume(info: Info, auction_id: AuctionId) -> AuctionVi
     return await _conduct(info, conducting.ResumeDepositAuction(parse_id(auction_id, "auctionId")))
 
 
-@area.mutation(ADMINS, DepositAuction)
+@area.mutation(TREASURY, DepositAuction)
 async def deposit_auction_cancel(
     info: Info, auction_id: AuctionId, reason: Why = None
 ) -> AuctionView:

@@ -4,16 +4,19 @@ from datetime import date, datetime
 from decimal import Decimal
 
 import strawberry
-from strawberry import ID
+from strawberry import ID, Parent
 
+from hub.access.tables import Organisation
+from hub.deposits.tables import Limit
 from hub.deposits.vocabulary import (
     DepositAuctionForm,
     DepositAuctionStatus,
     DepositBidStatus,
     DepositType,
 )
-from schema.access import Participant
-from schema.declaring import about, input_type, output
+from schema.access import Participant, organisation_of
+from schema.context import Info
+from schema.declaring import about, computed, input_type, output
 
 
 @strawberry.type
@@ -39,6 +42,14 @@ class _Terms:
     extension_minutes: int | None = about(
         "Open form: added once, if demand exceeds the maximum at the close.", default=None
     )
+    extends_until: datetime | None = about(
+        "Open form: a bid just before the close extends it, again and again, up to this time.",
+        default=None,
+    )
+    extension_seconds: int | None = about(
+        "With `extendsUntil`: how late that bid is, and how much it adds. 60, unless given.",
+        default=None,
+    )
     extension_rate_step: Decimal | None = about("The step of rates in the extension.", default=None)
     lot: Decimal = about("Amounts are multiples of it.", default=Decimal(1000))
     rate_step: Decimal = about("Rates are multiples of it.", default=Decimal("0.01"))
@@ -63,6 +74,12 @@ class _Limit:
 class DepositLimit(_Limit):
     """An admitted bank's limit."""
 
+    @computed(Participant)
+    @staticmethod
+    def bank(limit: Parent[Limit], info: Info) -> Organisation:
+        """The bank, with its name."""
+        return organisation_of(info, limit.organisation_id)
+
 
 @input_type
 class DepositLimitInput(_Limit):
@@ -74,13 +91,14 @@ class DepositAuctionInput(_Terms):
     """An auction to announce."""
 
     limits: list[DepositLimitInput] = about("The admitted banks.")
+    treasury_id: ID | None = about("The Treasury's own id of it, for the extracts.", default=None)
 
 
 @output
 class DepositBid:
     """A bid. Of another bank's, only the amount, the rate and the time are shown."""
 
-    id: ID = about("Its number.")
+    id: ID = about("Its number, drawn at random.")
     amount: Decimal = about("What is asked for.")
     rate: Decimal = about("The rate or the spread.")
     placed_at: datetime = about("When it was registered.")
@@ -119,6 +137,8 @@ class DepositAuction:
     """An auction, as the caller may see it."""
 
     id: ID = about("Its permanent id.")
+    treasury_id: ID | None = about("The Treasury's own id of it, if that is known.")
+    moved_to_id: ID | None = about("If it was cancelled by a move, the auction in its place.")
     instrument_code: str = about("Such as TR_DEP_RU1T.")
     trade_date: date = about("Its day.")
     status: DepositAuctionStatus = about("Where it stands.")
@@ -138,5 +158,6 @@ class TreasuryAuction:
 
     treasury_id: ID = about("The Treasury's own id.", name="id")
     venue: str | None = about("Where it is held.")
+    status: DepositAuctionStatus = about("ANNOUNCED, PLACED, FAILED or CANCELLED.")
     terms: DepositTerms = about("Its terms. With `limits`, they make a `DepositAuctionInput`.")
-    result: DepositResult | None = about("Null while it is only announced.")
+    result: DepositResult | None = about("Null unless figures are published.")

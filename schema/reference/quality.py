@@ -11,10 +11,12 @@ from feeds import quality
 from hub.basics.errors import blaming
 from hub.basics.identifiers import parse_country
 from hub.basics.text import optional_text
+from hub.board.listing import ENDED_SECURITIES_JOB
 from hub.reference import filling, repairs, tables
 from hub.reference.fields import public_name
 from hub.reference.sources import Source
 from hub.reference.vocabulary import FindingKind, SecurityKind, Subject
+from hub.store.commands import Command
 from schema.context import Info
 from schema.declaring import ADMINS, Area, IdempotencyKey, Reason, about, argument, computed, output
 from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
@@ -189,11 +191,9 @@ async def security_merge(
     reason: Reason = None,
     idempotency_key: IdempotencyKey = None,
 ) -> tables.Decision:
-    """Merges a duplicate into another security, for good. Its id and ISINs then find that one."""
-    return await info.context.submit(
-        repairs.Merge(Subject.SECURITY, parse_id(id), parse_id(into, "into"), reason),
-        idempotency_key,
-    )
+    """Merges a duplicate into another security. Its id and ISINs then find that one."""
+    command = repairs.Merge(Subject.SECURITY, parse_id(id), parse_id(into, "into"), reason)
+    return await _repair(info, command, idempotency_key)
 
 
 @area.mutation(ADMINS, types.Decision)
@@ -204,7 +204,7 @@ async def issuer_merge(
     reason: Reason = None,
     idempotency_key: IdempotencyKey = None,
 ) -> tables.Decision:
-    """Merges a duplicate into another issuer, for good, with its securities."""
+    """Merges a duplicate into another issuer, with its securities."""
     return await info.context.submit(
         repairs.Merge(Subject.ISSUER, parse_id(id), parse_id(into, "into"), reason), idempotency_key
     )
@@ -218,4 +218,24 @@ async def load_revert(
     idempotency_key: IdempotencyKey = None,
 ) -> tables.Decision:
     """Takes back what a load said, as a correction. What later loads repeated stays."""
-    return await info.context.submit(repairs.RevertLoad(parse_id(id), reason), idempotency_key)
+    return await _repair(info, repairs.RevertLoad(parse_id(id), reason), idempotency_key)
+
+
+@area.mutation(ADMINS, types.Decision)
+async def decision_revert(
+    info: Info,
+    id: Annotated[ID, argument("The decision.")],
+    reason: Reason = None,
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Decision:
+    """Takes back a decision that has taken effect, as a correction. A merged record is parted."""
+    return await _repair(info, repairs.RevertDecision(parse_id(id), reason), idempotency_key)
+
+
+async def _repair(
+    info: Info, command: Command[tables.Decision], idempotency_key: str | None
+) -> tables.Decision:
+    """A security that it makes vanish is off the board before the caller has its answer."""
+    decision = await info.context.submit(command, idempotency_key)
+    await info.context.jobs.run_if_due(ENDED_SECURITIES_JOB)
+    return decision

@@ -73,8 +73,15 @@ class Decision:
     effective_on: date = about("When it takes effect.", name="effectiveDate")
     recorded_at: datetime = about("When it was recorded or, later, cancelled.", name="knownAt")
     reason: str | None = about("Why, if a reason was given.")
-    load_id: ID | None = about("For a reversal, the load.")
+    load_id: ID | None = about("For a reversal of a load, the load.")
+    reverts: ID | None = about("For a reversal of a decision, that one.", name="revertsId")
     cancelled: bool = about("Whether it was cancelled before it took effect.")
+
+    @computed(ID | None)
+    @staticmethod
+    def reverted_by_id(decision: Parent[tables.Decision], info: Info) -> int | None:
+        """The reversal that took it back after it had taken effect."""
+        return info.context.memory[Master].reversals.get(decision.id)
 
     @computed(bool)
     @staticmethod

@@ -12,11 +12,13 @@ from strawberry import ID
 from hub.access.vocabulary import Role
 from hub.board.instruments import Instruments
 from hub.rfq import commands, tables, views
+from hub.rfq.annulments import ConsentToAnnul
 from hub.rfq.desk import Deals, Requests, is_known_to
 from hub.rfq.terms import Terms
 from hub.rfq.views import DealView, RequestView
 from hub.rfq.vocabulary import RfqDealKind, RfqEventKind, RfqKind, RfqStatus
 from hub.store.reader import matching
+from schema.access import OnBehalfOf, acting_for
 from schema.context import Info
 from schema.declaring import Area, IdempotencyKey, argument, holders_of
 from schema.paging import (
@@ -102,7 +104,7 @@ def rfq_requests(
         each
         for each in memory[Requests].known_to(caller)
         if (kinds is None or each.kind in kinds)
-        and status in (None, each.status_at(now))
+        and status in (None, each.status_at(now, caller.organisation_id))
         and instrument in (None, each.instrument_id)
         and own in (None, each.organisation_id == caller.organisation_id)
     ]
@@ -225,3 +227,17 @@ async def rfq_quote_amend(
             commands.AmendRfqQuote(parse_id(id), terms_of(input)), idempotency_key
         ),
     )
+
+
+@area.mutation(TRADERS, RfqDeal)
+async def rfq_deal_annul(
+    info: Info,
+    id: Annotated[ID, argument("The deal.")],
+    reason: Annotated[str, argument("Why. The other party sees it.")],
+    consent: Annotated[bool, argument("False takes it back, or turns the other's down.")] = True,
+    organisation_id: OnBehalfOf = None,
+    idempotency_key: IdempotencyKey = None,
+) -> DealView:
+    """Consents to undo a deal. Once both parties have, its fee and its report are taken back."""
+    command = ConsentToAnnul(parse_id(id), acting_for(info, organisation_id), reason, consent)
+    return _deal(info, await info.context.submit(command, idempotency_key))

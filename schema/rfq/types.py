@@ -117,9 +117,20 @@ class RfqRequest:
     technical: bool = about("Whether the hub made this interest for a new quote, order or offer.")
     sender: Participant | None = about("Null while the sender is anonymous.")
     terms: RfqTerms = about("Its conditions.")
+    lot: Decimal | None = about("The securities in a lot, when it was sent.")
     submitted_at: datetime = about("When it was registered.")
     starts_at: datetime = about("When it is activated.")
     ends_at: datetime = about("When it ends, if nothing ends it first.")
+
+
+@output
+class RfqAnnulment:
+    """How far the parties are in undoing a deal."""
+
+    buyer_consents: bool = about("Whether the buyer wants it undone.")
+    seller_consents: bool = about("Whether the seller does.")
+    reason: str = about("The last word on why, or why not.")
+    annulled_at: datetime | None = about("When both consented. The deal is void from then.")
 
 
 @output
@@ -140,6 +151,7 @@ class RfqDeal:
     buy: RfqRequest = about("The buyer's request.")
     sell: RfqRequest = about("The seller's request.")
     registration_number: str | None = about("In the OTC registry, if reported for the caller.")
+    annulment: RfqAnnulment | None = about("Null unless a party has asked to annul it.")
 
 
 @output

@@ -45,6 +45,14 @@ class RfqServices:
 
 
 @output
+class RfqContacts:
+    """How to reach a user about a deal and its settlement."""
+
+    phone: str | None = about("Its telephone number.")
+    email: str | None = about("Its address.")
+
+
+@output
 class CentrePrice:
     """The price centre's latest price of a security."""
 
@@ -58,6 +66,16 @@ def rfq_users(info: Info, first: First = DEFAULT_PAGE, after: After = None) -> P
     return page_of_list(
         "user", users.active_users(info.context.memory), attrgetter("id"), first, after
     )
+
+
+@area.query(TRADERS, RfqContacts | None)
+def rfq_contacts(
+    info: Info, user_code: Annotated[str, argument("The user.")]
+) -> tables.RfqServices | None:
+    """The contacts that one of `rfqUsers` has given."""
+    memory = info.context.memory
+    found = (each for each in users.active_users(memory) if each.user_code == user_code)
+    return next((memory[users.Services].of(each.id) for each in found), None)
 
 
 @area.query(TRADERS, Connection[RfqRepresentative])
@@ -116,6 +134,26 @@ async def rfq_representative_decide(
 async def rfq_representative_annul(info: Info, id: RepresentativeId) -> tables.Representative:
     """Annuls a representative's id. The requests that it has signed stand."""
     return await info.context.submit(users.AnnulRepresentative(parse_id(id)))
+
+
+@area.mutation(TRADERS, RfqRepresentative)
+async def rfq_representative_rename(
+    info: Info, id: RepresentativeId, name: Annotated[str, argument("The person's name.")]
+) -> tables.Representative:
+    """Applies to change a representative. It signs nothing until the operator has decided."""
+    return await info.context.submit(users.RenameRepresentative(parse_id(id), name))
+
+
+@area.mutation(TRADERS, RfqContacts)
+async def rfq_contacts_set(
+    info: Info,
+    phone: Annotated[str | None, argument("None, unless given.")] = None,
+    email: Annotated[str | None, argument("None, unless given.")] = None,
+    organisation_id: OnBehalfOf = None,
+) -> tables.RfqServices:
+    """Replaces the contacts that other users of negotiation may see."""
+    command = users.SetContacts(acting_for(info, organisation_id), phone, email)
+    return await info.context.submit(command)
 
 
 @area.mutation(TRADERS, RfqServices)

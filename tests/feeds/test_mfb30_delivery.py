@@ -199,7 +199,7 @@ def test_a_failed_run_is_shown_and_can_be_run_again(start_hub, tmp_path):
     ((job, outcome),) = hub.admin.rows("jobRuns", "job outcome", "succeeded: false")
     assert "NotADirectory" in outcome
     (tmp_path / "mirror").unlink()
-    assert hub.admin.do("jobRun", f'name: "{job}"', "outcome") == {"outcome": "Files copied: 2."}
+    assert hub.admin.do("jobRun", f'name: "{job}"', "outcome") == {"outcome": "Files copied: 3."}
 
 
 def test_change_files_from_the_command_line(hub, admin, client, tmp_path):

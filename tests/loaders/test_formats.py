@@ -293,3 +293,16 @@ def test_an_xls(from_1904):
     book.save(file := io.BytesIO())
     (rejection,) = Reading().file(file.getvalue()).rejections
     assert (rejection.line, rejection.column, rejection.reason[:7]) == (6, "NOMINAL", "'#REF!'")
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        zipped(**{"[Content_Types].xml": b"<Types/>", "word/document.xml": b"<document/>"}),
+        b"\xd0\xcf\x11\xe0" + bytes(600) + "WordDocument".encode("utf-16-le"),
+    ],
+    ids=["docx", "doc"],
+)
+def test_a_word_file_is_called_one(document):
+    with pytest.raises(Refusal, match="This is a Word document"):
+        Reading().file(document)

@@ -22,7 +22,7 @@ GRAPH = SCHEMA._schema
 OPEN_TO_THE_PUBLIC = {
     *("calendarDays", "calendarShift", "instruments", "instrument", "instrumentChanges"),
     *("boardSession", "delayedQuotes", "delayedPriceBars", "dayResults"),
-    *("tariffs", "tariffHistory", "referencePackages"),
+    *("tariffs", "tariffHistory", "referencePackages", "referenceProvider"),
     *("notices", "depositAuction", "depositAuctions", "treasuryAuction", "treasuryAuctions"),
     *("commodities", "commodityAuction", "commodityAuctions"),
 }
@@ -33,6 +33,9 @@ OPEN_TO_ANY_KEY = {
     *("invoices", "referenceContracts"),
     *("referenceContractAmend", "referenceContractStop", "referenceContractTerminate"),
     *("referenceAudits", "referenceClaims", "referenceClaimFile"),
+    *("referenceClaimWithdraw", "referenceContractNoticeWithdraw", "invoiceCopyRequest"),
+    *("referenceAssignments", "referenceAssignmentPropose", "referenceAssignmentAccept"),
+    *("referenceAssignmentCancel", "commodityWarnings"),
 }
 SAMPLE_VALUES = {
     "Int": "1",

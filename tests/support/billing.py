@@ -32,12 +32,12 @@ def define_free_package(admin, sections=ALL_SECTIONS):
     )["id"]
 
 
-def new_files(api):
+def new_files(api, invoices=False):
     """What has come to its mailbox since the last call, as name, date and bytes."""
-    listed = api.nodes("mailbox", "name reportDate url sha256")
+    listed = api.nodes("mailbox", "name kind reportDate url sha256")
     fresh, api.files_seen = listed[getattr(api, "files_seen", 0) :], len(listed)
     files = []
-    for each in fresh:
+    for each in (each for each in fresh if invoices or each["kind"] != "INVOICE"):
         content = api.http("GET", each["url"]).content
         assert hashlib.sha256(content).hexdigest() == each["sha256"]
         files.append((each["name"], each["reportDate"], content))

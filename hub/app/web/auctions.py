@@ -14,6 +14,7 @@ from hub.commodities.state import Commodities, Schedule
 from hub.deposits import views as deposits
 from hub.deposits.state import DepositAuctions, TreasuryRecords
 from hub.deposits.tables import DepositTerms, Result
+from hub.deposits.vocabulary import DepositAuctionStatus
 from hub.notices.notices import Notice
 
 _CHARTED = 200
@@ -33,27 +34,27 @@ class DepositLine:
 def _deposit_lines(visit: Visit) -> list[DepositLine]:
     """Newest first."""
     memory, venue = visit.store.memory, visit.hub.settings.operator_name
-    own = (
-        deposits.view_auction(memory, each.id, PUBLIC, visit.store.now())
+    records = memory[TreasuryRecords].latest
+    lines = []
+    for auction in memory[DepositAuctions]:
+        own = deposits.view_auction(memory, auction.id, PUBLIC, visit.store.now())
+        name = f"{own.treasury_id or own.id} · {own.instrument_code}"
+        if own.moved_to_id is None:
+            lines.append(DepositLine(name, venue, own.status, own.terms, own.result))
+    # One that was held here is shown once. One called off here may have been held elsewhere.
+    adopted = {
+        each.treasury_id
         for each in memory[DepositAuctions]
-    )
-    lines = [
-        DepositLine(
-            f"{each.id} · {each.instrument_code}", venue, each.status, each.terms, each.result
+        if each.treasury_id in records
+        and not (
+            each.outcome is DepositAuctionStatus.CANCELLED and records[each.treasury_id].result
         )
-        for each in own
+    }
+    lines += [
+        DepositLine(str(each.treasury_id), each.venue, each.status, each.terms, each.result)
+        for each in records.values()
+        if each.treasury_id not in adopted
     ]
-    for each in memory[TreasuryRecords].latest.values():
-        status = (
-            "ANNOUNCED"
-            if each.result is None
-            else "PLACED"
-            if each.result.cut_off_rate is not None
-            else "FAILED"
-        )
-        lines.append(
-            DepositLine(str(each.treasury_id), each.venue, status, each.terms, each.result)
-        )
     return sorted(lines, key=lambda line: line.terms.opens_at)[::-1]
 
 

@@ -158,6 +158,7 @@ _WORDS = {
     ),
     "APPLICATION": ("По заявлению", "On application"),
     "EXPIRY": ("Истечение срока обращения", "Its term expired"),
+    "RECORD_WITHDRAWN": ("Запись о бумаге отозвана", "Its record was withdrawn"),
     "BANKRUPTCY": ("Банкротство", "Bankruptcy"),
     "OPERATOR": ("По инициативе администратора", "On the operator’s initiative"),
     "auctions_footer": ("Время московское.", "Times are Moscow’s."),

@@ -1,6 +1,6 @@
 """The records that a file shows to be one. They are merged once the file is known to load."""
 
-from hub.reference.fields import SOURCE_KEY
+from hub.reference.fields import MERGED_INTO, SOURCE_KEY
 from hub.reference.loading.history import LoadHistory
 from hub.reference.merging import add_decision, merge, pending_decision
 from hub.reference.sources import VENUES
@@ -41,7 +41,16 @@ class Duplicates:
             [each, *(n for s, n in self._found if s is subject and self.survivor(s, n) == each)]
             for each in (one_id, other_id)
         )
-        return any(self._history.lists_both(subject, a, b) for a in ones for b in others)
+        return any(
+            self._history.lists_both(subject, a, b) or self._were_parted(subject, a, b)
+            for a in ones
+            for b in others
+        )
+
+    def _were_parted(self, subject: Subject, *ids: int) -> bool:
+        """No file undoes the operator's reversal of a merger."""
+        statements = (s for each in ids for s in self._draft.known_statements(subject, each))
+        return any(int(each.values.get(MERGED_INTO, 0)) in ids for each in statements)
 
     def is_known_to_a_venue(self, subject: Subject, subject_id: int) -> bool:
         """A record that only people have entered is not merged on anything less than an ISIN."""
@@ -50,7 +59,7 @@ class Duplicates:
 
     def keys_of(self, subject: Subject, subject_id: int) -> set[str]:
         """The ids by which the source being loaded has known the record."""
-        statements = self._draft.known_statements(subject, subject_id)
+        statements = in_force(self._draft.known_statements(subject, subject_id))
         own = (each for each in statements if each.source is self._draft.source)
         return {key for each in own if (key := each.values.get(SOURCE_KEY))}
 

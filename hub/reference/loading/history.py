@@ -87,6 +87,27 @@ class CoveredLoad:
         coverage[0].fields[_KINDS] = list(self.kinds or ())
         return coverage
 
+    def coverage_with_row_moved(
+        self, subject: Subject, from_id: int, to_id: int
+    ) -> list[LoadCoverage]:
+        """A whole new coverage, which takes the place of the stored one."""
+        column = "security_ids" if subject is Subject.SECURITY else "issuer_ids"
+        kept = [e.amended(**{column: _without(getattr(e, column), from_id)}) for e in self.coverage]
+        keys = list(self.keys_for(subject, [from_id]) or ())
+        moved = LoadCoverage(
+            load_id=self.number, fields={subject: keys}, security_ids=[], issuer_ids=[], spared=[]
+        )
+        return [*kept, moved.amended(**{column: [(to_id, to_id)]})]
+
+
+def _without(runs: Sequence[tuple[int, int]], left_out: int) -> list[tuple[int, int]]:
+    parts = (
+        part
+        for first, last in runs
+        for part in ((first, min(last, left_out - 1)), (max(first, left_out + 1), last))
+    )
+    return [(first, last) for first, last in parts if first <= last]
+
 
 def _as_runs(ids: Iterable[int]) -> list[tuple[int, int]]:
     runs = groupby(enumerate(sorted(ids)), lambda pair: pair[1] - pair[0])
@@ -128,7 +149,10 @@ class LoadHistory:
     def _fetch(self, loads: Sequence[Load]) -> None:
         if loads:
             wanted = LoadCoverage.columns().load_id.in_([each.number for each in loads])
-            coverage = defaultdict(list)
+            coverage: dict[int, list[LoadCoverage]] = {}
             for each in self._reader.rows(LoadCoverage, wanted):
+                # A row that describes the load begins its coverage anew.
+                if _WHOLE in each.fields:
+                    coverage[each.load_id] = []
                 coverage[each.load_id].append(each)
             self._read |= {e.number: CoveredLoad.stored(e, coverage[e.number]) for e in loads}

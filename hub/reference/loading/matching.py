@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from functools import partial
 
 from hub.basics.errors import shown
 from hub.basics.text import skeleton
@@ -90,7 +91,12 @@ class SecurityMatcher:
                 candidates = [
                     each for each in (*candidates, int(entry.key)) if self._agrees(entry, each)
                 ]
-            for candidate in (self._master.survivor(Subject.SECURITY, each) for each in candidates):
+            candidates = [self._master.survivor(Subject.SECURITY, each) for each in candidates]
+            if len(candidates) > 1:
+                # One of them may have had the key only while it was merged with another.
+                keys_of = partial(self._duplicates.keys_of, Subject.SECURITY)
+                candidates.sort(key=lambda each: entry.key not in keys_of(each))
+            for candidate in candidates:
                 if id(entry) not in self._ids and candidate not in self._taken:
                     self._assign(entry, candidate)
 

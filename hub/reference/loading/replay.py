@@ -5,7 +5,7 @@ All three then replay its rows, and so the order in which files came leaves no t
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import takewhile
 
@@ -26,33 +26,58 @@ class _Stored:
     """Walks a day at a time through a record's statements as they stand, to read back its rows."""
 
     def __init__(
-        self, draft: Draft, subject: Subject, subject_id: int, publisher: Publisher, since: date
+        self,
+        statements: Sequence[Statement],
+        subject: Subject,
+        ids: Sequence[int],
+        publisher: Publisher,
+        since: date = date.min,
     ) -> None:
-        standing = in_force(draft.statements(subject, subject_id))
-        own = [each for each in standing if each.source in publisher]
+        own = [each for each in in_force(statements) if each.source in publisher]
+        # By load, if they are not to be read back.
+        self.rows: Mapping[int, Values] | None = None
         self.begins_on = own[0].effective_on if own else date.min
         self.opinions = Opinions(each for each in own if each.effective_on < since)
         self.by_day: defaultdict[date, list[Statement]] = defaultdict(list)
         for each in own:
             if each.effective_on >= since:
                 self.by_day[each.effective_on].append(each)
-        self._subject, self._ids = subject, draft.with_duplicates(subject, subject_id)
+        self._subject, self._ids = subject, ids
 
-    def row_in(self, load: CoveredLoad, of_the_day: Sequence[CoveredLoad]) -> Values | None:
+    def row_in(self, load: CoveredLoad) -> Values | None:
+        if self.rows is not None:
+            return self.rows.get(load.number)
         if load.rows is not None:
             return load.rows[self._subject].get(self._ids[0])
         if (keys := load.keys_for(self._subject, self._ids)) is None:
             return None
-        later = {each.number for each in of_the_day if each.number > load.number}
         own = (each for each in self.by_day[load.as_of] if each.source is load.source)
         said = dict(self.opinions.said.get(load.source, {}))
-        for statement in takewhile(lambda each: each.load_id not in later, own):
+        for statement in takewhile(lambda each: (each.load_id or 0) <= load.number, own):
             take_in(said, statement)
         return {key: said.get(key) for key in keys}
 
     def pass_day(self, day: date) -> None:
         for statement in self.by_day[day]:
             self.opinions.take_in(statement)
+
+
+def read_rows(
+    statements: Sequence[Statement],
+    subject: Subject,
+    ids: Sequence[int],
+    publisher: Publisher,
+    loads: Sequence[CoveredLoad],
+) -> dict[int, Values]:
+    """A record's row in each of these loads that had one."""
+    stored, rows = _Stored(statements, subject, ids, publisher), {}
+    days = sorted(stored.by_day, reverse=True)
+    for load in sorted(loads, key=lambda each: each.as_of):
+        while days and days[-1] < load.as_of:
+            stored.pass_day(days.pop())
+        if (row := stored.row_in(load)) is not None:
+            rows[load.number] = row
+    return rows
 
 
 class Replay:
@@ -75,13 +100,27 @@ class Replay:
         for load in sorted(loads, key=lambda each: (publisher.index(each.source), each.number)):
             self._by_day[load.as_of].append(load)
 
-    def run(self, subject: Subject, subject_id: int, duplicate_id: int | None = None) -> None:
-        """With a duplicate, the record takes that one's rows too."""
+    def run(
+        self,
+        subject: Subject,
+        subject_id: int,
+        duplicate_id: int | None = None,
+        rows: Mapping[int, Values] | None = None,
+    ) -> None:
+        """With a duplicate, the record takes that one's rows too. With `rows`, only those."""
+        draft = self._draft
         own, *others = (
-            _Stored(self._draft, subject, each, self._publisher, self._since)
+            _Stored(
+                draft.statements(subject, each),
+                subject,
+                draft.with_duplicates(subject, each),
+                self._publisher,
+                self._since,
+            )
             for each in (subject_id, duplicate_id)
             if each is not None
         )
+        own.rows = rows
         # Where one file had both, the record that its publisher came to later is the successor.
         records = sorted([own, *others], key=lambda each: each.begins_on, reverse=True)
         opinions = own.opinions.copy()
@@ -108,11 +147,10 @@ class Replay:
         opinions: Opinions,
         has_more_days: bool,
     ) -> list[Wording]:
-        of_the_day = self._by_day.get(day, [])
-        loads = [each for each in of_the_day if each.number != self._without]
+        loads = [each for each in self._by_day.get(day, ()) if each.number != self._without]
         given: _Given = {}
         for load in loads:
-            rows = (record.row_in(load, of_the_day) for record in records)
+            rows = (record.row_in(load) for record in records)
             if (row := next((each for each in rows if each is not None), None)) is not None:
                 given[load.number] = load, row
         wordings = []

@@ -140,11 +140,3 @@ def test_a_cancelled_invoice_is_not_owed(hub, admin):
     workbook = client.http("GET", "/statement.xlsx?from=2026-03-11").content
     rows = CalamineWorkbook.from_filelike(io.BytesIO(workbook)).get_sheet_by_index(0).to_python()
     assert (rows[2][2], rows[2][6], rows[-1][-1]) == ("Cancelled: Mistake", -30500, 0)
-
-
-def test_what_is_paid_even_in_part_cannot_be_cancelled(hub, admin):
-    admin.do("referenceContractOpen", application(hub.user()))
-    admin.do("invoicePay", "id: 1, amount: 1")
-    assert "partly paid" in admin.refused("invoiceCancel", 'id: 1, reason: "Mistake"')
-    admin.do("invoicePay", "id: 1")
-    assert "was paid" in admin.refused("invoiceCancel", 'id: 1, reason: "Mistake"')

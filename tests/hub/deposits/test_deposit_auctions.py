@@ -24,16 +24,6 @@ from tests.support.streams import over_socket, over_sse
 OPEN = {"form": "OPEN", "competitionAt": today_at("12:10")}
 
 
-@pytest.fixture
-def treasury(hub):
-    return hub.user("DEPOSIT_ORGANISER", name="Imaginary Treasury")
-
-
-@pytest.fixture
-def banks(hub):
-    return [hub.user("DEPOSIT_BIDDER", name=f'Bank "{name}" & Co') for name in "AB"]
-
-
 def extract(bank, kind):
     """The name and the records of the one new extract, which must fit its schema."""
     ((name, _, content),) = [each for each in new_files(bank) if kind in each[0]]

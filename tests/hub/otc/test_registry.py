@@ -306,3 +306,17 @@ def test_what_could_be_misread_is_refused(hub, broker):
     )
     for message in (typed, f"<Deals>{deal(SettlementDate='20260312000-03-12')}</Deals>"):
         assert broker.http("POST", "/otc/messages", content=message).status_code == 400
+
+
+def test_a_reference_is_a_duplicate_only_on_its_own_trade_date(broker):
+    report(broker, more='reference: "1", tradeDate: "2025-03-10"')
+    report(broker, isin=BBB, more='reference: "1"')
+    assert "RTSP00000002" in broker.refused("otcTradeReport", trade(more='reference: "1"'))
+
+
+def test_with_no_reference_the_terms_that_both_give_count(hub, broker):
+    one, other = (hub.user("OTC_REPORTER") for _ in range(2))
+    report(broker, more=f"counterpartyId: {one.id}")
+    report(broker, more=f"counterpartyId: {other.id}")
+    assert "registered already" in broker.refused("otcTradeReport", trade())
+    report(broker, more='reference: "another"')

@@ -99,7 +99,10 @@ def test_a_bad_load_is_reverted_but_for_what_a_later_one_repeated(hub, admin, cl
     ]
     assert face(admin, id=2, asOf="2026-02-15") == ("0.01", "USD")
     assert face(admin, id=1, knownAt=before) == ("5", "USD")
-    assert hub.public.rows("instruments", "issuerName") == [("ZZZ Inc.",)]
+    assert hub.public('{ instrument(code: "ZZZ") { issuerName exclusionGround } }') == {
+        "issuerName": "ZZZ Inc.",
+        "exclusionGround": "RECORD_WITHDRAWN",
+    }
     assert "reverted already" in admin.refused("loadRevert", f"id: {load}")
     admin.load(bad, "2026-02-01", partial=True)
     assert security(admin, "id issuer { fullName }", symbol="ZZZ") == {

@@ -4,7 +4,8 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.support.billing import new_files
-from tests.support.rfq import inbox, refusal, status, submit, trader
+from tests.support.rfq import MOEX, inbox, refusal, status, submit, trader
+from tests.support.spb import isin
 
 DVP1 = {"clearing": "NSD", "product": "DVP1"}
 OWN = "input: {account: OWN}"
@@ -146,8 +147,73 @@ def test_a_deal_too_large_to_store_is_refused_when_it_is_proposed(seller, buyer)
     )
 
 
-def test_a_counter_offer_ends_an_offer_that_had_no_addressee(seller, buyer):
-    submit(buyer, "INTEREST", side="BUY", delivery="NOBODY")
-    offer = submit(seller, "OFFER")
-    submit(buyer, "OFFER", side="BUY", replyTo=offer, price="98")
-    assert status(seller, offer) == "COUNTERED"
+def test_a_condition_that_only_one_order_gives_stands_in_no_way(seller, buyer):
+    submit(seller, "ORDER", buyer, deliveryDate="2026-03-13")
+    submit(buyer, "ORDER", seller, side="BUY", deliveryDate="2026-03-16")
+    assert seller.rows("rfqDeals", "id") == []
+    submit(buyer, "ORDER", seller, side="BUY", **DVP1)
+    assert seller.rows("rfqDeals", "kind") == [("AGREEMENT",)]
+
+
+def test_nothing_settles_after_the_maturity(admin, seller, buyer):
+    offer = submit(seller, "OFFER", buyer)
+    admin.do("securityChange", 'id: 1, input: {maturityDate: "2026-03-11"}')
+    late = "It would settle on 2026-03-12, and the bond matures on 2026-03-11."
+    assert late in buyer.refused("rfqAccept", f"id: {offer}, {OWN}")
+    assert refusal(seller, "OFFER", buyer) == f"settlementDate: {late}"
+    on_exchange = MOEX | {"settlementCode": "Y2", "settlementDate": None}
+    assert refusal(seller, "ORDER", buyer, **on_exchange) == f"settlementCode: {late}"
+    assert refusal(seller, "OFFER", buyer, settlementDate="2026-03-11") is None
+
+
+def test_the_lot_is_shown_and_a_new_one_binds_nobody_to_more(hub, admin, seller, buyer):
+    order = submit(seller, "ORDER", buyer)
+    admin.load(f"isin,lot\n{isin('BOND')},10\n".encode())
+    assert hub.public('{ instrument(code: "BOND") { lot } }') == {"lot": "10"}
+    assert buyer(f"{{ rfqRequest(id: {order}) {{ lot }} }}") == {"lot": "1"}
+    assert "lot has changed" in buyer.refused("rfqAccept", f"id: {order}, {OWN}")
+    buying = submit(buyer, "ORDER", seller, side="BUY")
+    assert (status(seller, order), status(buyer, buying)) == ("WITHDRAWN", "ACTIVE")
+
+
+def test_a_contract_that_was_reported_is_not_taken_again_by_hand(seller, buyer):
+    opt_in(buyer)
+    buyer.do("rfqAccept", f"id: {submit(seller, 'OFFER', buyer)}, {OWN}")
+    terms = f'isin: "{isin("BOND")}", price: "982.50", priceCurrency: "USD", quantity: "100", settlementCurrency: "RUB", settlementDate: "2026-03-12", capacity: OWN'
+    assert "as RTSP00000001" in buyer.refused("otcTradeReport", f"input: {{{terms}, side: BUY}}")
+    assert "other party" in seller.refused("otcTradeReport", f"input: {{{terms}, side: SELL}}")
+
+
+def test_both_parties_annul_a_deal(hub, admin, seller, buyer):
+    admin.do("tariffPublish", 'code: "RFQ_DEAL", amount: 50')
+    hub.at("2026-03-25 12:00")
+    opt_in(buyer)
+    offer = submit(seller, "OFFER", buyer, settlementDate="2026-03-27")
+    buyer.do("rfqAccept", f"id: {offer}, {OWN}")
+
+    def consent(user, more=""):
+        user.do("rfqDealAnnul", f'id: 1, reason: "A slip" {more}')
+        ((state,),) = buyer.rows(
+            "rfqDeals", "annulment { buyerConsents sellerConsents annulledAt }"
+        )
+        return tuple(map(bool, state.values()))
+
+    assert trader(hub).refused("rfqDealAnnul", 'id: 1, reason: "x"').startswith("NOT_FOUND")
+    assert consent(buyer) == consent(buyer) == (True, False, False)
+    assert inbox(seller)[-1] == ("ANNULMENT", offer)
+    assert consent(seller, "consent: false") == (False, False, False)
+    assert consent(seller) == (False, True, False)
+    assert consent(buyer) == (True, True, True)
+    assert buyer.rows("otcTrail", "action") == [("REPORT",), ("REVOKE",)]
+    hub.at("2026-04-01 00:00")
+    assert admin.rows("invoices", "id") == []
+
+
+def test_contacts_and_a_renamed_representative(admin, seller, buyer):
+    seller.do("rfqContactsSet", 'email: "desk@example.org"')
+    contacts = buyer(f'{{ rfqContacts(userCode: "{seller.code}") {{ phone email }} }}')
+    assert contacts == {"phone": None, "email": "desk@example.org"}
+    seller.do("rfqRepresentativeRename", 'id: 1, name: "Night desk"')
+    assert refusal(seller, "INTEREST").startswith("representative")
+    renamed = admin.do("rfqRepresentativeDecide", "id: 1, approve: true", "code name")
+    assert renamed == {"code": seller.representative, "name": "Night desk"}

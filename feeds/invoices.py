@@ -1,0 +1,63 @@
+"""An invoice as a page to read and print. Its term runs from its receipt (§6.5)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from hub.access.ownership import get_organisation, get_own
+from hub.basics.errors import RuleViolation
+from hub.basics.money import plain
+from hub.billing.assignments import Payees
+from hub.billing.invoices import Invoices, payer_of
+from hub.billing.tables import Invoice
+from hub.mailbox.delivery import send
+from hub.mailbox.tables import Document, DocumentKind
+from hub.store.commands import Command, Work
+
+
+def _roubles(amount: Decimal) -> str:
+    return f"{amount:,.2f}".replace(",", "\xa0").replace(".", ",")
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("feeds"), autoescape=True, trim_blocks=True, undefined=StrictUndefined
+    )
+    environment.filters |= {"roubles": _roubles, "plain": plain, "day": "{:%d.%m.%Y}".format}
+    return environment.get_template("invoice.html")
+
+
+def _send(work: Work, invoice: Invoice) -> Document:
+    payees = work.memory[Payees]
+    page = _template().render(
+        invoice=invoice,
+        payee=payees.on(invoice.issued_on) if invoice.contract_id else payees.operator,
+        payer=get_organisation(work, invoice.organisation_id),
+    )
+    name = f"INVOICE_{invoice.id}.html"
+    return send(work, payer_of(work, invoice), DocumentKind.INVOICE, name, page.encode())
+
+
+@dataclass(frozen=True)
+class SendNewInvoices(Command[None]):
+    invoices: Sequence[Invoice]
+
+    def decide(self, work: Work) -> None:
+        for invoice in {each.id: each for each in self.invoices}.values():
+            if invoice.id not in work.memory[Invoices].latest:
+                _send(work, invoice)
+
+
+@dataclass(frozen=True)
+class SendInvoiceCopy(Command[Document]):
+    invoice_id: int
+
+    def decide(self, work: Work) -> Document:
+        invoice = get_own(work, Invoices, self.invoice_id)
+        if invoice.cancelled_on:
+            raise RuleViolation(f"It was cancelled on {invoice.cancelled_on}.", "id")
+        return _send(work, invoice)

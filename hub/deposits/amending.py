@@ -1,0 +1,138 @@
+"""Putting an auction right: its announcement, its limits, its time and its result."""
+
+from dataclasses import dataclass, replace
+from datetime import date, datetime
+from decimal import Decimal
+
+from hub.access.directory import Directory
+from hub.basics.clock import MOSCOW, business_date
+from hub.basics.errors import RuleViolation
+from hub.basics.money import plain
+from hub.basics.text import required_text
+from hub.billing.fees import DEPOSIT_COMMISSION
+from hub.billing.invoices import charge
+from hub.deposits.announcing import AnnounceDepositAuction, check_limits, scheduled, tell_banks
+from hub.deposits.conducting import RUNNING, call_off, own_auction, publish_news
+from hub.deposits.state import DepositAuctions, DepositBids, limit_used
+from hub.deposits.tables import DepositAuction, Limit
+from hub.deposits.terms import shifted
+from hub.deposits.vocabulary import DepositAuctionStatus as Status
+from hub.deposits.vocabulary import DepositBidStatus
+from hub.store.commands import Command, Work
+
+
+def _tell_of_limits(work: Work, old: DepositAuction, new: DepositAuction) -> None:
+    is_moved = old.trade_date != new.trade_date
+    tell_banks(work, new, (each for each in new.limits if is_moved or each not in old.limits))
+    dropped = (each for each in old.limits if new.limit_of(each.organisation_id) is None)
+    tell_banks(work, new, dropped, f"You are no longer admitted to deposit auction {new.id}.")
+
+
+@dataclass(frozen=True)
+class AmendAnnouncement(Command[DepositAuction]):
+    auction_id: int
+    new: AnnounceDepositAuction
+
+    def decide(self, work: Work) -> DepositAuction:
+        old = own_auction(work, self.auction_id, Status.ANNOUNCED, Status.BIDDING)
+        if work.memory[DepositBids].of(old.id):
+            raise RuleViolation(
+                "Banks have bid on these terms. Set the limits, or cancel it and announce another.",
+                "auctionId",
+            )
+        new = old.amended(
+            terms=self.new.terms,
+            limits=list(self.new.limits),
+            treasury_id=self.new.treasury_id or old.treasury_id,
+        )
+        new = scheduled(work, new)
+        if new.terms != old.terms:
+            publish_news(work, new, "has new terms", "проводится на новых условиях", None)
+        _tell_of_limits(work, old, new)
+        return work.add(new)
+
+
+@dataclass(frozen=True)
+class SetLimits(Command[DepositAuction]):
+    auction_id: int
+    limits: tuple[Limit, ...]
+
+    def decide(self, work: Work) -> DepositAuction:
+        old = own_auction(work, self.auction_id, *RUNNING, Status.SUSPENDED)
+        check_limits(work.memory[Directory], self.limits)
+        new = old.amended(limits=list(self.limits))
+        for bank in {bid.organisation_id for bid in work.memory[DepositBids].standing(old.id)}:
+            used = sum(limit_used(work.memory, old, bank).values(), Decimal(0))
+            if (new.limit_of(bank) or 0) < min(used, old.limit_of(bank) or 0):
+                raise RuleViolation(f"Bank {bank} has bid {plain(used)} already.", "limits")
+        _tell_of_limits(work, old, new)
+        return work.add(new)
+
+
+@dataclass(frozen=True)
+class MoveAuction(Command[DepositAuction]):
+    """§7.3 counts a move as an ending, so the bids are removed. The answer is the new auction."""
+
+    auction_id: int
+    opens_at: datetime
+    placement_date: date | None
+    return_date: date | None
+    reason: str | None
+
+    def decide(self, work: Work) -> DepositAuction:
+        old = own_auction(work, self.auction_id, *RUNNING, Status.SUSPENDED, Status.CLOSED)
+        terms, days = old.terms, business_date(self.opens_at) - old.trade_date
+        terms = replace(
+            shifted(terms, self.opens_at - terms.opens_at, since=terms.opens_at),
+            placement_date=self.placement_date or terms.placement_date + days,
+            return_date=self.return_date or terms.return_date + days,
+        )
+        new_id = work.memory[DepositAuctions].next_id(work)
+        call_off(work, old.amended(moved_to_id=new_id))
+        new = old.amended(id=new_id, terms=terms, extended=False, suspended_at=None, outcome=None)
+        new, start = scheduled(work, new), self.opens_at.astimezone(MOSCOW)
+        publish_news(
+            work,
+            old,
+            f"is moved to {start:%Y-%m-%d %H:%M}, as auction {new_id}",
+            f"перенесён на {start:%d.%m.%Y %H:%M}, под номером {new_id}",
+            self.reason,
+        )
+        tell_banks(work, new, new.limits)
+        return work.add(new)
+
+
+@dataclass(frozen=True)
+class WithdrawResult(Command[DepositAuction]):
+    auction_id: int
+    reason: str
+
+    def decide(self, work: Work) -> DepositAuction:
+        auction = own_auction(work, self.auction_id, Status.PLACED, Status.FAILED)
+        if work.today > auction.terms.placement_date:
+            raise RuleViolation("The day of placement has passed.", "auctionId")
+        bids, reason = (
+            work.memory[DepositBids].kept(auction.id),
+            required_text(self.reason, "reason"),
+        )
+        for bank in {bid.organisation_id for bid in bids}:
+            # What the result freed may have been bid in an auction that runs with this one.
+            used = limit_used(work.memory, auction, bank)
+            used |= {bid.id: bid.amount for bid in bids if bid.organisation_id == bank}
+            if sum(used.values()) > (auction.limit_of(bank) or 0):
+                raise RuleViolation(f"Bank {bank} would then be over its limit.", "auctionId")
+        for bid in bids:
+            about = f"Refund: deposit auction {auction.id}, bid {bid.id}"
+            charge(
+                work,
+                bid.organisation_id,
+                DEPOSIT_COMMISSION,
+                about,
+                -(bid.commission or Decimal(0)),
+            )
+            blank = dict.fromkeys(("ended_at", "allocated", "interest", "commission"))
+            work.add(bid.amended(status=DepositBidStatus.STANDING, **blank))
+        publish_news(work, auction, "has its result withdrawn", "— итоги отозваны", reason)
+        news = f"The result of deposit auction {auction.id} and its extracts are void. {reason}"
+        tell_banks(work, auction, auction.limits, news)
+        return work.add(auction.amended(outcome=Status.CLOSED, cut_off_rate=None))

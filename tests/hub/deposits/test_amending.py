@@ -1,0 +1,162 @@
+"""The Treasury's own announcements, repeated extensions, and putting an auction right."""
+
+from datetime import datetime
+
+import pytest
+
+from tests.loaders.test_treasury import ANNOUNCED, HELD, file
+from tests.support.billing import new_files
+from tests.support.deposits import announce, bid, bidding, bids, roubles, seen, terms, today_at
+
+AMEND = "mutation($id: ID!, $input: DepositAuctionInput!) { depositAuctionAmend(auctionId: $id, input: $input) { id } }"
+EXTENDED = ANNOUNCED | {"randtime": "-", "endofextensionperiod": "10:25"}
+
+
+def limits(*banks, millions=10_000):
+    given = (f'{{organisationId: {e.id}, amount: "{roubles(millions)}"}}' for e in banks)
+    return f"limits: [{' '.join(given)}]"
+
+
+def adopt(treasury, banks):
+    return treasury.do("depositAuctionAdopt", f"treasuryId: 77, {limits(*banks)}", "id")["id"]
+
+
+def test_an_adopted_auction_keeps_the_treasurys_id_and_is_one(hub, admin, treasury, banks):
+    admin.load(file(ANNOUNCED))
+    auction = adopt(treasury, banks)
+    again = treasury.refused("depositAuctionAdopt", f"treasuryId: 77, {limits(*banks)}")
+    assert again.startswith("CONFLICT treasuryId")
+    hub.at("2026-03-11 10:00")
+    bid(banks[0], auction, 1000, "0.5")
+    hub.at("2026-03-11 10:30")
+    treasury.do("depositAuctionCutOff", f"auctionId: {auction}, rate: 0.5")
+    banks[0].do("depositExtractRequest")
+    extracts = [content for name, _, content in new_files(banks[0]) if "FTP" in name]
+    assert [b'AUCTION_ID="77"' in each for each in extracts] == [True, True]
+    admin.load(file(HELD))
+    assert hub.public.http("GET", "/auctions/deposits").text.count('<th scope="row">') == 1
+
+
+@pytest.mark.parametrize(
+    ("cells", "status"),
+    [
+        ({"Comment": "Отбор заявок признан несостоявшимся"}, "FAILED"),
+        ({"cutoffrate": "Признан несостоявшимся"}, "FAILED"),
+        ({"Comment": "Отбор заявок отменён"}, "CANCELLED"),
+        ({"Comment": "Без заявок отбор будет признан несостоявшимся"}, "ANNOUNCED"),
+    ],
+)
+def test_a_result_of_dashes_and_words(hub, admin, cells, status):
+    for record in (ANNOUNCED, ANNOUNCED | {"cutoffrate": "-"} | cells, ANNOUNCED):
+        assert admin.load(file(record))["rejected"] == []
+    assert hub.public.rows("treasuryAuctions", "status") == [(status,)]
+
+
+@pytest.mark.parametrize(
+    ("raised_at", "closed_at"),
+    [
+        (["10:18:59"], "10:20:00"),
+        (["10:19:00"], "10:21:00"),
+        (["10:19:30", "10:20:10", "10:20:50", "10:21:59"], "10:23:00"),
+        ([f"10:{minute}:30" for minute in range(19, 25)], "10:25:00"),
+    ],
+)
+def test_each_late_raise_adds_a_minute_up_to_the_final_time(
+    hub, admin, treasury, banks, raised_at, closed_at
+):
+    admin.load(file(EXTENDED))
+    auction = adopt(treasury, banks)
+    hub.clock.set("2026-03-11 10:00")
+    standing = bid(banks[0], auction, 1000, "0.1")
+    for step, time in enumerate(raised_at):
+        hub.clock.set(f"2026-03-11 {time}")
+        standing = banks[0].do("depositBidRaise", f"id: {standing}, rate: {step + 1}", "id")["id"]
+    hub.clock.set(f"2026-03-11 {closed_at}")
+    assert "has ended" in banks[0].refused("depositBidRaise", f"id: {standing}, rate: 50")
+    hub.restart()
+    closed = datetime.fromisoformat(seen(hub.public, auction, "closedAt")["closedAt"])
+    assert closed == datetime.fromisoformat(f"2026-03-11T{closed_at}+03:00")
+
+
+def test_bid_ids_do_not_count_the_bids(treasury, banks):
+    auction = announce(treasury, banks)
+    ids = sorted(int(bid(bank, auction, 100, 16)) for bank in banks * 3)
+    assert ids[-1] - ids[0] > 1000
+
+
+def test_the_treasury_amends_and_cancels_its_own(hub, treasury, banks):
+    auction = announce(treasury, banks)
+    amended = terms(banks[:1], minRate="17")
+    assert "Another organiser" in hub.user("DEPOSIT_ORGANISER").refusal(
+        AMEND, id=auction, input=amended
+    )
+    treasury(AMEND, id=auction, input=amended)
+    assert b"no longer admitted" in new_files(banks[1])[-1][2]
+    assert "least rate is 17" in banks[0].refused("depositBidPlace", bidding(auction, 100, 16))
+    bid(banks[0], auction, 500, 17)
+    assert "Banks have bid" in treasury.refusal(AMEND, id=auction, input=amended)
+    too_low = f"auctionId: {auction}, {limits(*banks, millions=400)}"
+    assert "has bid 500000000" in treasury.refused("depositLimitsSet", too_low)
+    treasury.do("depositLimitsSet", f"auctionId: {auction}, {limits(*banks, millions=500)}")
+    bid(banks[1], auction, 500, 17)
+    cancelled = treasury.do("depositAuctionCancel", f"auctionId: {auction}", "status")
+    assert cancelled == {"status": "CANCELLED"}
+
+
+def test_a_move_removes_the_bids_and_keeps_the_terms(hub, admin, treasury, banks):
+    old = announce(treasury, banks, treasuryId="77")
+    bid(banks[0], old, 100, 16)
+    moving = f'auctionId: {old}, opensAt: "2026-03-12T10:00+03:00"'
+    new = admin.do(
+        "depositAuctionMove", moving, "id treasuryId terms { closesAt placementDate returnDate }"
+    )
+    assert (new["treasuryId"], *new["terms"].values()) == (
+        *("77", "2026-03-12T07:20:00+00:00", "2026-03-13", "2026-03-27"),
+    )
+    assert seen(hub.public, old, "status movedToId") == {
+        "status": "CANCELLED",
+        "movedToId": new["id"],
+    }
+    assert bids(banks[0], old, "status") == [("REMOVED",)]
+    hub.at("2026-03-12 10:00")
+    bid(banks[0], new["id"], 100, 16)
+    assert bids(treasury, new["id"], "status") == [("STANDING",)]
+
+
+def test_a_mistaken_cut_off_is_withdrawn_and_given_again(hub, admin, treasury, banks):
+    admin.do("tariffPublish", 'code: "DEPOSIT_COMMISSION", amount: "0.001"')
+    hub.at("2026-03-20 12:00")
+    times = {"opensAt": "2026-03-20T12:00+03:00", "closesAt": "2026-03-20T12:20+03:00"}
+    auction = announce(treasury, banks, placementDate="2026-03-23", **times)
+    for bank, rate in zip(banks, (16, 17), strict=True):
+        bid(bank, auction, 1000, rate)
+    hub.at("2026-03-20 12:30")
+    treasury.do("depositAuctionCutOff", f"auctionId: {auction}, rate: 16")
+    admin.do("depositResultWithdraw", f'auctionId: {auction}, reason: "A slip"')
+    assert b"extracts are void" in new_files(banks[0])[-1][2]
+    treasury.do("depositAuctionCutOff", f"auctionId: {auction}, rate: 17")
+    assert bids(treasury, auction, "status allocated") == [
+        ("REMOVED", "0"),
+        ("FILLED", roubles(1000)),
+    ]
+    hub.at("2026-04-01 00:00")
+    # 0.001% of a thousand million, once.
+    assert [each.rows("invoices", "net") for each in banks] == [[], [("10000",)]]
+    assert "has passed" in admin.refused(
+        "depositResultWithdraw", f'auctionId: {auction}, reason: "x"'
+    )
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"extendsUntil": today_at("12:30")},
+        {"form": "OPEN", "extendsUntil": today_at("12:20")},
+        {"form": "OPEN", "extendsUntil": today_at("12:30"), "extensionMinutes": 5},
+        {"form": "OPEN", "extensionSeconds": 60},
+    ],
+)
+def test_extensions_that_cannot_be(treasury, banks, changes):
+    auction = announce(treasury, banks)
+    refusal = treasury.refusal(AMEND, id=auction, input=terms(banks, **changes))
+    assert refusal.startswith("INVALID_INPUT exten")

@@ -89,11 +89,19 @@ class _Loading:
             count = len(rows)
             for done, subject_id in enumerate(sorted(rows)):
                 self._command.on_progress("Comparing", done, count)
-                replay.run(subject, subject_id)
+                if others or self._draft.known_statements(subject, subject_id):
+                    replay.run(subject, subject_id)
+                else:
+                    self._begin_record(subject, subject_id, rows[subject_id])
                 del rows[subject_id]
         self._count(present, set(leavers.ids))
         self._record(coverage)
         return report
+
+    def _begin_record(self, subject: Subject, subject_id: int, row: Values) -> None:
+        """What a replay would come to, for a new record that no later load can bear on."""
+        if values := {key: value for key, value in row.items() if value is not None}:
+            self._draft.state(subject, subject_id, self._as_of, values, load_id=self._load_id)
 
     def _match(self) -> CoveredLoad | None:
         """The file's good rows by their records' ids, or None if it has none."""

@@ -26,7 +26,7 @@ class Bidding(Workload):
             placementDate=str(today + timedelta(days=7)),
             returnDate=str(today + timedelta(days=21)),
         )
-        # The amount, rate and status of each bid, in the order of their ids, which start at 1.
+        # The amount, rate and status of each bid, in the order of their registration.
         self.bids, self.serials = [], count(100)
         self.pending = self.last = None
 
@@ -42,7 +42,8 @@ class Bidding(Workload):
         else:
             index = self.chance.choice(standing)
             amount, rate, _ = after[index]
-            arguments, after[index] = f"id: {index + 1}", (amount, rate, "WITHDRAWN")
+            (bid_id,) = deposits.bids(self.bank, self.auction, "id")[index]
+            arguments, after[index] = f"id: {bid_id}", (amount, rate, "WITHDRAWN")
             if action == "Raise":
                 arguments += f', rate: "{int(rate) + 1}"'
                 after[index] = (amount, rate, "REPLACED")
@@ -57,8 +58,7 @@ class Bidding(Workload):
         self.bids, self.pending = after, None
 
     def _recorded(self, api):
-        found = deposits.bids(api, self.auction, "id amount rate status")
-        return [tuple(rest) for _, *rest in sorted(found, key=lambda bid: int(bid[0]))]
+        return deposits.bids(api, self.auction, "amount rate status")
 
     def recover(self):
         if self.last:

@@ -11,6 +11,7 @@ from hub.access.ownership import get_organisation, get_own
 from hub.basics.errors import RuleViolation
 from hub.basics.money import plain
 from hub.billing.assignments import Payees
+from hub.billing.contracts import Contracts
 from hub.billing.invoices import Invoices, payer_of
 from hub.billing.tables import Invoice
 from hub.mailbox.delivery import send
@@ -33,8 +34,11 @@ def _template() -> Template:
 
 def _send(work: Work, invoice: Invoice) -> Document:
     payees = work.memory[Payees]
+    # One that this command concludes is not in memory yet.
+    contract = work.memory[Contracts].latest.get(invoice.contract_id or 0)
     page = _template().render(
         invoice=invoice,
+        concluded_on=contract and contract.concluded_on,
         payee=payees.on(invoice.issued_on) if invoice.contract_id else payees.operator,
         payer=get_organisation(work, invoice.organisation_id),
     )

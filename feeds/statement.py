@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from feeds.tables import Cell, xlsx_table
+from hub.basics.money import rounded
 from hub.billing.tables import Invoice
 
 _HEADER = ("Date", "Invoice", "Description", "Due", "Net", "VAT", "Charged", "Paid", "Balance")
@@ -18,6 +19,16 @@ def statement(invoices: Iterable[Invoice], first: date, last: date) -> bytes:
 
 def _paid(invoice: Invoice, day: date, text: str, amount: Decimal) -> _Event:
     return day, -amount, (invoice.id, text, *[None] * 4, amount)
+
+
+def _reductions(invoice: Invoice) -> Iterator[_Event]:
+    reductions = [(e.credited_on, e.reason, e.amount) for e in invoice.credits if e.amount]
+    if invoice.cancelled_on:
+        rest = invoice.total - sum(amount for *_, amount in reductions)
+        reductions.append((invoice.cancelled_on, f"Cancelled: {invoice.cancellation_reason}", rest))
+    for day, text, amount in reductions:
+        vat = rounded(invoice.vat * amount / invoice.total, 2)
+        yield day, -amount, (invoice.id, text, None, vat - amount, -vat, -amount, None)
 
 
 def _rows(invoices: Iterable[Invoice], first: date, last: date) -> Iterator[tuple[Cell, ...]]:
@@ -38,10 +49,7 @@ def _rows(invoices: Iterable[Invoice], first: date, last: date) -> Iterator[tupl
             _paid(each, r.reversed_on, f"Payment reversed: {r.reason}", -r.payment.amount)
             for r in each.reversals
         ]
-        if each.cancelled_on:
-            text = f"Cancelled: {each.cancellation_reason}"
-            taken_back = (each.id, text, None, -each.net, -each.vat, -each.total, None)
-            events.append((each.cancelled_on, -each.total, taken_back))
+        events += _reductions(each)
     balance = sum((amount for day, amount, _ in events if day < first), Decimal(0))
     yield (None, None, "Opening balance", *[None] * 5, balance)
     for day, amount, cells in sorted(events, key=lambda event: event[0]):

@@ -121,7 +121,7 @@ def check_is_the_only_one(work: Work, contract: ReferenceContract) -> None:
 def issue_one_time(work: Work, contract: ReferenceContract) -> Invoice | None:
     code = fee_code(contract, contract.started_on or work.today, monthly=False)
     price = work.memory[Tariffs].price(code, contract.concluded_on or work.today)
-    lines = [InvoiceLine(price.fee.name, price.amount)]
+    lines = [InvoiceLine(price.fee.name, price.amount, russian=price.fee.russian_name)]
     return issue(work, contract.organisation_id, InvoiceKind.ONE_TIME, lines, contract=contract)
 
 
@@ -206,6 +206,8 @@ class ServeWhilePaid(Command[None]):
             contract = work.memory[Contracts].latest.get(invoice.contract_id or 0)
             if contract is None or invoice.kind is not InvoiceKind.ONE_TIME:
                 continue
+            while contract.successor_id:
+                contract = work.memory[Contracts].get(contract.successor_id)
             status, before = (
                 contract.status_on(work.today),
                 work.memory[Invoices].latest.get(invoice.id),

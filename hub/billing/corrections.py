@@ -1,23 +1,19 @@
-"""Putting an invoice right: reversing a payment, cancelling it, and issuing it anew."""
+"""Putting an invoice right: reversing a payment, reducing or cancelling it, issuing it anew."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from hub.basics.calendar import DAY, next_month
-from hub.basics.errors import InvalidInput, RuleViolation
-from hub.basics.money import plain
+from hub.basics.errors import InvalidInput, RuleViolation, blaming
+from hub.basics.money import check_positive, plain
 from hub.basics.text import required_text
 from hub.billing.contracts import Contracts, issue_one_time
-from hub.billing.invoices import Invoices, issue, payer_of, penalties_on
+from hub.billing.invoices import Invoices, credited, issue, penalties_on, record, tell_payer
 from hub.billing.months import issue_monthly
 from hub.billing.tables import Invoice, Payment, Reversal
 from hub.billing.vocabulary import InvoiceKind
-from hub.mailbox.delivery import notify
 from hub.store.commands import Command, Work
-
-
-def _tell(work: Work, invoice: Invoice, news: str) -> None:
-    notify(work, payer_of(work, invoice), f"INVOICE_{invoice.id}", news)
 
 
 @dataclass(frozen=True)
@@ -28,6 +24,8 @@ class ReversePayment(Command[Invoice]):
     # Its place among the invoice's payments, from 1. It may be left out if there is only one.
     position: int | None
     reason: str
+    # All of it, unless given.
+    amount: Decimal | None = None
 
     def decide(self, work: Work) -> Invoice:
         invoice = work.memory[Invoices].get(self.invoice_id)
@@ -37,13 +35,35 @@ class ReversePayment(Command[Invoice]):
         position = 1 if self.position is None and len(payments) == 1 else self.position or 0
         if not 0 < position <= len(payments):
             raise InvalidInput(f"Say which payment, from 1 to {len(payments)}.", "position")
-        payment = payments.pop(position - 1)
+        whole = payments[position - 1]
+        payment = replace(whole, amount=_part_of(whole.amount, self.amount))
+        rest = replace(whole, amount=whole.amount - payment.amount)
+        payments[position - 1 : position] = [rest] if rest.amount else []
         reversal = Reversal(payment, work.today, required_text(self.reason, "reason"))
         about = f"The payment of {plain(payment.amount)} on invoice {invoice.id}"
-        _tell(work, invoice, f"{about} is reversed. {reversal.reason}")
+        tell_payer(work, invoice, f"{about} is reversed. {reversal.reason}")
         return work.add(
             invoice.amended(payments=payments, reversals=[*invoice.reversals, reversal])
         )
+
+
+def _part_of(whole: Decimal, amount: Decimal | None) -> Decimal:
+    with blaming("amount"):
+        if amount is not None and check_positive(amount, 2) > whole:
+            raise RuleViolation(f"It can be {plain(whole)} at most.")
+    return amount or whole
+
+
+@dataclass(frozen=True)
+class CreditInvoice(Command[Invoice]):
+    invoice_id: int
+    amount: Decimal
+    reason: str
+
+    def decide(self, work: Work) -> Invoice:
+        invoice = work.memory[Invoices].get(self.invoice_id)
+        amount = _part_of(invoice.payable, self.amount)
+        return record(work, credited(work, invoice, amount, required_text(self.reason, "reason")))
 
 
 @dataclass(frozen=True)
@@ -60,13 +80,13 @@ class CancelInvoice(Command[Invoice]):
                 f"Invoice {invoice.id} was cancelled on {invoice.cancelled_on}.", "id"
             )
         for penalty in penalties_on(work, invoice):
-            if not penalty.payments:
+            if penalty.outstanding and not penalty.payments:
                 raise RuleViolation(
                     f"Invoice {penalty.id} demands a penalty on it. Cancel that first.", "id"
                 )
         reason = required_text(self.reason, "reason")
-        _tell(work, invoice, f"Invoice {invoice.id} is cancelled. {reason}")
-        return work.add(invoice.amended(cancelled_on=work.today, cancellation_reason=reason))
+        tell_payer(work, invoice, f"Invoice {invoice.id} is cancelled. {reason}")
+        return record(work, invoice.amended(cancelled_on=work.today, cancellation_reason=reason))
 
 
 @dataclass(frozen=True)
@@ -83,7 +103,7 @@ class ReissueInvoice(Command[Invoice]):
         if later := next((each for each in invoices if each.replaces_id == old.id), None):
             raise RuleViolation(f"Invoice {later.id} has been issued in its place.", "id")
         if (new := _issue_again(work, old)) is None:
-            raise RuleViolation("As its contract now stands, there is nothing to pay.", "id")
+            raise RuleViolation("As things now stand, there is nothing to pay.", "id")
         carried, left = _split(old.payments, new)
         if carried:
             moved = [Reversal(each, work.today, f"Carried to invoice {new.id}") for each in carried]
@@ -105,7 +125,7 @@ def _issue_again(work: Work, old: Invoice) -> Invoice | None:
         work,
         old.organisation_id,
         old.kind,
-        old.lines,
+        old.lines_not_refunded(),
         supplied_on=supplied_on,
         contract=contract,
         month=old.month,

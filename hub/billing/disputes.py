@@ -148,7 +148,9 @@ class DemandFine(Command[Invoice]):
         if not 0 < self.cases <= MAX_CASES:
             raise InvalidInput(f"Give from 1 to {MAX_CASES:,}.", "cases")
         reason = required_text(self.reason, "reason")
-        lines = [InvoiceLine(f"Fine, {self.cases} at {plain(fine)}: {reason}", fine * self.cases)]
+        english = f"Fine, {self.cases} at {plain(fine)}: {reason}"
+        russian = f"Штраф за нарушение условий использования: {self.cases} × {plain(fine)}"
+        lines = [InvoiceLine(english, fine * self.cases, russian=russian)]
         invoice = issue(work, contract.organisation_id, InvoiceKind.FINE, lines, contract=contract)
         if invoice is None:
             raise RuleViolation("The tariff sets no fine.", "cases")

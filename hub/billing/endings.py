@@ -18,7 +18,7 @@ from hub.billing.contracts import (
     suspended,
 )
 from hub.billing.invoices import Invoices
-from hub.billing.tables import ReferenceContract, Suspension, TerminationNotice
+from hub.billing.tables import EndingNotice, ReferenceContract, Suspension
 from hub.billing.tariffs import Tariffs
 from hub.billing.vocabulary import ContractStatus, InvoiceKind, TerminationGround
 from hub.calendars.calendars import Calendars
@@ -43,8 +43,11 @@ class StopService(Command[ReferenceContract]):
     def decide(self, work: Work) -> ReferenceContract:
         contract = contract_in(work, self.contract_id, *IN_FORCE)
         earliest = work.memory[Calendars].working.after(work.today, 2)
-        day = min(max(self.stops_on or earliest, earliest), contract.terminates_on or date.max)
-        return work.add(contract.amended(stops_on=day))
+        stop = EndingNotice(
+            _is_client(work, contract), max(self.stops_on or earliest, earliest), None
+        )
+        kept = [e for e in _notices(contract) if e.ground or not _is_senders(work, contract, e)]
+        return work.add(_ending_by(contract, [*kept, stop]))
 
 
 @dataclass(frozen=True)
@@ -84,21 +87,8 @@ class TerminateContract(Command[ReferenceContract]):
             raise RuleViolation(f"It terminates on {contract.terminates_on} already.", "id")
         text = f"Contract {contract.id} terminates on {day}. The ground is {self.ground}."
         notify(work, client_of(contract), "TERMINATION", text)
-        stops_on = min(day, contract.stops_on or day)
-        notice = TerminationNotice(
-            _is_client(work, contract),
-            contract.terminates_on,
-            contract.termination_ground,
-            contract.stops_on,
-        )
-        return work.add(
-            contract.amended(
-                terminates_on=day,
-                termination_ground=self.ground,
-                stops_on=stops_on,
-                notices=[*contract.notices, notice],
-            )
-        )
+        notice = EndingNotice(_is_client(work, contract), day, self.ground)
+        return work.add(_ending_by(contract, [*_notices(contract), notice]))
 
     def _day(self, today: date) -> date:
         if self.ground is TerminationGround.NON_RENEWAL:
@@ -136,30 +126,22 @@ class TerminateContract(Command[ReferenceContract]):
 
 @dataclass(frozen=True)
 class WithdrawNotice(Command[ReferenceContract]):
-    """The last notice of termination or, with none, of stopping, before it takes effect."""
+    """The sender's last notice of termination or of stopping that has not taken effect."""
 
     contract_id: int
 
     def decide(self, work: Work) -> ReferenceContract:
         contract = contract_in(work, self.contract_id, *IN_FORCE, ContractStatus.STOPPED)
-        if contract.terminates_on is None:
-            if (contract.stops_on or date.min) <= work.today:
-                raise RuleViolation("No notice is pending on it.", "id")
-            return work.add(contract.amended(stops_on=None))
-        *earlier, notice = contract.notices or [TerminationNotice(False, None, None, None)]
-        if notice.by_client != _is_client(work, contract):
+        notices = _notices(contract)
+        if not (pending := [each for each in notices if each.ends_on > work.today]):
+            raise RuleViolation("No notice is pending on it.", "id")
+        if not (own := [each for each in pending if _is_senders(work, contract, each)]):
             raise Forbidden("Only the party that gave a notice withdraws it.", "id")
-        is_stopped_by_it = contract.stops_on == contract.terminates_on
-        text = f"Contract {contract.id} no longer terminates on {contract.terminates_on}."
+        notices.remove(notice := own[-1])
+        ends = "terminates" if notice.ground else "stops"
+        text = f"The notice that contract {contract.id} {ends} on {notice.ends_on} is withdrawn."
         notify(work, client_of(contract), "TERMINATION", text)
-        return work.add(
-            contract.amended(
-                terminates_on=notice.terminated_on,
-                termination_ground=notice.ground,
-                stops_on=notice.stopped_on if is_stopped_by_it else contract.stops_on,
-                notices=earlier,
-            )
-        )
+        return work.add(_ending_by(contract, notices))
 
 
 @dataclass(frozen=True)
@@ -185,7 +167,7 @@ class ReinstateContract(Command[ReferenceContract]):
             "REINSTATEMENT",
             f"Contract {contract.id} is in force again. {gap.reason}",
         )
-        ending = dict.fromkeys(("stops_on", "terminates_on", "termination_ground"))
+        pending = [each for each in _notices(contract) if each.ends_on > work.today]
         # One that is still open stays the last.
         suspensions = sorted([*contract.suspensions, gap], key=lambda each: each.until or date.max)
         own = (each for each in work.memory[Invoices] if each.contract_id == contract.id)
@@ -193,7 +175,32 @@ class ReinstateContract(Command[ReferenceContract]):
             e.paid_on and e.kind is InvoiceKind.ONE_TIME for e in own
         ):
             contract = contract.amended(started_on=work.today)
-        return work.add(contract.amended(**ending, notices=[], suspensions=suspensions))
+        return work.add(_ending_by(contract, pending).amended(suspensions=suspensions))
+
+
+def _notices(contract: ReferenceContract) -> list[EndingNotice]:
+    """Where none were kept, the dates tell what they were."""
+    notices = list(contract.notices)
+    if not notices:
+        if contract.stops_on and contract.stops_on != contract.terminates_on:
+            notices.append(EndingNotice(None, contract.stops_on, None))
+        if contract.terminates_on:
+            notices.append(EndingNotice(False, contract.terminates_on, contract.termination_ground))
+    return notices
+
+
+def _ending_by(contract: ReferenceContract, notices: list[EndingNotice]) -> ReferenceContract:
+    termination = min((e for e in notices if e.ground), key=lambda e: e.ends_on, default=None)
+    return contract.amended(
+        notices=notices,
+        stops_on=min((each.ends_on for each in notices), default=None),
+        terminates_on=termination.ends_on if termination else None,
+        termination_ground=termination.ground if termination else None,
+    )
+
+
+def _is_senders(work: Work, contract: ReferenceContract, notice: EndingNotice) -> bool:
+    return notice.by_client in (None, _is_client(work, contract))
 
 
 def _is_client(work: Work, contract: ReferenceContract) -> bool:

@@ -7,13 +7,13 @@ from decimal import Decimal
 
 from hub.access.ownership import get_organisation
 from hub.basics.errors import InvalidInput, RuleViolation, blaming
-from hub.basics.money import check_positive, percent_of, plain, rounded
+from hub.basics.money import check_positive, percent_of, plain
 from hub.billing.fees import VAT
-from hub.billing.tables import Charge, Invoice, InvoiceLine, Payment, ReferenceContract
+from hub.billing.tables import Credit, Invoice, InvoiceLine, Payment, ReferenceContract, net_and_vat
 from hub.billing.tariffs import Tariffs
 from hub.billing.vocabulary import InvoiceKind
 from hub.calendars.calendars import Calendars
-from hub.mailbox.delivery import Recipient
+from hub.mailbox.delivery import Recipient, notify
 from hub.store.commands import Command, Work
 from hub.store.registers import Register
 
@@ -40,13 +40,11 @@ def issue(
     late: Invoice | None = None,
 ) -> Invoice | None:
     """None if there is nothing to pay. VAT is at the rate of the day of supply."""
-    stated = sum((line.amount for line in lines), Decimal(0))
-    if stated <= 0:
+    if sum(line.amount for line in lines) <= 0:
         return None
     is_taxed = kind not in _SANCTIONS
     rate = work.memory[Tariffs].amount(VAT, supplied_on or work.today) if is_taxed else Decimal(0)
-    with_vat = sum((line.amount for line in lines if line.includes_vat), Decimal(0))
-    included = rounded(with_vat * rate / (100 + rate), 2)
+    net, vat = net_and_vat(lines, rate)
     return work.add(
         Invoice(
             id=work.memory[Invoices].next_id(work),
@@ -57,9 +55,9 @@ def issue(
             month=month,
             late_invoice_id=late.id if late else None,
             lines=list(lines),
-            net=stated - included,
+            net=net,
             vat_rate=rate,
-            vat=percent_of(stated - with_vat, rate) + included,
+            vat=vat,
             issued_on=work.today,
             due_on=work.memory[Calendars].working.after(work.today, WORKING_DAYS_TO_PAY),
             payments=[],
@@ -72,26 +70,49 @@ def payer_of(work: Work, invoice: Invoice) -> Recipient:
     return Recipient(payer.id, invoice.edo_address or payer.user_code)
 
 
-def charge(work: Work, organisation_id: int, code: str, description: str, amount: Decimal) -> None:
+def tell_payer(work: Work, invoice: Invoice, news: str) -> None:
+    notify(work, payer_of(work, invoice), f"INVOICE_{invoice.id}", news)
+
+
+def credited(
+    work: Work, invoice: Invoice, amount: Decimal, reason: str, line: InvoiceLine | None = None
+) -> Invoice:
+    amount = min(amount, invoice.payable)
+    invoice = invoice.amended(credits=[*invoice.credits, Credit(work.today, amount, reason, line)])
     if amount:
-        work.add(
-            Charge(
-                organisation_id=organisation_id,
-                code=code,
-                description=description,
-                amount=amount,
-                day=work.today,
-            )
-        )
+        left = f"To pay: {plain(invoice.outstanding)}. Owed back: {plain(invoice.refund_due)}."
+        news = f"Invoice {invoice.id} is reduced by {plain(amount)}. {left} {reason}"
+        tell_payer(work, invoice, news)
+    return invoice
+
+
+def record(work: Work, invoice: Invoice) -> Invoice:
+    """Stores a change. A penalty that was demanded is reduced to what has now accrued."""
+    penalties = penalties_on(work, invoice)
+    excess = sum(each.payable for each in penalties) - penalty_of(invoice, work.today)
+    for penalty in reversed(penalties):
+        if (amount := min(excess, penalty.payable)) > 0:
+            reason = f"The penalty on invoice {invoice.id} has been worked out again."
+            work.add(credited(work, penalty, amount, reason))
+            excess -= amount
+    return work.add(invoice)
+
+
+def _paid_late(invoice: Invoice, day: date) -> list[Payment]:
+    """What is still unpaid on that day counts as paid then."""
+    settled = sorted((e for e in invoice.payments if e.paid_on <= day), key=lambda e: e.paid_on)
+    owed, late = invoice.payable, []
+    for payment in (*settled, Payment(day, invoice.payable)):
+        amount = min(payment.amount, owed)
+        owed -= amount
+        if amount and payment.paid_on > invoice.due_on:
+            late.append(Payment(payment.paid_on, amount))
+    return late
 
 
 def penalty_of(invoice: Invoice, day: date) -> Decimal:
     """Accrued by that day. The day of a late payment is still a day of delay."""
-    if invoice.kind in _SANCTIONS or invoice.cancelled_on:
-        return Decimal(0)
-    settled = [each for each in invoice.payments if each.paid_on <= day]
-    unpaid = Payment(day, invoice.total - sum(each.amount for each in settled))
-    late = [each for each in (*settled, unpaid) if each.paid_on > invoice.due_on]
+    late = [] if invoice.kind in _SANCTIONS else _paid_late(invoice, day)
     rouble_days = sum((e.amount * (e.paid_on - invoice.due_on).days for e in late), Decimal(0))
     overdue = sum((each.amount for each in late), Decimal(0))
     return min(
@@ -128,7 +149,7 @@ class PayInvoice(Command[Invoice]):
         day = self.paid_on or work.today
         if not invoice.issued_on <= day <= work.today:
             raise InvalidInput(f"Give a date from {invoice.issued_on} to today.", "paidOn")
-        return work.add(invoice.amended(payments=[*invoice.payments, Payment(day, amount)]))
+        return record(work, invoice.amended(payments=[*invoice.payments, Payment(day, amount)]))
 
 
 @dataclass(frozen=True)
@@ -139,10 +160,17 @@ class DemandPenalty(Command[Invoice]):
 
     def decide(self, work: Work) -> Invoice:
         late = work.memory[Invoices].get(self.invoice_id)
-        demanded = sum(each.net for each in penalties_on(work, late))
+        demanded = sum((each.payable for each in penalties_on(work, late)), Decimal(0))
+        delays = ", ".join(
+            f"{plain(each.amount)} × {(each.paid_on - late.due_on).days}"
+            for each in _paid_late(late, work.today)
+        )
+        rate, cap = PENALTY_PERCENT_A_DAY, PENALTY_CAP_PERCENT
         line = InvoiceLine(
             f"Penalty on invoice {late.id}, to {work.today}",
             penalty_of(late, work.today) - demanded,
+            russian=f"Пени по счёту № {late.id}: {rate}% в день, не более {cap}%. "
+            f"Сумма × дни просрочки: {delays}. Предъявлено ранее: {plain(demanded)}",
         )
         invoice = issue(
             work,

@@ -10,9 +10,10 @@ from itertools import groupby
 from hub.basics.calendar import DAY, days, next_month
 from hub.basics.clock import business_date
 from hub.basics.money import rounded
+from hub.billing.charges import charge
 from hub.billing.contracts import Contracts, fee_code
-from hub.billing.fees import CARRIED, WITH_VAT
-from hub.billing.invoices import charge, issue
+from hub.billing.fees import CARRIED, FEES, WITH_VAT
+from hub.billing.invoices import issue
 from hub.billing.tables import BilledMonth, Charge, Invoice, InvoiceLine, ReferenceContract
 from hub.billing.tariffs import Tariffs
 from hub.billing.vocabulary import InvoiceKind
@@ -25,6 +26,7 @@ from hub.store.store import Store
 
 # An area's standing fees for the month that begins on a date, each with who owes it.
 StandingFees = Callable[[Work, date], Iterable[tuple[int, InvoiceLine]]]
+_RUSSIAN_NAMES = {fee.code: fee.russian_name for fee in FEES}
 
 
 class Months(Projection):
@@ -53,8 +55,12 @@ def pro_rata(work: Work, code: str, served: Sequence[date]) -> InvoiceLine:
     tariffs, month = work.memory[Tariffs], served[0].replace(day=1)
     length = (next_month(month) - month).days
     amount = sum((tariffs.amount(code, day) for day in served), Decimal(0)) / length
-    name = tariffs.price(code, month).fee.name
-    return InvoiceLine(f"{name}. {month:%Y-%m}, {len(served)} of {length} days", rounded(amount, 2))
+    fee = tariffs.price(code, month).fee
+    return InvoiceLine(
+        f"{fee.name}. {month:%Y-%m}, {len(served)} of {length} days",
+        rounded(amount, 2),
+        russian=f"{fee.russian_name}. {month:%m.%Y}, {len(served)} дн. из {length}",
+    )
 
 
 def issue_monthly(work: Work, contract: ReferenceContract, month: date) -> Invoice | None:
@@ -63,7 +69,7 @@ def issue_monthly(work: Work, contract: ReferenceContract, month: date) -> Invoi
         first = work.memory[Contracts].get(first.predecessor_id)
     served = list(filter(contract.is_served_on, days(month, next_month(month) - DAY)))
     # §6.4: the month in which service begins is free.
-    if not (served and first.started_on and first.started_on < month):
+    if not (served and (first.first_served_on or first.started_on or month) < month):
         return None
     spells = groupby(served, lambda day: fee_code(contract, day, monthly=True))
     return issue(
@@ -110,10 +116,9 @@ def _carry_forward(work: Work, payer: int, lines: Sequence[InvoiceLine]) -> None
 def _charges(work: Work, month: date) -> Iterator[tuple[int, InvoiceLine]]:
     of_month = Charge.columns().day.between(month, next_month(month) - DAY)
     for each in work.reader.rows(Charge, of_month):
-        yield (
-            each.organisation_id,
-            InvoiceLine(each.description, each.amount, each.code in WITH_VAT),
-        )
+        russian = _RUSSIAN_NAMES.get(each.code)
+        line = InvoiceLine(each.description, each.amount, each.code in WITH_VAT, russian)
+        yield each.organisation_id, line
 
 
 def billing_job(*standing_fees: StandingFees) -> Job:

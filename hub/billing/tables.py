@@ -1,8 +1,10 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 from hub.access.ownership import OwnedThing
+from hub.basics.money import percent_of, rounded
 from hub.billing.vocabulary import (
     AssignmentStatus,
     ClaimOutcome,
@@ -47,6 +49,25 @@ class InvoiceLine:
     description: str
     amount: Decimal
     includes_vat: bool = False
+    russian: str | None = None
+
+
+def net_and_vat(lines: Sequence[InvoiceLine], vat_rate: Decimal) -> tuple[Decimal, Decimal]:
+    stated = sum((line.amount for line in lines), Decimal(0))
+    with_vat = sum((line.amount for line in lines if line.includes_vat), Decimal(0))
+    included = rounded(with_vat * vat_rate / (100 + vat_rate), 2)
+    return stated - included, percent_of(stated - with_vat, vat_rate) + included
+
+
+@dataclass(frozen=True, slots=True)
+class Credit:
+    """A part of an invoice that is no longer owed."""
+
+    credited_on: date
+    # With VAT.
+    amount: Decimal
+    reason: str
+    refunded_line: InvoiceLine | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -85,14 +106,30 @@ class Invoice(OwnedThing):
     # The cancelled invoice in whose place it stands.
     replaces_id: int | None = big_integer(default=None)
     reversals: list[Reversal] = json_text(default_factory=list)
+    credits: list[Credit] = json_text(default_factory=list)
 
     @property
     def total(self) -> Decimal:
         return self.net + self.vat
 
+    def total_of(self, lines: Sequence[InvoiceLine]) -> Decimal:
+        return sum(net_and_vat(lines, self.vat_rate), Decimal(0))
+
+    def lines_not_refunded(self) -> list[InvoiceLine]:
+        lines = list(self.lines)
+        for line in filter(None, (each.refunded_line for each in self.credits)):
+            lines.remove(line)
+        return lines
+
+    @property
+    def payable(self) -> Decimal:
+        if self.cancelled_on:
+            return Decimal(0)
+        return self.total - sum((each.amount for each in self.credits), Decimal(0))
+
     @property
     def outstanding(self) -> Decimal:
-        return Decimal(0) if self.cancelled_on else self.total - self.received
+        return max(self.payable - self.received, Decimal(0))
 
     @property
     def received(self) -> Decimal:
@@ -100,11 +137,13 @@ class Invoice(OwnedThing):
 
     @property
     def refund_due(self) -> Decimal:
-        return self.received if self.cancelled_on else Decimal(0)
+        return max(self.received - self.payable, Decimal(0))
 
     @property
     def paid_on(self) -> date | None:
-        days = (payment.paid_on for payment in self.payments)
+        days = [payment.paid_on for payment in self.payments]
+        if self.received < self.total:
+            days += [credit.credited_on for credit in self.credits]
         return None if self.outstanding or self.cancelled_on else max(days, default=None)
 
 
@@ -160,13 +199,12 @@ class FeeBasis:
 
 
 @dataclass(frozen=True, slots=True)
-class TerminationNotice:
-    """Who gave it, and how the contract was to end without it."""
-
-    by_client: bool
-    terminated_on: date | None
+class EndingNotice:
+    # None if that is not known.
+    by_client: bool | None
+    ends_on: date
+    # None for a stop, which ends the service and leaves the contract.
     ground: TerminationGround | None
-    stopped_on: date | None
 
 
 class ReferenceContract(OwnedThing):
@@ -189,8 +227,8 @@ class ReferenceContract(OwnedThing):
     earlier_bases: list[FeeBasis] = json_text(default_factory=list)
     # The client says that it is a member since then, and the operator has yet to confirm it.
     membership_claimed_on: date | None = None
-    # Those that stand, oldest first. Release 0.1.0 kept none.
-    notices: list[TerminationNotice] = json_text(default_factory=list)
+    # Those that stand, oldest first. The dates above follow from them. Release 0.1.0 kept none.
+    notices: list[EndingNotice] = json_text(default_factory=list)
     # The contracts that it was assigned from, and goes on as.
     predecessor_id: int | None = big_integer(default=None)
     successor_id: int | None = big_integer(default=None)
@@ -212,6 +250,12 @@ class ReferenceContract(OwnedThing):
             ),
         )
         return next((status for holds, status in cases if holds), ContractStatus.RUNNING)
+
+    @property
+    def first_served_on(self) -> date | None:
+        """Later than its start if a mistaken payment started it, and was reversed that day."""
+        starts = (self.started_on, *(each.until for each in self.suspensions))
+        return min((day for day in starts if day and self.is_served_on(day)), default=None)
 
     def is_served_on(self, day: date) -> bool:
         return self.status_on(day) is ContractStatus.RUNNING

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
+from decimal import Decimal
 
 from hub.access.ownership import get_organisation, sender_of
 from hub.access.tables import Organisation
@@ -12,7 +13,7 @@ from hub.basics.clock import business_date
 from hub.basics.errors import Forbidden, InvalidInput, RuleViolation
 from hub.basics.text import optional_text, required_text
 from hub.billing import fees
-from hub.billing.invoices import charge
+from hub.billing.charges import charge, refund
 from hub.billing.tables import InvoiceLine
 from hub.billing.tariffs import Tariffs
 from hub.calendars.calendars import Calendars
@@ -38,10 +39,15 @@ def _standing_contract(work: Work, contract_id: int) -> CommodityContract:
     return contract
 
 
-def _charge_fees(work: Work, contract: CommodityContract, what: str, sign: int) -> None:
-    about = f"{what} on commodity contract {contract.id}"
-    charge(work, contract.winner_id, fees.COMMODITY_WINNER, about, sign * contract.winner_fee)
-    charge(work, contract.customer_id, fees.COMMODITY_CUSTOMER, about, sign * contract.customer_fee)
+def _fees_of(contract: CommodityContract) -> Iterator[tuple[int, str, str, Decimal]]:
+    about = f"Exchange fee on commodity contract {contract.id}"
+    yield contract.winner_id, fees.COMMODITY_WINNER, about, contract.winner_fee
+    yield contract.customer_id, fees.COMMODITY_CUSTOMER, about, contract.customer_fee
+
+
+def _refund_fees(work: Work, contract: CommodityContract) -> None:
+    for payer, code, about, amount in _fees_of(contract):
+        refund(work, payer, code, {about: amount})
 
 
 def _tell(work: Work, contract: CommodityContract, parties: Iterable[int], news: str) -> None:
@@ -74,9 +80,10 @@ class ReportDelivery(Command[CommodityContract]):
         if not self.delivered and not note:
             raise InvalidInput("Say why it was not delivered (§5.5).", "reason")
         if self.delivered:
-            _charge_fees(work, contract, "Exchange fee", 1)
+            for fee in _fees_of(contract):
+                charge(work, *fee)
         elif contract.status is Status.DELIVERED:
-            _charge_fees(work, contract, "Refund of the exchange fee", -1)
+            _refund_fees(work, contract)
         if contract.status is not Status.CONCLUDED:
             news = f"was reported {contract.status}, and is now {status}. {note or ''}"
             _tell(work, contract, [contract.winner_id], news)
@@ -117,7 +124,7 @@ class DecideAnnulment(Command[CommodityContract]):
         verdict = "is deemed not to have been concluded" if self.grant else "stands"
         _tell(work, contract, contract.parties, f"{verdict}.")
         if self.grant and contract.status is Status.DELIVERED:
-            _charge_fees(work, contract, "Refund of the exchange fee", -1)
+            _refund_fees(work, contract)
         status = Status.ANNULLED if self.grant else contract.status
         return work.add(
             contract.amended(
@@ -160,8 +167,11 @@ def yearly_fees(work: Work, month: date) -> Iterator[tuple[int, InvoiceLine]]:
         (fees.COMMODITY_YEARLY, "the fixed fee"),
         (fees.COMMODITY_ACCESS, "admission and software"),
     ):
-        amount = work.memory[Tariffs].amount(code, end - DAY)
+        price = work.memory[Tariffs].price(code, end - DAY)
         line = InvoiceLine(
-            f"Commodity auctions: {part} for {month.year}", amount, includes_vat=True
+            f"Commodity auctions: {part} for {month.year}",
+            price.amount,
+            includes_vat=True,
+            russian=f"{price.fee.russian_name}. {month.year}",
         )
         yield from ((payer, line) for payer, first in first_months.items() if first == month)

@@ -77,7 +77,9 @@ class FineParticipant(Command[Invoice]):
             raise InvalidInput(f"It must be from 1 to {MAX_VIOLATIONS:,}.", "violations")
         amount = self.violations * work.memory[Tariffs].amount(fees.COMMODITY_FINE, work.today)
         line = InvoiceLine(
-            f"Fine, {self.violations} × (§2.17): {required_text(self.reason, 'reason')}", amount
+            f"Fine, {self.violations} × (§2.17): {required_text(self.reason, 'reason')}",
+            amount,
+            russian=f"Штраф (п. 2.17 правил товарных аукционов), нарушений: {self.violations}",
         )
         if (invoice := issue(work, self.organisation_id, InvoiceKind.FINE, [line])) is None:
             raise RuleViolation("The tariff's fine is 0.")

@@ -9,10 +9,17 @@ from hub.basics.clock import MOSCOW, business_date
 from hub.basics.errors import RuleViolation
 from hub.basics.money import plain
 from hub.basics.text import required_text
+from hub.billing.charges import refund
 from hub.billing.fees import DEPOSIT_COMMISSION
-from hub.billing.invoices import charge
+from hub.calendars.calendars import Calendars
 from hub.deposits.announcing import AnnounceDepositAuction, check_limits, scheduled, tell_banks
-from hub.deposits.conducting import RUNNING, call_off, own_auction, publish_news
+from hub.deposits.conducting import (
+    RUNNING,
+    call_off,
+    commission_description,
+    own_auction,
+    publish_news,
+)
 from hub.deposits.state import DepositAuctions, DepositBids, limit_used
 from hub.deposits.tables import DepositAuction, Limit
 from hub.deposits.terms import shifted
@@ -82,14 +89,19 @@ class MoveAuction(Command[DepositAuction]):
     def decide(self, work: Work) -> DepositAuction:
         old = own_auction(work, self.auction_id, *RUNNING, Status.SUSPENDED, Status.CLOSED)
         terms, days = old.terms, business_date(self.opens_at) - old.trade_date
+        for pause in reversed(old.pauses):
+            terms = shifted(terms, pause.since - pause.until, since=pause.until)
+        working = work.memory[Calendars].working
         terms = replace(
             shifted(terms, self.opens_at - terms.opens_at, since=terms.opens_at),
-            placement_date=self.placement_date or terms.placement_date + days,
-            return_date=self.return_date or terms.return_date + days,
+            placement_date=self.placement_date or working.on_or_after(terms.placement_date + days),
+            return_date=self.return_date or working.on_or_after(terms.return_date + days),
         )
         new_id = work.memory[DepositAuctions].next_id(work)
         call_off(work, old.amended(moved_to_id=new_id))
-        new = old.amended(id=new_id, terms=terms, extended=False, suspended_at=None, outcome=None)
+        new = old.amended(
+            id=new_id, terms=terms, extended=False, suspended_at=None, outcome=None, pauses=[]
+        )
         new, start = scheduled(work, new), self.opens_at.astimezone(MOSCOW)
         publish_news(
             work,
@@ -118,18 +130,13 @@ class WithdrawResult(Command[DepositAuction]):
         for bank in {bid.organisation_id for bid in bids}:
             # What the result freed may have been bid in an auction that runs with this one.
             used = limit_used(work.memory, auction, bank)
-            used |= {bid.id: bid.amount for bid in bids if bid.organisation_id == bank}
-            if sum(used.values()) > (auction.limit_of(bank) or 0):
+            own = [bid for bid in bids if bid.organisation_id == bank]
+            restored = used | {bid.id: bid.amount for bid in own}
+            if sum(restored.values()) > max(auction.limit_of(bank) or 0, sum(used.values())):
                 raise RuleViolation(f"Bank {bank} would then be over its limit.", "auctionId")
+            charged = {commission_description(e): e.commission for e in own if e.commission}
+            refund(work, bank, DEPOSIT_COMMISSION, charged)
         for bid in bids:
-            about = f"Refund: deposit auction {auction.id}, bid {bid.id}"
-            charge(
-                work,
-                bid.organisation_id,
-                DEPOSIT_COMMISSION,
-                about,
-                -(bid.commission or Decimal(0)),
-            )
             blank = dict.fromkeys(("ended_at", "allocated", "interest", "commission"))
             work.add(bid.amended(status=DepositBidStatus.STANDING, **blank))
         publish_news(work, auction, "has its result withdrawn", "— итоги отозваны", reason)

@@ -16,7 +16,8 @@ from hub.store.commands import Command, Work
 
 _WHY_NOT = {
     Status.ANNOUNCED: "Bidding has not begun (§4.4).",
-    Status.AWAITING_COMPETITION: "The preliminary period has ended (§4.10).",
+    Status.AWAITING_COMPETITION: "The preliminary period has ended. "
+    "Bids can be raised once competition begins, at `competitionAt` (§4.10).",
     Status.COMPETITION: "In competition a bid can only be raised, by `depositBidRaise` (§4.10).",
     Status.SUSPENDED: "The auction is suspended (§7.2).",
 }

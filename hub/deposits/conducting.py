@@ -10,13 +10,13 @@ from hub.access.vocabulary import Role
 from hub.basics.clock import business_date
 from hub.basics.errors import Forbidden, RuleViolation
 from hub.basics.money import plain
+from hub.billing.charges import charge
 from hub.billing.fees import DEPOSIT_COMMISSION
-from hub.billing.invoices import charge
 from hub.billing.tariffs import Tariffs
 from hub.deposits.announcing import with_free_slot
 from hub.deposits.rules import allocate, interest_on, status_of
 from hub.deposits.state import DepositAuctions, DepositBids, auction_at
-from hub.deposits.tables import DepositAuction, DepositBid
+from hub.deposits.tables import DepositAuction, DepositBid, Pause
 from hub.deposits.terms import check_rate, shifted
 from hub.deposits.vocabulary import DepositAuctionStatus as Status
 from hub.deposits.vocabulary import DepositBidStatus
@@ -73,16 +73,14 @@ def _finish(work: Work, auction: DepositAuction, allocated: dict[int, Decimal]) 
     return work.add(auction)
 
 
+def commission_description(bid: DepositBid) -> str:
+    return f"Deposit auction {bid.auction_id}, bid {bid.id}"
+
+
 def _filled(work: Work, auction: DepositAuction, bid: DepositBid, amount: Decimal) -> DepositBid:
     terms = auction.terms
     commission = work.memory[Tariffs].share_of(amount, DEPOSIT_COMMISSION, work.today)
-    charge(
-        work,
-        bid.organisation_id,
-        DEPOSIT_COMMISSION,
-        f"Deposit auction {auction.id}, bid {bid.id}",
-        commission,
-    )
+    charge(work, bid.organisation_id, DEPOSIT_COMMISSION, commission_description(bid), commission)
     interest = (
         None
         if terms.floating_base
@@ -166,6 +164,7 @@ class ResumeDepositAuction(Command[DepositAuction]):
             terms=shifted(auction.terms, lost, since=stopped),
             ends_at=auction.ends_at + lost,
             suspended_at=None,
+            pauses=[*auction.pauses, Pause(stopped, stopped + lost)],
         )
         resumed = with_free_slot(work, resumed, "auctionId")
         publish_news(work, resumed, "is resumed", "возобновлён", None)

@@ -33,13 +33,19 @@ def _extended_close(auction: DepositAuction, bids: Sequence[DepositBid]) -> date
     terms, close = auction.terms, auction.ends_at
     if terms.extends_until and close < terms.extends_until:
         length = timedelta(seconds=terms.extension_seconds or 0)
-        if any(close - length <= bid.placed_at < close for bid in bids):
+        if any(close - length <= _without_pauses(auction, bid.placed_at) < close for bid in bids):
             return min(close + length, terms.extends_until)
     if terms.extension_minutes and not auction.extended:
         standing = [bid for bid in bids if bid.status is DepositBidStatus.STANDING]
         if total(standing) > terms.max_amount:
             return close + timedelta(minutes=terms.extension_minutes)
     return None
+
+
+def _without_pauses(auction: DepositAuction, moment: datetime) -> datetime:
+    """Moved on as the close was, so that the bidding time between the two is kept."""
+    later = (each for each in auction.pauses if moment < each.until)
+    return sum((each.until - each.since for each in later), timedelta()) + moment
 
 
 def are_bids_open(auction: DepositAuction, now: datetime) -> bool:
@@ -136,7 +142,8 @@ def allocate(
     remaining = terms.max_amount - total(above)
     if remaining < 0:
         raise RuleViolation(
-            f"The bids above it come to {plain(total(above))}, over the maximum. Raise it.", "rate"
+            f"The bids above it come to {plain(total(above))}, over the maximum. Raise the rate.",
+            "rate",
         )
     share = min(Fraction(remaining) / Fraction(total(at)), Fraction(1)) if at else Fraction(0)
     lots = {bid.id: int(Fraction(bid.amount) * share / Fraction(terms.lot)) for bid in at}

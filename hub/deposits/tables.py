@@ -55,6 +55,14 @@ class Limit:
     amount: Decimal
 
 
+@dataclass(frozen=True, slots=True)
+class Pause:
+    """Bidding time that a suspension took."""
+
+    since: datetime
+    until: datetime
+
+
 class DepositAuction(OwnedThing):
     """Its organisation is the Treasury that announced it."""
 
@@ -72,6 +80,7 @@ class DepositAuction(OwnedThing):
     treasury_id: int | None = big_integer(default=None)
     # For one that was cancelled by a move, the auction that takes its place.
     moved_to_id: int | None = big_integer(default=None)
+    pauses: list[Pause] = json_text(default_factory=list)
 
     @property
     def instrument_code(self) -> str:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
 from hub.basics.errors import Conflict
-from hub.otc.tables import OtcTrade, in_registry
+from hub.otc.tables import OtcChannel, OtcTrade, in_registry
 from hub.reference.master import Master
 from hub.reference.vocabulary import Subject
 from hub.store.commands import Work
@@ -32,6 +32,9 @@ class RegisteredTrades:
 
     def add(self, trade: OtcTrade) -> OtcTrade:
         self._by_reference[trade.organisation_id, trade.trade_date, trade.reference] = trade
+        if trade.channel is OtcChannel.NEGOTIATION:
+            # Its reference is the contract's number, which is both parties'.
+            self._by_reference[trade.counterparty_id, trade.trade_date, trade.reference] = trade
         self._by_terms[self._terms(trade, trade.organisation_id)].append(trade)
         if trade.counterparty_id not in (None, trade.organisation_id):
             self._by_terms[self._terms(trade, trade.counterparty_id)].append(trade)

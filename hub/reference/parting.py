@@ -9,7 +9,7 @@ from hub.reference.draft import Draft
 from hub.reference.fields import MERGED_INTO, SOURCE_KEY, Values
 from hub.reference.loading.history import LoadHistory
 from hub.reference.loading.replay import Replay, read_rows
-from hub.reference.merging import move_securities
+from hub.reference.merging import merge, move_securities
 from hub.reference.sources import PUBLISHERS, Publisher, Source
 from hub.reference.statements import Statement, in_force, said_by
 from hub.reference.tables import Decision
@@ -60,6 +60,19 @@ class Parting:
             securities = draft.master.by_issuer[self._duplicate_id]
             ids = self._into_id, self._duplicate_id
             move_securities(draft, securities, *ids, self._decision_id, self._was_the_duplicates)
+        else:
+            self._take_in_stand_ins()
+
+    def _take_in_stand_ins(self) -> None:
+        """A file with a row for each of the two made a new record for one row. That row returns."""
+        for own_id, statements in self._apart.items():
+            isins = {each.values.get("isin") for each in in_force(statements)} - {None}
+            for other_id in sorted({n for isin in isins for n in self._draft.master.by_isin[isin]}):
+                said = self._draft.statements(self._subject, other_id)
+                if said[0].known_at > self._marker.known_at and not any(
+                    MERGED_INTO in each.values for each in in_force(said)
+                ):
+                    merge(self._history, self._subject, other_id, own_id, self._decision_id)
 
     def _find_marker(self) -> Statement:
         """The statement that made the duplicate's id lead to the other record."""

@@ -6,11 +6,12 @@ from hub.access.ownership import get_organisation
 from hub.basics.clock import business_date
 from hub.basics.errors import RuleViolation
 from hub.basics.text import required_text
+from hub.billing.charges import refund
 from hub.billing.fees import RFQ_DEAL
-from hub.billing.invoices import charge
 from hub.billing.tariffs import Tariffs
 from hub.mailbox.delivery import Recipient, notify
 from hub.otc.registry import revoke_if_registered
+from hub.rfq.deals import fee_description
 from hub.rfq.desk import Annulments, Deals, Desk
 from hub.rfq.tables import RfqAnnulment, RfqDeal
 from hub.rfq.vocabulary import RfqEventKind
@@ -52,7 +53,7 @@ class ConsentToAnnul(Command[RfqDeal]):
 def _undo(work: Work, deal: RfqDeal) -> None:
     fee = work.memory[Tariffs].amount(RFQ_DEAL, business_date(deal.recorded_at))
     for party in deal.parties:
-        charge(work, party.organisation_id, RFQ_DEAL, f"Refund for annulled deal {deal.id}", -fee)
+        refund(work, party.organisation_id, RFQ_DEAL, {fee_description(deal): fee})
         notify(
             work,
             Recipient.of(get_organisation(work, party.organisation_id)),

@@ -9,8 +9,8 @@ from hub.basics.errors import InvalidInput, Refusal, RuleViolation
 from hub.basics.money import EXACT, percent_of, plain
 from hub.basics.side import Side
 from hub.basics.text import camel_case
+from hub.billing.charges import charge
 from hub.billing.fees import RFQ_DEAL
-from hub.billing.invoices import charge
 from hub.billing.tariffs import Tariffs
 from hub.board.instruments import Instruments, lot_of, security_of
 from hub.calendars.calendars import Calendars
@@ -124,17 +124,15 @@ def conclude(desk: Desk, first: RfqRequest, second: RfqRequest) -> None:
         disclosed_to = None if request.terms.venue is RfqVenue.MOEX else counterparty
         desk.put(desk[request.id].amended(recipients=recipients, disclosed_to=disclosed_to))
         desk.end(request, RfqStatus.MATCHED)
-        charge(
-            work,
-            request.organisation_id,
-            RFQ_DEAL,
-            f"Negotiated deal {deal.id} in {deal.code}",
-            fee,
-        )
+        charge(work, request.organisation_id, RFQ_DEAL, fee_description(deal), fee)
     for request in (first, second):
         desk.tell([request.organisation_id], RfqEventKind.DEAL, request, deal.id)
     for request in (first, second):
         end_rivals(desk, request)
+
+
+def fee_description(deal: RfqDeal) -> str:
+    return f"Negotiated deal {deal.id} in {deal.code}"
 
 
 def _is_participant(memory: Memory, user: int) -> bool:

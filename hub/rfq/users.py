@@ -42,7 +42,8 @@ class Representatives(Register[Representative]):
         """A user with one representative need not name it."""
         codes = [each.code for each in self.of(user, Status.ACTIVE)]
         if not codes:
-            raise broken("representative", "is mandatory, and you have none. Apply for one")
+            advice = "Apply for one, and wait for the operator's decision"
+            raise broken("representative", f"is mandatory, and you have none. {advice}")
         if code is None and len(codes) == 1:
             return codes[0]
         if code not in codes:

@@ -9,7 +9,7 @@ from strawberry import ID, Parent
 from feeds.invoices import SendInvoiceCopy
 from feeds.mfb30.delivery import FEED
 from hub.billing import tables
-from hub.billing.corrections import CancelInvoice, ReissueInvoice, ReversePayment
+from hub.billing.corrections import CancelInvoice, CreditInvoice, ReissueInvoice, ReversePayment
 from hub.billing.invoices import DemandPenalty, Invoices, PayInvoice, penalty_of
 from hub.billing.vocabulary import InvoiceKind
 from hub.mailbox.tables import Document
@@ -41,6 +41,16 @@ class InvoiceLine:
     description: str = about("What it is.")
     amount: Decimal = about("Roubles.")
     includes_vat: bool = about("Whether VAT is in the amount. Otherwise it is added.")
+    russian: str | None = about("What it is, in Russian.")
+
+
+@output
+class InvoiceCredit:
+    """A part of an invoice that is no longer owed."""
+
+    credited_on: date = about("When.")
+    amount: Decimal = about("Roubles, with VAT.")
+    reason: str = about("Why.")
 
 
 @output
@@ -81,7 +91,8 @@ class Invoice(Owned):
     paid_on: date | None = about("When it was paid in full.")
     cancelled_on: date | None = about("When it was cancelled. Nothing is then owed on it.")
     cancellation_reason: str | None = about("Why it was cancelled.")
-    refund_due: Decimal = about("If it is cancelled, what was paid on it and is owed back.")
+    refund_due: Decimal = about("What was paid on it and is owed back.")
+    credits: list[InvoiceCredit] = about("Refunded fees and other reductions.")
     reversals: list[PaymentReversal] = about("Payments that no longer count.")
     replaces_id: ID | None = about("The cancelled invoice in whose place it was issued.")
 
@@ -148,6 +159,18 @@ async def invoice_cancel(
 
 
 @area.mutation(ADMINS, Invoice)
+async def invoice_credit(
+    info: Info,
+    id: InvoiceId,
+    amount: Annotated[Decimal, argument("Roubles, with VAT.")],
+    reason: Annotated[str, argument("Why. The client sees it.")],
+    idempotency_key: IdempotencyKey = None,
+) -> tables.Invoice:
+    """Reduces an invoice. If more than the rest has been paid, that is owed back."""
+    return await info.context.submit(CreditInvoice(parse_id(id), amount, reason), idempotency_key)
+
+
+@area.mutation(ADMINS, Invoice)
 async def invoice_reissue(
     info: Info, id: InvoiceId, idempotency_key: IdempotencyKey = None
 ) -> tables.Invoice:
@@ -161,10 +184,11 @@ async def invoice_payment_reverse(
     id: InvoiceId,
     reason: Because,
     position: Annotated[int | None, argument("Which of its payments, from 1, if several.")] = None,
+    amount: Annotated[Decimal | None, argument("How much of it. All, unless given.")] = None,
     idempotency_key: IdempotencyKey = None,
 ) -> tables.Invoice:
     """Takes off a payment that was recorded by mistake, or has been returned."""
-    command = ReversePayment(parse_id(id), position, reason)
+    command = ReversePayment(parse_id(id), position, reason, amount)
     return await info.context.submit(command, idempotency_key)
 
 

@@ -130,15 +130,13 @@ def test_each_party_withdraws_only_its_own_notice(hub, admin, client):
     client.do("referenceContractStop", 'id: 1, stopsOn: "2026-12-01"')
     admin.do("referenceContractTerminate", "id: 1")
     client.do("referenceContractTerminate", "id: 1, ground: TARIFF_RISE")
-    for party, other, after in (
-        (client, admin, ("2026-04-09", "2026-04-09", "NOTICE")),
-        (admin, client, (None, "2026-12-01", None)),
+    for party, after in (
+        (client, ("2026-04-09", "2026-04-09", "NOTICE")),
+        (admin, (None, "2026-12-01", None)),
+        (client, (None, None, None)),
     ):
-        assert other.refused("referenceContractNoticeWithdraw", "id: 1").startswith("FORBIDDEN")
         party.do("referenceContractNoticeWithdraw", "id: 1")
         assert state(client, fields) == after
-    client.do("referenceContractNoticeWithdraw", "id: 1")
-    assert state(client, fields) == (None, None, None)
 
 
 def test_a_terminated_contract_is_reinstated_and_the_gap_is_not_billed(hub, admin, client):
@@ -218,3 +216,54 @@ def test_audits_and_claims_are_taken_back(hub, admin, client):
     admin.do("referenceAuditConclude", "id: 2, violations: 0, corrects: true")
     assert client.rows("referenceClaims", "outcome") == [(None,), ("UPHELD",)]
     assert client.rows("referenceAudits", "violations") == [(None,), (0,)]
+
+
+def test_an_overcharge_is_credited_and_the_excess_returned(hub, admin, client):
+    hub.at("2026-05-04 12:00")
+    admin.do("invoicePay", "id: 2")
+    assert "12200 at most" in admin.refused("invoiceCredit", f"id: 2, amount: 12201, {WHY}")
+    assert admin.do("invoiceCredit", f"id: 2, amount: 2200, {WHY}", "refundDue") == {
+        "refundDue": "2200"
+    }
+    assert balance(client) == -2200
+    admin.do("invoicePaymentReverse", 'id: 2, amount: 2200, reason: "Returned"')
+    assert client.rows("invoices", "outstanding refundDue")[1] == ("0", "0")
+    assert balance(client) == 0
+
+
+@pytest.mark.parametrize(
+    ("mutation", "arguments", "penalty"),
+    [
+        ("invoicePay", 'paidOn: "2026-03-17"', ("0", "1")),
+        ("invoicePay", 'paidOn: "2026-03-19"', ("60", "0")),
+        ("invoiceCredit", f"amount: 20500, {WHY}", ("99", "0")),
+        ("invoiceCancel", WHY, ("0", "1")),
+    ],
+)
+def test_a_demanded_penalty_follows_its_invoice(hub, admin, mutation, arguments, penalty):
+    """30,500 was due on 17 March. Ten days later 305 is demanded, and 1 of that is paid."""
+    client = hub.user()
+    admin.do("referenceContractOpen", application(client))
+    hub.at("2026-03-27 12:00")
+    admin.do("invoicePenaltyDemand", "id: 1")
+    assert "30500 × 10" in last_invoice(client)[1]
+    admin.do("invoicePay", "id: 2, amount: 1")
+    admin.do(mutation, f"id: 1, {arguments}")
+    assert client.rows("invoices", "outstanding refundDue")[1] == penalty
+
+
+def test_a_payment_reversed_on_its_day_costs_no_free_month(hub, admin, client):
+    admin.do("invoicePaymentReverse", f"id: 1, {WHY}")
+    hub.at("2026-04-02 12:00")
+    admin.do("invoicePay", "id: 1")
+    hub.at("2026-06-01 00:00")
+    assert monthly(client) == ["10000"]
+
+
+def test_a_stop_is_its_givers_to_withdraw(admin, client):
+    admin.do("referenceContractTerminate", "id: 1, ground: NON_RENEWAL")
+    admin.do("referenceContractStop", 'id: 1, stopsOn: "2026-09-01"')
+    client.do("referenceContractStop", "id: 1")
+    client.do("referenceContractNoticeWithdraw", "id: 1")
+    assert client.refused("referenceContractNoticeWithdraw", "id: 1").startswith("FORBIDDEN")
+    assert state(client, "stopsOn terminatesOn") == ("2026-09-01", "2027-01-01")

@@ -320,7 +320,7 @@ def test_losing_access_cancels_a_bidders_bids_and_ends_a_customers_series(hub, c
     assert sorted(schedule(hub.public, "status")) == [("HELD",)] + [("REJECTED",)] * 4
 
 
-def test_fees_on_an_annulled_contract_are_set_against_later_ones(hub, customer, bidders):
+def test_fees_on_an_annulled_contract_come_off_their_invoice(hub, customer, bidders):
     propose(customer, date="2026-03-31", minBidders=1)
     later = propose(customer, number="2", date="2026-05-12", minBidders=1)
     for auction, day, lots in ((1, "03-31", 1), (later, "05-12", 3)):
@@ -333,5 +333,5 @@ def test_fees_on_an_annulled_contract_are_set_against_later_ones(hub, customer, 
             bidders[0].do("commodityAnnulmentApply", 'id: 1, reason: "A fault"')
             hub.admin.do("commodityAnnulmentDecide", "id: 1, grant: true")
     hub.at("2026-06-01 00:00")
-    # A lot's fee is 900. March also has the fixed 300, and May is less March's 900.
-    assert bidders[0].rows("invoices", "total") == [("1200",), ("1800",)]
+    # A lot's fee is 900. March also has the fixed 300.
+    assert bidders[0].rows("invoices", "total outstanding") == [("1200", "300"), ("2700", "2700")]

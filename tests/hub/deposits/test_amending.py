@@ -160,3 +160,60 @@ def test_extensions_that_cannot_be(treasury, banks, changes):
     auction = announce(treasury, banks)
     refusal = treasury.refusal(AMEND, id=auction, input=terms(banks, **changes))
     assert refusal.startswith("INVALID_INPUT exten")
+
+
+@pytest.mark.parametrize("is_paid", [False, True])
+def test_a_commission_that_was_invoiced_is_credited_once(hub, admin, treasury, banks, is_paid):
+    admin.do("tariffPublish", 'code: "DEPOSIT_COMMISSION", amount: "0.001"')
+    hub.at("2026-03-31 12:00")
+    times = {"opensAt": "2026-03-31T12:00+03:00", "closesAt": "2026-03-31T12:20+03:00"}
+    auction = announce(
+        treasury, banks, placementDate="2026-04-01", returnDate="2026-04-08", **times
+    )
+    for rate in (16, 17):
+        bid(banks[0], auction, 1000, rate)
+    hub.at("2026-03-31 12:30")
+    treasury.do("depositAuctionCutOff", f"auctionId: {auction}, rate: 16")
+    hub.at("2026-04-01 09:00")
+    if is_paid:
+        admin.do("invoicePay", "id: 1")
+    admin.do("depositResultWithdraw", f'auctionId: {auction}, reason: "A slip"')
+    treasury.do("depositAuctionCutOff", f"auctionId: {auction}, rate: 17")
+    hub.at("2026-05-01 00:00")
+    # Each bid's commission is 10,000, and 12,200 with VAT.
+    assert banks[0].rows("invoices", "total outstanding refundDue penalty") == [
+        ("24400", "0", "24400" if is_paid else "0", "0"),
+        ("12200", "12200", "0", "0"),
+    ]
+    admin.do("invoiceCancel", 'id: 1, reason: "Void"')
+    assert "nothing to pay" in admin.refused("invoiceReissue", "id: 1")
+
+
+def test_a_result_that_freed_nothing_can_be_withdrawn(hub, admin, treasury, banks):
+    first, second = (announce(treasury, banks, limit=limit) for limit in (3000, 8000))
+    bid(banks[0], first, 3000, 16)
+    bid(banks[0], second, 4000, 16)
+    hub.at("2026-03-10 12:30")
+    treasury.do("depositAuctionCutOff", f"auctionId: {first}, rate: 16")
+    admin.do("depositResultWithdraw", f'auctionId: {first}, reason: "A slip"')
+    assert bids(treasury, first, "status") == [("STANDING",)]
+
+
+def test_a_pause_keeps_an_extension_and_is_not_moved(hub, admin, treasury, banks):
+    auction = announce(treasury, banks, form="OPEN", extendsUntil=today_at("12:30"))
+    standing = bid(banks[0], auction, 1000, 16)
+    for time, party, mutation, arguments in (
+        ("12:19:45", banks[0], "depositBidRaise", f"id: {standing}, rate: 17"),
+        ("12:19:50", admin, "depositAuctionSuspend", f"auctionId: {auction}"),
+        ("14:00:00", admin, "depositAuctionResume", f"auctionId: {auction}"),
+    ):
+        hub.at(f"2026-03-10 {time}")
+        party.do(mutation, arguments)
+    hub.at("2026-03-10 14:05")
+    assert seen(hub.public, auction, "closedAt") == {"closedAt": "2026-03-10T11:01:10+00:00"}
+    friday = f'auctionId: {auction}, opensAt: "2026-03-13T10:00+03:00"'
+    moved = admin.do("depositAuctionMove", friday, "terms { closesAt placementDate }")
+    assert moved["terms"] == {
+        "closesAt": "2026-03-13T07:20:00+00:00",
+        "placementDate": "2026-03-16",
+    }

@@ -110,3 +110,18 @@ def test_a_security_with_no_record_of_its_own_leaves_the_board_at_once(hub, admi
     admin.do("loadRevert", "id: 1")
     assert hub.public.rows("instruments", "code") == []
     assert maker.refused("quotePost", f"input: {terms('CCC')}").startswith("NOT_FOUND")
+
+
+@pytest.mark.parametrize("pair", ["id: 2, into: 1", "id: 1, into: 2"])
+def test_a_list_that_had_both_leaves_no_third_record(admin, pair):
+    both = listing(share("A"), share("B"))
+    load_all(admin, (both, "2026-03-02"))
+    merger = decide(admin, "securityMerge", pair)
+    load_all(admin, (both, "2026-03-04"))
+    admin.do("decisionRevert", f"id: {merger}")
+    for _ in range(2):
+        assert admin.rows("securities", "id isin status") == [
+            ("1", isin("A"), "LISTED"),
+            ("2", isin("B"), "LISTED"),
+        ]
+        load_all(admin, (both, "2026-03-06"))

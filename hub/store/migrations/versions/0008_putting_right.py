@@ -22,7 +22,7 @@ def _negotiation() -> None:
 
 
 def _auctions() -> None:
-    add_columns("deposit_auction", treasury_id="bigint?", moved_to_id="bigint?")
+    add_columns("deposit_auction", treasury_id="bigint?", moved_to_id="bigint?", pauses="text=[]")
     add_columns("treasury_record", outcome="text?")
     add_columns("commodity_auction", prolonged_minutes="integer=0")
     create_table(
@@ -42,7 +42,13 @@ def _auctions() -> None:
 def _billing() -> None:
     add_columns("tariff", withdrawn="boolean=false")
     add_columns("package", closed="boolean=false")
-    add_columns("invoice", edo_address="text?", replaces_id="bigint?", reversals="text=[]")
+    add_columns(
+        "invoice",
+        edo_address="text?",
+        replaces_id="bigint?",
+        reversals="text=[]",
+        credits="text=[]",
+    )
     add_columns(
         "reference_contract",
         earlier_bases="text=[]",

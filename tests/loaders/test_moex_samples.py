@@ -64,4 +64,5 @@ def test_rusal_is_one_security_though_iss_had_its_new_isin_first(samples, admin)
     load(admin, samples, "moex/moex_listing_2024-04_full_pandas.xlsx", acceptExclusions=True)
     assert security(admin, isin="RU000A1025V3") == security(admin, isin="JE00B5BCW814") is not None
     (suspected,) = admin.nodes("dataQuality", "message", "kind: SUSPECTED_DUPLICATE")
-    assert suspected["message"].startswith("Issuers") and "New York Mellon" in suspected["message"]
+    assert suspected["message"].startswith("Issuers")
+    assert "New York Mellon" in suspected["message"]

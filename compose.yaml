@@ -1,4 +1,4 @@
-# UNTESTED: no container engine has run this file. See docs/containers.md.
+# UNTESTED: no container engine has run this file. See docs/deployment.md.
 name: refhub
 
 services:
@@ -23,6 +23,8 @@ services:
       REFHUB_DATABASE_URL: postgresql://refhub@database/refhub
       # Apart from the URL, so that it needs no escaping.
       PGPASSWORD: ${POSTGRES_PASSWORD}
+      # A proxy on the host reaches the container from the network's gateway.
+      REFHUB_TRUSTED_PROXIES: 172.29.0.1
     ports:
       # The hub speaks plain HTTP, so only a proxy on this host may reach it.
       - 127.0.0.1:8000:8000
@@ -35,6 +37,13 @@ services:
     # Longer than the 30 seconds for which a node drains.
     stop_grace_period: 45s
     restart: unless-stopped
+
+networks:
+  default:
+    ipam:
+      config:
+        - subnet: 172.29.0.0/24
+          gateway: 172.29.0.1
 
 volumes:
   database:

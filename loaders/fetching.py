@@ -5,14 +5,16 @@ import re
 import tomllib
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
+from email.utils import parsedate_to_datetime
 from pathlib import Path
 
 import httpx
 from pydantic import BaseModel, ConfigDict, Field, HttpUrl, ValidationError
 
+from hub.basics.clock import Clock
 from hub.basics.errors import Conflict, InvalidInput, LimitExceeded
-from hub.jobs.runner import Job, Runs
+from hub.jobs.runner import Job, Postponed, Runs
 from hub.reference.master import Master
 from hub.store.store import Store
 from loaders.iss.blocks import Blocks, from_csv
@@ -25,6 +27,9 @@ from loaders.unpacking import unpack
 
 MAX_PAGES = 10_000
 _FIRST_PAUSE_SECONDS = 0.5
+_LONGEST_PAUSE = timedelta(hours=6)
+# A server's Retry-After is waited out within a run up to the first, and believed up to the second.
+_LONGEST_WAIT, _LONGEST_POSTPONEMENT = timedelta(minutes=1), timedelta(days=7)
 # An ISS table in CSV, without its block's name above it.
 _BARE_HEADER = re.compile(r'("?\w+"?[;,\t])*"?secid"?[;,\t]', re.IGNORECASE)
 
@@ -74,6 +79,7 @@ def fetching_jobs(path: Path, max_bytes: int, options: LoadOptions) -> list[Job]
                 fetcher.run,
                 needs_server=True,
                 may_be_abandoned=True,
+                longest_pause=min(timedelta(minutes=each.every_minutes), _LONGEST_PAUSE),
             )
         )
     return jobs
@@ -100,11 +106,11 @@ class _Fetcher:
         )
         async with httpx.AsyncClient(follow_redirects=True, max_redirects=5, timeout=None) as http:
             # Later pages are asked where the first was found: a redirect may drop `start`.
-            page, url = await self._get(http, url, self.max_bytes)
+            page, url = await self._get(http, url, self.max_bytes, store.clock)
             pages = [page]
             blocks = await asyncio.to_thread(self._blocks, pages[0])
             if blocks and blocks.get("securities"):
-                await self._add_later_pages(http, url, pages, blocks)
+                await self._add_later_pages(http, url, pages, blocks, store.clock)
         if not blocks or len(pages) == 1:
             loadable = await asyncio.to_thread(reading.file, page)
         else:
@@ -126,7 +132,12 @@ class _Fetcher:
         return find_iss_blocks(text)
 
     async def _add_later_pages(
-        self, http: httpx.AsyncClient, url: httpx.URL, pages: list[bytes], blocks: Blocks
+        self,
+        http: httpx.AsyncClient,
+        url: httpx.URL,
+        pages: list[bytes],
+        blocks: Blocks,
+        clock: Clock,
     ) -> None:
         """A reply need not say that it is a page, so the hub asks on until nothing new comes."""
         rows, first = blocks["securities"], _count_in(url.params.get("start")) or 0
@@ -137,7 +148,9 @@ class _Fetcher:
             if len(pages) == MAX_PAGES:
                 raise LimitExceeded(f"The reply has over {MAX_PAGES:,} pages.")
             room = self.max_bytes - sum(map(len, pages))
-            page, _ = await self._get(http, url.copy_set_param("start", first + len(rows)), room)
+            page, _ = await self._get(
+                http, url.copy_set_param("start", first + len(rows)), room, clock
+            )
             later = await asyncio.to_thread(self._blocks, page)
             if later is None or "securities" not in later:
                 raise InvalidInput(
@@ -155,10 +168,12 @@ class _Fetcher:
             rows += list(enumerate((row for _, row in later["securities"]), rows[-1][0] + 1))
 
     async def _get(
-        self, http: httpx.AsyncClient, url: httpx.URL, room: int
+        self, http: httpx.AsyncClient, url: httpx.URL, room: int, clock: Clock
     ) -> tuple[bytes, httpx.URL]:
+        asked = timedelta()
         for attempt in range(self.source.retries + 1):
-            await asyncio.sleep(_FIRST_PAUSE_SECONDS * (2**attempt - 1))
+            await asyncio.sleep(max(_FIRST_PAUSE_SECONDS * (2**attempt - 1), asked.total_seconds()))
+            asked = timedelta()
             try:
                 async with (
                     asyncio.timeout(self.source.timeout_seconds),
@@ -167,13 +182,29 @@ class _Fetcher:
                     if response.status_code == 200:
                         return await _body(response, room), response.url
                 cause = f"it answered {response.status_code}"
-                if response.status_code < 500 and response.status_code not in (408, 429):
+                asked = _wait_asked_for(response.headers.get("retry-after", ""), clock.now())
+                is_final = response.status_code < 500 and response.status_code not in (408, 429)
+                if is_final or asked > _LONGEST_WAIT:
                     break
             except TimeoutError:
                 cause = f"no whole answer came in {self.source.timeout_seconds:g} seconds"
             except httpx.RequestError as error:
                 cause = str(error) or type(error).__name__
-        raise Conflict(f"{url.host} could not be read: {cause}. Nothing was loaded.")
+        raise Postponed(
+            f"{url.host} could not be read: {cause}. Nothing was loaded.", clock.now() + asked
+        )
+
+
+def _wait_asked_for(retry_after: str, now: datetime) -> timedelta:
+    """The header gives seconds, or a date."""
+    if (seconds := _count_in(retry_after.strip())) is not None:
+        return timedelta(seconds=min(seconds, _LONGEST_POSTPONEMENT.total_seconds()))
+    try:
+        moment = parsedate_to_datetime(retry_after)
+        wait = moment.replace(tzinfo=moment.tzinfo or UTC) - now
+    except (ValueError, OverflowError):
+        return timedelta()
+    return min(max(wait, timedelta()), _LONGEST_POSTPONEMENT)
 
 
 def _count_in(text: str | None) -> int | None:

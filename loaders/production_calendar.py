@@ -7,14 +7,13 @@ from datetime import date
 from hub.basics.calendar import days, is_statutory_working_day
 from hub.basics.clock import YEARS
 from hub.basics.errors import InvalidInput, shown
-from hub.calendars.calendars import Calendars
+from hub.calendars.calendars import PUBLISHED, Calendars
 from hub.calendars.commands import OverrideDays
 from hub.calendars.tables import CalendarKind
 from hub.reference.loading.files import LoadReport
 from hub.store.commands import Command, Work
 from loaders.markup import Element
 
-_REASON = "The production calendar."
 # A day off, a shortened working day, and a worked weekend.
 _IS_OPEN = {"1": False, "2": True, "3": True}
 
@@ -30,7 +29,7 @@ class ApplyCalendar(Command[LoadReport]):
         for day in days(date(self.year, 1, 1), date(self.year, 12, 31)):
             is_open = self.exceptions.get(day, day.weekday() < 5)
             standing = calendars.overrides.get((CalendarKind.WORKING, day))
-            if standing and standing.reason != _REASON:
+            if standing and standing.reason != PUBLISHED:
                 if standing.is_open != is_open:
                     report.notes.append(f"{day} stays as the operator set it.")
             elif day in self.exceptions or is_open != is_statutory_working_day(day):
@@ -40,7 +39,7 @@ class ApplyCalendar(Command[LoadReport]):
             elif standing:
                 overrides[day] = None
         report.changed = (
-            OverrideDays(CalendarKind.WORKING, overrides, _REASON).decide(work) - report.added
+            OverrideDays(CalendarKind.WORKING, overrides, PUBLISHED).decide(work) - report.added
         )
         return report
 

@@ -1,6 +1,6 @@
 """What a resolver has to hand. Each operation gets a context of its own."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -17,6 +17,17 @@ T = TypeVar("T")
 
 
 @dataclass(slots=True)
+class Bookmark:
+    """How far a subscription has got, for a transport that resumes by itself."""
+
+    # Where the client left off. It counts for more than the subscription's `after`.
+    resume_after: str | None
+    announce_start: Callable[[str], Awaitable[None]]
+    # That of the event being sent.
+    cursor: str | None = None
+
+
+@dataclass(slots=True)
 class Context:
     store: Store
     jobs: Runner
@@ -27,6 +38,7 @@ class Context:
     admit: Callable[["Context"], object] | None = None
     # By the path of the field that chose it: the pair of times that fields below it share.
     snapshots: dict[Any, Any] = field(default_factory=dict)
+    bookmark: Bookmark | None = None
 
     @property
     def memory(self) -> Memory:

@@ -6,6 +6,7 @@ from contextlib import aclosing
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from inspect import isawaitable
+from math import ceil
 from typing import Any, cast
 
 import orjson
@@ -89,6 +90,12 @@ class Operation:
         return executor
 
     async def execute(self) -> Payload:
+        payload = await self._answer()
+        if (seconds := self.context.store.stale_seconds()) is not None:
+            return payload | {"extensions": {"staleSeconds": ceil(seconds)}}
+        return payload
+
+    async def _answer(self) -> Payload:
         if self.type is not OperationType.QUERY:
             result: Any = self._executor.execute_operation()
             return _payload(await result if isawaitable(result) else result)

@@ -111,4 +111,4 @@ def follow_mailbox(
 ) -> AsyncIterator[Document]:
     """Every file delivered to the caller after the cursor, then each new one."""
     owner = whose_stream(info, organisation_id)
-    return follow_rows(info.context.store, Document, after, organisation_id=owner, kind=kind)
+    return follow_rows(info.context, Document, after, organisation_id=owner, kind=kind)

@@ -69,7 +69,7 @@ def follow_notices(
     info: Info, topic: OnTopic = None, after: Resume = None
 ) -> AsyncIterator[tables.Notice]:
     """Every notice after the cursor, then each new one."""
-    return follow_rows(info.context.store, tables.Notice, after, topic=topic)
+    return follow_rows(info.context, tables.Notice, after, topic=topic)
 
 
 @area.mutation(ADMINS, Notice)

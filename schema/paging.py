@@ -12,6 +12,7 @@ from hub.basics.errors import InvalidInput, LimitExceeded
 from hub.store.reader import Condition
 from hub.store.rows import Row, table_of
 from hub.store.store import Store
+from schema.context import Bookmark, Context
 from schema.declaring import about, argument, computed, output
 
 T = TypeVar("T")
@@ -180,8 +181,18 @@ async def page_of_rows(
 
 
 def follow_rows(
-    store: Store, model: type[R], after: str | None, **equal: object
+    context: Context, model: type[R], after: str | None, **equal: object
 ) -> AsyncIterator[R]:
     """The rows past a cursor, then each new one. With no cursor, only new ones."""
+    store, bookmark = context.store, context.bookmark
+    after = (bookmark.resume_after if bookmark else None) or after
     start = store.last_number(model) if after is None else row_number(store, model, after)
-    return store.follow(model, start, **equal)
+    rows = store.follow(model, start, **equal)
+    return _bookmarked(rows, bookmark, row_cursor(model, start)) if bookmark else rows
+
+
+async def _bookmarked(rows: AsyncIterator[R], bookmark: Bookmark, start: str) -> AsyncIterator[R]:
+    await bookmark.announce_start(start)
+    async for row in rows:
+        bookmark.cursor = row_cursor(type(row), row.number)
+        yield row

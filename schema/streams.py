@@ -60,9 +60,10 @@ class Streams:
         except TimeoutError as error:
             raise stream.cause or error from None
 
-    def check_rights(self) -> None:
+    def check_rights(self, check_node: Callable[[], None]) -> None:
         for stream in self._open:
             try:
+                check_node()
                 stream.context.admit_again()
             except Refusal as refusal:
                 stream.end(refusal)

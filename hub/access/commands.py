@@ -140,8 +140,7 @@ class CreateOperatorKey(Command[ApiKey]):
     secret: str = field(repr=False)
 
     def decide(self, work: Work) -> ApiKey:
-        organisations = work.memory[Directory].organisations.values()
-        operator = next((each for each in organisations if Role.ADMIN in each.active_roles), None)
+        operator = work.memory[Directory].operator()
         operator = operator or CreateOrganisation(self.operator_name, (Role.ADMIN,)).decide(work)
         return work.add(_new_key(work, operator.id, self.secret, "admin.key"))
 

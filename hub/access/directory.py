@@ -93,6 +93,12 @@ class Directory(Projection):
             raise NotFound(f"There is no API key {key_id}.")
         return self.keys[key_id]
 
+    def operator(self) -> Organisation | None:
+        return next((e for e in self.organisations.values() if Role.ADMIN in e.active_roles), None)
+
+    def knows(self, secret: str) -> bool:
+        return digest(secret) in self._key_ids
+
     def authenticate(self, secret: str | None, now: datetime) -> Caller:
         """No key means the public. A wrong key is an error, never the public."""
         if secret is None:

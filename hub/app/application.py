@@ -14,7 +14,9 @@ from hub.app.routes.gate import gates
 from hub.app.routes.graphql import graphql_over_http
 from hub.app.routes.http import json_response, refusal_response
 from hub.app.routes.loads import Loads
+from hub.app.routes.persisted import PersistedQueries
 from hub.app.routes.socket import graphql_over_socket
+from hub.app.routes.wire import Wire
 from hub.app.web import site
 from hub.basics.errors import Refusal
 from schema.errors import MASKED
@@ -47,7 +49,10 @@ def create_application(hub: Hub) -> Starlette:
         exception_handlers={Refusal: _refused, Exception: _failed, 404: _not_found},
     )
     application.add_middleware(health.KeepingUp, hub.store)
+    application.add_middleware(Wire, hub.settings.root_path)
+    application.router.redirect_slashes = False
     application.state.hub = hub
+    application.state.persisted = PersistedQueries()
     application.state.metrics = Metrics(hub)
     # Added last, it is outermost, and sees what other middleware refuses.
     application.add_middleware(Observing, hub, application.state.metrics)

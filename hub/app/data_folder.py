@@ -18,10 +18,13 @@ class DataFolder:
         self._lock = FileLock(path / "refhub.lock", thread_local=False)
         if path.exists() and not path.is_dir():
             raise InvalidInput(f"{path} is not a folder. Give --data the hub's data folder.")
-        path.mkdir(mode=0o700, parents=True, exist_ok=True)
+
+    def create(self) -> None:
+        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
 
     def try_to_lock(self) -> bool:
         """Whoever holds the lock has the database open. The system frees it if they die."""
+        self.create()
         try:
             self._lock.acquire(blocking=False)
         except Timeout:

@@ -1,21 +1,26 @@
 """A running hub: its settings and its store, with every area's memory."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from hub.access.commands import CreateOperatorKey
-from hub.access.directory import Caller, Directory
+from hub.access.directory import Caller, Directory, caller_for
 from hub.access.secrets import new_secret
+from hub.access.tables import ApiKey
 from hub.app import areas
 from hub.app.data_folder import DataFolder
+from hub.app.purpose import Purpose
 from hub.app.settings import Settings
 from hub.basics.clock import Clock
-from hub.basics.errors import Unauthenticated
+from hub.basics.errors import Conflict, NotFound, Unauthenticated, Unavailable
 from hub.jobs.runner import Runner
-from hub.store.engines import DuckDB, PostgreSQL
+from hub.store.engines import Engine, engine_at
 from hub.store.store import Store
+from hub.store.timekeeping import CheckedClock
+from hub.store.upgrade import inspect
 from schema.context import Context
 from schema.quotas import Quotas, holder_of
 from schema.streams import Streams
@@ -28,6 +33,10 @@ class Hub:
     jobs: Runner
     streams: Streams = field(default_factory=Streams)
     is_demo: bool = False
+    # Whether this opening made it.
+    is_new: bool = False
+    # An admin key that is never stored, for a command that only reads and has no other.
+    passing_key: str | None = field(default=None, repr=False)
 
     @cached_property
     def quotas(self) -> Quotas:
@@ -37,7 +46,7 @@ class Hub:
         """Counts a request against its key or, with none that works, against its address."""
         try:
             caller = self.authenticate(authorization)
-        except Unauthenticated:
+        except (Unauthenticated, Unavailable):
             self.quotas.count_request(address)
             raise
         context = self.context(caller, address)
@@ -50,27 +59,74 @@ class Hub:
     def authenticate(self, authorization: object) -> Caller:
         """The caller that an Authorization header, or its absence, stands for."""
         secret = None
-        if authorization is not None:
+        # Clients send an empty header while nobody is signed in.
+        if authorization is not None and str(authorization).strip():
             scheme, _, secret = str(authorization).strip().partition(" ")
             if scheme.lower() != "bearer":
                 raise Unauthenticated("Send the key as `Authorization: Bearer KEY`.")
             secret = secret.strip()
-        return self.store.memory[Directory].authenticate(secret, self.store.now())
+        directory = self.store.memory[Directory]
+        if secret and secret == self.passing_key and (operator := directory.operator()):
+            return caller_for(operator)
+        if secret and self.store.stale_seconds() is not None and not directory.knows(secret):
+            raise Unavailable(
+                "This node is out of touch with its database, and cannot check the key."
+            )
+        return directory.authenticate(secret, self.store.now())
+
+    def require_fresh(self) -> None:
+        if (seconds := self.store.stale_seconds() or 0) > self.settings.max_stale_seconds:
+            raise Unavailable(
+                f"This node has been out of touch with its database for {seconds:.0f} seconds. "
+                "Try again later."
+            )
 
 
 @asynccontextmanager
-async def open_hub(settings: Settings, clock: Clock) -> AsyncIterator[Hub]:
-    folder = DataFolder(settings.data)
-    url = settings.database_url
-    engine = PostgreSQL(url) if url else DuckDB(folder.database)
-    projections = areas.projections(settings, clock)
-    async with Store.open(engine, projections, clock, areas.CONSEQUENCES) as store:
+async def open_hub(
+    settings: Settings, clock: Clock, purpose: Purpose = Purpose.WRITING
+) -> AsyncIterator[Hub]:
+    folder, checked = DataFolder(settings.data), CheckedClock(clock)
+    engine = engine_at(settings.database_url, folder.database)
+    await _check_for_a_lost_hub(folder, engine, purpose)
+    folder.create()
+    projections = areas.projections(settings, checked)
+    async with Store.open(engine, projections, checked, areas.CONSEQUENCES) as store:
+        passing_key = None
         async with folder.turn_at_admin_key():
             await store.keep_up()
-            if not folder.admin_key.exists() or not store.memory[Directory].keys:
+            is_new = not await store.read(lambda reader: reader.count(ApiKey))
+            if is_new and (folder.admin_key.exists() or purpose is Purpose.BACKING_UP):
+                raise _no_hub(folder, engine)
+            writes = is_new or purpose is Purpose.WRITING
+            if not folder.admin_key.exists():
                 secret = new_secret()
-                await store.submit(CreateOperatorKey(settings.operator_name, secret))
-                folder.write_admin_key(secret)
+                if writes:
+                    await store.submit(CreateOperatorKey(settings.operator_name, secret))
+                    folder.write_admin_key(secret)
+                else:
+                    passing_key = secret
         jobs = Runner(store, areas.jobs(settings))
-        await jobs.catch_up()
-        yield Hub(settings, store, jobs)
+        if writes:
+            await jobs.catch_up()
+        yield Hub(settings, store, jobs, is_new=is_new, passing_key=passing_key)
+
+
+async def _check_for_a_lost_hub(folder: DataFolder, engine: Engine, purpose: Purpose) -> None:
+    """Before anything is made in its place."""
+    try:
+        is_expected = folder.admin_key.exists() or purpose is Purpose.BACKING_UP
+        if is_expected and await asyncio.to_thread(inspect, engine) is None:
+            raise _no_hub(folder, engine)
+    finally:
+        engine.close()
+
+
+def _no_hub(folder: DataFolder, engine: Engine) -> Conflict | NotFound:
+    if not folder.admin_key.exists():
+        return NotFound(f"There is no hub in {engine}. Check --data and REFHUB_DATABASE_URL.")
+    return Conflict(
+        f"There is no hub in {engine}, yet {folder.admin_key} is the key of one. Check "
+        "REFHUB_DATABASE_URL, put the database back, or restore a backup. To start a new hub "
+        "here, delete that key."
+    )

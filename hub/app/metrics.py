@@ -52,6 +52,13 @@ class _Present(Collector):
         for name, meaning, value in (
             ("database_up", "Whether the database answers.", status.journal_lag is not None),
             ("diverged", "Whether the node needs a restart.", status.diverged),
+            ("stale_seconds", "Time since memory was level.", status.stale_seconds or 0),
+            ("clock_fault", "Whether a wrong clock stops writes.", bool(status.clock_fault)),
+            (
+                "calendar_provisional",
+                "Whether a year's decree on days off is lacking.",
+                bool(status.provisional_calendar_years),
+            ),
             ("journal_entries", "Journal entries in memory.", status.journal_entries),
             ("journal_lag_entries", "Committed entries not yet in memory.", status.journal_lag),
             ("writer_queue_commands", "Commands waiting for the writer.", status.writer_queue),

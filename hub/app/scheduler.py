@@ -20,6 +20,7 @@ TICK_SECONDS = 1
 @asynccontextmanager
 async def scheduled(hub: Hub) -> AsyncIterator[None]:
     runs: dict[asyncio.Task[None], Job] = {}
+    reported_fault: str | None = None
 
     async def run(job: Job) -> None:
         try:
@@ -28,7 +29,11 @@ async def scheduled(hub: Hub) -> AsyncIterator[None]:
             log.exception("The job %s could not be run", job.name)
 
     async def tick() -> None:
-        hub.streams.check_rights()
+        nonlocal reported_fault
+        if (fault := hub.store.clock_fault()) and not reported_fault:
+            log.error("Nothing is being written. %s", fault)
+        reported_fault = fault
+        hub.streams.check_rights(hub.require_fresh)
         hub.store.memory[DelayedBoard].release()
         # Each in a task of its own, so that a long report does not hold up an auction's close.
         for job in hub.jobs.jobs.values():

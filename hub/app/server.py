@@ -68,6 +68,7 @@ class Server(uvicorn.Server):
                 proxy_headers=bool(hub.settings.trusted_proxies),
                 forwarded_allow_ips=list(hub.settings.trusted_proxies),
                 server_header=False,
+                timeout_keep_alive=hub.settings.keep_alive_seconds,
                 timeout_graceful_shutdown=30,
                 ws=GatheringSockets,
                 ws_max_size=hub.settings.max_request_bytes,

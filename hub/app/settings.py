@@ -45,6 +45,12 @@ def _origin(text: str) -> str:
     return text.lower()
 
 
+def _root_path(text: str) -> str:
+    if not re.fullmatch(r"(/[\w~-][\w.~-]*)*/?", text, re.ASCII):
+        raise ValueError(f"{text!r} is not a path. Write it as /refhub.")
+    return text.rstrip("/")
+
+
 def _items(value: object) -> object:
     return value.replace(",", " ").split() if isinstance(value, str) else value
 
@@ -62,6 +68,10 @@ class Settings(BaseSettings):
     key: str | None = Field(default=None, repr=False)
 
     log_requests: bool = False
+    root_path: Annotated[str, AfterValidator(_root_path)] = ""
+    # Longer than the minute for which proxies commonly keep a connection, so that they close first.
+    keep_alive_seconds: int = Field(default=75, gt=0)
+    max_stale_seconds: float = Field(default=60, ge=0, allow_inf_nan=False)
 
     home_venue: Annotated[str, _checked_by(parse_venue)] = "SPB"
     operator_name: Annotated[str, _checked_by(parse_text, 128)] = "АО Клиринговый центр МФБ"

@@ -4,8 +4,10 @@ import asyncio
 import logging
 from dataclasses import dataclass
 from datetime import datetime
+from math import ceil
 
 from hub.app.hub import Hub
+from hub.calendars.calendars import Calendars
 from hub.mailbox.tables import Document
 from hub.reference.master import Master
 from hub.store.journal import JournalEntry
@@ -24,6 +26,12 @@ class Status:
     journal_lag: int | None
     # Whether memory and the database no longer agree, which takes a restart.
     diverged: bool
+    # For how long other nodes may have written unseen. None if memory is level.
+    stale_seconds: int | None
+    # Why the clock is not trusted, so that nothing is written.
+    clock_fault: str | None
+    # Those whose transfers of days off the hub does not know.
+    provisional_calendar_years: list[int]
     writer_queue: int
     connections: int
     subscriptions: int
@@ -50,6 +58,9 @@ async def status_of(hub: Hub) -> Status:
         journal_entries=store.last_number(JournalEntry),
         journal_lag=lag,
         diverged=store.has_diverged,
+        stale_seconds=None if (stale := store.stale_seconds()) is None else ceil(stale),
+        clock_fault=store.clock_fault(),
+        provisional_calendar_years=store.memory[Calendars].provisional_years(store.today()),
         writer_queue=store.queued(),
         connections=len(hub.quotas.connections),
         subscriptions=len(hub.streams),

@@ -7,6 +7,7 @@ from functools import cache
 from hub.basics.clock import MOSCOW
 
 DAY = timedelta(days=1)
+_HOLIDAYS_AFTER_JANUARY = ((2, 23), (3, 8), (5, 1), (5, 9), (6, 12), (11, 4))
 
 
 class Calendar:
@@ -45,6 +46,27 @@ def _statutory_working_days(year: int) -> frozenset[date]:
     # A transfer may be decreed with the next year's holidays.
     russia = Russia(years=(year, year + 1))  # type: ignore[no-untyped-call]
     return frozenset(filter(russia.is_working_day, days(date(year, 1, 1), date(year, 12, 31))))
+
+
+@cache
+def last_decreed_year() -> int:
+    """The last for which the `holidays` package has the government's transfers of days off."""
+    from holidays.countries.russia import RussiaStaticHolidays
+
+    return max(RussiaStaticHolidays.special_public_holidays)
+
+
+@cache
+def days_off_awaiting_decree(year: int) -> frozenset[date]:
+    """Labour Code, article 112: a weekend day that is a holiday moves to the next working day.
+
+    January's holidays are excepted: only a decree moves those.
+    """
+    if year <= last_decreed_year():
+        return frozenset()
+    holidays = (date(year, month, day) for month, day in _HOLIDAYS_AFTER_JANUARY)
+    statutory = Calendar(is_statutory_working_day)
+    return frozenset(statutory.after(each) for each in holidays if each.weekday() >= 5)
 
 
 def days(first: date, last: date) -> Iterator[date]:

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import func, select
 
-from hub.basics.errors import Conflict, NotFound, Refusal, shown
+from hub.basics.errors import Conflict, NotFound, Refusal, Unavailable, shown
 from hub.jobs.tables import JobRun
 from hub.store.commands import Command, Work
 from hub.store.memory import Appliers, Projection
@@ -18,6 +18,7 @@ from hub.store.store import Store
 log = logging.getLogger(__name__)
 
 RETRY_AFTER = timedelta(minutes=1)
+_MOST_DOUBLINGS = 20
 
 
 @dataclass(frozen=True)
@@ -32,22 +33,34 @@ class Job:
     needs_server: bool = False
     # Whether a stopping hub cuts it short, because it may wait long on another system.
     may_be_abandoned: bool = False
+    # With it, the pause after a failure doubles each time up to this, and outlasts a restart.
+    longest_pause: timedelta | None = None
+
+
+class Postponed(Conflict):
+    """A failure, after which another system has asked to be left alone for a time."""
+
+    def __init__(self, message: str, until: datetime) -> None:
+        super().__init__(message)
+        self.until = until
 
 
 class Runs(Projection):
     def __init__(self) -> None:
         self.last_success: dict[str, datetime] = {}
+        self.last: dict[str, JobRun] = {}
 
     def appliers(self) -> Appliers:
         return {JobRun: self._apply}
 
     def restore(self, reader: Reader) -> None:
         columns = JobRun.columns()
-        latest = select(func.max(columns.number)).where(columns.succeeded).group_by(columns.job)
+        latest = select(func.max(columns.number)).group_by(columns.job, columns.succeeded)
         self._apply(reader.rows(JobRun, columns.number.in_(latest)))
 
     def _apply(self, runs: Sequence[JobRun]) -> None:
         self.last_success.update((run.job, run.started_at) for run in runs if run.succeeded)
+        self.last.update((run.job, run) for run in runs)
 
 
 @dataclass(frozen=True)
@@ -66,7 +79,8 @@ class Runner:
         self.jobs = {job.name: job for job in jobs}
         self._store = store
         self._turns = {job.name: asyncio.Lock() for job in jobs}
-        self._failed_at: dict[str, datetime] = {}
+        # In memory too, since a failure may be one that cannot be recorded.
+        self._retry_at: dict[str, datetime] = {}
 
     async def catch_up(self) -> None:
         """Runs whatever is due, in the jobs' order."""
@@ -79,17 +93,23 @@ class Runner:
 
     async def run_if_due(self, job: Job) -> None:
         async with self._turns[job.name]:
-            failed_at = self._failed_at.get(job.name)
-            resting = failed_at is not None and self._store.now() < failed_at + RETRY_AFTER
-            if not resting and job.is_due(self._store):
+            if self._may_start(job):
                 async with self._store.exclusively(job.name) as is_ours:
                     # Another node may have done it just now.
-                    if is_ours and job.is_due(self._store):
+                    if is_ours and self._may_start(job):
                         await self._run(job)
+
+    def _may_start(self, job: Job) -> bool:
+        last, now = self._store.memory[Runs].last.get(job.name), self._store.now()
+        pauses = (self._retry_at.get(job.name), last.retry_at if last else None)
+        is_paused = any(until and now < until for until in pauses)
+        return not is_paused and not self._store.clock_fault() and job.is_due(self._store)
 
     async def run_now(self, name: str) -> JobRun:
         if name not in self.jobs:
             raise NotFound(f"{shown(name)} is not one of: {', '.join(self.jobs)}.", "name")
+        if fault := self._store.clock_fault():
+            raise Unavailable(f"Nothing was done. {fault}")
         async with self._turns[name], self._store.exclusively(name) as is_ours:
             if not is_ours:
                 raise Conflict(f"Another node is running {name} now.", "name")
@@ -97,17 +117,29 @@ class Runner:
 
     async def _run(self, job: Job) -> JobRun:
         started_at = self._store.now()
+        failure: Exception | None = None
         try:
             outcome = await job.run(self._store)
-            self._failed_at.pop(job.name, None)
         except Refusal as refusal:
             log.warning("The job %s failed: %s", job.name, refusal.message)
-            outcome = refusal.message
-            self._failed_at[job.name] = self._store.now()
+            outcome, failure = refusal.message, refusal
         except Exception as error:
             log.exception("The job %s failed", job.name)
-            outcome = repr(error)[:1000]
-            self._failed_at[job.name] = self._store.now()
-        succeeded = job.name not in self._failed_at
-        run = JobRun(job=job.name, started_at=started_at, succeeded=succeeded, outcome=outcome)
+            outcome, failure = repr(error)[:1000], error
+        run = JobRun(job=job.name, started_at=started_at, succeeded=not failure, outcome=outcome)
+        self._retry_at.pop(job.name, None)
+        if failure:
+            self._retry_at[job.name] = self._store.now() + RETRY_AFTER
+            run = self._backing_off(job, run, failure)
         return await self._store.submit(RecordJobRun(run))
+
+    def _backing_off(self, job: Job, run: JobRun, failure: Exception) -> JobRun:
+        if job.longest_pause is None:
+            return run
+        last = self._store.memory[Runs].last.get(job.name)
+        failures = (last.failures if last else 0) + 1
+        pause = min(RETRY_AFTER * 2 ** min(failures - 1, _MOST_DOUBLINGS), job.longest_pause)
+        retry_at = self._store.now() + pause
+        if isinstance(failure, Postponed):
+            retry_at = max(retry_at, failure.until)
+        return run.amended(failures=failures, retry_at=retry_at)

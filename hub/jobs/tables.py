@@ -11,6 +11,9 @@ class JobRun(Row):
     succeeded: bool
     # What it did, or why it failed.
     outcome: str
+    # For a job that backs off: its failures in a row, and when it is tried next.
+    failures: int = 0
+    retry_at: datetime | None = None
 
 
 class JobRunTable(JobRun, table=True):

@@ -5,10 +5,13 @@ import shutil
 import tempfile
 import zipfile
 import zlib
+from collections import Counter
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import IO, Literal
 
 import pyarrow
+import pyarrow.compute
 import pyarrow.parquet
 from pydantic import BaseModel, ValidationError
 from sqlalchemy import Connection, text
@@ -16,6 +19,7 @@ from sqlalchemy.exc import DBAPIError
 
 from hub.basics.errors import Conflict, InvalidInput
 from hub.store.engines import Engine
+from hub.store.timekeeping import TOLERANCE
 from hub.store.upgrade import migrate, revision_of, revisions, upgrade
 
 MANIFEST = "manifest.json"
@@ -129,18 +133,32 @@ def _checksum(file: IO[bytes]) -> str:
     return digest.hexdigest()
 
 
-def restore_backup(engine: Engine, file: IO[bytes]) -> Manifest:
+@dataclass
+class Restored:
+    manifest: Manifest
+    rows: int = 0
+    # The journal entries that were left out, counted by action.
+    dropped: Counter[str] = field(default_factory=Counter)
+
+
+def restore_backup(engine: Engine, file: IO[bytes], up_to: datetime | None = None) -> Restored:
     """Fills an empty database, whole or not at all, and then brings it to this version."""
     try:
         with zipfile.ZipFile(file) as archive:
-            manifest = _read_manifest(archive)
+            restored = Restored(manifest := read_manifest(archive))
+            last_entry = None
+            if up_to:
+                last_entry, restored.dropped = _cut_journal(archive, up_to)
             with engine.filling() as (target, connection):
                 migrate(connection, manifest.revision)
                 tables = tables_in(connection)
                 if odd := sorted(tables.keys() ^ manifest.tables.keys()):
                     raise _damaged(f"its tables are not those of its schema ({', '.join(odd)})")
                 for name, schema in tables.items():
-                    _fill(target, connection, archive, name, schema, manifest.tables[name])
+                    saved = manifest.tables[name]
+                    restored.rows += _fill(
+                        target, connection, archive, name, schema, saved, last_entry
+                    )
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
         raise _damaged("it is not a whole zip file") from error
     except pyarrow.ArrowException as error:
@@ -149,15 +167,30 @@ def restore_backup(engine: Engine, file: IO[bytes]) -> Manifest:
         cause = str(error.orig).partition("\n")[0]
         raise Conflict(f"Nothing was restored into {engine}: {cause}") from error
     upgrade(engine)
-    return manifest
+    return restored
 
 
-def _read_manifest(archive: zipfile.ZipFile) -> Manifest:
+def _cut_journal(archive: zipfile.ZipFile, moment: datetime) -> tuple[int, Counter[str]]:
+    """The last entry to keep, and the rest. It cuts at a pause, and so never within a commit."""
+    if "journal.parquet" not in archive.namelist():
+        raise _damaged("journal.parquet is missing")
+    with archive.open("journal.parquet") as member:
+        journal = pyarrow.parquet.ParquetFile(member).read(["recorded_at", "action"])
+    dropped = Counter[str]()
+    for index in reversed(range(journal.num_rows)):
+        if (recorded_at := journal["recorded_at"][index].as_py()) <= moment:
+            return index + 1, dropped
+        dropped[journal["action"][index].as_py()] += 1
+        moment = min(moment, recorded_at - TOLERANCE)
+    raise Conflict("Every entry of the backup is dated ahead of this machine's clock.")
+
+
+def read_manifest(archive: zipfile.ZipFile, of_any_version: bool = False) -> Manifest:
     try:
         manifest = Manifest.model_validate_json(archive.read(MANIFEST))
     except (KeyError, ValidationError):
         raise _damaged(f"it has no {MANIFEST} that this version can read") from None
-    if manifest.revision not in revisions():
+    if not of_any_version and manifest.revision not in revisions():
         raise Conflict(
             f"The backup was made by a newer Refhub (schema {manifest.revision}; this version "
             f"knows up to {revisions()[-1]}). Upgrade Refhub."
@@ -172,7 +205,9 @@ def _fill(
     name: str,
     schema: pyarrow.Schema,
     saved: SavedTable,
-) -> None:
+    last_entry: int | None,
+) -> int:
+    """How many rows it took."""
     member = f"{name}.parquet"
     if member not in archive.namelist():
         raise _damaged(f"{member} is missing")
@@ -184,10 +219,16 @@ def _fill(
         parquet = pyarrow.parquet.ParquetFile(copy)
         if set(parquet.schema_arrow) != set(schema):
             raise _damaged(f"the columns of {member} are not those of its schema")
+        wanted = saved.rows
         for group in range(parquet.num_row_groups):
-            engine.insert_arrow(connection, name, parquet.read_row_group(group))
-    if _extent(connection, name) != (saved.rows, saved.rows):
+            kept = rows = parquet.read_row_group(group)
+            if last_entry is not None:
+                kept = rows.filter(pyarrow.compute.field("entry") <= last_entry)
+            wanted -= rows.num_rows - kept.num_rows
+            engine.insert_arrow(connection, name, kept)
+    if _extent(connection, name) != (wanted, wanted):
         raise _damaged(f"{member} does not hold rows 1 to {saved.rows:,}")
+    return wanted
 
 
 def _damaged(cause: str) -> InvalidInput:

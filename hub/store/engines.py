@@ -1,5 +1,6 @@
 """The two databases. Everything in which they differ is here."""
 
+import logging
 import secrets
 import shutil
 import time
@@ -7,6 +8,7 @@ import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -18,13 +20,17 @@ from sqlalchemy.exc import ArgumentError, DBAPIError
 
 from hub.basics.errors import Conflict, InvalidInput
 from hub.store.rows import JsonText, Row, json_bytes, to_json
+from hub.store.watermark import Watermark
 
 if TYPE_CHECKING:
     from hub.store.peers import Peers
 
+log = logging.getLogger(__name__)
+
 _POOL: dict[str, Any] = {"poolclass": sqlalchemy.QueuePool, "pool_size": 8, "max_overflow": 8}
 _CLOSING_WAITS, _CLOSING_WAIT_SECONDS = 200, 0.05
 _WRITER_LOCK = int.from_bytes(b"refhub")
+_LAST_ENTRY = "SELECT coalesce(max(number), 0) FROM journal"
 _CHANNEL = "refhub_journal"
 # Both ends give up on a silent peer within half a minute, so a lost host does not keep its locks.
 _CONNECTING: dict[str, Any] = {
@@ -37,6 +43,8 @@ _CONNECTING: dict[str, Any] = {
 }
 _SESSION = (
     "SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;"
+    # Whatever the server's defaults, which the driver may not be able to read.
+    " SET DateStyle = 'ISO, YMD'; SET TimeZone = 'UTC';"
     # A job's lock is held by a transaction that does nothing else.
     " SET idle_in_transaction_session_timeout = 0"
 )
@@ -73,6 +81,25 @@ class Engine(ABC):
     def fetch_arrow(self, connection: Connection, query: str, schema: pyarrow.Schema) -> Any:
         """The query's rows as an Arrow table."""
 
+    @abstractmethod
+    def interrupt(self, connection: Connection) -> None:
+        """Stops the statement that another thread is running on it, if there is one."""
+
+    @abstractmethod
+    def check(self, connection: Connection, is_new: bool) -> None:
+        """Refuses a database that is not fit to be opened."""
+
+    def acknowledge(self, entry: int) -> None:  # noqa: B027
+        """Called when a journal entry has been committed, before its caller is told."""
+
+    def time(self, connection: Connection) -> datetime | None:
+        """By the database's own clock, if it has one."""
+        return None
+
+    def may_exist(self) -> bool:
+        """False if opening it would create it."""
+        return True
+
     def peers(self, wake: Callable[[], None]) -> "Peers | None":
         """Starts calling `wake` when another node commits. None if there can be no other."""
         return None
@@ -88,6 +115,7 @@ class Engine(ABC):
         """Where to build what an empty database is to hold. It gets all of it, or none."""
         with self.migrating(None) as connection:
             self._require_empty(connection)
+            self.check(connection, is_new=True)
             yield self, connection
 
     def _require_empty(self, connection: Connection) -> None:
@@ -131,7 +159,7 @@ class DuckDB(Engine):
     shared = False
 
     def __init__(self, path: Path) -> None:
-        self._path = path
+        self._path, self._watermark = path, Watermark(path)
         self.pool = self._engine(**_POOL)
         sqlalchemy.event.listen(self.pool, "do_connect", _connect_once_closed)
 
@@ -150,6 +178,29 @@ class DuckDB(Engine):
 
     def lock_for_writing(self, connection: Connection) -> None:
         """DuckDB's own file lock admits one process, and a process has one writer."""
+
+    def interrupt(self, connection: Connection) -> None:
+        _driver(connection).interrupt()
+
+    def check(self, connection: Connection, is_new: bool) -> None:
+        found = 0 if is_new else connection.exec_driver_sql(_LAST_ENTRY).scalar_one()
+        if found < (acknowledged := self._watermark.read()):
+            raise Conflict(
+                f"The database {self} holds {found:,} of the {acknowledged:,} journal entries that "
+                f"were acknowledged. Most likely it was copied without {self._path.name}.wal, or "
+                "with that cut short, or while the hub ran. Stop the hub and copy its whole "
+                "folder, or restore a backup into a new one. To go on with what is left, delete "
+                f"{self._watermark.path}."
+            )
+
+    def acknowledge(self, entry: int) -> None:
+        try:
+            self._watermark.write(entry)
+        except OSError as error:
+            log.warning("%s cannot be written: %s", self._watermark.path, error)
+
+    def may_exist(self) -> bool:
+        return self._path.exists()
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
         cells = _cells(table, rows, json_bytes)
@@ -182,6 +233,9 @@ class DuckDB(Engine):
             with draft.migrating(None) as connection:
                 yield draft, connection
             draft.close()
+            # They belong to a database that was lost.
+            self._watermark.path.unlink(missing_ok=True)
+            Path(f"{self._path}.wal").unlink(missing_ok=True)
             draft._path.replace(self._path)
         finally:
             draft.close()
@@ -240,6 +294,26 @@ class PostgreSQL(Engine):
             f" pg_notify('{_CHANNEL}', '{self._node_name}')"
         )
 
+    def interrupt(self, connection: Connection) -> None:
+        with suppress(connection.dialect.loaded_dbapi.Error):
+            _driver(connection).cancel_safe(timeout=_CONNECTING["connect_timeout"])
+
+    def check(self, connection: Connection, is_new: bool) -> None:
+        encoding = connection.exec_driver_sql("SHOW server_encoding").scalar_one()
+        # The second stores whatever bytes it is given.
+        if encoding not in ("UTF8", "SQL_ASCII"):
+            fault = (
+                f"The database {self} is in {encoding}, which cannot hold every name. Use one made "
+                "by CREATE DATABASE refhub ENCODING 'UTF8' TEMPLATE template0."
+            )
+            if is_new:
+                raise Conflict(fault)
+            log.warning("%s Back the hub up, and restore it there.", fault)
+
+    def time(self, connection: Connection) -> datetime | None:
+        moment: datetime = connection.exec_driver_sql("SELECT clock_timestamp()").scalar_one()
+        return moment
+
     def peers(self, wake: Callable[[], None]) -> "Peers":
         # Imported here, so that a hub on DuckDB does not load the driver.
         from hub.store.peers import Peers
@@ -281,6 +355,10 @@ class PostgreSQL(Engine):
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
         _copy(connection, table.name, _cells(table, rows, to_json))
+
+
+def engine_at(url: str | None, file: Path) -> Engine:
+    return PostgreSQL(url) if url else DuckDB(file)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """The writer's blocking half: one transaction at a time, on one thread."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
@@ -8,7 +9,7 @@ from typing import Any
 from sqlalchemy import Connection, func, select
 
 from hub.basics.bulk import bulk_work, let_go
-from hub.basics.clock import Clock
+from hub.basics.errors import Unavailable
 from hub.store import tails
 from hub.store.commands import THE_HUB, Actor, Command, Consequence, Work
 from hub.store.engines import Engine
@@ -17,9 +18,11 @@ from hub.store.memory import Memory, Workings, Written
 from hub.store.reader import Reader
 from hub.store.receipts import decide_once
 from hub.store.rows import Row, stored_models, table_of
+from hub.store.timekeeping import CheckedClock
 
 TICK = timedelta(microseconds=1)
 ROWS_IN_A_PIECE = 2000
+_COMPARE_CLOCKS_SECONDS = 1
 
 
 class Diverged(Exception):
@@ -50,12 +53,17 @@ class Progress:
 
 class Ledger:
     def __init__(
-        self, engine: Engine, memory: Memory, clock: Clock, consequences: Sequence[Consequence]
+        self,
+        engine: Engine,
+        memory: Memory,
+        clock: CheckedClock,
+        consequences: Sequence[Consequence],
     ) -> None:
         self._consequences = consequences
         self._engine = engine
         self._memory = memory
         self._clock = clock
+        self._compared_at = float("-inf")
         self._models = {table_of(model).name: model for model in stored_models()}
 
     def restore(self) -> Progress:
@@ -77,10 +85,17 @@ class Ledger:
             connection.begin()
             if lock:
                 self._engine.lock_for_writing(connection)
+            self._compare_clocks(connection)
         except BaseException:
             connection.close()
             raise
         return connection
+
+    def _compare_clocks(self, connection: Connection) -> None:
+        if (began := time.monotonic()) >= self._compared_at + _COMPARE_CLOCKS_SECONDS:
+            self._compared_at = began
+            if database_time := self._engine.time(connection):
+                self._clock.compare(database_time, timedelta(seconds=time.monotonic() - began))
 
     def reconnect(self) -> None:
         """After a failed write DuckDB may refuse everything until its file is opened anew."""
@@ -134,6 +149,7 @@ class Ledger:
 
     def commit(self, connection: Connection, progress: Progress) -> None:
         connection.commit()
+        self._engine.acknowledge(progress.last_numbers[JournalEntry])
         self._memory.prepare(progress.written, progress.workings)
 
     def finish(self, connection: Connection, written: Written) -> None:
@@ -141,7 +157,9 @@ class Ledger:
         let_go(*written.values())
 
     def _decide(self, request: Request, reader: Reader, progress: Progress) -> Any:
-        # Recorded times only ever rise, even if the clock is set back: `knownAt` relies on it.
+        if fault := self._clock.fault(progress.last_recorded_at):
+            return Unavailable(f"Nothing was done. {fault}")
+        # Recorded times only ever rise, even if the clock slips back: `knownAt` relies on it.
         now = max(self._clock.now(), progress.last_recorded_at + TICK)
         work = Work(self._memory, reader, now, request.actor, progress.last_numbers)
         try:

@@ -2,23 +2,25 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager, suppress
 from datetime import date, datetime
 from enum import StrEnum
-from functools import partial
 from typing import IO, Any, Self, TypeVar, cast
 
-from hub.basics.clock import Clock, business_date
+from hub.basics.clock import business_date
 from hub.basics.errors import Unavailable
 from hub.store.commands import THE_HUB, Actor, Command, Consequence
 from hub.store.engines import Engine, is_outage
 from hub.store.ledger import Diverged, Ledger, Progress, Request
 from hub.store.memory import Memory, Projection
 from hub.store.reader import Condition, Reader, matching
+from hub.store.reading import Reading
 from hub.store.rows import Row
 from hub.store.tails import Tail
-from hub.store.upgrade import upgrade
+from hub.store.timekeeping import CheckedClock
+from hub.store.upgrade import naming_the_cause, upgrade
 from hub.store.writer import Writer
 
 log = logging.getLogger(__name__)
@@ -27,7 +29,7 @@ R = TypeVar("R", bound=Row)
 
 CATCH_UP_ROWS = 500
 KEEP_UP_SECONDS = 2.0
-_OUTAGE_POLL_SECONDS = 1.0
+_OUTAGE_POLL_SECONDS = _PULSE_SECONDS = 1.0
 
 
 class Readiness(StrEnum):
@@ -35,11 +37,17 @@ class Readiness(StrEnum):
     BEHIND = "behind"
     UNREACHABLE = "unreachable"
     DIVERGED = "diverged"
+    WRONG_CLOCK = "wrong_clock"
 
 
 class Store:
     def __init__(
-        self, engine: Engine, memory: Memory, clock: Clock, ledger: Ledger, progress: Progress
+        self,
+        engine: Engine,
+        memory: Memory,
+        clock: CheckedClock,
+        ledger: Ledger,
+        progress: Progress,
     ) -> None:
         self.memory = memory
         self.clock = clock
@@ -48,6 +56,9 @@ class Store:
         self._writer = Writer(ledger, engine.shared, progress, self._publish)
         self._peers = engine.peers(self._writer.wake)
         self.is_shared = engine.shared
+        # When memory was last known to be level with the database, and whether it still is.
+        self._level_at, self._is_level = time.monotonic(), True
+        self._pulse = asyncio.create_task(self._keep_checking()) if engine.shared else None
 
     @classmethod
     @asynccontextmanager
@@ -55,17 +66,22 @@ class Store:
         cls,
         engine: Engine,
         projections: Iterable[Projection],
-        clock: Clock,
+        clock: CheckedClock,
         consequences: Sequence[Consequence] = (),
     ) -> AsyncIterator[Self]:
         try:
             await asyncio.to_thread(upgrade, engine)
             memory = Memory(projections)
             ledger = Ledger(engine, memory, clock, consequences)
-            store = cls(engine, memory, clock, ledger, await asyncio.to_thread(ledger.restore))
+            with naming_the_cause(engine):
+                progress = await asyncio.to_thread(ledger.restore)
+            store = cls(engine, memory, clock, ledger, progress)
             try:
                 yield store
             finally:
+                if store._pulse:
+                    store._pulse.cancel()
+                    await asyncio.wait([store._pulse])
                 await store._writer.close()
                 if store._peers:
                     await store._peers.close()
@@ -81,6 +97,10 @@ class Store:
     def latest_moment(self) -> datetime:
         """Now or, if the clock has been set back, when the last row was recorded."""
         return max(self.now(), self._writer.progress.last_recorded_at)
+
+    def clock_fault(self) -> str | None:
+        """Why the clock is not trusted. Nothing is written for as long as that lasts."""
+        return self.clock.fault(self._writer.progress.last_recorded_at)
 
     def last_number(self, model: type[Row]) -> int:
         return self._writer.progress.last_numbers[model]
@@ -100,15 +120,11 @@ class Store:
         return cast(T, await self._writer.submit(Request(command, actor, rehearsal=True)))
 
     async def read(self, query: Callable[[Reader], T]) -> T:
-        def run() -> T:
-            with self._engine.pool.connect() as connection:
-                return query(Reader(connection))
+        return await self._unless_away(Reading(self._engine, query).result())
 
-        return await self._reading(run)
-
-    async def _reading(self, run: Callable[[], T]) -> T:
+    async def _unless_away(self, reading: Awaitable[T]) -> T:
         try:
-            return await asyncio.to_thread(run)
+            return await reading
         except Exception as error:
             if not is_outage(error):
                 raise
@@ -124,8 +140,26 @@ class Store:
     def has_diverged(self) -> bool:
         return isinstance(self._writer.fault, Diverged)
 
+    def stale_seconds(self) -> float | None:
+        """For how long other nodes may have written unseen. None if memory is level."""
+        return None if self._is_level else time.monotonic() - self._level_at
+
+    async def _keep_checking(self) -> None:
+        """So that a node with no requests, but with subscribers, also learns that it is stale."""
+        while True:
+            await asyncio.sleep(_PULSE_SECONDS)
+            await self.keep_up()
+
     async def keep_up(self) -> Readiness:
         """Waits, though not for long, until memory has all that was committed before this call."""
+        began, readiness = time.monotonic(), await self._reach_the_end()
+        if readiness is Readiness.READY or not self.is_shared:
+            self._level_at, self._is_level = max(self._level_at, began), True
+        elif began > self._level_at:
+            self._is_level = False
+        return readiness
+
+    async def _reach_the_end(self) -> Readiness:
         if self.is_cut_off:
             return Readiness.DIVERGED if self.has_diverged else Readiness.UNREACHABLE
         if self._peers is None:
@@ -143,7 +177,8 @@ class Store:
         # Imported here, because Parquet would slow every start.
         from hub.store.backup import write_backup
 
-        return (await self._reading(partial(write_backup, self._engine, file, self.now()))).made_at
+        writing = asyncio.to_thread(write_backup, self._engine, file, self.now())
+        return (await self._unless_away(writing)).made_at
 
     async def follow(self, model: type[R], after: int, **equal: object) -> AsyncIterator[R]:
         """Every row past a number that has these values, then each new one. None is a wildcard.

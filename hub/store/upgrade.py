@@ -1,5 +1,7 @@
 """Brings a database to this version's schema, or refuses it untouched."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from sqlalchemy import Connection, text
@@ -9,6 +11,9 @@ from hub.basics.errors import Conflict
 from hub.store.engines import Engine
 
 MIGRATIONS = Path(__file__).with_name("migrations")
+_GRANT = " The hub's user must own the database, or have CREATE on its schema and own its tables."
+# By PostgreSQL's codes: no right; no schema that the user may create in; another's table.
+_ADVICE = dict.fromkeys(("42501", "3F000", "42P07"), _GRANT)
 
 
 def revisions() -> list[str]:
@@ -16,15 +21,31 @@ def revisions() -> list[str]:
     return sorted(path.name[:4] for path in (MIGRATIONS / "versions").glob("[0-9]*.py"))
 
 
+@contextmanager
+def naming_the_cause(engine: Engine) -> Iterator[None]:
+    try:
+        yield
+    except DBAPIError as error:
+        cause = str(error.orig).partition("\n")[0].rstrip(".")
+        advice = _ADVICE.get(getattr(error.orig, "sqlstate", ""), "")
+        raise Conflict(f"The database {engine} cannot be opened: {cause}.{advice}") from error
+
+
+def inspect(engine: Engine) -> str | None:
+    """The schema's revision, or None if no hub is there. It writes nothing."""
+    if not engine.may_exist():
+        return None
+    with naming_the_cause(engine), engine.inspecting() as connection:
+        return revision_of(connection)
+
+
 def upgrade(engine: Engine, target: str | None = None) -> None:
     known = revisions()
     target = target or known[-1]
-    try:
-        with engine.inspecting() as connection:
-            current = revision_of(connection)
-    except DBAPIError as error:
-        cause = str(error.orig).partition("\n")[0]
-        raise Conflict(f"The database {engine} cannot be opened: {cause}") from error
+    with naming_the_cause(engine), engine.inspecting() as connection:
+        current = revision_of(connection)
+        if current is None or current in known:
+            engine.check(connection, is_new=current is None)
     if current == target:
         return
     if current is not None and current not in known:
@@ -32,7 +53,7 @@ def upgrade(engine: Engine, target: str | None = None) -> None:
             f"The database {engine} was written by a newer Refhub (schema {current}; this version "
             f"knows up to {known[-1]}). It was left untouched: upgrade Refhub."
         )
-    with engine.migrating(current) as connection:
+    with naming_the_cause(engine), engine.migrating(current) as connection:
         migrate(connection, target)
 
 

@@ -143,4 +143,4 @@ async def instrument_changes(
 @area.subscription(EVERYONE, InstrumentChange, name="instrumentChanges")
 def follow_instrument_changes(info: Info, after: Resume = None) -> AsyncIterator[tables.Instrument]:
     """Every change of the list after the cursor, then each new one."""
-    return follow_rows(info.context.store, tables.Instrument, after)
+    return follow_rows(info.context, tables.Instrument, after)

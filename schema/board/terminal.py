@@ -196,7 +196,7 @@ def follow_quote_events(
 ) -> AsyncIterator[tables.QuoteEvent]:
     """Every action on the caller's quotes after the cursor, then each new one."""
     owner = whose_stream(info, organisation_id)
-    return follow_rows(info.context.store, tables.QuoteEvent, after, organisation_id=owner)
+    return follow_rows(info.context, tables.QuoteEvent, after, organisation_id=owner)
 
 
 @area.query(TERMINALS, list[PriceBar])

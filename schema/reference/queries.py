@@ -271,7 +271,7 @@ def follow_security_changes(
 ) -> AsyncIterator[tables.SecurityChange]:
     """Every change after the cursor, then each new one: none missed, and none twice."""
     wanted = optional_id(security_id, "securityId")
-    changes = follow_rows(info.context.store, tables.SecurityChange, after, security_id=wanted)
+    changes = follow_rows(info.context, tables.SecurityChange, after, security_id=wanted)
 
     def is_in_sight(change: tables.SecurityChange) -> bool:
         sections = scope_of(info.context)

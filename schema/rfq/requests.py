@@ -155,7 +155,7 @@ async def rfq_inbox(
 def follow_rfq_inbox(info: Info, after: Resume = None) -> AsyncIterator[EventView]:
     """Every entry in the caller's inbox after the cursor, then each new one."""
     events = follow_rows(
-        info.context.store,
+        info.context,
         tables.RfqEvent,
         after,
         organisation_id=info.context.caller.require_key(),

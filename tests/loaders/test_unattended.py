@@ -61,6 +61,11 @@ class Exchange(BaseHTTPRequestHandler):
         if url.path == "/silent":
             self.server.released.wait(90)
             return
+        if url.path == "/busy" and self.server.retry_after:
+            self.send_response(429)
+            self.send_header("retry-after", self.server.retry_after.pop(0))
+            self.end_headers()
+            return
         if url.path == "/moved":
             self.send_response(302)
             self.send_header("location", "/paged")
@@ -126,6 +131,45 @@ def test_a_url_is_loaded_whole_or_not_at_all(start_hub, exchange, tmp_path, path
     assert outcome in said
     assert count(hub.admin) == loaded
     assert hub.admin("{ jobs { name due } }")[-1] == {"name": "fetch-x", "due": not loaded}
+
+
+def fetching_from_a_busy_server(start_hub, exchange, tmp_path, *retry_after, retries=0):
+    exchange.retry_after = list(retry_after)
+    url = f"http://127.0.0.1:{exchange.server_port}/busy"
+    (tmp_path / "s.toml").write_text(f'[[source]]\nname = "x"\nurl = "{url}"\nretries = {retries}')
+    hub = start_hub(sources_file=tmp_path / "s.toml")
+    eventually(lambda: hub.admin.rows("jobRuns", "id", 'job: "fetch-x"'))
+    return hub
+
+
+@pytest.mark.parametrize(
+    ("retry_after", "pauses"),
+    [
+        (["soon"] * 11, [1, 2, 4, 8, 16, 32, 64, 128, 256, 360, 360]),
+        (["3600", "Tue, 10 Mar 2026 12:00:00 GMT", "9" * 18], [60, 120, 7 * 24 * 60]),
+    ],
+)
+def test_a_failed_source_is_left_alone_for_longer_each_time(
+    start_hub, exchange, tmp_path, clock, retry_after, pauses
+):
+    hub = fetching_from_a_busy_server(start_hub, exchange, tmp_path, *retry_after)
+    for attempts, minutes in enumerate(pauses, 1):
+        if attempts == 3:
+            hub.restart()
+        clock.advance(minutes=minutes, seconds=-1)
+        hub.run(hub.hub.jobs.run_if_due(hub.hub.jobs.jobs["fetch-x"]))
+        assert exchange.asked == attempts
+        clock.advance(seconds=1)
+        hub.run(hub.hub.jobs.run_if_due(hub.hub.jobs.jobs["fetch-x"]))
+        assert exchange.asked > attempts
+    assert count(hub.admin) == 5
+
+
+def test_a_short_retry_after_is_waited_out(start_hub, exchange, tmp_path):
+    began = time.monotonic()
+    hub = fetching_from_a_busy_server(start_hub, exchange, tmp_path, "4", retries=1)
+    assert count(hub.admin) == 5
+    assert time.monotonic() - began >= 4
 
 
 def test_a_silent_server_does_not_keep_the_hub_from_stopping(start_hub, exchange, tmp_path):

@@ -1,6 +1,6 @@
 from datetime import datetime, timedelta
 
-from hub.basics.clock import MOSCOW
+from hub.basics.clock import MOSCOW, SystemClock
 
 
 def moscow(text):
@@ -22,3 +22,13 @@ class ManualClock:
     def advance(self, **interval):
         self.moment += timedelta(**interval)
         return self.moment.isoformat()
+
+
+class SkewedClock(SystemClock):
+    """The machine's clock, as if someone could set it."""
+
+    def __init__(self, **error):
+        self.error = timedelta(**error)
+
+    def now(self):
+        return super().now() + self.error

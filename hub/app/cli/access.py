@@ -9,6 +9,7 @@ from hub.access.vocabulary import LegalForm, Role
 from hub.app.cli.client import PAGE_INFO, with_client
 from hub.app.cli.options import AsJson, parsed_by
 from hub.app.cli.printing import print_json, print_table
+from hub.app.purpose import Purpose
 from hub.basics.clock import parse_moment
 
 organisations = typer.Typer(
@@ -71,7 +72,7 @@ def list_organisations(context: typer.Context, as_json: AsJson = False) -> None:
     """List the organisations."""
     query = f"""query($after: String) {{
         organisations(after: $after) {{ nodes {{ {_ORGANISATION} }} {PAGE_INFO} }} }}"""
-    found = with_client(context.obj, lambda client: client.all_nodes(query))
+    found = with_client(context.obj, lambda client: client.all_nodes(query), Purpose.READING)
     print_json(found) if as_json else print_table(_ORGANISATION_COLUMNS, found)
 
 
@@ -108,7 +109,7 @@ def list_keys(context: typer.Context, as_json: AsJson = False) -> None:
     query = f"""query($after: String) {{ apiKeys(after: $after) {{
         nodes {{ id hint label expiresAt revokedAt organisation {{ id name }} }}
         {PAGE_INFO} }} }}"""
-    found = with_client(context.obj, lambda client: client.all_nodes(query))
+    found = with_client(context.obj, lambda client: client.all_nodes(query), Purpose.READING)
     columns = {"ID": "id", "Begins": "hint", "Organisation": "organisation", "Label": "label"}
     columns |= {"Expires": "expiresAt", "Revoked": "revokedAt"}
     print_json(found) if as_json else print_table(columns, found)

@@ -1,15 +1,17 @@
 """`refhub backup` and `refhub restore`."""
 
-import os
+import zipfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from hub.app.cli.client import with_client
+from hub.app.cli.client import Client, with_client
 from hub.app.cli.tables import whole_or_absent
 from hub.app.data_folder import DataFolder
+from hub.app.purpose import Purpose
 from hub.app.settings import Settings
+from hub.basics.clock import SystemClock
 from hub.basics.errors import Conflict, InvalidInput
 
 
@@ -18,34 +20,65 @@ def backup(
     out: Annotated[Path, typer.Option(dir_okay=False, metavar="FILE", help="The zip to write.")],
 ) -> None:
     """Write the whole database to one file. The hub may be serving."""
-    with whole_or_absent(out) as file:
-        os.fchmod(file.fileno(), 0o600)
-        with_client(context.obj, lambda client: client.download("/backup", {}, file))
+    from hub.store.backup import read_manifest
+
+    settings: Settings = context.obj
+
+    async def save(client: Client) -> str:
+        with whole_or_absent(out) as file:
+            Path(file.name).chmod(0o600)  # noqa: ASYNC240 (nothing else is running)
+            await client.download("/backup", {}, file)
+            file.flush()
+            # Before it takes the place of an older one.
+            try:
+                with zipfile.ZipFile(file.name) as archive:
+                    tables = read_manifest(archive, of_any_version=True).tables
+            except zipfile.BadZipFile:
+                raise Conflict("What came is not a whole backup. Nothing was saved.") from None
+        rows, entries = sum(each.rows for each in tables.values()), tables["journal"].rows
+        origin = _origin(settings, client)
+        return f"Saved {rows:,} rows, of {entries:,} journal entries, from {origin}."
+
+    typer.echo(with_client(settings, save, Purpose.BACKING_UP), err=True)
+
+
+def _origin(settings: Settings, client: Client) -> str:
+    if settings.url:
+        return str(client.http.base_url.copy_with(userinfo=b""))
+    from hub.store.engines import engine_at
+
+    return str(engine_at(settings.database_url, DataFolder(settings.data.resolve()).database))
 
 
 def restore(
     context: typer.Context,
     file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, metavar="FILE")],
+    drop_future: Annotated[
+        bool, typer.Option("--drop-future", help="Leave out what a wrong clock dated ahead.")
+    ] = False,
 ) -> None:
     """Fill an empty database, of either engine, from a backup."""
     from hub.store.backup import restore_backup
-    from hub.store.engines import DuckDB, PostgreSQL
+    from hub.store.engines import engine_at
 
     settings: Settings = context.obj
     if settings.url:
         raise InvalidInput("A restore needs the database itself: --data or REFHUB_DATABASE_URL.")
     folder = DataFolder(settings.data)
-    engine = PostgreSQL(settings.database_url) if settings.database_url else DuckDB(folder.database)
+    engine = engine_at(settings.database_url, folder.database)
     if not engine.shared and not folder.try_to_lock():
         raise Conflict(f"A hub is using {settings.data}. Restore into a new folder.")
     try:
         with file.open("rb") as opened:
-            manifest = restore_backup(engine, opened)
+            restored = restore_backup(engine, opened, SystemClock().now() if drop_future else None)
     finally:
         engine.close()
         folder.unlock()
-    rows = sum(table.rows for table in manifest.tables.values())
+    manifest, dropped = restored.manifest, restored.dropped
     typer.echo(
-        f"Restored {rows:,} rows in {len(manifest.tables)} tables into {engine}, "
+        f"Restored {restored.rows:,} rows in {len(manifest.tables)} tables into {engine}, "
         f"as of {manifest.made_at.isoformat(timespec='seconds')}."
     )
+    if drop_future:
+        actions = "".join(f"\n{count:>8,}  {action}" for action, count in dropped.most_common())
+        typer.echo(f"Left out {dropped.total():,} journal entries dated ahead.{actions}")

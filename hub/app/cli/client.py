@@ -6,12 +6,15 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from typing import IO, Any, TypeVar
 
 import httpx
+import typer
 
+from hub.app import event_loop
 from hub.app.data_folder import DataFolder
+from hub.app.purpose import Purpose
 from hub.app.settings import Settings
 from hub.basics.bulk import importing
 from hub.basics.clock import SystemClock
-from hub.basics.errors import Conflict, InvalidInput, Refusal, Unauthenticated
+from hub.basics.errors import Conflict, InvalidInput, NotFound, Refusal, Unauthenticated
 
 T = TypeVar("T")
 
@@ -75,28 +78,34 @@ def raising_errors(answer: dict[str, Any]) -> dict[str, Any]:
     return answer
 
 
-def with_client(settings: Settings, task: Callable[[Client], Awaitable[T]]) -> T:
+def with_client(
+    settings: Settings, task: Callable[[Client], Awaitable[T]], purpose: Purpose = Purpose.WRITING
+) -> T:
     async def run() -> T:
-        async with _connect(settings) as http:
+        async with _connect(settings, purpose) as http:
             try:
                 return await task(Client(http))
             except httpx.TransportError as error:
                 raise Conflict(f"No answer from the hub at {http.base_url}: {error}") from None
 
-    return asyncio.run(run())
+    return event_loop.run(run())
 
 
 @asynccontextmanager
-async def _connect(settings: Settings) -> AsyncIterator[httpx.AsyncClient]:
+async def _connect(settings: Settings, purpose: Purpose) -> AsyncIterator[httpx.AsyncClient]:
     async with AsyncExitStack() as stack:
         url, key, transport = settings.url, settings.key, None
         if url is None:
             folder = DataFolder(settings.data)
+            is_absent = not (settings.database_url or folder.path.exists())
+            if is_absent and purpose is Purpose.BACKING_UP:
+                raise NotFound(f"There is no folder {folder.path}, and so no hub. Check --data.")
             stack.callback(folder.unlock)
             # On PostgreSQL a command is simply one more node.
             url = None if settings.database_url else await _server_or_lock(folder)
             if url is None:
-                url, transport = IN_PROCESS, await _in_process(settings, stack)
+                transport, passing_key = await _in_process(settings, purpose, stack)
+                url, key = IN_PROCESS, passing_key if key is None else key
             key = folder.read_admin_key() if key is None else key
         yield await stack.enter_async_context(_http(url, key, transport, bool(settings.url)))
 
@@ -110,14 +119,21 @@ async def _server_or_lock(folder: DataFolder) -> str | None:
     return None
 
 
-async def _in_process(settings: Settings, stack: AsyncExitStack) -> httpx.ASGITransport:
+async def _in_process(
+    settings: Settings, purpose: Purpose, stack: AsyncExitStack
+) -> tuple[httpx.ASGITransport, str | None]:
     # Imported here, so that a command that goes through a server starts quickly.
     with importing():
         from hub.app.application import create_application
         from hub.app.hub import open_hub
+        from hub.reference.upgrade import UPGRADE_JOB
 
-    hub = await stack.enter_async_context(open_hub(settings, SystemClock()))
-    return httpx.ASGITransport(create_application(hub))
+    hub = await stack.enter_async_context(open_hub(settings, SystemClock(), purpose))
+    if hub.is_new and purpose is Purpose.READING:
+        typer.echo(f"There was no hub for {settings.data}, so an empty one was made.", err=True)
+    elif purpose is Purpose.READING and UPGRADE_JOB.is_due(hub.store):
+        typer.echo("The records await the upgrade's corrections. Run `refhub serve`.", err=True)
+    return httpx.ASGITransport(create_application(hub)), hub.passing_key
 
 
 def _http(
@@ -131,9 +147,12 @@ def _http(
         base_url = httpx.URL()
     if base_url.scheme not in ("http", "https") or not base_url.host:
         raise InvalidInput("--url must look like http://127.0.0.1:8000.")
+    headers = {} if remote else {"accept-encoding": "identity"}
+    if key is not None:
+        headers["authorization"] = f"Bearer {key.strip()}"
     return httpx.AsyncClient(
         base_url=base_url,
-        headers={} if key is None else {"authorization": f"Bearer {key.strip()}"},
+        headers=headers,
         transport=transport,
         timeout=_TIMEOUT,
         trust_env=remote,

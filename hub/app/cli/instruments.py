@@ -7,6 +7,7 @@ import typer
 from hub.app.cli.client import PAGE_INFO, Client, HubRefusal, with_client
 from hub.app.cli.options import AsJson
 from hub.app.cli.printing import print_json, print_table
+from hub.app.purpose import Purpose
 from hub.board.vocabulary import MAX_INSTRUMENTS, ExclusionGround
 
 commands = typer.Typer(help="Keep the quote board's instrument list.", no_args_is_help=True)
@@ -33,7 +34,9 @@ def list_instruments(
     as_json: AsJson = False,
 ) -> None:
     """List the instruments."""
-    _print(with_client(context.obj, lambda client: _listed(client, search)), as_json)
+    _print(
+        with_client(context.obj, lambda client: _listed(client, search), Purpose.READING), as_json
+    )
 
 
 @commands.command()

@@ -1,7 +1,6 @@
 """`refhub load`."""
 
 import asyncio
-import json
 import uuid
 from pathlib import Path
 from typing import Annotated, Any
@@ -12,6 +11,8 @@ from rich.progress import Progress
 
 from hub.app.cli.client import Client, json_of, with_client
 from hub.app.cli.options import AsOf
+from hub.app.cli.printing import print_json
+from hub.app.purpose import Purpose
 from hub.app.settings import Settings
 from loaders.tabular.decoding import decode
 
@@ -51,7 +52,7 @@ def load(
             parameters = {"name": _printable(path.name), "asOf": as_of, **options}
             report = await _upload(client, settings, path, parameters)
             if as_json:
-                typer.echo(json.dumps({"file": parameters["name"]} | report, ensure_ascii=False))
+                print_json({"file": parameters["name"]} | report, indent=None)
             elif "errors" in report:
                 typer.echo(f"{parameters['name']}: {report['errors'][0]['message']}", err=True)
             else:
@@ -59,7 +60,7 @@ def load(
             clean &= not any(map(report.get, ("errors", "held", "rejected", "gaps")))
         return clean
 
-    if not with_client(settings, load_all):
+    if not with_client(settings, load_all, Purpose.READING if dry_run else Purpose.WRITING):
         raise typer.Exit(1)
 
 

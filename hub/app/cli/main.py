@@ -16,6 +16,7 @@ from hub.app.cli.load import load
 from hub.app.cli.printing import print_json
 from hub.app.cli.serve import demo, serve
 from hub.app.cli.status import status
+from hub.app.purpose import Purpose
 from hub.app.settings import read_settings
 from hub.basics.errors import Refusal
 
@@ -63,10 +64,25 @@ def query(
         values = json.loads(variables, parse_float=str, parse_constant=str)
     except ValueError as error:
         raise typer.BadParameter(f"It is not JSON: {error}.", param_hint="--variables") from None
-    answer = with_client(context.obj, lambda client: client.post_graphql(text, values))
+    answer = with_client(
+        context.obj, lambda client: client.post_graphql(text, values), _purpose_of(text)
+    )
     print_json(answer)
     if answer.get("errors"):
         raise typer.Exit(1)
+
+
+def _purpose_of(document: str) -> Purpose:
+    if "mutation" not in document:
+        return Purpose.READING
+    # Imported here, so that most queries do without.
+    from graphql import GraphQLError, OperationType, parse
+
+    try:
+        kinds = [getattr(each, "operation", None) for each in parse(document).definitions]
+    except (GraphQLError, RecursionError):
+        return Purpose.READING
+    return Purpose.WRITING if OperationType.MUTATION in kinds else Purpose.READING
 
 
 for command in (serve, demo, load, query, tables.export, tables.template, tables.quality):

@@ -13,6 +13,7 @@ import typer
 
 from hub.app.cli.client import Client, with_client
 from hub.app.cli.options import AsOf, date_option
+from hub.app.purpose import Purpose
 from hub.basics.errors import Conflict, Refusal
 
 commands = typer.Typer(help="Write and check MFB30 reports.", no_args_is_help=True)
@@ -23,7 +24,11 @@ Out = Annotated[Path, typer.Option(file_okay=False, metavar="DIR", help="The fol
 @commands.command()
 def full(context: typer.Context, out: Out, as_of: AsOf = None) -> None:
     """Write the FULL file of every group that has securities. Nothing is delivered."""
-    with_client(context.obj, lambda client: _fetch(client, "/mfb30/full", {"asOf": as_of}, out))
+    with_client(
+        context.obj,
+        lambda client: _fetch(client, "/mfb30/full", {"asOf": as_of}, out),
+        Purpose.READING,
+    )
 
 
 @commands.command()
@@ -35,7 +40,11 @@ def change(
 ) -> None:
     """Write the CHANGE files that lead from one date's FULL to another's. Nothing is delivered."""
     parameters = {"since": since, "asOf": as_of}
-    with_client(context.obj, lambda client: _fetch(client, "/mfb30/change", parameters, out))
+    with_client(
+        context.obj,
+        lambda client: _fetch(client, "/mfb30/change", parameters, out),
+        Purpose.READING,
+    )
 
 
 @commands.command()

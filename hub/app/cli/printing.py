@@ -1,14 +1,18 @@
 """What commands print."""
 
+import codecs
 import json
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import typer
 
 
-def print_json(value: object) -> None:
-    typer.echo(json.dumps(value, ensure_ascii=False, indent=2))
+def print_json(value: object, indent: int | None = 2) -> None:
+    """On a stream that is not UTF-8 it is in ASCII, which reads the same in any encoding."""
+    is_utf8 = codecs.lookup(sys.stdout.encoding or "ascii").name == "utf-8"
+    typer.echo(json.dumps(value, ensure_ascii=not is_utf8, indent=indent))
 
 
 def print_table(columns: Mapping[str, str], rows: Sequence[Mapping[str, Any]]) -> None:

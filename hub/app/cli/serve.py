@@ -1,13 +1,14 @@
 """`refhub serve` and `refhub demo`. They import the server late, to spare other commands that."""
 
-import asyncio
 import socket
+import sys
 from collections.abc import Callable, Coroutine
 from functools import partial
 from typing import Annotated, Any
 
 import typer
 
+from hub.app import event_loop
 from hub.app.cli.options import Port
 from hub.app.logs import configure_logging
 from hub.app.settings import Settings
@@ -26,6 +27,10 @@ def serve(
     """Serve the hub."""
     if workers > 1 and not context.obj.database_url:
         raise InvalidInput("Several workers need PostgreSQL. Set REFHUB_DATABASE_URL.")
+    if workers > 1 and sys.platform == "win32":
+        raise InvalidInput(
+            "On Windows, start a `refhub serve` for each node, on a port of its own."
+        )
     _run(_serve(context.obj, host, port, workers))
 
 
@@ -76,5 +81,4 @@ def _run(main: Coroutine[Any, Any, None]) -> None:
     from uvicorn.loops.auto import auto_loop_factory
 
     configure_logging()
-    with asyncio.Runner(loop_factory=auto_loop_factory()) as runner:
-        runner.run(main)
+    event_loop.run(main, auto_loop_factory())

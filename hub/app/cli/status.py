@@ -7,23 +7,24 @@ import typer
 from hub.app.cli.client import IN_PROCESS, Client, json_of, raising_errors, with_client
 from hub.app.cli.options import AsJson
 from hub.app.cli.printing import print_json
+from hub.app.purpose import Purpose
 
 
 def status(context: typer.Context, as_json: AsJson = False) -> None:
-    """Say how the hub is doing. It exits with 1 if the database is away or the node diverged."""
+    """Say how the hub is doing. It exits with 1 if it cannot write."""
 
     async def ask(client: Client) -> dict[str, Any]:
         url = str(client.http.base_url).rstrip("/")
         answer = raising_errors(json_of(await client.http.get("/status")))
         return {"server": None if url == IN_PROCESS else url, **answer}
 
-    found = with_client(context.obj, ask)
+    found = with_client(context.obj, ask, Purpose.READING)
     if as_json:
         print_json(found)
     else:
         for label, value in _lines(found).items():
             typer.echo(f"{label:<16}{value}")
-    if found["journalLag"] is None or found["diverged"]:
+    if found["journalLag"] is None or found["diverged"] or found.get("clockFault"):
         raise typer.Exit(1)
 
 
@@ -33,6 +34,12 @@ def _lines(found: dict[str, Any]) -> dict[str, object]:
     trouble = ", which does not answer" if lag is None else ""
     if found["diverged"]:
         trouble = ", from which this node has diverged. Restart the node."
+    years = " and ".join(map(str, found.get("provisionalCalendarYears", ())))
+    warnings = {
+        "Clock": found.get("clockFault") and f"Nothing is being written. {found['clockFault']}",
+        "Stale": found.get("staleSeconds") and f"for {found['staleSeconds']} seconds",
+        "Calendar": years and f"provisional for {years}. Load the production calendar.",
+    }
     return {
         "Server": found["server"] or "none: this command opened the database itself",
         "Database": found["engine"] + trouble,
@@ -43,4 +50,5 @@ def _lines(found: dict[str, Any]) -> dict[str, object]:
         "Jobs due": ", ".join(found["jobsDue"]) or "none",
         "Last loads": ", ".join(loads) or "none",
         "Last delivery": found["lastDeliveredAt"] or ("unknown" if lag is None else "none"),
+        **{label: text for label, text in warnings.items() if text},
     }

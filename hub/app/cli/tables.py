@@ -14,6 +14,7 @@ import typer
 from hub.app.cli.client import PAGE_INFO, with_client
 from hub.app.cli.options import AsJson, AsOf, KnownAt, date_option
 from hub.app.cli.printing import print_json, print_table
+from hub.app.purpose import Purpose
 from hub.reference.vocabulary import FindingKind
 
 
@@ -66,7 +67,9 @@ def export(
     route = f"/export/{table}.{_format_of(out, *Format)}"
     parameters = {"asOf": as_of, "knownAt": known_at and known_at.isoformat(), "since": since}
     with whole_or_absent(out) as file:
-        with_client(context.obj, lambda client: client.download(route, parameters, file))
+        with_client(
+            context.obj, lambda client: client.download(route, parameters, file), Purpose.READING
+        )
 
 
 def template(
@@ -100,12 +103,16 @@ def quality(
     day = as_of and str(as_of)
     if kind is None:
         query = "query($day: Date) { dataQualitySummary(asOf: $day) { kind count } }"
-        found = with_client(context.obj, lambda client: client.graphql(query, day=day))
+        found = with_client(
+            context.obj, lambda client: client.graphql(query, day=day), Purpose.READING
+        )
         columns = {"Finding": "kind", "Count": "count"}
     else:
         query = f"""query($kind: FindingKind, $day: Date, $after: String) {{
             dataQuality(kind: $kind, asOf: $day, first: 1000, after: $after) {{
                 nodes {{ securityId issuerId field message }} {PAGE_INFO} }} }}"""
-        found = with_client(context.obj, lambda client: client.all_nodes(query, kind=kind, day=day))
+        found = with_client(
+            context.obj, lambda client: client.all_nodes(query, kind=kind, day=day), Purpose.READING
+        )
         columns = {"Security": "securityId", "Issuer": "issuerId", "Finding": "message"}
     print_json(found) if as_json else print_table(columns, found)

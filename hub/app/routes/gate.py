@@ -9,8 +9,9 @@ from starlette.middleware.cors import CORSMiddleware
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from hub.app.hub import Hub
-from hub.app.routes.http import CONTEXT, refusal_response, too_large
-from hub.basics.errors import Forbidden, Refusal, Unauthenticated
+from hub.app.routes.health import STALE
+from hub.app.routes.http import CONTEXT, header_of, refusal_response, too_large
+from hub.basics.errors import Forbidden, Refusal, Unauthenticated, Unavailable
 
 # A balancer's probes must never be turned away, and a page's files are not requests of their own.
 _UNCOUNTED = ("/healthz", "/livez", "/static/")
@@ -21,8 +22,8 @@ def gates(hub: Hub) -> list[Middleware]:
         CORSMiddleware,
         allow_origins=hub.settings.allowed_origins,
         allow_methods=("GET", "POST"),
-        allow_headers=("authorization",),
-        expose_headers=("content-disposition", "retry-after", "x-request-id"),
+        allow_headers=("*",),
+        expose_headers=("content-disposition", "retry-after", "x-request-id", STALE),
     )
     return [*([cors] if hub.settings.allowed_origins else []), Middleware(Gate, hub)]
 
@@ -62,20 +63,13 @@ class Gate:
         if len(scope["query_string"]) > self._hub.settings.max_request_bytes:
             raise too_large(self._hub.settings.max_request_bytes)
         # A wrong key is for the route to refuse: the website takes no notice of keys.
-        with suppress(Unauthenticated):
-            scope[CONTEXT] = self._hub.admit(_header(scope, b"authorization"), address_of(scope))
+        with suppress(Unauthenticated, Unavailable):
+            scope[CONTEXT] = self._hub.admit(header_of(scope, b"authorization"), address_of(scope))
 
     def _check_origin(self, scope: Scope) -> None:
         """Browsers do not apply CORS to sockets. Other clients send no origin."""
-        origin, allowed = _header(scope, b"origin"), self._hub.settings.allowed_origins
+        origin, allowed = header_of(scope, b"origin"), self._hub.settings.allowed_origins
         if origin is None or origin in allowed or "*" in allowed:
             return
-        if origin.partition("://")[2].lower() != (_header(scope, b"host") or "").lower():
+        if origin.partition("://")[2].lower() != (header_of(scope, b"host") or "").lower():
             raise Forbidden("Pages of this origin may not open a socket. Ask the hub's operator.")
-
-
-def _header(scope: Scope, wanted: bytes) -> str | None:
-    for name, value in scope["headers"]:
-        if name == wanted:
-            return str(value, "latin-1")
-    return None

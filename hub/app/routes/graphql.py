@@ -8,15 +8,21 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 from strawberry.http.ides import get_graphql_ide_html
 
-from hub.app.routes.http import context_of, hub_of, json_response, read_body, refusal_response
+from hub.app.routes.http import (
+    JSON,
+    context_of,
+    hub_of,
+    json_response,
+    media_type_for,
+    read_body,
+    refusal_response,
+)
+from hub.app.routes.persisted import NOT_FOUND
 from hub.app.routes.sse import EVENT_STREAM, EventStream, unrunnable_stream
 from hub.basics.errors import InvalidInput
 from schema import execution
 from schema.errors import Unrunnable
 from schema.execution import Operation
-
-JSON = "application/json"
-GRAPHQL_RESPONSE = "application/graphql-response+json"
 
 
 async def graphql_over_http(request: Request) -> Response:
@@ -29,9 +35,12 @@ async def graphql_over_http(request: Request) -> Response:
 
     hub = hub_of(request)
     context = context_of(request)
-    media_type = GRAPHQL_RESPONSE if GRAPHQL_RESPONSE in accepted else JSON
+    media_type = media_type_for(request.scope)
+    given = await _parameters(request)
+    if (parameters := request.app.state.persisted.completed(given)) is None and given is not None:
+        return json_response({"errors": [NOT_FOUND]}, media_type=media_type)
     try:
-        operation = Operation(execution.Request.parse(await _parameters(request)), context)
+        operation = Operation(execution.Request.parse(parameters), context)
     except Unrunnable as fault:
         if EVENT_STREAM in accepted and "json" not in accepted:
             return unrunnable_stream(fault.errors)
@@ -41,7 +50,7 @@ async def graphql_over_http(request: Request) -> Response:
         return refusal_response(InvalidInput("Send a mutation by POST."), 405, {"allow": "POST"})
     is_subscription = operation.type is OperationType.SUBSCRIPTION
     if EVENT_STREAM in accepted and (is_subscription or "json" not in accepted):
-        return EventStream(operation, hub.streams)
+        return EventStream(operation, hub.streams, request.headers.get("last-event-id"))
     if is_subscription:
         advice = f"A subscription needs `Accept: {EVENT_STREAM}`, or a WebSocket."
         return refusal_response(InvalidInput(advice), 406)

@@ -1,5 +1,7 @@
 """Whether this node is alive, and whether it is level with the database."""
 
+from math import ceil
+
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -8,10 +10,15 @@ from hub.app.routes.http import hub_of, json_response
 from hub.store.store import Readiness, Store
 
 READY, ALIVE = "/healthz", "/livez"
+# The header of an answer from memory that may be out of date: by up to so many seconds.
+STALE = "x-stale-seconds"
 
 
 async def ready(request: Request) -> Response:
-    readiness = await hub_of(request).store.keep_up()
+    store = hub_of(request).store
+    readiness = await store.keep_up()
+    if readiness is Readiness.READY and store.clock_fault():
+        readiness = Readiness.WRONG_CLOCK
     return json_response({"status": readiness}, 200 if readiness is Readiness.READY else 503)
 
 
@@ -33,6 +40,8 @@ class KeepingUp:
             receive = self._after_keeping_up(receive)
         elif self._store.is_shared and scope.get("path") not in (READY, ALIVE):
             await self._store.keep_up()
+            if (seconds := self._store.stale_seconds()) is not None:
+                send = _marking_stale(send, seconds)
         await self._app(scope, receive, send)
 
     def _after_keeping_up(self, receive: Receive) -> Receive:
@@ -43,3 +52,12 @@ class KeepingUp:
             return message
 
         return received
+
+
+def _marking_stale(send: Send, seconds: float) -> Send:
+    async def marked(message: Message) -> None:
+        if message["type"] == "http.response.start":
+            message["headers"] = [*message["headers"], (STALE.encode(), b"%d" % ceil(seconds))]
+        await send(message)
+
+    return marked

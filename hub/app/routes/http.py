@@ -7,6 +7,7 @@ from typing import IO, TypeVar
 import orjson
 from starlette.requests import HTTPConnection, Request
 from starlette.responses import Response, StreamingResponse
+from starlette.types import Receive, Scope, Send
 
 from feeds.tables import CSV, XLSX
 from hub.access.directory import Caller
@@ -31,6 +32,7 @@ T = TypeVar("T")
 
 # Where in the ASGI scope the gate leaves the context of a request that it admitted.
 CONTEXT = "refhub.context"
+JSON, GRAPHQL_RESPONSE = "application/json", "application/graphql-response+json"
 _PRIVATE = {"cache-control": "no-store", "x-content-type-options": "nosniff"}
 _MEDIA_TYPES = {
     "csv": CSV,
@@ -57,11 +59,23 @@ def hub_of(connection: HTTPConnection) -> Hub:
     return hub
 
 
+def header_of(scope: Scope, wanted: bytes) -> str | None:
+    for name, value in scope["headers"]:
+        if name == wanted:
+            return str(value, "latin-1")
+    return None
+
+
+def media_type_for(scope: Scope) -> str:
+    return GRAPHQL_RESPONSE if GRAPHQL_RESPONSE in (header_of(scope, b"accept") or "") else JSON
+
+
 def context_of(request: Request) -> Context:
+    hub = hub_of(request)
+    hub.require_fresh()
     context: Context | None = request.scope.get(CONTEXT)
     if context is None:
         # The gate leaves none for a key that does not work, and this says why.
-        hub = hub_of(request)
         context = hub.context(hub.authenticate(request.headers.get("authorization")))
     return context
 
@@ -144,10 +158,18 @@ def json_response(
     content: object,
     status: int = 200,
     headers: Mapping[str, str] | None = None,
-    media_type: str = "application/json",
+    media_type: str = JSON,
 ) -> Response:
     private = {**_PRIVATE, **(headers or {})}
     return Response(orjson.dumps(content), status, private, f"{media_type}; charset=utf-8")
+
+
+class _Negotiated(Response):
+    """Some clients read an error's message only from the media type that they asked for."""
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        self.headers["content-type"] = f"{media_type_for(scope)}; charset=utf-8"
+        await super().__call__(scope, receive, send)
 
 
 def refusal_response(
@@ -158,4 +180,5 @@ def refusal_response(
     elif isinstance(refusal, RateLimited):
         headers = {"retry-after": str(refusal.retry_after_seconds)}
     status = status or _STATUSES.get(refusal.code, 400)
-    return json_response({"errors": [format_refusal(refusal)]}, status, headers)
+    body = orjson.dumps({"errors": [format_refusal(refusal)]})
+    return _Negotiated(body, status, {**_PRIVATE, **(headers or {})})

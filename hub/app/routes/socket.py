@@ -10,7 +10,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from hub.app.routes.gate import address_of
 from hub.app.routes.http import hub_of
-from hub.basics.errors import LimitExceeded, Refusal
+from hub.basics.errors import LimitExceeded, Refusal, Unavailable
 from schema.errors import format_errors
 from schema.execution import Operation, Request
 from schema.quotas import holder_of
@@ -115,7 +115,7 @@ class _Connection:
         try:
             holder = holder_of(self._hub.authenticate(self._authorization), self._address)
             self._held.enter_context(self._hub.quotas.connections.holding(holder))
-        except LimitExceeded as refusal:
+        except (LimitExceeded, Unavailable) as refusal:
             raise _Close(_TRY_AGAIN_LATER, refusal.message) from None
         except Refusal as refusal:
             raise _Close(4403, refusal.message) from None
@@ -142,6 +142,7 @@ class _Connection:
             await self._send(b'%b"next","payload":%b}' % (head, result))
 
         try:
+            self._hub.require_fresh()
             # The key is checked anew for each operation: it may have been revoked since.
             context = self._hub.admit(self._authorization, self._address)
             operation = Operation(Request.parse(payload), context)

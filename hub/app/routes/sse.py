@@ -10,6 +10,7 @@ from starlette.types import Receive, Scope, Send
 
 from hub.app.routes.http import refusal_response
 from hub.basics.errors import LimitExceeded
+from schema.context import Bookmark
 from schema.errors import Payload, format_errors
 from schema.execution import Operation
 from schema.streams import ShuttingDown, Streams
@@ -26,8 +27,12 @@ _HEADERS = [
 _COMPLETE = b"event: complete\ndata:\n\n"
 
 
-def _next(payload: bytes) -> bytes:
-    return b"event: next\ndata: %b\n\n" % payload
+def _id(cursor: str | None) -> bytes:
+    return b"id: %b\n" % cursor.encode() if cursor else b""
+
+
+def _next(payload: bytes, cursor: str | None = None) -> bytes:
+    return b"event: next\ndata: %b\n%b\n" % (payload, _id(cursor))
 
 
 def unrunnable_stream(errors: Sequence[Payload]) -> Response:
@@ -37,9 +42,10 @@ def unrunnable_stream(errors: Sequence[Payload]) -> Response:
 
 
 class EventStream(Response):
-    def __init__(self, operation: Operation, streams: Streams) -> None:
+    def __init__(self, operation: Operation, streams: Streams, last_event_id: str | None) -> None:
         super().__init__()
         self._operation, self._streams = operation, streams
+        self._last_event_id = last_event_id
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         context, answer = self._operation.context, self._stream
@@ -65,8 +71,13 @@ class EventStream(Response):
 
         async def answer() -> None:
             last = _COMPLETE
+            # An id with no event, so that a client that is cut off before the first loses none.
+            place = Bookmark(self._last_event_id, lambda cursor: write(_id(cursor) + b"\n"))
+            self._operation.context.bookmark = place
             try:
-                await self._streams.pump(self._operation, lambda result: write(_next(result)))
+                await self._streams.pump(
+                    self._operation, lambda result: write(_next(result, place.cursor))
+                )
             except ShuttingDown:
                 last = b""
             except Exception as error:

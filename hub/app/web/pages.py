@@ -60,6 +60,7 @@ class Visit:
         self.view = DelayedView(self.store, PUBLIC)
         self.path_parameters = request.path_params
         self.given = {name: value for name, value in request.query_params.items() if value}
+        self.root = self.hub.settings.root_path
         self.path = quote(request.scope["path"])
         preferred = request.headers.get("accept-language", "ru")[:2].lower()
         self.language = self.choice("lang", LANGUAGES) or ("ru" if preferred == "ru" else "en")
@@ -76,7 +77,7 @@ class Visit:
 
     def link(self, path: str, **parameters: object) -> str:
         given = {name: value for name, value in parameters.items() if value is not None}
-        return f"{path}?{urlencode({'lang': self.language} | given)}"
+        return f"{self.root}{path}?{urlencode({'lang': self.language} | given)}"
 
     def here(self, **changes: object) -> str:
         known = ("q", "kind", "quoted", "sort", "page", "date", "span")
@@ -128,6 +129,7 @@ def page(show: Callable[[Visit], Awaitable[Response]]) -> Callable[[Request], Aw
     async def endpoint(request: Request) -> Response:
         visit = Visit(request)
         try:
+            visit.hub.require_fresh()
             return await show(visit)
         except Refusal as refusal:
             title, advice, status = _ERRORS.get(refusal.code, ("bad_request", "check_address", 400))

@@ -16,6 +16,7 @@ from hub.store.journal import JournalEntry, Receipt
 from hub.store.memory import Projection
 from hub.store.rows import Row, exact_decimal
 from hub.store.store import Store
+from hub.store.timekeeping import CheckedClock
 from hub.store.upgrade import upgrade
 
 pytestmark = pytest.mark.parametrize("engine_name", ["duckdb", "postgresql"])
@@ -84,7 +85,7 @@ def open_store(tmp_path, engine_name, new_database_url, clock, monkeypatch):
         stored = sqlalchemy.Table("coin", sqlalchemy.MetaData(), *backwards, check)
         stored.create(engine.pool, checkfirst=True)
         engine.close()
-        async with Store.open(engine, [Purse()], clock) as store:
+        async with Store.open(engine, [Purse()], CheckedClock(clock)) as store:
             store.commits = []
             sqlalchemy.event.listen(engine.pool, "commit", store.commits.append)
             yield store
@@ -146,7 +147,7 @@ async def test_rows_that_the_database_refuses_fail_alone_and_never_reach_memory(
 async def test_the_journal_says_who_did_what_in_rising_time(open_store, clock):
     async with open_store() as store:
         await store.submit(Mint("a"), Actor(7, 9))
-        clock.advance(hours=-1)
+        clock.advance(seconds=-30)
         await store.submit(Mint("b"))
         one, two = await store.read(lambda reader: reader.rows(JournalEntry))
         assert (one.action, one.organisation_id, one.key_id) == ("Mint", 7, 9)

@@ -6,7 +6,7 @@ form.addEventListener("submit", async (event) => {
   if (key.value.trim()) headers.authorization = `Bearer ${key.value.trim()}`;
   try {
     const body = JSON.stringify({ query: form.elements.query.value });
-    const response = await fetch("/graphql", { method: "POST", headers, body });
+    const response = await fetch(form.action, { method: "POST", headers, body });
     answer.textContent = JSON.stringify(await response.json(), null, 2);
   } catch (error) {
     answer.textContent = error.message;

@@ -13,7 +13,7 @@ export class Socket {
   constructor(key, { onReady, onLost, onRefused }) {
     const connect = () => {
       if (this.#closed) return;
-      const url = `${location.origin.replace(/^http/, "ws")}/graphql`;
+      const url = new URL("../graphql", import.meta.url).href.replace(/^http/, "ws");
       this.#socket = new WebSocket(url, "graphql-transport-ws");
       this.#socket.onopen = () =>
         this.#send({ type: "connection_init", payload: { authorization: `Bearer ${key}` } });

@@ -1,0 +1,16 @@
+"""The event loop that commands and the server run on."""
+
+import asyncio
+import sys
+from collections.abc import Callable, Coroutine
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+LoopFactory = Callable[[], asyncio.AbstractEventLoop]
+
+
+def run(main: Coroutine[Any, Any, T], preferred: LoopFactory | None = None) -> T:
+    # PostgreSQL's driver cannot use the loop that Windows has by default.
+    factory = asyncio.SelectorEventLoop if sys.platform == "win32" else preferred
+    with asyncio.Runner(loop_factory=factory) as runner:
+        return runner.run(main)

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from html import unescape
+from typing import Any
 
 from hub.basics.money import plain, without_float_noise
 from loaders.tabular.cells import UNCALCULATED
@@ -95,12 +96,12 @@ def xlsx_undisguised(data: bytes) -> bytes:
     return file.getvalue()
 
 
-def undisguise_xls(data: bytes, found: Mapping[str, Sequence[Record]]) -> None:
-    """Corrects what calamine has read, since an xls cannot be rewritten as an xlsx can."""
+def open_xls(data: bytes) -> Any:
+    """As xlrd reads it, or None."""
     import xlrd
 
     try:
-        book = xlrd.open_workbook(
+        return xlrd.open_workbook(
             file_contents=data,
             logfile=io.StringIO(),
             formatting_info=True,
@@ -109,7 +110,13 @@ def undisguise_xls(data: bytes, found: Mapping[str, Sequence[Record]]) -> None:
         )
     # It has no one type of error. What only calamine can read is still read.
     except Exception:
-        return
+        return None
+
+
+def undisguise_xls(book: Any, found: Mapping[str, Sequence[Record]]) -> None:
+    """Corrects what calamine has read, since an xls cannot be rewritten as an xlsx can."""
+    import xlrd
+
     codes = {key for key, each in book.format_map.items() if _shows_percent(each.format_str or "")}
     percents = {index for index, style in enumerate(book.xf_list) if style.format_key in codes}
     for sheet in book.sheets():

@@ -29,7 +29,7 @@ def read_table(
     data: bytes, layouts: Sequence[Layout], max_bytes: int = DEFAULT_MAX_UNPACKED_BYTES
 ) -> Table:
     if typed.is_workbook(data):
-        return _from_workbook(data, layouts)
+        return _from_workbook(data, layouts, max_bytes)
     if typed.is_parquet(data):
         return table_of_records(typed.parquet_records(data, max_bytes), layouts)
     return table_of_text(decode(data), layouts)
@@ -59,9 +59,9 @@ def table_of_records(records: Sequence[Record], layouts: Sequence[Layout]) -> Ta
     return Table.of(layout, header, [each for each in records if each.line > header.line])
 
 
-def _from_workbook(data: bytes, layouts: Sequence[Layout]) -> Table:
+def _from_workbook(data: bytes, layouts: Sequence[Layout], max_bytes: int) -> Table:
     tables, faults = {}, []
-    for name, records in typed.sheets(data).items():
+    for name, records in typed.sheets(data, max_bytes).items():
         try:
             tables[name] = table_of_records(records, layouts)
         except UnknownLayout as fault:

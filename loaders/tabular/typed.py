@@ -8,15 +8,17 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 from decimal import Decimal
+from itertools import accumulate
 from typing import Any
 
 from hub.basics.clock import business_date
 from hub.basics.errors import InvalidInput, LimitExceeded
 from hub.basics.money import plain
+from loaders.tabular import parquet_size, workbook_size
 from loaders.tabular.cells import Exact
 from loaders.tabular.delimited import Record
-from loaders.tabular.disguises import undisguise_xls, xlsx_undisguised
-from loaders.unpacking import is_zip
+from loaders.tabular.disguises import open_xls, undisguise_xls, xlsx_undisguised
+from loaders.unpacking import DEFAULT_MAX_UNPACKED_BYTES, is_zip
 
 MAX_ROWS = 1_000_000
 MAX_CELLS = 30_000_000
@@ -60,6 +62,12 @@ def _check_size(rows: int, columns: int) -> None:
         raise LimitExceeded(f"The table has over {MAX_ROWS:,} rows or {MAX_CELLS:,} cells.")
 
 
+def _check_unpacked(sizes: Iterable[int], max_bytes: int) -> None:
+    """It stops at the first size too many, so the rest are never measured."""
+    if any(total > max_bytes for total in accumulate(sizes)):
+        raise LimitExceeded(f"The file unpacks to over {max_bytes:,} bytes.")
+
+
 def _other_document(data: bytes) -> str | None:
     """Office programs all pack their files as a workbook is packed."""
     if not is_zip(data):
@@ -74,7 +82,7 @@ def _other_document(data: bytes) -> str | None:
     return "a presentation" if "ppt/presentation.xml" in names else None
 
 
-def sheets(data: bytes) -> dict[str, list[Record]]:
+def sheets(data: bytes, max_bytes: int = DEFAULT_MAX_UNPACKED_BYTES) -> dict[str, list[Record]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -83,9 +91,15 @@ def sheets(data: bytes) -> dict[str, list[Record]]:
                 f"This is {kind}, and the hub reads none. Load the publisher's XML or table, or "
                 "copy the table into a spreadsheet."
             )
+        xls = None
         if is_zip(data):
+            _check_unpacked(workbook_size.of_parts(data), max_bytes)
             _check_extent(data)
+            _check_unpacked(workbook_size.of_zipped(data), max_bytes)
             data = xlsx_undisguised(data)
+        else:
+            xls = open_xls(data)
+            _check_unpacked(workbook_size.of_xls(data, xls), max_bytes)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         found = {
             name: [
@@ -98,8 +112,8 @@ def sheets(data: bytes) -> dict[str, list[Record]]:
         raise InvalidInput(
             f"The workbook is damaged, cut off or has a password ({error}). Save it again as xlsx."
         ) from None
-    if not is_zip(data):
-        undisguise_xls(data, found)
+    if xls:
+        undisguise_xls(xls, found)
     return found
 
 
@@ -122,12 +136,16 @@ def parquet_records(data: bytes, max_bytes: int) -> list[Record]:
         file = pyarrow.parquet.ParquetFile(io.BytesIO(data))
         about = file.metadata
         _check_size(about.num_rows, about.num_columns)
-        if sum(about.row_group(n).total_byte_size for n in range(about.num_row_groups)) > max_bytes:
-            raise LimitExceeded(f"The file unpacks to over {max_bytes:,} bytes.")
+        columns = parquet_size.columns_of(data, about)
+        _check_unpacked((page.size for each in columns for page in each.pages), max_bytes)
+        # A list has any number of values in its one cell.
+        _check_size(1, sum(each.values for each in columns))
+        _check_unpacked(parquet_size.decoded(data, about, columns, max_bytes), max_bytes)
         table = file.read()
-    except (pyarrow.ArrowException, OSError) as error:
+        cells = [column.to_pylist() for column in table.columns]
+    except (pyarrow.ArrowException, OSError, ValueError, OverflowError) as error:
         raise InvalidInput(f"The Parquet file is damaged or cut off: {error}") from None
-    rows = zip(*(map(as_cell, column.to_pylist()) for column in table.columns), strict=True)
+    rows = zip(*(map(as_cell, column) for column in cells), strict=True)
     return [Record(0, table.column_names), *(Record(n, list(row)) for n, row in enumerate(rows, 1))]
 
 

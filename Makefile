@@ -3,7 +3,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n 3 --dist worksteal
 INSTALLED := .venv/.installed
 
-.PHONY: bench clients crashes demo test test-slow lint sdl release-baseline constraints
+.PHONY: bench clients crashes demo test test-slow test-postgresql lint sdl release-baseline constraints
 
 demo: $(INSTALLED)
 	$(BIN)/refhub demo $(if $(PORT),--port $(PORT))
@@ -13,6 +13,11 @@ test: $(INSTALLED)
 
 test-slow: $(INSTALLED)
 	$(PYTEST) -m slow
+
+# What has run on DuckDB, again. Left out is what only tries clients, or chooses its own engine.
+test-postgresql: $(INSTALLED)
+	REFHUB_TEST_ENGINE=postgresql $(PYTEST) -m either_engine --ignore tests/clients \
+	  --ignore tests/hub/app/test_proxy.py --ignore tests/hub/app/test_nodes.py
 
 # Installs npm's standard clients. From then on `make test` runs their tests too.
 clients:

@@ -12,7 +12,7 @@ from hypothesis import settings as hypothesis_settings
 from benchmarks.postgres import MISSING, programs, temporary_postgres
 from hub.app.data_folder import DataFolder
 from hub.app.settings import Settings
-from hub.store.engines import DuckDB
+from hub.store.engines import DuckDB, PostgreSQL
 from hub.store.upgrade import upgrade
 from tests.support.clock import ManualClock
 from tests.support.reference import load_all
@@ -39,6 +39,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"samples", "node"} & set(item.fixturenames):
             item.add_marker("slow")
+        parameters = item.callspec.params if hasattr(item, "callspec") else {}
+        if "engine_name" in item.fixturenames and "engine_name" not in parameters:
+            item.add_marker("either_engine")
 
 
 @pytest.fixture(scope="session")
@@ -59,12 +62,12 @@ def postgres(own_postgres):
 def new_database_url(request):
     """Makes an empty database of an engine. DuckDB's URL is None: it lives in the data folder."""
 
-    def make(engine):
+    def make(engine, template="template1"):
         if engine == "duckdb":
             return None
         server, name = request.getfixturevalue("postgres"), f"test_{uuid.uuid4().hex}"
         with psycopg.connect(server.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return server.url(name)
 
     return make
@@ -91,15 +94,25 @@ def migrated_duckdb(tmp_path_factory):
     return path
 
 
+@pytest.fixture(scope="session")
+def migrated_postgres(postgres, new_database_url):
+    """The name of an empty database, to copy for the same reason."""
+    engine = PostgreSQL(new_database_url("postgresql"))
+    upgrade(engine)
+    engine.close()
+    return engine.pool.url.database
+
+
 @pytest.fixture
-def start_hub(tmp_path_factory, clock, engine_name, new_database_url, migrated_duckdb):
+def start_hub(request, tmp_path_factory, clock, engine_name, new_database_url, migrated_duckdb):
     started = []
 
     def start(clock=clock, **settings):
         fresh = {"data": tmp_path_factory.mktemp("data")}
-        if "database_url" not in settings:
-            fresh["database_url"] = new_database_url(engine_name)
-        if "data" not in settings and not (fresh | settings)["database_url"]:
+        if "database_url" not in settings and engine_name == "postgresql":
+            template = request.getfixturevalue("migrated_postgres")
+            fresh["database_url"] = new_database_url(engine_name, template)
+        if "data" not in settings and not (fresh | settings).get("database_url"):
             shutil.copy(migrated_duckdb, fresh["data"])
         started.append(Running(Settings(**fresh | settings), clock))
         return started[-1]

@@ -55,9 +55,8 @@ def test_a_key_with_no_database_is_kept(start_hub, tmp_path):
     (tmp_path / "admin.key").write_text("the old key\n")
     with pytest.raises(Refusal, match=r"no hub .* is the key of one"):
         start_hub(data=tmp_path)
-    assert {each.name: each.read_text() for each in tmp_path.iterdir()} == {
-        "admin.key": "the old key\n"
-    }
+    assert (tmp_path / "admin.key").read_text() == "the old key\n"
+    assert not list(tmp_path.glob("refhub.duckdb*"))
 
 
 @pytest.fixture

@@ -20,6 +20,8 @@ class Workload:
     """A client that keeps its own account of what the hub has acknowledged."""
 
     name: str
+    # In a round whose kill is aimed at another.
+    max_steps_aside = MAX_STEPS
 
     def __init__(self, node, chance):
         self.node, self.chance = node, random.Random(chance.random())
@@ -38,6 +40,9 @@ class Workload:
         """Checks the hub against its account, finishes the step that was cut, and checks again."""
         raise NotImplementedError
 
+    def audit(self, tables):
+        """Checks what only the database shows, once the hub has stopped."""
+
     @contextmanager
     def at_risk(self):
         started = time.monotonic()
@@ -47,13 +52,13 @@ class Workload:
         self.seconds = time.monotonic() - started
         self.counts["acknowledged"] += 1
 
-    def note_cut(self, was_applied):
-        self.counts["cut, found whole" if was_applied else "cut, found absent"] += 1
+    def note_cut(self, was_applied, what="cut"):
+        self.counts[f"{what}, found {'whole' if was_applied else 'absent'}"] += 1
 
 
-def _work(workload, killed):
+def _work(workload, is_target, killed):
     try:
-        for _ in range(MAX_STEPS):
+        for _ in range(MAX_STEPS if is_target else workload.max_steps_aside):
             workload.step()
     except httpx.TransportError:
         if not killed.is_set():
@@ -70,13 +75,14 @@ def kill_during(node, workloads, target, chance):
         each.is_at_risk.clear()
     killed = threading.Event()
     with ThreadPoolExecutor(len(workloads)) as threads:
-        running = [threads.submit(_work, each, killed) for each in workloads]
+        running = [threads.submit(_work, each, each is target, killed) for each in workloads]
         try:
             assert target.is_at_risk.wait(120), node.printed()
             time.sleep(chance.uniform(0, 1.1) * (target.seconds or 0))
         finally:
             killed.set()
             node.kill()
+    target.counts["kills"] += 1
     for each in running:
         each.result()
     assert "Traceback" not in node.printed(), node.printed()

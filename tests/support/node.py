@@ -3,11 +3,13 @@
 import re
 import signal
 import tempfile
+from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 
 import httpx
 
+from hub.app.settings import Settings
 from hub.basics.clock import SystemClock, business_date
 from tests.support.command import Command
 from tests.support.running import Api, Running
@@ -24,6 +26,16 @@ class Node:
         self.command = Command(folder, **environment)
         self.client = httpx.Client(trust_env=False, timeout=60, verify=False)
         self.public, self.process = Api(self, None), None
+
+    @contextmanager
+    def in_the_past(self, clock, **settings):
+        """Serves its data from a thread, before the process starts, for what needs days' notice."""
+        past = Running(Settings(data=self.data, database_url=self.database_url, **settings), clock)
+        self.url, self.admin = past.url, Api(self, past.admin.key)
+        try:
+            yield
+        finally:
+            past.stop()
 
     def launch(self):
         # A pipe that nobody reads would fill up and stop the server.

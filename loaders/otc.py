@@ -129,9 +129,9 @@ class TakeRevocations(Command[Answer]):
         return receipt(work, "RevokeDeals", outcomes, self.numbers)
 
 
-def read_trade_reports(data: bytes) -> dict[int, TradeReport | Refusal]:
+def read_trade_reports(data: bytes, max_bytes: int) -> dict[int, TradeReport | Refusal]:
     """By line."""
-    table = read_table(data, [_LAYOUT])
+    table = read_table(data, [_LAYOUT], max_bytes)
     _check_count(len(table.rows))
     if unknown := [each for each in table.ignored if skeleton(each) not in _HARMLESS]:
         raise InvalidInput(

@@ -23,6 +23,7 @@ from loaders.tabular.cells import Dates, Exact, Numbers, parse_flag
 from loaders.tabular.decoding import decode
 from loaders.tabular.delimited import DELIMITERS, Record, split, with_plain_line_ends
 from loaders.tabular.table import Row
+from loaders.unpacking import unpack
 
 TITLE = "Предложение об аукционе №"
 # In the form's order, each with the field that it gives.
@@ -90,9 +91,9 @@ def _filled(record: Record) -> list[str]:
     ]
 
 
-def _candidates(data: bytes) -> Iterable[Sequence[Record]]:
+def _candidates(data: bytes, max_bytes: int) -> Iterable[Sequence[Record]]:
     if typed.is_workbook(data):
-        return typed.sheets(data).values()
+        return typed.sheets(data, max_bytes).values()
     text = with_plain_line_ends(decode(data))
     return [list(split(text, delimiter)) for delimiter in DELIMITERS]
 
@@ -109,8 +110,10 @@ def _entries(records: Sequence[Record]) -> dict[str, list[list[str]]]:
     return found
 
 
-def _cells(data: bytes) -> dict[str, str]:
-    forms = [each for each in map(_entries, _candidates(data)) if len(each) > len(ROWS) // 2]
+def _cells(data: bytes, max_bytes: int) -> dict[str, str]:
+    forms = [
+        each for each in map(_entries, _candidates(data, max_bytes)) if len(each) > len(ROWS) // 2
+    ]
     if not forms:
         raise InvalidInput(
             "The file is not the form of appendix 1. `refhub commodities form` writes one."
@@ -144,8 +147,8 @@ class TakeProposal(Command[CommodityAuction]):
         ).decide(work)
 
 
-def read_proposal(data: bytes) -> TakeProposal:
-    form = Row(0, _cells(data))
+def read_proposal(data: bytes, max_bytes: int) -> TakeProposal:
+    form = Row(0, _cells(unpack(data, max_bytes), max_bytes))
     parsers: dict[str, Callable[[str], Any]] = {
         "date": _day,
         "side": partial(one_of, _SIDES),

@@ -58,8 +58,10 @@ def mirror_job(folder: Path) -> Job:
         return store.memory[Mirror].last_document < store.last_number(Document)
 
     async def run(store: Store) -> str:
-        mirror, count = store.memory[Mirror], 0
-        while copied := await store.read(lambda r: _copy(r, folder, mirror.last_document)):
+        # What comes meanwhile is the next run's, or a busy hub's run would never end.
+        mirror, count, last = store.memory[Mirror], 0, store.last_number(Document)
+        while mirror.last_document < last:
+            copied = await store.read(lambda r: _copy(r, folder, mirror.last_document))
             await store.submit(MarkMirrored(copied[-1].number))
             count += len(copied)
         return f"Files copied: {count}."

@@ -494,3 +494,13 @@ def test_an_xls_that_cannot_be_measured_is_taken_at_its_worst(monkeypatch):
     assert len(typed.sheets(xls([LONG] * 10), 10**6)["Data"]) == 10
     with pytest.raises(LimitExceeded, match=TOO_LARGE):
         typed.sheets(xls([LONG] * 1000), 10**6)
+
+
+@pytest.mark.parametrize(
+    ("role", "route"),
+    [("COMMODITY_CUSTOMER", "/commodities/proposals"), ("OTC_REPORTER", "/otc/trade-reports")],
+)
+def test_a_participants_workbook_has_its_routes_own_limit(hub, role, route):
+    # Sixty megabytes of text: well within what the operator may load.
+    answer = hub.user(role).http("POST", route, content=xlsx([LONG] * 2000))
+    assert answer.json()["errors"][0]["extensions"]["code"] == "LIMIT_EXCEEDED"

@@ -8,7 +8,6 @@ from starlette.responses import Response
 from hub.access.vocabulary import Role
 from hub.app.routes.http import hub_of, json_response, read_body, writer_of
 from loaders.proposal import read_proposal
-from loaders.unpacking import unpack
 
 MAX_BYTES = 1024 * 1024
 
@@ -17,7 +16,7 @@ async def propose(request: Request) -> Response:
     caller = writer_of(request)
     caller.require(Role.COMMODITY_CUSTOMER)
     data = await read_body(request, MAX_BYTES)
-    command = await asyncio.to_thread(lambda: read_proposal(unpack(data, 4 * MAX_BYTES)))
+    command = await asyncio.to_thread(read_proposal, data, 4 * MAX_BYTES)
     auction = await hub_of(request).store.submit(command, caller.actor)
     return json_response(
         {"id": str(auction.id), "startsAt": auction.starts_at, "endsAt": auction.ends_at}

@@ -15,13 +15,14 @@ from loaders.otc import read_message, read_trade_reports
 from loaders.unpacking import unpack
 
 MAX_BYTES = 8 * 1024 * 1024
+MAX_UNPACKED_BYTES = 4 * MAX_BYTES
 
 
 async def _received(request: Request) -> tuple[Caller, bytes]:
     store, caller = hub_of(request).store, writer_of(request)
     require_reporter(store.memory, caller, store.today())
     return caller, await asyncio.to_thread(
-        unpack, await read_body(request, MAX_BYTES), 4 * MAX_BYTES
+        unpack, await read_body(request, MAX_BYTES), MAX_UNPACKED_BYTES
     )
 
 
@@ -34,7 +35,7 @@ async def message(request: Request) -> Response:
 
 async def trade_reports(request: Request) -> Response:
     hub, (caller, data) = hub_of(request), await _received(request)
-    rows = await asyncio.to_thread(read_trade_reports, data)
+    rows = await asyncio.to_thread(read_trade_reports, data, MAX_UNPACKED_BYTES)
     command = EnterTradeReports(list(rows.values()), Hours.parse(hub.settings.exchange_session))
     results = [
         {"line": line, "column": outcome.field, "reason": outcome.message}

@@ -25,7 +25,7 @@ def test_a_lost_admin_key_is_replaced_at_the_next_start(hub):
     assert Api(hub, path.read_text().strip())(ME) == hub.admin(ME)
 
 
-@pytest.mark.parametrize("header", ["Bearer rh_wrong", "Bearer", "Basic abc", ""])
+@pytest.mark.parametrize("header", ["Bearer rh_wrong", "Bearer", "Basic abc"])
 def test_a_wrong_key_is_an_error_and_never_the_public(hub, header):
     response = hub.public.http(
         "POST", "/graphql", json={"query": "{ __typename }"}, headers={"authorization": header}

@@ -165,6 +165,8 @@ def test_a_contract_is_assigned_with_all_three_consents(hub, admin, client):
     assert (monthly(client), heir.rows("invoices", "net")) == (["5000"], [("5000",)])
     assert heir.rows("feedFiles", "reportDate")[0] == ("2026-05-01",)
     assert heir.rows("securities", "symbol") == [("AAA",)]
+    admin.do("invoicePaymentReverse", f"id: 1, {WHY}")
+    assert state(heir) == ("SUSPENDED",)
 
 
 def test_the_service_is_assigned_to_another_provider(hub, admin, client):

@@ -182,6 +182,9 @@ def test_a_contract_that_was_reported_is_not_taken_again_by_hand(seller, buyer):
     terms = f'isin: "{isin("BOND")}", price: "982.50", priceCurrency: "USD", quantity: "100", settlementCurrency: "RUB", settlementDate: "2026-03-12", capacity: OWN'
     assert "as RTSP00000001" in buyer.refused("otcTradeReport", f"input: {{{terms}, side: BUY}}")
     assert "other party" in seller.refused("otcTradeReport", f"input: {{{terms}, side: SELL}}")
+    ((number,),) = buyer.rows("otcTrades", "reference")
+    by_number = f'input: {{{terms}, side: SELL, reference: "{number}"}}'
+    assert "other party" in seller.refused("otcTradeReport", by_number)
 
 
 def test_both_parties_annul_a_deal(hub, admin, seller, buyer):

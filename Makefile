@@ -14,10 +14,12 @@ test: $(INSTALLED)
 test-slow: $(INSTALLED)
 	$(PYTEST) -m slow
 
-# What has run on DuckDB, again. Left out is what only tries clients, or chooses its own engine.
+# What has run on DuckDB, again. Left out: what only tries clients or chooses its own engine, and two
+# long tests of rules that run in memory.
 test-postgresql: $(INSTALLED)
 	REFHUB_TEST_ENGINE=postgresql $(PYTEST) -m either_engine --ignore tests/clients \
-	  --ignore tests/hub/app/test_proxy.py --ignore tests/hub/app/test_nodes.py
+	  --ignore tests/hub/app/test_proxy.py --ignore tests/hub/app/test_nodes.py \
+	  --ignore tests/loaders/test_all_samples.py -k "not last_fifteen_minutes"
 
 # Installs npm's standard clients. From then on `make test` runs their tests too.
 clients:

@@ -41,8 +41,8 @@ class Postgres:
     def start(self) -> None:
         self._run("pg_ctl", "start", "-l", "server.log", "-o", f"-h '' -k '{self._folder}'")
 
-    def stop(self) -> None:
-        self._run("pg_ctl", "stop", "-m", "fast")
+    def stop(self, mode: str = "fast") -> None:
+        self._run("pg_ctl", "stop", "-m", mode)
 
     def _run(self, program: str, *arguments: str) -> None:
         subprocess.run(
@@ -64,4 +64,5 @@ def temporary_postgres() -> Iterator[Postgres]:
             yield server
         finally:
             if server.is_running:
-                server.stop()
+                # With no checkpoint, which for hundreds of databases takes minutes.
+                server.stop("immediate")

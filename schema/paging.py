@@ -27,8 +27,11 @@ Since = Annotated[datetime | None, argument("Only those from this moment on.", "
 Until = Annotated[datetime | None, argument("Only those before this moment.", "to")]
 FromDate = Annotated[date | None, argument("Only those of this date or later.", "from")]
 ToDate = Annotated[date | None, argument("Only those of this date or earlier.", "to")]
+# Before every row. A client whose list is still empty has no other cursor to resume from.
+START = "START"
 Resume = Annotated[
-    str | None, argument("The cursor of the last one already seen. Without it, only what is new.")
+    str | None,
+    argument("The cursor of the last one already seen, or `START`. Without it, only what is new."),
 ]
 
 
@@ -155,6 +158,8 @@ def row_cursor(model: type[Row], number: int) -> str:
 
 
 def row_number(store: Store, model: type[Row], cursor: str) -> int:
+    if cursor == START:
+        return 0
     (number,) = decode_cursor(cursor, table_of(model).name)
     if number > store.last_number(model):
         raise bad_cursor()

@@ -1,6 +1,5 @@
 """A running hub: its settings and its store, with every area's memory."""
 
-import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
@@ -20,7 +19,6 @@ from hub.jobs.runner import Runner
 from hub.store.engines import Engine, engine_at
 from hub.store.store import Store
 from hub.store.timekeeping import CheckedClock
-from hub.store.upgrade import inspect
 from schema.context import Context
 from schema.quotas import Quotas, holder_of
 from schema.streams import Streams
@@ -88,10 +86,13 @@ async def open_hub(
 ) -> AsyncIterator[Hub]:
     folder, checked = DataFolder(settings.data), CheckedClock(clock)
     engine = engine_at(settings.database_url, folder.database)
-    await _check_for_a_lost_hub(folder, engine, purpose)
-    folder.create()
+    is_expected = folder.admin_key.exists() or purpose is Purpose.BACKING_UP
+    if not is_expected:
+        folder.create()
+    if_absent = _no_hub(folder, engine) if is_expected else None
     projections = areas.projections(settings, checked)
-    async with Store.open(engine, projections, checked, areas.CONSEQUENCES) as store:
+    async with Store.open(engine, projections, checked, areas.CONSEQUENCES, if_absent) as store:
+        folder.create()
         passing_key = None
         async with folder.turn_at_admin_key():
             await store.keep_up()
@@ -110,16 +111,6 @@ async def open_hub(
         if writes:
             await jobs.catch_up()
         yield Hub(settings, store, jobs, is_new=is_new, passing_key=passing_key)
-
-
-async def _check_for_a_lost_hub(folder: DataFolder, engine: Engine, purpose: Purpose) -> None:
-    """Before anything is made in its place."""
-    try:
-        is_expected = folder.admin_key.exists() or purpose is Purpose.BACKING_UP
-        if is_expected and await asyncio.to_thread(inspect, engine) is None:
-            raise _no_hub(folder, engine)
-    finally:
-        engine.close()
 
 
 def _no_hub(folder: DataFolder, engine: Engine) -> Conflict | NotFound:

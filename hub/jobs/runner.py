@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import func, select
 
-from hub.basics.errors import Conflict, NotFound, Refusal, Unavailable, shown
+from hub.basics.errors import Conflict, NotFound, Refusal, shown
 from hub.jobs.tables import JobRun
 from hub.store.commands import Command, Work
 from hub.store.memory import Appliers, Projection
@@ -108,8 +108,8 @@ class Runner:
     async def run_now(self, name: str) -> JobRun:
         if name not in self.jobs:
             raise NotFound(f"{shown(name)} is not one of: {', '.join(self.jobs)}.", "name")
-        if fault := self._store.clock_fault():
-            raise Unavailable(f"Nothing was done. {fault}")
+        if refusal := self._store.clock.refusal(self._store.latest_moment()):
+            raise refusal
         async with self._turns[name], self._store.exclusively(name) as is_ours:
             if not is_ours:
                 raise Conflict(f"Another node is running {name} now.", "name")

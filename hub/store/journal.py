@@ -4,6 +4,8 @@ from sqlalchemy import Index
 
 from hub.store.rows import Row, big_integer, json_text
 
+LAST_ENTRY = "SELECT coalesce(max(number), 0) FROM journal"
+
 
 class JournalEntry(Row):
     """Who did what. The rows that it wrote carry its number in their `entry`."""

@@ -9,7 +9,6 @@ from typing import Any
 from sqlalchemy import Connection, func, select
 
 from hub.basics.bulk import bulk_work, let_go
-from hub.basics.errors import Unavailable
 from hub.store import tails
 from hub.store.commands import THE_HUB, Actor, Command, Consequence, Work
 from hub.store.engines import Engine
@@ -157,8 +156,8 @@ class Ledger:
         let_go(*written.values())
 
     def _decide(self, request: Request, reader: Reader, progress: Progress) -> Any:
-        if fault := self._clock.fault(progress.last_recorded_at):
-            return Unavailable(f"Nothing was done. {fault}")
+        if refusal := self._clock.refusal(progress.last_recorded_at):
+            return refusal
         # Recorded times only ever rise, even if the clock slips back: `knownAt` relies on it.
         now = max(self._clock.now(), progress.last_recorded_at + TICK)
         work = Work(self._memory, reader, now, request.actor, progress.last_numbers)

@@ -10,7 +10,7 @@ from enum import StrEnum
 from typing import IO, Any, Self, TypeVar, cast
 
 from hub.basics.clock import business_date
-from hub.basics.errors import Unavailable
+from hub.basics.errors import Refusal, Unavailable
 from hub.store.commands import THE_HUB, Actor, Command, Consequence
 from hub.store.engines import Engine, is_outage
 from hub.store.ledger import Diverged, Ledger, Progress, Request
@@ -68,9 +68,10 @@ class Store:
         projections: Iterable[Projection],
         clock: CheckedClock,
         consequences: Sequence[Consequence] = (),
+        if_absent: Refusal | None = None,
     ) -> AsyncIterator[Self]:
         try:
-            await asyncio.to_thread(upgrade, engine)
+            await asyncio.to_thread(upgrade, engine, if_absent=if_absent)
             memory = Memory(projections)
             ledger = Ledger(engine, memory, clock, consequences)
             with naming_the_cause(engine):

@@ -4,6 +4,7 @@ import time
 from datetime import datetime, timedelta
 
 from hub.basics.clock import Clock, SystemClock
+from hub.basics.errors import Unavailable
 
 TOLERANCE = timedelta(minutes=1)
 _NO_ERROR = timedelta(0)
@@ -46,6 +47,10 @@ class CheckedClock:
         """`took` is how long the database was in answering. A slow answer proves nothing."""
         if self._is_real and took < TOLERANCE / 10:
             self._lead_on_database = self._clock.now() - database_time
+
+    def refusal(self, last_recorded_at: datetime) -> Unavailable | None:
+        fault = self.fault(last_recorded_at)
+        return Unavailable(f"Nothing was done. {fault}") if fault else None
 
     def fault(self, last_recorded_at: datetime) -> str | None:
         """Why nothing may be written now, if that is so."""

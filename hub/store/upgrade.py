@@ -7,7 +7,7 @@ from pathlib import Path
 from sqlalchemy import Connection, text
 from sqlalchemy.exc import DBAPIError
 
-from hub.basics.errors import Conflict
+from hub.basics.errors import Conflict, Refusal
 from hub.store.engines import Engine
 
 MIGRATIONS = Path(__file__).with_name("migrations")
@@ -31,19 +31,16 @@ def naming_the_cause(engine: Engine) -> Iterator[None]:
         raise Conflict(f"The database {engine} cannot be opened: {cause}.{advice}") from error
 
 
-def inspect(engine: Engine) -> str | None:
-    """The schema's revision, or None if no hub is there. It writes nothing."""
-    if not engine.may_exist():
-        return None
-    with naming_the_cause(engine), engine.inspecting() as connection:
-        return revision_of(connection)
-
-
-def upgrade(engine: Engine, target: str | None = None) -> None:
+def upgrade(engine: Engine, target: str | None = None, if_absent: Refusal | None = None) -> None:
+    """Where there is no hub it makes one or, given `if_absent`, raises that."""
     known = revisions()
     target = target or known[-1]
+    if if_absent and not engine.may_exist():
+        raise if_absent
     with naming_the_cause(engine), engine.inspecting() as connection:
         current = revision_of(connection)
+        if if_absent and current is None:
+            raise if_absent
         if current is None or current in known:
             engine.check(connection, is_new=current is None)
     if current == target:

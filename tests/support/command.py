@@ -1,4 +1,4 @@
-"""The installed `refhub` command, as real processes."""
+"""The `refhub` command, as real processes."""
 
 import os
 import re
@@ -6,6 +6,9 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import NamedTemporaryFile
+
+from tests.support.forking import Forked
 
 REFHUB = str(Path(sys.executable).with_name("refhub"))
 
@@ -25,13 +28,19 @@ class Command:
             **options,
         )
 
+    def fork(self, *arguments, out, err):
+        return Forked(arguments, self.folder, self.environment, out.name, err.name)
+
+    def run(self, *arguments):
+        """Its status, and what it printed on each stream."""
+        with NamedTemporaryFile("r") as out, NamedTemporaryFile("r") as err:
+            return self.fork(*arguments, out=out, err=err).wait(120), out.read(), err.read()
+
     def __call__(self, *arguments, status=0):
         """What it printed, on both streams."""
-        process = self.start(*arguments)
-        out, err = process.communicate(timeout=120)
-        assert (process.returncode, "Traceback" in err) == (status, False), out + err
-        self.out = out
-        return out + err
+        ended, self.out, err = self.run(*arguments)
+        assert (ended, "Traceback" in err) == (status, False), self.out + err
+        return self.out + err
 
     @contextmanager
     def serving(self, command="serve", until="/graphql"):
@@ -48,3 +57,12 @@ class Command:
         finally:
             process.terminate()
             process.communicate(timeout=60)
+
+
+class InstalledCommand(Command):
+    """Starts a new interpreter each time: for what depends on its start, or on what it imports."""
+
+    def run(self, *arguments):
+        process = self.start(*arguments)
+        out, err = process.communicate(timeout=120)
+        return process.returncode, out, err

@@ -40,9 +40,11 @@ class Node:
     def launch(self):
         # A pipe that nobody reads would fill up and stop the server.
         self._log = tempfile.NamedTemporaryFile()  # noqa: SIM115
-        self.process = self.command.start(
-            "serve", "--port", 0, *self._options, stdout=self._log, stderr=self._log
-        )
+        serve = ("serve", "--port", 0, *self._options)
+        if "--workers" in serve:  # They are found by the path of the installed command.
+            self.process = self.command.start(*serve, stdout=self._log, stderr=self._log)
+        else:
+            self.process = self.command.fork(*serve, out=self._log, err=self._log)
         return self
 
     def printed(self):

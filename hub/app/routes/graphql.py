@@ -17,7 +17,7 @@ from hub.app.routes.http import (
     read_body,
     refusal_response,
 )
-from hub.app.routes.persisted import NOT_FOUND
+from hub.app.routes.persisted import NOT_FOUND, UnknownHash
 from hub.app.routes.sse import EVENT_STREAM, EventStream, unrunnable_stream
 from hub.basics.errors import InvalidInput
 from schema import execution
@@ -36,11 +36,11 @@ async def graphql_over_http(request: Request) -> Response:
     hub = hub_of(request)
     context = context_of(request)
     media_type = media_type_for(request.scope)
-    given = await _parameters(request)
-    if (parameters := request.app.state.persisted.completed(given)) is None and given is not None:
-        return json_response({"errors": [NOT_FOUND]}, media_type=media_type)
     try:
+        parameters = request.app.state.persisted.completed(await _parameters(request))
         operation = Operation(execution.Request.parse(parameters), context)
+    except UnknownHash:
+        return json_response({"errors": [NOT_FOUND]}, media_type=media_type)
     except Unrunnable as fault:
         if EVENT_STREAM in accepted and "json" not in accepted:
             return unrunnable_stream(fault.errors)

@@ -15,6 +15,10 @@ NOT_FOUND = {
 }
 
 
+class UnknownHash(Exception):
+    """The client is to send the query's text."""
+
+
 class PersistedQueries:
     """Those used last. One that is forgotten costs its client a second request."""
 
@@ -22,7 +26,7 @@ class PersistedQueries:
         self._by_hash: OrderedDict[str, str] = OrderedDict()
 
     def completed(self, parameters: Any) -> Any:
-        """The request with its query. None if it gives only a hash that is not known."""
+        """The request with its query."""
         match parameters:
             case {"extensions": {"persistedQuery": {"version": 1, "sha256Hash": str(wanted)}}}:
                 wanted = wanted.lower()
@@ -32,7 +36,7 @@ class PersistedQueries:
             self._keep(wanted, query)
             return parameters
         if wanted not in self._by_hash:
-            return None
+            raise UnknownHash
         self._by_hash.move_to_end(wanted)
         return parameters | {"query": self._by_hash[wanted]}
 

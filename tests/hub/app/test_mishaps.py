@@ -11,7 +11,7 @@ import pytest
 from sqlalchemy import select, text
 
 from hub.basics.errors import Refusal
-from tests.support.command import Command
+from tests.support.command import Command, InstalledCommand
 from tests.support.spb import listing, share
 from tests.support.streams import over_socket
 from tests.support.transports import everywhere
@@ -148,6 +148,8 @@ def test_a_node_that_is_cut_off_marks_its_answers_and_then_gives_none(start_hub,
 @pytest.mark.slow
 def test_json_is_valid_on_a_stream_in_another_encoding(hub, tmp_path):
     user = hub.user(name="Société «Ёж» 株式会社 🦔")
-    refhub = Command(tmp_path, PYTHONIOENCODING="cp1251", REFHUB_URL=hub.url, REFHUB_KEY=user.key)
+    refhub = InstalledCommand(
+        tmp_path, PYTHONIOENCODING="cp1251", REFHUB_URL=hub.url, REFHUB_KEY=user.key
+    )
     printed = refhub("query", "{ me { name } }")
     assert json.loads(printed) == {"data": {"me": {"name": "Société «Ёж» 株式会社 🦔"}}}

@@ -13,7 +13,7 @@ from hub.store.backup import restore_backup, write_backup
 from hub.store.upgrade import revisions, upgrade
 from tests.support.billing import new_files, serve
 from tests.support.board import best, list_instruments, post
-from tests.support.command import Command
+from tests.support.command import InstalledCommand
 from tests.support.databases import assert_whole, contents, engine_of
 
 pytestmark = pytest.mark.slow
@@ -44,7 +44,7 @@ def test_every_table_comes_back_equal_on_the_other_engine(
     monkeypatch.setattr(backup, "ROWS_AT_A_TIME", 3)
     files = new_files(busy.reader)
     url = new_database_url("postgresql" if engine_name == "duckdb" else "duckdb")
-    refhub = Command(tmp_path, REFHUB_DATABASE_URL=url or "")
+    refhub = InstalledCommand(tmp_path, REFHUB_DATABASE_URL=url or "")
     refhub("backup", "--out", "hub.zip", "--url", busy.url, "--key", busy.admin.key)
     assert (tmp_path / "hub.zip").stat().st_mode & 0o777 == 0o600
     printed = refhub("restore", "hub.zip", "--data", "new")

@@ -8,6 +8,8 @@ from typing import Any
 
 import psycopg
 
+from hub.store.journal import LAST_ENTRY
+
 log = logging.getLogger(__name__)
 
 RECONNECT_SECONDS = 1.0
@@ -69,7 +71,7 @@ class Peers:
     async def _ask(self) -> int | None:
         try:
             self._asking = self._asking or await self._connect()
-            found = await self._asking.execute("SELECT coalesce(max(number), 0) FROM journal")
+            found = await self._asking.execute(LAST_ENTRY)
             ((number,),) = await found.fetchall()
         except psycopg.Error as error:
             log.debug("Cannot read the journal's end: %s", error)

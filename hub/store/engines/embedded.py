@@ -1,0 +1,167 @@
+"""DuckDB: one file, which one process has open."""
+
+import logging
+import shutil
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyarrow
+import sqlalchemy
+from sqlalchemy import URL, Column, Connection, Table, TypeDecorator, types
+
+from hub.basics.errors import Conflict
+from hub.store.engines.engine import POOL, Engine, cells_by_column, driver_of, inserting
+from hub.store.engines.watermark import Watermark
+from hub.store.journal import LAST_ENTRY
+from hub.store.rows import Row, json_bytes
+
+if TYPE_CHECKING:
+    pass
+
+log = logging.getLogger(__name__)
+
+_CLOSING_WAITS, _CLOSING_WAIT_SECONDS = 200, 0.05
+_ARROW_TYPES: tuple[tuple[type[Any], Any], ...] = (
+    (types.Integer, pyarrow.int64()),
+    (types.String, pyarrow.large_string()),
+    (types.Boolean, pyarrow.bool_()),
+    (types.Date, pyarrow.date32()),
+    (types.DateTime, pyarrow.timestamp("us", "UTC")),
+    (types.LargeBinary, pyarrow.large_binary()),
+)
+
+
+def _connect_once_closed(dialect: Any, _: Any, arguments: Any, options: Any) -> Any:
+    """DuckDB refuses to open a file that another thread is closing, as after a failed write."""
+    for _attempt in range(_CLOSING_WAITS):
+        try:
+            return dialect.connect(*arguments, **options)
+        except Exception as error:
+            if "Unique file handle conflict" not in str(error):
+                raise
+            time.sleep(_CLOSING_WAIT_SECONDS)
+    return dialect.connect(*arguments, **options)
+
+
+class DuckDB(Engine):
+    shared = False
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._watermark = path, Watermark(path)
+        self.pool = self._engine(**POOL)
+        sqlalchemy.event.listen(self.pool, "do_connect", _connect_once_closed)
+
+    def __str__(self) -> str:
+        return str(self._path)
+
+    def _engine(self, read_only: bool = False, **pool: Any) -> sqlalchemy.Engine:
+        return sqlalchemy.create_engine(
+            URL.create("duckdb", database=str(self._path)),
+            connect_args={
+                "read_only": read_only,
+                "config": {"autoinstall_known_extensions": False},
+            },
+            **pool,
+        )
+
+    def lock_for_writing(self, connection: Connection) -> None:
+        """DuckDB's own file lock admits one process, and a process has one writer."""
+
+    def interrupt(self, connection: Connection) -> None:
+        driver_of(connection).interrupt()
+
+    def check(self, connection: Connection, is_new: bool) -> None:
+        found = 0 if is_new else connection.exec_driver_sql(LAST_ENTRY).scalar_one()
+        if found < (acknowledged := self._watermark.read()):
+            raise Conflict(
+                f"The database {self} holds {found:,} of the {acknowledged:,} journal entries that "
+                f"were acknowledged. Most likely it was copied without {self._path.name}.wal, or "
+                "with that cut short, or while the hub ran. Stop the hub and copy its whole "
+                "folder, or restore a backup into a new one. To go on with what is left, delete "
+                f"{self._watermark.path}."
+            )
+
+    def acknowledge(self, entry: int) -> None:
+        try:
+            self._watermark.write(entry)
+        except OSError as error:
+            log.warning("%s cannot be written: %s", self._watermark.path, error)
+
+    def may_exist(self) -> bool:
+        return self._path.exists()
+
+    def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
+        cells = cells_by_column(table, rows, json_bytes)
+        batch = pyarrow.table(
+            {c.name: pyarrow.array(cells[c.name], _arrow_type(c)) for c in table.c}
+        )
+        self.insert_arrow(connection, table.name, batch)
+
+    def insert_arrow(self, connection: Connection, table_name: str, batch: pyarrow.Table) -> None:
+        # Not through a registered view, whose data the transaction would hold until it ended.
+        with inserting(connection, table_name) as driver:
+            in_order = driver.table(table_name).columns
+            assert len(in_order) == batch.num_columns
+            driver.from_arrow(batch.select(in_order)).insert_into(table_name)
+
+    def fetch_arrow(self, connection: Connection, query: str, schema: pyarrow.Schema) -> Any:
+        return driver_of(connection).sql(query).to_arrow_table().cast(schema)
+
+    @contextmanager
+    def filling(self) -> Iterator[tuple[Engine, Connection]]:
+        if self._path.exists():
+            with self.inspecting() as connection:
+                self._require_empty(connection)
+        # In a file of its own, which a hard stop may spoil without harm.
+        drafts = self._path.with_name("restoring")
+        shutil.rmtree(drafts, ignore_errors=True)
+        drafts.mkdir()
+        draft = DuckDB(drafts / self._path.name)
+        try:
+            with draft.migrating(None) as connection:
+                yield draft, connection
+            draft.close()
+            self._set_lost_database_aside()
+            draft._path.replace(self._path)
+        finally:
+            draft.close()
+            shutil.rmtree(drafts)
+
+    def _set_lost_database_aside(self) -> None:
+        """Its log may hold the only copy of commits made since the backup."""
+        self._watermark.path.unlink(missing_ok=True)
+        if (wal := Path(f"{self._path}.wal")).exists():
+            names = (Path(f"{wal}.before-restore-{number}") for number in count(1))
+            aside = wal.rename(next(name for name in names if not name.exists()))
+            log.warning("The lost database's log was kept as %s.", aside)
+
+    @contextmanager
+    def inspecting(self) -> Iterator[Connection]:
+        engine = self._engine(read_only=self._path.exists(), poolclass=sqlalchemy.NullPool)
+        with engine.connect() as connection:
+            yield connection
+
+    @contextmanager
+    def migrating(self, from_revision: str | None) -> Iterator[Connection]:
+        # A schema change followed by a hard stop can leave the file unopenable.
+        if from_revision is not None:
+            self._checkpoint()
+            shutil.copy2(self._path, f"{self._path}.before-upgrade-from-{from_revision}")
+        with super().migrating(from_revision) as connection:
+            yield connection
+        self._checkpoint()
+
+    def _checkpoint(self) -> None:
+        with self.pool.begin() as connection:
+            connection.exec_driver_sql("CHECKPOINT")
+
+
+def _arrow_type(column: Column[Any]) -> Any:
+    sql_type = column.type.impl_instance if isinstance(column.type, TypeDecorator) else column.type
+    if isinstance(sql_type, types.Numeric):
+        return pyarrow.decimal128(sql_type.precision, sql_type.scale)
+    return next(arrow for sql, arrow in _ARROW_TYPES if isinstance(sql_type, sql))

@@ -149,3 +149,9 @@ def test_the_socket_keeps_to_its_protocol(hub, maker):
             json.dumps({"type": "subscribe", "id": "q", "payload": {"query": "{ me { id } }"}})
         )
         assert [json.loads(opened.recv(WAIT))["type"] for _ in range(2)] == ["next", "complete"]
+
+
+def test_a_list_that_was_empty_is_followed_from_its_start(hub, admin):
+    admin.do("noticePublish", 'topic: DEPOSITS, text: "Made before anyone subscribed."')
+    with over_socket(hub.public, 'notices(after: "START") { text }') as values:
+        assert next(values) == {"text": "Made before anyone subscribed."}

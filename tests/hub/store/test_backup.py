@@ -150,3 +150,11 @@ def test_an_older_backup_is_restored_as_it_was_and_then_migrated(
     assert restored["alembic_version"] == [{"version_num": revisions()[-1]}]
     assert restored["receipt"] == contents(tmp_path, None)["receipt"]
     assert restored["quote_event"] == []
+
+
+@pytest.mark.parametrize("engine_name", ["duckdb"])
+def test_a_restore_keeps_the_log_of_a_lost_database(admin, tmp_path):
+    (tmp_path / "refhub.duckdb.wal").write_bytes(b"later commits")
+    restore(tmp_path, None, admin.http("GET", "/backup").content)
+    assert (tmp_path / "refhub.duckdb.wal.before-restore-1").read_bytes() == b"later commits"
+    assert_whole(contents(tmp_path, None))

@@ -27,12 +27,12 @@ from hub.app.settings import Settings
 from hub.basics.calendar import DAY, days
 from hub.basics.clock import SystemClock
 from hub.basics.side import Side
-from hub.board.close import keep_sessions
-from hub.board.instruments import Instruments
-from hub.board.listing import IncludeInstruments
-from hub.board.quotes import NewQuote, PostQuotes
+from hub.board.commands.close import keep_sessions
+from hub.board.commands.listing import IncludeInstruments
+from hub.board.commands.quotes import NewQuote, PostQuotes
+from hub.board.state.instruments import Instruments
 from hub.calendars.commands import OverrideDays
-from hub.calendars.tables import CalendarKind
+from hub.calendars.vocabulary import CalendarKind
 from loaders.loading import LoadOptions, load
 
 _INSTRUMENTS = 100

@@ -1,1 +1,3 @@
 """Files out."""
+
+import hub  # noqa: F401 (keeps old import paths working)

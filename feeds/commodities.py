@@ -7,7 +7,7 @@ from datetime import date, datetime, timedelta
 
 from feeds.documents import Exchange
 from feeds.tables import Cell, xlsx_table
-from hub.access.directory import Directory
+from hub.access.state import Directory
 from hub.access.tables import trader_id_of
 from hub.basics.clock import business_date
 from hub.basics.side import Side
@@ -20,10 +20,10 @@ from hub.commodities.vocabulary import (
     CommodityContractStatus,
     CommodityTradingState,
 )
-from hub.jobs.runner import Job
-from hub.mailbox.delivery import Recipient, deliver, pack
-from hub.mailbox.tables import DocumentKind
-from hub.store.commands import Command, Work
+from hub.mailbox.commands.delivery import Recipient, deliver, pack
+from hub.mailbox.vocabulary import DocumentKind
+from hub.store.commands import Command, CommandContext
+from hub.store.declaring import Job
 from hub.store.memory import Memory
 from hub.store.store import Store
 
@@ -133,13 +133,13 @@ def _finished_days(memory: Memory, now: datetime) -> list[date]:
 class SendCommodityExtracts(Command[int]):
     day: date
 
-    def decide(self, work: Work) -> int:
-        memory = work.memory
-        if self.day not in _finished_days(memory, work.now):
+    def decide(self, context: CommandContext) -> int:
+        memory = context.memory
+        if self.day not in _finished_days(memory, context.now):
             return 0
         auctions = {each.id: each for each in memory[Schedule].on(self.day)}
         files: defaultdict[tuple[int, DocumentKind], list[Sequence[Cell]]] = defaultdict(list)
-        for bid in ended_bids(work.reader, list(auctions)):
+        for bid in ended_bids(context.reader, list(auctions)):
             files[bid.organisation_id, DocumentKind.COMMODITY_BIDS].append(
                 _bid_row(memory, auctions[bid.auction_id], bid)
             )
@@ -155,7 +155,7 @@ class SendCommodityExtracts(Command[int]):
             user, (word, title, columns) = memory[Directory].get_organisation(user_id), _FILES[kind]
             content = xlsx_table(title, (*_HEADING, *columns), rows)
             deliver(
-                work,
+                context,
                 pack(
                     kind,
                     f"{user.user_code[:7]}_{word}_{self.day}.xlsx",
@@ -164,7 +164,7 @@ class SendCommodityExtracts(Command[int]):
                     [Recipient.of(user)],
                 ),
             )
-        work.add(ExtractedDay(day=self.day))
+        context.add(ExtractedDay(day=self.day))
         return len(files)
 
 

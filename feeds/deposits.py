@@ -7,16 +7,17 @@ from itertools import groupby
 from operator import attrgetter
 
 from feeds.documents import Element, Exchange, element, validated
-from hub.access.ownership import get_organisation
+from hub.access.rules.ownership import get_organisation
 from hub.access.tables import Organisation, trader_id_of
 from hub.basics.clock import MOSCOW
 from hub.basics.errors import NotFound, RuleViolation
 from hub.deposits.state import DepositAuctions, DepositBids
 from hub.deposits.tables import DepositAuction, DepositBid
 from hub.deposits.vocabulary import DepositAuctionForm, DepositBidStatus
-from hub.mailbox.delivery import Recipient, deliver, pack
-from hub.mailbox.tables import Document, DocumentKind
-from hub.store.commands import Command, Work
+from hub.mailbox.commands.delivery import Recipient, deliver, pack
+from hub.mailbox.tables import Document
+from hub.mailbox.vocabulary import DocumentKind
+from hub.store.commands import Command, CommandContext
 from hub.store.reader import matching
 
 _VERSION = "1.0"
@@ -36,11 +37,13 @@ def _time(moment: datetime | None) -> str | None:
     return f"{moment.astimezone(MOSCOW):%H:%M:%S}" if moment else None
 
 
-def _parties(work: Work, auction: DepositAuction, bank: Organisation) -> dict[str, object]:
-    treasury = get_organisation(work, auction.organisation_id)
+def _parties(
+    context: CommandContext, auction: DepositAuction, bank: Organisation
+) -> dict[str, object]:
+    treasury = get_organisation(context, auction.organisation_id)
     return {
         "TRADEDATE": auction.trade_date,
-        "EXCHANGE": work.memory[Exchange].sender.name[:30],
+        "EXCHANGE": context.memory[Exchange].sender.name[:30],
         "FIRMID": bank.user_code,
         "FIRMNAME": bank.name[:120],
         "ORGANIZERID": treasury.user_code,
@@ -95,17 +98,17 @@ def _filled(position: int, bid: DepositBid) -> Element:
 
 
 def _send(
-    work: Work,
+    context: CommandContext,
     bank: Organisation,
     kind: DocumentKind,
     serial: int,
     day: date,
     body: Iterable[Element],
 ) -> Document:
-    sender, number = work.memory[Exchange].sender, f"D{work.next_number(Document)}"
+    sender, number = context.memory[Exchange].sender, f"D{context.next_number(Document)}"
     heading = {
-        "DOC_DATE": work.today,
-        "DOC_TIME": _time(work.now),
+        "DOC_DATE": context.today,
+        "DOC_TIME": _time(context.now),
         "DOC_NO": number,
         "DOC_TYPE_ID": kind,
         "SENDER_ID": sender.id[:12],
@@ -117,9 +120,9 @@ def _send(
         {},
         [element("DOC_REQUISITIONS", heading), element(kind, {"VER": _VERSION}, body)],
     )
-    name = f"{bank.user_code[:7]}_{kind}_F{serial:02d}_{work.today:%d%m%y}.xml"
+    name = f"{bank.user_code[:7]}_{kind}_F{serial:02d}_{context.today:%d%m%y}.xml"
     content = validated(root, f"{kind.lower()}.xsd")
-    return deliver(work, pack(kind, name, day, [content], [Recipient.of(bank, number)]))[0]
+    return deliver(context, pack(kind, name, day, [content], [Recipient.of(bank, number)]))[0]
 
 
 @dataclass(frozen=True)
@@ -127,18 +130,18 @@ class SendBidsExtract(Command[Document]):
     bank_id: int
     day: date | None
 
-    def decide(self, work: Work) -> Document:
-        bank, day = get_organisation(work, self.bank_id), self.day or work.today
-        of_the_day = (each for each in work.memory[DepositAuctions] if each.trade_date == day)
+    def decide(self, context: CommandContext) -> Document:
+        bank, day = get_organisation(context, self.bank_id), self.day or context.today
+        of_the_day = (each for each in context.memory[DepositAuctions] if each.trade_date == day)
         bids = {
             each.id: [
                 bid
-                for bid in work.memory[DepositBids].of(each.id)
+                for bid in context.memory[DepositBids].of(each.id)
                 if bid.organisation_id == bank.id
             ]
             for each in of_the_day
         }
-        auctions = [work.memory[DepositAuctions].get(each) for each, own in bids.items() if own]
+        auctions = [context.memory[DepositAuctions].get(each) for each, own in bids.items() if own]
         if not auctions:
             raise NotFound(f"There are no bids of yours on {day}.", "date")
         if waiting := [each.id for each in auctions if not each.is_finished]:
@@ -157,10 +160,10 @@ class SendBidsExtract(Command[Document]):
         organiser = attrgetter("organisation_id")
         groups = (list(group) for _, group in groupby(sorted(auctions, key=organiser), organiser))
         body = (
-            element("FTP01_AUCTIONS", _parties(work, group[0], bank), map(bids_in, group))
+            element("FTP01_AUCTIONS", _parties(context, group[0], bank), map(bids_in, group))
             for group in groups
         )
-        return _send(work, bank, DocumentKind.FTP01, 0, day, body)
+        return _send(context, bank, DocumentKind.FTP01, 0, day, body)
 
 
 @dataclass(frozen=True)
@@ -169,24 +172,24 @@ class SendFilledExtracts(Command[None]):
 
     bids: Sequence[DepositBid]
 
-    def decide(self, work: Work) -> None:
+    def decide(self, context: CommandContext) -> None:
         holder = attrgetter("auction_id", "organisation_id")
         filled = sorted(
             (bid for bid in self.bids if bid.status is DepositBidStatus.FILLED), key=holder
         )
         for (auction_id, bank_id), bids in groupby(filled, holder):
             auction, bank = (
-                work.memory[DepositAuctions].get(auction_id),
-                get_organisation(work, bank_id),
+                context.memory[DepositAuctions].get(auction_id),
+                get_organisation(context, bank_id),
             )
-            todays = Document.columns().name.endswith(f"{work.today:%d%m%y}.xml")
-            earlier = work.reader.count(
+            todays = Document.columns().name.endswith(f"{context.today:%d%m%y}.xml")
+            earlier = context.reader.count(
                 Document,
                 todays,
                 *matching(Document, organisation_id=bank.id, kind=DocumentKind.FTP06),
             )
             records = (_filled(*each) for each in enumerate(bids, 1))
             body = element(
-                "FTP06_AUCTION", _parties(work, auction, bank) | _terms(auction), records
+                "FTP06_AUCTION", _parties(context, auction, bank) | _terms(auction), records
             )
-            _send(work, bank, DocumentKind.FTP06, earlier + 1, auction.trade_date, [body])
+            _send(context, bank, DocumentKind.FTP06, earlier + 1, auction.trade_date, [body])

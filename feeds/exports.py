@@ -1,6 +1,6 @@
 """The change log and day results as tables, read from the store a batch at a time."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import TypeVar
@@ -8,6 +8,9 @@ from typing import TypeVar
 from feeds.tables import Cell, Column
 from hub.basics.text import camel_case
 from hub.board.tables import DayResult
+from hub.layouts.securities_table import ID, OF_A_BOARD, OF_A_LISTING, OWN, heading
+from hub.reference.model.fields import flatten
+from hub.reference.model.records import Security
 from hub.reference.tables import SecurityChange, changes_within
 from hub.reference.vocabulary import Section
 from hub.store.reader import Condition, Reader
@@ -79,3 +82,16 @@ def results_table(reader: Reader, where: Sequence[Condition]) -> Table:
     return [
         Column(_RESULT_NAMES.get(name, camel_case(name)), kind) for name, kind in _RESULTS.items()
     ], rows
+
+
+def securities_table(securities: Iterable[Security]) -> tuple[list[Column], Iterator[list[Cell]]]:
+    securities = list(securities)
+    listings = [listing for each in securities for listing in each.listings]
+    venues = sorted({each.venue for each in listings})
+    boards = sorted({f"{each.venue}.boards.{b.code}" for each in listings for b in each.boards})
+    types = {key: OWN[key] for key in (ID, "kind", "isin", "issuer.full_name")}
+    types |= {f"{venue}.{key}": kind for venue in venues for key, kind in OF_A_LISTING.items()}
+    types |= OWN
+    types |= {f"{board}.{key}": kind for board in boards for key, kind in OF_A_BOARD.items()}
+    rows = (list(map((flatten(each) | {ID: each.id}).get, types)) for each in securities)
+    return [Column(heading(key), kind) for key, kind in types.items()], rows

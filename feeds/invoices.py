@@ -7,16 +7,16 @@ from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 
-from hub.access.ownership import get_organisation, get_own
+from hub.access.rules.ownership import get_organisation, get_own
 from hub.basics.errors import RuleViolation
 from hub.basics.money import plain
-from hub.billing.assignments import Payees
-from hub.billing.contracts import Contracts
-from hub.billing.invoices import Invoices, payer_of
+from hub.billing.commands.invoices import payer_of
+from hub.billing.state import Contracts, Invoices, Payees
 from hub.billing.tables import Invoice
-from hub.mailbox.delivery import send
-from hub.mailbox.tables import Document, DocumentKind
-from hub.store.commands import Command, Work
+from hub.mailbox.commands.delivery import send
+from hub.mailbox.tables import Document
+from hub.mailbox.vocabulary import DocumentKind
+from hub.store.commands import Command, CommandContext
 
 
 def _roubles(amount: Decimal) -> str:
@@ -32,36 +32,36 @@ def _template() -> Template:
     return environment.get_template("invoice.html")
 
 
-def _send(work: Work, invoice: Invoice) -> Document:
-    payees = work.memory[Payees]
+def _send(context: CommandContext, invoice: Invoice) -> Document:
+    payees = context.memory[Payees]
     # One that this command concludes is not in memory yet.
-    contract = work.memory[Contracts].latest.get(invoice.contract_id or 0)
+    contract = context.memory[Contracts].latest.get(invoice.contract_id or 0)
     page = _template().render(
         invoice=invoice,
         concluded_on=contract and contract.concluded_on,
         payee=payees.on(invoice.issued_on) if invoice.contract_id else payees.operator,
-        payer=get_organisation(work, invoice.organisation_id),
+        payer=get_organisation(context, invoice.organisation_id),
     )
     name = f"INVOICE_{invoice.id}.html"
-    return send(work, payer_of(work, invoice), DocumentKind.INVOICE, name, page.encode())
+    return send(context, payer_of(context, invoice), DocumentKind.INVOICE, name, page.encode())
 
 
 @dataclass(frozen=True)
 class SendNewInvoices(Command[None]):
     invoices: Sequence[Invoice]
 
-    def decide(self, work: Work) -> None:
+    def decide(self, context: CommandContext) -> None:
         for invoice in {each.id: each for each in self.invoices}.values():
-            if invoice.id not in work.memory[Invoices].latest:
-                _send(work, invoice)
+            if invoice.id not in context.memory[Invoices].latest:
+                _send(context, invoice)
 
 
 @dataclass(frozen=True)
 class SendInvoiceCopy(Command[Document]):
     invoice_id: int
 
-    def decide(self, work: Work) -> Document:
-        invoice = get_own(work, Invoices, self.invoice_id)
+    def decide(self, context: CommandContext) -> Document:
+        invoice = get_own(context, Invoices, self.invoice_id)
         if invoice.cancelled_on:
             raise RuleViolation(f"It was cancelled on {invoice.cancelled_on}.", "id")
-        return _send(work, invoice)
+        return _send(context, invoice)

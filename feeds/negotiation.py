@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from feeds.documents import element, validated
-from hub.access.ownership import get_organisation
-from hub.mailbox.delivery import Recipient, send
-from hub.mailbox.tables import DocumentKind
+from hub.access.rules.ownership import get_organisation
+from hub.mailbox.commands.delivery import Recipient, send
+from hub.mailbox.vocabulary import DocumentKind
+from hub.rfq.state import Services
 from hub.rfq.tables import Party, RfqDeal
-from hub.rfq.users import Services
 from hub.rfq.vocabulary import RfqProduct, RfqSettlementType, RfqVenue
-from hub.store.commands import Command, Work
+from hub.store.commands import Command, CommandContext
 
 XSD = "negotiation.xsd"
 _ROOTS = {DocumentKind.SETTLEMENT_DRAFT: "SettlementDraft", DocumentKind.VENUE_ORDER: "VenueOrder"}
@@ -20,22 +20,22 @@ _ROOTS = {DocumentKind.SETTLEMENT_DRAFT: "SettlementDraft", DocumentKind.VENUE_O
 class SendDealDocuments(Command[None]):
     deals: Sequence[RfqDeal]
 
-    def decide(self, work: Work) -> None:
+    def decide(self, context: CommandContext) -> None:
         for deal in self.deals:
             for party, other in (deal.parties, deal.parties[::-1]):
                 if party.terms.venue is not RfqVenue.OTC_NSD:
-                    _send(work, DocumentKind.VENUE_ORDER, deal, party, _venue_order(party))
-                elif _wants_settlement_draft(work, deal, party):
+                    _send(context, DocumentKind.VENUE_ORDER, deal, party, _venue_order(party))
+                elif _wants_settlement_draft(context, deal, party):
                     _send(
-                        work,
+                        context,
                         DocumentKind.SETTLEMENT_DRAFT,
                         deal,
                         party,
-                        _settlement_draft(work, deal, other),
+                        _settlement_draft(context, deal, other),
                     )
 
 
-def _wants_settlement_draft(work: Work, deal: RfqDeal, party: Party) -> bool:
+def _wants_settlement_draft(context: CommandContext, deal: RfqDeal, party: Party) -> bool:
     """04.07 §3."""
     is_dvp1 = (
         party.terms.settlement_type is RfqSettlementType.DVP
@@ -44,12 +44,12 @@ def _wants_settlement_draft(work: Work, deal: RfqDeal, party: Party) -> bool:
     return (
         bool(deal.contract_number)
         and is_dvp1
-        and work.memory[Services].of(party.organisation_id).settlement_drafts
+        and context.memory[Services].of(party.organisation_id).settlement_drafts
     )
 
 
-def _settlement_draft(work: Work, deal: RfqDeal, other: Party) -> dict[str, object]:
-    counterparty = get_organisation(work, other.organisation_id)
+def _settlement_draft(context: CommandContext, deal: RfqDeal, other: Party) -> dict[str, object]:
+    counterparty = get_organisation(context, other.organisation_id)
     return {
         "Contract": deal.contract_number,
         "Counterparty": counterparty.user_code,
@@ -75,11 +75,15 @@ def _venue_order(party: Party) -> dict[str, object]:
 
 
 def _send(
-    work: Work, kind: DocumentKind, deal: RfqDeal, party: Party, details: dict[str, object]
+    context: CommandContext,
+    kind: DocumentKind,
+    deal: RfqDeal,
+    party: Party,
+    details: dict[str, object],
 ) -> None:
     common = {
         "Deal": deal.id,
-        "Date": work.today,
+        "Date": context.today,
         "Code": deal.code,
         "ISIN": deal.isin,
         "Side": party.terms.side,
@@ -88,5 +92,5 @@ def _send(
         "SettlementCurrency": party.terms.settlement_currency,
     }
     content = validated(element(_ROOTS[kind], common | details), XSD)
-    to = Recipient.of(get_organisation(work, party.organisation_id))
-    send(work, to, kind, f"{_ROOTS[kind]}_{deal.id}.xml", content)
+    to = Recipient.of(get_organisation(context, party.organisation_id))
+    send(context, to, kind, f"{_ROOTS[kind]}_{deal.id}.xml", content)

@@ -3,25 +3,26 @@
 import asyncio
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 from functools import lru_cache
 
 from feeds.documents import Element, element, validated
-from hub.access.directory import Directory
-from hub.access.ownership import get_organisation, sender_of
+from hub.access.rules.ownership import get_organisation, sender_of
+from hub.access.state import Directory
 from hub.access.vocabulary import Role
 from hub.basics.clock import MOSCOW
 from hub.basics.errors import Refusal
-from hub.jobs.runner import Job
-from hub.mailbox.delivery import Recipient, send
-from hub.mailbox.tables import Document, DocumentKind
-from hub.otc.registry import get_trade
-from hub.otc.securities import is_on_a_quotation_list
+from hub.mailbox.commands.delivery import Recipient, send
+from hub.mailbox.tables import Document
+from hub.mailbox.vocabulary import DocumentKind
+from hub.otc.commands.registry import get_trade
+from hub.otc.commands.terminal import CAPACITIES
+from hub.otc.rules.securities import is_on_a_quotation_list
 from hub.otc.tables import IssueListPosition, OtcTrade
-from hub.otc.terminal import CAPACITIES
-from hub.reference.master import Master
-from hub.reference.snapshot import Snapshot
-from hub.store.commands import Command, Work
+from hub.otc.vocabulary import IssueListRequest
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.master import Master
+from hub.store.commands import Command, CommandContext
+from hub.store.declaring import Job
 from hub.store.memory import Appliers, Projection
 from hub.store.store import Store
 
@@ -31,17 +32,19 @@ _CAPACITY_CODES = {capacity: code for code, capacity in CAPACITIES.items()}
 _CHANGES = {(True, True): "UPDATE", (False, True): "ADD", (True, False): "DELETE"}
 
 
-def reply(work: Work, kind: DocumentKind, root: Element, to: int | None = None) -> Answer:
-    root.set("CreatedAt", work.now.astimezone(MOSCOW).isoformat(timespec="seconds"))
-    recipient = Recipient.of(get_organisation(work, to or sender_of(work).require_key()))
+def reply(
+    context: CommandContext, kind: DocumentKind, root: Element, to: int | None = None
+) -> Answer:
+    root.set("CreatedAt", context.now.astimezone(MOSCOW).isoformat(timespec="seconds"))
+    recipient = Recipient.of(get_organisation(context, to or sender_of(context).require_key()))
     content = validated(root, XSD)
     return send(
-        work, recipient, kind, f"{root.tag}_{work.next_number(Document)}.xml", content
+        context, recipient, kind, f"{root.tag}_{context.next_number(Document)}.xml", content
     ), content
 
 
 def receipt(
-    work: Work,
+    context: CommandContext,
     message: str,
     outcomes: Sequence[OtcTrade | Refusal],
     references: Sequence[str | None],
@@ -59,7 +62,9 @@ def receipt(
         )
 
     results = (result(*each) for each in enumerate(outcomes))
-    return reply(work, DocumentKind.OTC_RECEIPT, element("Receipt", {"Message": message}, results))
+    return reply(
+        context, DocumentKind.OTC_RECEIPT, element("Receipt", {"Message": message}, results)
+    )
 
 
 @dataclass(frozen=True)
@@ -68,10 +73,10 @@ class SendExtract(Command[Document]):
 
     registration_number: str
 
-    def decide(self, work: Work) -> Document:
-        trade = get_trade(work, self.registration_number)
-        participant = get_organisation(work, trade.organisation_id)
-        security = work.memory[Master].last_known(trade.security_id, trade.trade_date)
+    def decide(self, context: CommandContext) -> Document:
+        trade = get_trade(context, self.registration_number)
+        participant = get_organisation(context, trade.organisation_id)
+        security = context.memory[Master].last_known(trade.security_id, trade.trade_date)
         terms = {
             "RegistrationNumber": trade.registration_number,
             "ParticipantName": participant.name,
@@ -89,15 +94,7 @@ class SendExtract(Command[Document]):
             "SettlementDate": trade.settlement_date,
             "Capacity": _CAPACITY_CODES[trade.capacity],
         }
-        return reply(work, DocumentKind.OTC_EXTRACT, element("Extract", terms))[0]
-
-
-class IssueListRequest(StrEnum):
-    """Get the list of securities on a quotation list, or start or stop getting its changes."""
-
-    GET = "GET"
-    SUBSCRIBE = "SUBSCRIBE"
-    UNSUBSCRIBE = "UNSUBSCRIBE"
+        return reply(context, DocumentKind.OTC_EXTRACT, element("Extract", terms))[0]
 
 
 class Subscribers(Projection):
@@ -136,23 +133,28 @@ class AskForIssueList(Command[Answer]):
 
     request: IssueListRequest
 
-    def decide(self, work: Work) -> Answer:
-        snapshot, sender = Snapshot.latest(work.memory[Master], work.today), sender_of(work)
+    def decide(self, context: CommandContext) -> Answer:
+        snapshot, sender = (
+            Snapshot.latest(context.memory[Master], context.today),
+            sender_of(context),
+        )
         sender.require(Role.OTC_REPORTER)
         if self.request is not IssueListRequest.GET:
             subscribed = self.request is IssueListRequest.SUBSCRIBE
-            work.add(
+            context.add(
                 IssueListPosition(
                     organisation_id=sender.require_key(),
                     subscribed=subscribed,
-                    as_of=work.today,
+                    as_of=context.today,
                     edition=snapshot.edition,
                 )
             )
         if self.request is IssueListRequest.UNSUBSCRIBE:
-            return receipt(work, "UnsubscribeIssueList", [], [])
+            return receipt(context, "UnsubscribeIssueList", [], [])
         issues = (element("Issue", each) for each in _issues(snapshot).values())
-        return reply(work, DocumentKind.ISSUE_LIST, element("IssueList", {"Mode": "FULL"}, issues))
+        return reply(
+            context, DocumentKind.ISSUE_LIST, element("IssueList", {"Mode": "FULL"}, issues)
+        )
 
 
 @dataclass(frozen=True)
@@ -161,16 +163,16 @@ class SendIssueChanges(Command[bool]):
     target: Snapshot
     changes: Sequence[Mapping[str, object]]
 
-    def decide(self, work: Work) -> bool:
+    def decide(self, context: CommandContext) -> bool:
         subscriber = self.position.organisation_id
-        if work.memory[Subscribers].positions[subscriber] != self.position:
+        if context.memory[Subscribers].positions[subscriber] != self.position:
             return False
-        work.add(self.position.amended(as_of=self.target.as_of, edition=self.target.edition))
+        context.add(self.position.amended(as_of=self.target.as_of, edition=self.target.edition))
         if self.changes:
             root = element(
                 "IssueList", {"Mode": "CHANGE"}, (element("Issue", each) for each in self.changes)
             )
-            reply(work, DocumentKind.ISSUE_LIST, root, subscriber)
+            reply(context, DocumentKind.ISSUE_LIST, root, subscriber)
         return bool(self.changes)
 
 

@@ -9,14 +9,14 @@ from itertools import combinations
 
 from feeds.mfb30.contents import entries_of
 from hub.basics.text import skeleton
-from hub.reference.duplicates import Twins, twins_among
-from hub.reference.fields import as_text, public_name
-from hub.reference.issuer_names import name_key
-from hub.reference.master import Master
-from hub.reference.opinions import Opinions
-from hub.reference.records import Issuer, Security
-from hub.reference.snapshot import Snapshot
-from hub.reference.sources import Source
+from hub.reference.model.fields import as_text, public_name
+from hub.reference.model.issuer_names import name_key
+from hub.reference.model.records import Issuer, Security
+from hub.reference.model.sources import Source
+from hub.reference.queries.duplicates import Twins, twins_among
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.rules.opinions import Opinions
+from hub.reference.state.master import Master
 from hub.reference.tables import LoadFinding
 from hub.reference.vocabulary import FindingKind, ListStatus, SecurityKind, Subject
 
@@ -88,7 +88,9 @@ def _opinions_by_key(snapshot: Snapshot, opinions: Opinions) -> dict[str, list[O
     """The winner first. A standing that its publisher has since changed is only history."""
     by_key: defaultdict[str, list[Opinion]] = defaultdict(list)
     for publisher in snapshot.master.assembler.precedence:
-        speakers = [each for each in publisher if each in opinions.said and each is not Source.RULE]
+        speakers = [
+            each for each in publisher if each in opinions.source_values and each is not Source.RULE
+        ]
         latest = opinions.of_publisher(publisher).origins if len(speakers) > 1 else {}
         own: defaultdict[str, list[Opinion]] = defaultdict(list)
         for source in speakers:

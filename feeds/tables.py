@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import UTC, date, datetime
 from decimal import Decimal
@@ -14,14 +13,13 @@ import orjson
 from hub.basics.clock import MOSCOW
 from hub.basics.errors import LimitExceeded
 from hub.basics.money import MAX_PLACES, MAX_WHOLE_DIGITS, plain
+from hub.layouts.spreadsheets import FORMULA
 
 Cell = str | int | Decimal | date | datetime | bool | None
 Rows = Iterable[Sequence[Cell]]
 
 CSV = "text/csv; charset=utf-8"
 XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-# Text that a spreadsheet would run as a formula. Apostrophes count, so the guard can be undone.
-FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _FLOAT_DIGITS = 15
 _SHEET_ROWS = 1_048_576
 _ROW_GROUP = 10_000

@@ -8,34 +8,22 @@ from datetime import date
 from typing import Any
 
 from hub.basics.bulk import bulk_work
-from hub.basics.errors import InvalidInput, blaming, shown
+from hub.basics.errors import blaming
 from hub.basics.text import parse_text
-from hub.reference.filling import ApplyFillRules, are_rules_due
-from hub.reference.loading.command import ApplyLoad
+from hub.reference.commands.fill_rules import ApplyFillRules, are_rules_due
+from hub.reference.commands.loads import ApplyLoad
 from hub.reference.loading.files import LoadReport, OnProgress, SourceFile, no_progress
-from hub.reference.master import Master
-from hub.store.commands import THE_HUB, Actor, Command
+from hub.reference.state.master import Master
+from hub.store.commands import THE_HUB, Actor
 from hub.store.store import Store
-from loaders import markup, mfb30, moex, own, price_centre, production_calendar, spb, treasury
-from loaders.iss import blocks as iss_blocks
-from loaders.iss import securities as iss
-from loaders.iss.blocks import Blocks
-from loaders.mapping import Mapping
-from loaders.tabular import typed
-from loaders.tabular.reading import is_binary_table, read_table, table_of_text
-from loaders.tabular.table import Table
-from loaders.unpacking import DEFAULT_MAX_UNPACKED_BYTES, unpack
-
-_LAYOUTS = (
-    price_centre.PRICES,
-    spb.LISTING,
-    spb.TRADING,
-    moex.LIST,
-    iss.BOARDS,
-    iss.SEARCH,
-    own.TABLE,
-)
-Loadable = SourceFile | Command[LoadReport]
+from loaders import registry
+from loaders.declaring import Loadable, ReadContext
+from loaders.formats.hub_table.mapping import Mapping
+from loaders.parsing import iss_blocks, xml
+from loaders.parsing.iss_blocks import Blocks
+from loaders.parsing.tabular import typed
+from loaders.parsing.tabular.reading import is_binary_table, read_table, table_of_text
+from loaders.parsing.unpacking import DEFAULT_MAX_UNPACKED_BYTES, unpack
 
 
 @dataclass(frozen=True)
@@ -50,63 +38,46 @@ class LoadOptions:
 
 @dataclass(frozen=True)
 class Reading:
-    home_venue: str = spb.VENUE
+    """Turns a file's bytes into what can be loaded. It needs no hub, and writes nothing."""
+
+    home_venue: str = "SPB"
     options: LoadOptions = LoadOptions()
     on_progress: OnProgress = no_progress
 
+    @property
+    def _context(self) -> ReadContext:
+        return ReadContext(self.home_venue, self.options.as_of, self.on_progress)
+
     def file(self, data: bytes) -> Loadable:
         limit, mapping = self.options.max_unpacked_bytes, self.options.mapping
-        data, layouts = unpack(data, limit), [mapping.layout()] if mapping else _LAYOUTS
+        data, layouts = unpack(data, limit), [mapping.layout()] if mapping else registry.LAYOUTS
+        read = mapping.read if mapping else registry.read_table
         if is_binary_table(data):
-            return self._table(read_table(data, layouts, limit))
-        text = markup.decode_text(data)
+            return read(read_table(data, layouts, limit), self._context)
+        text = xml.decode_text(data)
         if (blocks := find_iss_blocks(text)) is not None:
             return self.reply(blocks)
-        if (root := markup.root_name(text)) is not None and not mapping:
-            return self._xml(root, text)
-        return self._table(table_of_text(text, layouts))
+        if (root := xml.root_name(text)) is not None and not mapping:
+            return registry.read_xml(root, text, self._context)
+        return read(table_of_text(text, layouts), self._context)
 
-    def reply(self, blocks: Blocks) -> SourceFile:
+    def reply(self, blocks: Blocks) -> Loadable:
         """An ISS reply, of one page or of several put together."""
         if mapping := self.options.mapping:
-            table = mapping.apply(iss_blocks.table_in(blocks, mapping.layout()))
-            file = own.read(table, self.home_venue, self.on_progress)
+            file: Loadable = mapping.read(
+                iss_blocks.table_in(blocks, mapping.layout()), self._context
+            )
         else:
-            file = iss.read_blocks(blocks, self.on_progress)
-        file.dated = iss_blocks.date_of(blocks)
-        file.notes += iss_blocks.notes_on_paging(blocks)
-        return file
-
-    def _xml(self, root: str, text: str) -> Loadable:
-        if root == "RTS_DOC":
-            return mfb30.read(text, self.home_venue)
-        if root == treasury.ROOT:
-            return treasury.read(markup.parse(text))
-        if root == "calendar":
-            return production_calendar.read(markup.parse(text))
-        raise InvalidInput(f"The file's layout is unknown: it is XML with the root {shown(root)}.")
-
-    def _table(self, table: Table) -> Loadable:
-        if mapping := self.options.mapping:
-            return own.read(mapping.apply(table), self.home_venue, self.on_progress)
-        if table.layout is price_centre.PRICES:
-            return price_centre.ApplyPrices(table, self.options.as_of)
-        if table.layout is own.TABLE:
-            return own.read(table, self.home_venue, self.on_progress)
-        source = (
-            moex
-            if table.layout is moex.LIST
-            else iss
-            if table.layout in (iss.BOARDS, iss.SEARCH)
-            else spb
-        )
-        file: SourceFile = source.read(table, self.on_progress)
+            file = registry.read_reply(blocks, self._context)
+        if isinstance(file, SourceFile):
+            file.dated = iss_blocks.date_of(blocks)
+            file.notes += iss_blocks.notes_on_paging(blocks)
         return file
 
 
 def find_iss_blocks(text: str) -> Blocks | None:
-    if (root := markup.root_name(text)) is not None:
-        return iss_blocks.from_xml(markup.parse(text)) if root == "document" else None
+    if (root := xml.root_name(text)) is not None:
+        return iss_blocks.from_xml(xml.parse(text)) if root == "document" else None
     return iss_blocks.from_json(typed.find_json(text)) or iss_blocks.from_csv(text)
 
 

@@ -8,14 +8,15 @@ from typing import Annotated, Protocol, TypeVar
 import strawberry
 from strawberry import ID, Parent
 
-from hub.access import secrets, tables
+from hub.access import tables
 from hub.access.commands import CreateApiKey, CreateOrganisation, RevokeApiKey, UpdateOrganisation
-from hub.access.directory import Directory
-from hub.access.ownership import OwnedThing
+from hub.access.rules import secrets
+from hub.access.rules.ownership import OwnedRow
+from hub.access.state import Directory
 from hub.access.vocabulary import LegalForm, Role
 from hub.basics.errors import Conflict, Forbidden, blaming
-from schema.context import Info
-from schema.declaring import (
+from schema.common.context import Info
+from schema.common.declaring import (
     ADMINS,
     ANY_KEY,
     Area,
@@ -26,10 +27,10 @@ from schema.declaring import (
     input_type,
     output,
 )
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
-from schema.scalars import optional_id, parse_id
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.common.scalars import optional_id, parse_id
 
-T = TypeVar("T", bound=OwnedThing)
+T = TypeVar("T", bound=OwnedRow)
 
 area = Area()
 

@@ -12,10 +12,19 @@ from hub.rfq.tables import RfqDeal, RfqRequest
 from hub.store.journal import JournalEntry, Receipt
 from hub.store.reader import matching, recorded_between
 from hub.store.rows import Row, stored_models, table_of, to_json
-from schema.context import Info
-from schema.declaring import ADMINS, Area, about, argument, computed, output
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, Since, Until, page_of_rows
-from schema.scalars import optional_id
+from schema.common.context import Info
+from schema.common.declaring import ADMINS, Area, about, argument, computed, output
+from schema.common.paging import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    Page,
+    Since,
+    Until,
+    page_of_rows,
+)
+from schema.common.scalars import optional_id
 
 area = Area()
 

@@ -5,11 +5,11 @@ from typing import Annotated
 
 from hub.basics.calendar import days
 from hub.basics.errors import InvalidInput, LimitExceeded
-from hub.calendars.calendars import Calendars
 from hub.calendars.commands import OverrideDays
-from hub.calendars.tables import CalendarKind
-from schema.context import Info
-from schema.declaring import ADMINS, EVERYONE, Area, Reason, about, argument, output
+from hub.calendars.state import Calendars
+from hub.calendars.vocabulary import CalendarKind
+from schema.common.context import Info
+from schema.common.declaring import ADMINS, EVERYONE, Area, Reason, about, argument, output
 
 area = Area()
 MAX_DAYS = 1000

@@ -3,15 +3,15 @@
 from operator import attrgetter
 from typing import Annotated
 
-from hub.access.directory import Directory
+from hub.access.state import Directory
 from hub.access.tables import Organisation
 from hub.access.vocabulary import Role
 from hub.basics.text import fold
 from schema.access import Participant
-from schema.context import Info
-from schema.declaring import Area, argument, holders_of
+from schema.common.context import Info
+from schema.common.declaring import Area, argument, holders_of
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
 from schema.otc import PARTICIPANTS, REPORTERS
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
 
 area = Area()
 Search = Annotated[str | None, argument("A part of its name, or its INN or user code.")]

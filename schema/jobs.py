@@ -5,11 +5,12 @@ from typing import Annotated
 
 from strawberry import ID, Parent
 
-from hub.jobs import runner, tables
+from hub.jobs import tables
+from hub.store import declaring
 from hub.store.reader import matching
-from schema.context import Info
-from schema.declaring import ADMINS, Area, about, argument, computed, output
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
+from schema.common.context import Info
+from schema.common.declaring import ADMINS, Area, about, argument, computed, output
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
 
 area = Area()
 
@@ -35,20 +36,20 @@ class Job:
 
     @computed(bool)
     @staticmethod
-    def due(job: Parent[runner.Job], info: Info) -> bool:
+    def due(job: Parent[declaring.Job], info: Info) -> bool:
         """Whether it has work outstanding."""
         return job.is_due(info.context.store)
 
     @computed(JobRun | None)
     @staticmethod
-    async def last_run(job: Parent[runner.Job], info: Info) -> tables.JobRun | None:
+    async def last_run(job: Parent[declaring.Job], info: Info) -> tables.JobRun | None:
         """Its latest run."""
         own = matching(tables.JobRun, job=job.name)
         return await info.context.store.read(lambda reader: reader.find(tables.JobRun, *own))
 
 
 @area.query(ADMINS, list[Job])
-def jobs(info: Info) -> list[runner.Job]:
+def jobs(info: Info) -> list[declaring.Job]:
     """Every job."""
     return list(info.context.jobs.jobs.values())
 

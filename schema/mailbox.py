@@ -7,12 +7,13 @@ from typing import Annotated
 from sqlalchemy import func, select
 from strawberry import ID, Parent
 
-from hub.mailbox.tables import Document, DocumentKind
+from hub.mailbox.tables import Document
+from hub.mailbox.vocabulary import DocumentKind
 from hub.store.reader import Condition, Reader, matching
 from schema.access import Owned, Whose, whose, whose_stream
-from schema.context import Info
-from schema.declaring import ANY_KEY, Area, about, argument, computed, output
-from schema.paging import (
+from schema.common.context import Info
+from schema.common.declaring import ANY_KEY, Area, about, argument, computed, output
+from schema.common.paging import (
     DEFAULT_PAGE,
     After,
     Connection,
@@ -23,7 +24,7 @@ from schema.paging import (
     page_of_rows,
     row_cursor,
 )
-from schema.scalars import BigInt
+from schema.common.scalars import BigInt
 
 area = Area()
 _MFB30 = (DocumentKind.MFB30_FULL, DocumentKind.MFB30_CHANGE)

@@ -6,11 +6,12 @@ from typing import Annotated
 
 from strawberry import ID, Parent
 
-from hub.notices import notices as tables
-from hub.notices.notices import NoticeTopic, PublishNotice
+from hub.notices import tables
+from hub.notices.commands import PublishNotice
+from hub.notices.vocabulary import NoticeTopic
 from hub.store.reader import matching
-from schema.context import Info
-from schema.declaring import (
+from schema.common.context import Info
+from schema.common.declaring import (
     ADMINS,
     EVERYONE,
     Area,
@@ -20,7 +21,7 @@ from schema.declaring import (
     computed,
     output,
 )
-from schema.paging import (
+from schema.common.paging import (
     DEFAULT_PAGE,
     After,
     Connection,

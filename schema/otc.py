@@ -7,7 +7,7 @@ from typing import Annotated
 
 from strawberry import ID, Parent
 
-from feeds.otc import AskForIssueList, IssueListRequest, SendExtract
+from feeds.otc import AskForIssueList, SendExtract
 from hub.access import tables as access
 from hub.access.vocabulary import Role
 from hub.basics.errors import blaming
@@ -15,13 +15,15 @@ from hub.basics.identifiers import parse_isin
 from hub.basics.money import currency_digits
 from hub.basics.side import Side
 from hub.mailbox.tables import Document
-from hub.otc import attorneys, registry, tables
-from hub.otc.tables import Capacity, OtcAction, OtcChannel
-from hub.reference.master import Master
+from hub.otc import queries, tables
+from hub.otc.commands import attorneys, registry
+from hub.otc.state import Powers
+from hub.otc.vocabulary import Capacity, IssueListRequest, OtcAction, OtcChannel
+from hub.reference.state.master import Master
 from hub.store.reader import Condition, matching
 from schema.access import OnBehalfOf, Participant, acting_for, organisation_of
-from schema.context import Info
-from schema.declaring import (
+from schema.common.context import Info
+from schema.common.declaring import (
     ADMINS,
     Area,
     Audience,
@@ -33,9 +35,17 @@ from schema.declaring import (
     input_type,
     output,
 )
+from schema.common.paging import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    Page,
+    page_of_list,
+    page_of_rows,
+)
+from schema.common.scalars import optional_id, parse_id
 from schema.mailbox import FeedFile
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list, page_of_rows
-from schema.scalars import optional_id, parse_id
 
 area = Area()
 PARTICIPANTS = holders_of(Role.OTC_REPORTER)
@@ -169,7 +179,7 @@ def _visible(info: Info, wanted: OtcTradeFilter | None = None) -> list[Condition
         tables.OtcTrade, organisation_id=participant, side=wanted.side, channel=wanted.channel
     )
     if not caller.is_admin:
-        principals = info.context.memory[attorneys.Powers].principals_of(
+        principals = info.context.memory[Powers].principals_of(
             caller.organisation_id, info.context.store.today()
         )
         where.append(columns.organisation_id.in_({caller.organisation_id, *principals}))
@@ -215,12 +225,12 @@ async def otc_trail(
 @area.query(ADMINS, Connection[OtcDailyTotal])
 async def otc_daily_totals(
     info: Info, filter: Filter = None, first: First = DEFAULT_PAGE, after: After = None
-) -> Page[registry.DailyTotal]:
+) -> Page[queries.DailyTotal]:
     """Totals by day, security and currency."""
     where = _visible(info, filter)
-    totals = await info.context.store.read(lambda reader: registry.daily_totals(reader, where))
+    totals = await info.context.store.read(lambda reader: queries.daily_totals(reader, where))
 
-    def place(total: registry.DailyTotal) -> int:
+    def place(total: queries.DailyTotal) -> int:
         currency = int(currency_digits(total.price_currency))
         return total.trade_date.toordinal() << 40 | total.security_id << 10 | currency
 
@@ -235,7 +245,7 @@ def otc_powers_of_attorney(
     may_see = info.context.caller.may_act_for
     found = [
         p
-        for p in info.context.memory[attorneys.Powers]
+        for p in info.context.memory[Powers]
         if may_see(p.organisation_id) or may_see(p.attorney_id)
     ]
     return page_of_list("power", found, attrgetter("id"), first, after)

@@ -11,16 +11,16 @@ from strawberry.tools import create_type
 from schema import access, audit, calendars, directories, jobs, mailbox, notices, otc
 from schema.billing import assignments, contracts, disputes, invoices, tariffs
 from schema.board import admission, instruments, listing, public, quotes, terminal
-from schema.calling import direct_resolver
 from schema.commodities import auctions as commodities
 from schema.commodities import exchange
-from schema.declaring import Area, Audience
+from schema.common.declaring import Area, Audience
+from schema.common.scalars import SCALARS
 from schema.deposits import auctions as deposits
+from schema.executor.resolvers import direct_resolver
 from schema.reference import mutations as reference_mutations
 from schema.reference import quality
 from schema.reference import queries as reference_queries
 from schema.rfq import requests, users
-from schema.scalars import SCALARS
 
 AREAS = [
     module.area

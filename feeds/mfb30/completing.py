@@ -4,18 +4,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from feeds.mfb30 import fields
 from hub.basics.identifiers import UNKNOWN_COUNTRY
-from hub.reference.fields import fields_of
-from hub.reference.issuer_names import name_key
-from hub.reference.records import Issue, Issuer, Security, Underlying
-from hub.reference.snapshot import Snapshot
-from hub.reference.timelines import version_on
+from hub.layouts import mfb30
+from hub.reference.model.fields import fields_of
+from hub.reference.model.issuer_names import name_key
+from hub.reference.model.records import Issue, Issuer, Security, Underlying
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.rules.timelines import version_on
 from hub.reference.vocabulary import FaceValueStatus
 
 _MANDATORY = [
     path
-    for block in (fields.SECURITY, fields.BOND_DATA)
+    for block in (mfb30.SECURITY, mfb30.BOND_DATA)
     for field in block.mandatory
     for path in field.paths.split()
 ]

@@ -8,14 +8,14 @@ from functools import partial
 from itertools import takewhile
 from typing import Any, NamedTuple
 
-from feeds.mfb30 import fields
 from feeds.mfb30.completing import completed
-from feeds.mfb30.fields import Block, security_type
 from hub.basics.calendar import DAY
 from hub.basics.clock import business_date
-from hub.reference.records import NOT_A_MEMBER, Issuer, Listing, Membership, Security
-from hub.reference.snapshot import Snapshot
-from hub.reference.statements import is_under_first_rules
+from hub.layouts import mfb30
+from hub.layouts.mfb30 import Block, security_type
+from hub.reference.model.records import NOT_A_MEMBER, Issuer, Listing, Membership, Security
+from hub.reference.model.statements import is_under_first_rules
+from hub.reference.queries.snapshot import Snapshot
 from hub.reference.vocabulary import ListStatus, Section, SecurityKind, Subject
 
 
@@ -52,21 +52,21 @@ class Entry:
     def parts(self) -> Iterator[tuple[Block, list[Any]]]:
         """Each block that has `+` fields, with its record in each version."""
         security = self.versions[0]
-        yield fields.SECURITY, list(self.versions)
+        yield mfb30.SECURITY, list(self.versions)
         if security.kind is SecurityKind.RECEIPT and security.underlying:
-            yield fields.UNDERLYING, [version.underlying for version in self.versions]
+            yield mfb30.UNDERLYING, [version.underlying for version in self.versions]
         if security.kind is SecurityKind.BOND:
-            yield fields.BOND_DATA, list(self.versions)
+            yield mfb30.BOND_DATA, list(self.versions)
 
     def values(self) -> dict[str, str]:
         values = {"SecurityType": str(security_type(self.security))}
-        for block, (record, *_) in (*self.parts(), (fields.LISTING, [self.lists])):
+        for block, (record, *_) in (*self.parts(), (mfb30.LISTING, [self.lists])):
             values |= block.values(record)
         return values
 
     def missing(self) -> list[str]:
         """The mandatory fields that no source gave."""
-        parts = ((fields.ISSUER, [self.security.issuer]), *self.parts())
+        parts = ((mfb30.ISSUER, [self.security.issuer]), *self.parts())
         return [
             f.name for block, (record, *_) in parts for f in block.mandatory if not f.text(record)
         ]

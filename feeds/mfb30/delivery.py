@@ -12,15 +12,15 @@ from feeds.mfb30.files import ReportFile, change_files, full_files
 from feeds.mfb30.notices import corrected_errors
 from feeds.mfb30.schedule import Step, steps_owed
 from hub.basics.bulk import bulk_work
-from hub.billing.contracts import client_of
-from hub.billing.positions import DeliverFeed, Positions
+from hub.billing.commands.contracts import client_of
+from hub.billing.commands.feed_cursors import DeliverFeed
+from hub.billing.state import FeedCursors, Tariffs
 from hub.billing.tables import FeedPosition, Package, ReferenceContract
-from hub.billing.tariffs import Tariffs
-from hub.jobs.runner import Job
-from hub.mailbox.delivery import Parcel, pack
-from hub.mailbox.tables import DocumentKind
-from hub.reference.master import Master
-from hub.reference.snapshot import Snapshot
+from hub.mailbox.commands.delivery import Parcel, pack
+from hub.mailbox.vocabulary import DocumentKind
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.master import Master
+from hub.store.declaring import Job
 from hub.store.store import Store
 
 FEED = "mfb30-feed"
@@ -106,7 +106,7 @@ def feed_job(sender: xml.Sender, strict: bool) -> Job:
         delivered, memory = 0, store.memory
         owed = steps_owed(store, strict, gather=False)
         while owed:
-            positions, edition = dict(memory[Positions].by_contract), memory[Master].edition
+            positions, edition = dict(memory[FeedCursors].by_contract), memory[Master].edition
             for step, contracts in owed.items():
                 target = Snapshot(memory[Master], step.day, edition)
                 work = _Round(

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from feeds.mfb30 import fields
 from feeds.mfb30.contents import NO_LISTS, Contents, Entry, Family, Lists
+from hub.layouts import mfb30
 from hub.reference.vocabulary import ChangeKind, ListStatus, Section
 
 
@@ -44,7 +44,7 @@ def _changes(old: Mapping[int, Family], new: Mapping[int, Family], day: date) ->
         former, present = old.get(issuer_id, family).versions[0], family.versions[0]
         if former is not present:
             report.old_issuer_values[issuer_id] = _old_values(
-                fields.ISSUER.values(former), fields.ISSUER.values(present)
+                mfb30.ISSUER.values(former), mfb30.ISSUER.values(present)
             )
         for entry in family.entries:
             _, before = unmatched.pop(entry.security.id, (None, None))

@@ -2,22 +2,21 @@
 
 from collections.abc import Iterator
 
-from feeds import layout
-from feeds.mfb30 import fields
 from feeds.mfb30.contents import entries_of
 from feeds.tables import Cell, Column
-from hub.reference.fields import Values, flatten
-from hub.reference.opinions import Opinions
-from hub.reference.records import Security
-from hub.reference.snapshot import Snapshot
-from hub.reference.sources import Source
+from hub.layouts import mfb30, securities_table
+from hub.reference.model.fields import Values, flatten
+from hub.reference.model.records import Security
+from hub.reference.model.sources import Source
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.rules.opinions import Opinions
 from hub.reference.vocabulary import Subject
 
 _PREFIXES = (
-    (fields.ISSUER, "issuer."),
-    (fields.SECURITY, ""),
-    (fields.UNDERLYING, "underlying."),
-    (fields.BOND_DATA, ""),
+    (mfb30.ISSUER, "issuer."),
+    (mfb30.SECURITY, ""),
+    (mfb30.UNDERLYING, "underlying."),
+    (mfb30.BOND_DATA, ""),
 )
 _KEYS = {f.name: prefix + f.stated_as for block, prefix in _PREFIXES for f in block.mandatory}
 # For the person who fills it in. A load skips them.
@@ -36,14 +35,18 @@ def gaps_table(snapshot: Snapshot) -> tuple[list[Column], Iterator[list[Cell]]]:
     }
     names = {name for missing in lacking.values() for name in missing}
     symbol = f"{snapshot.master.home_venue}.symbol"
-    types = {layout.ID: int, "isin": str, symbol: str}
+    types = {securities_table.ID: int, "isin": str, symbol: str}
     for key in (key for name, key in _KEYS.items() if name in names and key != "symbol"):
-        types[key] = layout.OWN[key]
-    columns = [Column(layout.heading(key), kind) for key, kind in types.items()]
+        types[key] = securities_table.OWN[key]
+    columns = [Column(securities_table.heading(key), kind) for key, kind in types.items()]
 
     def row(security: Security) -> list[Cell]:
-        values = flatten(security) | _without_rules(snapshot, security) | {layout.ID: security.id}
-        missing = ", ".join(layout.heading(_KEYS[name]) for name in lacking[security.id])
+        values = (
+            flatten(security)
+            | _without_rules(snapshot, security)
+            | {securities_table.ID: security.id}
+        )
+        missing = ", ".join(securities_table.heading(_KEYS[name]) for name in lacking[security.id])
         about = ("kind", "sub_type", "issuer.full_name", "issuer.country")
         return [*map(values.get, (*types, *about)), missing]
 

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import date
 
-from feeds.mfb30 import fields
 from feeds.mfb30.contents import Contents, contents_of
-from hub.reference.snapshot import Snapshot
+from hub.layouts import mfb30
+from hub.reference.queries.snapshot import Snapshot
 from hub.reference.vocabulary import Section
 
 _WITHDRAWN = "it was sent in error, and is withdrawn."
@@ -63,5 +63,5 @@ def _values(
                 if entry.security.id in ids:
                     yield (
                         entry.security.id,
-                        fields.ISSUER.values(family.versions[0]) | entry.values(),
+                        mfb30.ISSUER.values(family.versions[0]) | entry.values(),
                     )

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 
 from hub.basics.calendar import Calendar
-from hub.billing.contracts import Contracts
-from hub.billing.positions import Positions
+from hub.billing.state import Contracts, FeedCursors
 from hub.billing.tables import FeedPosition, ReferenceContract
-from hub.calendars.calendars import Calendars
-from hub.reference.master import Master
+from hub.calendars.state import Calendars
+from hub.reference.state.master import Master
 from hub.store.store import Store
 
 # Edits made within this time go out in one file. A correction does not wait.
@@ -29,7 +28,7 @@ def steps_owed(store: Store, strict: bool, gather: bool) -> dict[Step, list[Refe
     """Each contract's next step. Clients that stand alike share one."""
     owed = defaultdict(list)
     for contract in store.memory[Contracts]:
-        position = store.memory[Positions].by_contract.get(contract.id)
+        position = store.memory[FeedCursors].by_contract.get(contract.id)
         if step := _next_step(store, contract, position, strict, gather):
             owed[step].append(contract)
     return owed

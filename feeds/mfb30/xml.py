@@ -7,11 +7,11 @@ from itertools import groupby
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
-from feeds.mfb30 import fields
 from feeds.mfb30.contents import Entry
 from feeds.mfb30.differences import Change, Report
-from feeds.mfb30.fields import Block, security_type
 from hub.basics.clock import MOSCOW
+from hub.layouts import mfb30
+from hub.layouts.mfb30 import Block, security_type
 from hub.reference.vocabulary import Section
 
 _UNCHANGED: Mapping[str, str] = {}
@@ -46,24 +46,24 @@ def body(section: Section, report: Report, day: date) -> Iterator[str]:
     heading = {
         "ReportDate": str(day),
         "ReportDesc": "Справочник параметров ценных бумаг",
-        "ReportVersion": fields.REPORT_VERSION,
+        "ReportVersion": mfb30.REPORT_VERSION,
         "ReportMode": mode_of(report),
     }
     yield _tag("MFB30", heading)
     yield _tag(
         "SECTION",
-        {"SectionCode": section.group, "SectionName": fields.SECTION_NAMES[section.group]},
+        {"SectionCode": section.group, "SectionName": mfb30.SECTION_NAMES[section.group]},
     )
     for issuer_id, family in sorted(report.families.items()):
         dates = [min(version.since, day) for version in family.versions]
         old_values = report.old_issuer_values.get(issuer_id, _UNCHANGED)
-        yield _open(fields.ISSUER, family.versions[0]) + _elements(
-            fields.ISSUER, dates, family.versions, old_values
+        yield _open(mfb30.ISSUER, family.versions[0]) + _elements(
+            mfb30.ISSUER, dates, family.versions, old_values
         )
         ordered = sorted(family.entries, key=lambda e: (security_type(e.security), e.security.id))
         for kind, entries in groupby(ordered, lambda entry: security_type(entry.security)):
             yield _tag(
-                "SECTYPE", {"SecurityType": kind, "SecurityTypeName": fields.TYPE_NAMES[kind]}
+                "SECTYPE", {"SecurityType": kind, "SecurityTypeName": mfb30.TYPE_NAMES[kind]}
             )
             for entry in entries:
                 yield _security(entry, report.by_security.get(entry.security.id))
@@ -73,7 +73,7 @@ def body(section: Section, report: Report, day: date) -> Iterator[str]:
 
 
 def _security(entry: Entry, change: Change | None) -> str:
-    pieces = [_open(fields.SECURITY, entry.security)]
+    pieces = [_open(mfb30.SECURITY, entry.security)]
     if change:
         pieces.append(_element("SecurityDataMode", change.mode, None, change.effective_on))
         if change.old_issuer_id is not None:
@@ -82,11 +82,11 @@ def _security(entry: Entry, change: Change | None) -> str:
     dates = [version.since for version in entry.versions]
     for block, records in entry.parts():
         elements = _elements(block, dates, records, change.old_values if change else _UNCHANGED)
-        is_nested = block is not fields.SECURITY
+        is_nested = block is not mfb30.SECURITY
         pieces.append(
             f"{_open(block, records[0])}{elements}</{block.tag}>\n" if is_nested else elements
         )
-    pieces.append(_open(fields.LISTING, entry.lists, empty=True))
+    pieces.append(_open(mfb30.LISTING, entry.lists, empty=True))
     return "".join(pieces) + "</SECURITY>\n"
 
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from hub.access import secrets
-from hub.access.directory import Directory
+from hub.access.rules import secrets
+from hub.access.state import Directory
 from hub.access.tables import ApiKey, Organisation
 from hub.access.vocabulary import LegalForm, Role
 from hub.basics.errors import InvalidInput, RuleViolation, blaming
 from hub.basics.identifiers import parse_inn
 from hub.basics.text import optional_text, required_text
-from hub.store.commands import Command, Work
+from hub.store.commands import Command, CommandContext
 
 _ENTITIES = {LegalForm.RUSSIAN_ENTITY, LegalForm.FOREIGN_ENTITY}
 # Quote board rules, 02.01 §1. A role that is not here is open to every legal form.
@@ -48,16 +48,16 @@ class CreateOrganisation(Command[Organisation]):
     inn: str | None = None
     legal_form: LegalForm = LegalForm.RUSSIAN_ENTITY
 
-    def decide(self, work: Work) -> Organisation:
+    def decide(self, context: CommandContext) -> Organisation:
         organisation = Organisation(
-            id=work.next_number(Organisation),
+            id=context.next_number(Organisation),
             name=self.name,
             inn=self.inn,
             legal_form=self.legal_form,
             roles=list(self.roles),
             suspended_roles=[],
         )
-        return work.add(checked(organisation))
+        return context.add(checked(organisation))
 
 
 @dataclass(frozen=True)
@@ -71,8 +71,8 @@ class UpdateOrganisation(Command[Organisation]):
     suspended_roles: tuple[Role, ...] | None = None
     legal_form: LegalForm | None = None
 
-    def decide(self, work: Work) -> Organisation:
-        current = work.memory[Directory].get_organisation(self.organisation_id)
+    def decide(self, context: CommandContext) -> Organisation:
+        current = context.memory[Directory].get_organisation(self.organisation_id)
         given = {
             "name": self.name,
             "inn": self.inn,
@@ -81,9 +81,9 @@ class UpdateOrganisation(Command[Organisation]):
             "suspended_roles": self.suspended_roles,
         }
         updated = checked(current.amended(**{k: v for k, v in given.items() if v is not None}))
-        if current.id == work.actor.organisation_id and Role.ADMIN not in updated.active_roles:
+        if current.id == context.actor.organisation_id and Role.ADMIN not in updated.active_roles:
             raise RuleViolation("An administrator cannot give up its own ADMIN role.", "roles")
-        return current if updated == current else work.add(updated)
+        return current if updated == current else context.add(updated)
 
 
 @dataclass(frozen=True)
@@ -102,19 +102,19 @@ class CreateApiKey(Command[IssuedKey]):
     parent: str = field(repr=False)
     view_only: bool = False
 
-    def decide(self, work: Work) -> IssuedKey:
+    def decide(self, context: CommandContext) -> IssuedKey:
         with blaming("organisationId"):
-            work.memory[Directory].get_organisation(self.organisation_id)
-        if self.expires_at is not None and self.expires_at <= work.now:
+            context.memory[Directory].get_organisation(self.organisation_id)
+        if self.expires_at is not None and self.expires_at <= context.now:
             raise InvalidInput("The key would have expired already.", "expiresAt")
         label = optional_text(self.label, "label", 128)
         salt = secrets.new_secret().removeprefix(secrets.PREFIX)
         secret = secrets.derived_secret(self.parent, salt)
-        key = _new_key(work, self.organisation_id, secret, label)
+        key = _new_key(context, self.organisation_id, secret, label)
         limited = key.amended(expires_at=self.expires_at, view_only=self.view_only)
-        return IssuedKey(work.add(limited), salt)
+        return IssuedKey(context.add(limited), salt)
 
-    def claims(self) -> frozenset[str]:
+    def conflict_keys(self) -> frozenset[str]:
         return frozenset()
 
 
@@ -124,11 +124,11 @@ class RevokeApiKey(Command[bool]):
 
     key_id: int
 
-    def decide(self, work: Work) -> bool:
-        key = work.memory[Directory].get_key(self.key_id)
+    def decide(self, context: CommandContext) -> bool:
+        key = context.memory[Directory].get_key(self.key_id)
         if key.revoked_at is not None:
             return False
-        work.add(key.amended(revoked_at=work.now))
+        context.add(key.amended(revoked_at=context.now))
         return True
 
 
@@ -139,19 +139,21 @@ class CreateOperatorKey(Command[ApiKey]):
     operator_name: str
     secret: str = field(repr=False)
 
-    def decide(self, work: Work) -> ApiKey:
-        operator = work.memory[Directory].operator()
-        operator = operator or CreateOrganisation(self.operator_name, (Role.ADMIN,)).decide(work)
-        return work.add(_new_key(work, operator.id, self.secret, "admin.key"))
+    def decide(self, context: CommandContext) -> ApiKey:
+        operator = context.memory[Directory].operator()
+        operator = operator or CreateOrganisation(self.operator_name, (Role.ADMIN,)).decide(context)
+        return context.add(_new_key(context, operator.id, self.secret, "admin.key"))
 
 
-def _new_key(work: Work, organisation_id: int, secret: str, label: str | None) -> ApiKey:
+def _new_key(
+    context: CommandContext, organisation_id: int, secret: str, label: str | None
+) -> ApiKey:
     return ApiKey(
-        id=work.next_number(ApiKey),
+        id=context.next_number(ApiKey),
         organisation_id=organisation_id,
         label=label,
         digest=secrets.digest(secret),
         hint=secret[: secrets.HINT_LENGTH],
-        created_at=work.now,
+        created_at=context.now,
         expires_at=None,
     )

@@ -5,10 +5,10 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route, WebSocketRoute
 
-from hub.app import logs
 from hub.app.hub import Hub
-from hub.app.metrics import Metrics
-from hub.app.observing import Observing
+from hub.app.monitoring import logs
+from hub.app.monitoring.metrics import Metrics
+from hub.app.monitoring.request_log import RequestLog
 from hub.app.routes import backup, commodities, documents, exports, health, mfb30, monitoring, otc
 from hub.app.routes.gate import gates
 from hub.app.routes.graphql import graphql_over_http
@@ -19,7 +19,7 @@ from hub.app.routes.socket import graphql_over_socket
 from hub.app.routes.wire import Wire
 from hub.app.web import site
 from hub.basics.errors import Refusal
-from schema.errors import MASKED
+from schema.common.errors import MASKED
 
 
 def create_application(hub: Hub) -> Starlette:
@@ -55,7 +55,7 @@ def create_application(hub: Hub) -> Starlette:
     application.state.persisted = PersistedQueries()
     application.state.metrics = Metrics(hub)
     # Added last, it is outermost, and sees what other middleware refuses.
-    application.add_middleware(Observing, hub, application.state.metrics)
+    application.add_middleware(RequestLog, hub, application.state.metrics)
     return application
 
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from hub.access.commands import CreateOperatorKey
-from hub.access.directory import Caller, Directory, caller_for
-from hub.access.secrets import new_secret
+from hub.access.rules.secrets import new_secret
+from hub.access.state import Caller, Directory, caller_for
 from hub.access.tables import ApiKey
-from hub.app import areas
+from hub.app.areas import areas
 from hub.app.data_folder import DataFolder
 from hub.app.purpose import Purpose
 from hub.app.settings import Settings
@@ -19,13 +19,19 @@ from hub.jobs.runner import Runner
 from hub.store.engines import Engine, engine_at
 from hub.store.store import Store
 from hub.store.timekeeping import CheckedClock
-from schema.context import Context
-from schema.quotas import Quotas, holder_of
-from schema.streams import Streams
+from schema.common.context import Context
+from schema.executor.streams import Streams
+from schema.limiting.quotas import Quotas, holder_of
 
 
 @dataclass(frozen=True)
 class Hub:
+    """An open hub: its store, its jobs and its callers' quotas. It serves nothing by itself.
+
+    async with open_hub(read_settings(), SystemClock()) as hub:
+        application = create_application(hub)
+    """
+
     settings: Settings
     store: Store
     jobs: Runner
@@ -90,8 +96,10 @@ async def open_hub(
     if not is_expected:
         folder.create()
     if_absent = _no_hub(folder, engine) if is_expected else None
-    projections = areas.projections(settings, checked)
-    async with Store.open(engine, projections, checked, areas.CONSEQUENCES, if_absent) as store:
+    declared = areas(settings, checked)
+    projections = [each for area in declared for each in area.projections]
+    consequences = [each for area in declared for each in area.consequences]
+    async with Store.open(engine, projections, checked, consequences, if_absent) as store:
         folder.create()
         passing_key = None
         async with folder.turn_at_admin_key():
@@ -107,7 +115,7 @@ async def open_hub(
                     folder.write_admin_key(secret)
                 else:
                     passing_key = secret
-        jobs = Runner(store, areas.jobs(settings))
+        jobs = Runner(store, [job for area in declared for job in area.jobs])
         if writes:
             await jobs.catch_up()
         yield Hub(settings, store, jobs, is_new=is_new, passing_key=passing_key)

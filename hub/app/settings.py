@@ -21,8 +21,8 @@ from hub.basics.hours import Hours
 from hub.basics.identifiers import parse_venue
 from hub.basics.text import parse_text
 from hub.board.vocabulary import MIN_DELAY_MINUTES
-from loaders.unpacking import DEFAULT_MAX_UNPACKED_BYTES
-from schema.limits import Limits
+from loaders.parsing.unpacking import DEFAULT_MAX_UNPACKED_BYTES
+from schema.limiting.limits import Limits
 
 
 def _checked_by(parse: Any, *arguments: Any) -> AfterValidator:

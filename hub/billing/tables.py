@@ -3,7 +3,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from hub.access.ownership import OwnedThing
+from hub.access.rules.ownership import OwnedRow
 from hub.basics.money import percent_of, rounded
 from hub.billing.vocabulary import (
     AssignmentStatus,
@@ -14,7 +14,7 @@ from hub.billing.vocabulary import (
     TerminationGround,
 )
 from hub.reference.vocabulary import Section
-from hub.store.registers import Thing
+from hub.store.latest_rows import VersionedRow
 from hub.store.rows import Row, big_integer, enum_text, exact_decimal, json_text
 
 
@@ -33,7 +33,7 @@ class TariffTable(Tariff, table=True):
     __tablename__ = "tariff"
 
 
-class Package(Thing):
+class Package(VersionedRow):
     name: str
     sections: list[Section] = json_text()
     # To new contracts.
@@ -85,7 +85,7 @@ class Reversal:
     reason: str
 
 
-class Invoice(OwnedThing):
+class Invoice(OwnedRow):
     kind: InvoiceKind = enum_text()
     contract_id: int | None = big_integer()
     # The first day of the month that it is for.
@@ -207,7 +207,7 @@ class EndingNotice:
     ground: TerminationGround | None
 
 
-class ReferenceContract(OwnedThing):
+class ReferenceContract(OwnedRow):
     """One client's service of one package."""
 
     package_id: int = big_integer()
@@ -269,7 +269,7 @@ class ReferenceContractTable(ReferenceContract, table=True):
     __tablename__ = "reference_contract"
 
 
-class ContractAssignment(OwnedThing):
+class ContractAssignment(OwnedRow):
     """Its organisation is the client that gives the contract up."""
 
     contract_id: int = big_integer()
@@ -304,7 +304,7 @@ class ServiceAssignmentTable(ServiceAssignment, table=True):
     __tablename__ = "service_assignment"
 
 
-class ReferenceAudit(OwnedThing):
+class ReferenceAudit(OwnedRow):
     contract_id: int = big_integer()
     # None for the client itself.
     affiliate_inn: str | None
@@ -322,7 +322,7 @@ class ReferenceAuditTable(ReferenceAudit, table=True):
     __tablename__ = "reference_audit"
 
 
-class ReferenceClaim(OwnedThing):
+class ReferenceClaim(OwnedRow):
     contract_id: int = big_integer()
     month: date
     demands: str

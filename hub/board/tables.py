@@ -1,8 +1,8 @@
 from datetime import date, datetime
 from decimal import Decimal
 
-from hub.access.directory import Caller
-from hub.access.ownership import OwnedThing
+from hub.access.rules.ownership import OwnedRow
+from hub.access.state import Caller
 from hub.basics.side import Side
 from hub.board.vocabulary import (
     AccessAction,
@@ -22,7 +22,7 @@ from hub.store.rows import Row, big_integer, enum_text, exact_decimal, json_text
 _STATUSES = {QuoteAction.WITHDRAW: QuoteStatus.WITHDRAWN, QuoteAction.LAPSE: QuoteStatus.LAPSED}
 
 
-class BoardApplication(OwnedThing):
+class BoardApplication(OwnedRow):
     kind: BoardApplicationKind = enum_text()
     # An application is about either a mode of access or a security.
     mode: AccessMode | None = enum_text(default=None)

@@ -3,9 +3,10 @@ from dataclasses import dataclass
 from datetime import date
 
 from hub.basics.text import optional_text
-from hub.calendars.calendars import Calendars
-from hub.calendars.tables import CalendarKind, CalendarOverride
-from hub.store.commands import Command, Work
+from hub.calendars.state import Calendars
+from hub.calendars.tables import CalendarOverride
+from hub.calendars.vocabulary import CalendarKind
+from hub.store.commands import Command, CommandContext
 
 
 @dataclass(frozen=True)
@@ -16,14 +17,14 @@ class OverrideDays(Command[int]):
     days: Mapping[date, bool | None]
     reason: str | None = None
 
-    def decide(self, work: Work) -> int:
+    def decide(self, context: CommandContext) -> int:
         reason = optional_text(self.reason, "reason")
-        standing = work.memory[Calendars].overrides
+        standing = context.memory[Calendars].overrides
         changed = 0
         for day, is_open in sorted(self.days.items()):
             override = standing.get((self.calendar, day))
             if is_open != (override.is_open if override else None):
-                work.add(
+                context.add(
                     CalendarOverride(
                         calendar=self.calendar, day=day, is_open=is_open, reason=reason
                     )

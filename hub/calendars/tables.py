@@ -1,14 +1,7 @@
 from datetime import date
-from enum import StrEnum
 
+from hub.calendars.vocabulary import CalendarKind
 from hub.store.rows import Row, enum_text
-
-
-class CalendarKind(StrEnum):
-    """WORKING follows Russia's production calendar. TRADING follows WORKING."""
-
-    WORKING = "WORKING"
-    TRADING = "TRADING"
 
 
 class CalendarOverride(Row):

@@ -2,33 +2,35 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from sqlalchemy import select
 
 from hub.basics.hours import Hours
 from hub.commodities.tables import (
+    Admission,
     Commodity,
     CommodityAuction,
     CommodityBid,
     CommodityContract,
     ExtractedDay,
+    ParticipantWarning,
     TradingHalt,
 )
 from hub.commodities.vocabulary import CommodityAuctionStatus, CommodityBidStatus
+from hub.store.latest_rows import LatestRows
 from hub.store.memory import Appliers, Projection
 from hub.store.reader import Reader
-from hub.store.registers import Register
 
 _ENDING_A_SERIES = (CommodityAuctionStatus.WITHDRAWN, CommodityAuctionStatus.REJECTED)
 
 
-class Commodities(Register[Commodity]):
+class Commodities(LatestRows[Commodity]):
     model, noun = Commodity, "commodity"
 
 
-class Schedule(Register[CommodityAuction]):
+class Schedule(LatestRows[CommodityAuction]):
     model, noun = CommodityAuction, "commodity auction"
 
     def __init__(self, hours: Hours) -> None:
@@ -118,7 +120,7 @@ def ended_bids(reader: Reader, auction_ids: Sequence[int]) -> list[CommodityBid]
     return sorted(found, key=lambda bid: bid.id)
 
 
-class CommodityContracts(Register[CommodityContract]):
+class CommodityContracts(LatestRows[CommodityContract]):
     model, noun = CommodityContract, "contract"
 
     def __init__(self) -> None:
@@ -148,3 +150,25 @@ class TradingDays(Projection):
             ),
             ExtractedDay: lambda rows: self.unextracted.difference_update(row.day for row in rows),
         }
+
+
+class Admissions(Projection):
+    def __init__(self) -> None:
+        self._by_customer: defaultdict[int, list[Admission]] = defaultdict(list)
+
+    def appliers(self) -> Appliers:
+        return {Admission: self._apply}
+
+    def _apply(self, rows: Sequence[Admission]) -> None:
+        for row in rows:
+            self._by_customer[row.organisation_id].append(row)
+
+    def of(self, customer_id: int, moment: datetime | None = None) -> Admission:
+        """As they stood at a moment, or as they stand."""
+        versions = reversed(self._by_customer.get(customer_id, ()))
+        found = (each for each in versions if moment is None or each.recorded_at <= moment)
+        return next(found, None) or Admission(organisation_id=customer_id)
+
+
+class Warnings(LatestRows[ParticipantWarning]):
+    model, noun = ParticipantWarning, "warning"

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from hub.access.ownership import OwnedThing
+from hub.access.rules.ownership import OwnedRow
 from hub.basics.errors import Code
 from hub.basics.side import Side
 from hub.commodities.vocabulary import (
@@ -12,13 +12,13 @@ from hub.commodities.vocabulary import (
     CommodityContractStatus,
     CommodityTradingState,
 )
-from hub.store.registers import Thing
+from hub.store.latest_rows import VersionedRow
 from hub.store.rows import Row, big_integer, enum_text, exact_decimal, json_text
 
 TONNE = "метрическая тонна"
 
 
-class Commodity(Thing):
+class Commodity(VersionedRow):
     name: str
     description: str | None
     admitted_on: date
@@ -57,7 +57,7 @@ class Proposal:
     contract_terms: str | None = None
 
 
-class CommodityAuction(OwnedThing):
+class CommodityAuction(OwnedRow):
     """One mini-session. Its organisation is the customer."""
 
     # The customer's own, which all auctions of a series share.
@@ -94,7 +94,7 @@ class CommodityAuctionTable(CommodityAuction, table=True):
     __tablename__ = "commodity_auction"
 
 
-class CommodityBid(OwnedThing):
+class CommodityBid(OwnedRow):
     """It has at most two rows: as it was registered, and as it ended."""
 
     auction_id: int = big_integer()
@@ -144,7 +144,7 @@ class Annulment:
     granted: bool | None = None
 
 
-class CommodityContract(Thing):
+class CommodityContract(VersionedRow):
     auction_id: int = big_integer()
     bid_id: int = big_integer()
     counter_bid_id: int = big_integer()
@@ -186,7 +186,7 @@ class AdmissionTable(Admission, table=True):
     __tablename__ = "commodity_admission"
 
 
-class ParticipantWarning(OwnedThing):
+class ParticipantWarning(OwnedRow):
     reason: str
     issued_on: date
     withdrawn_on: date | None = None

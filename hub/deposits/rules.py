@@ -48,7 +48,7 @@ def _without_pauses(auction: DepositAuction, moment: datetime) -> datetime:
     return sum((each.until - each.since for each in later), timedelta()) + moment
 
 
-def are_bids_open(auction: DepositAuction, now: datetime) -> bool:
+def are_bids_disclosed(auction: DepositAuction, now: datetime) -> bool:
     """§4.9: in the open form, from the end of the preliminary period."""
     opened = auction.terms.preliminary_ends_at or auction.terms.competition_at
     return opened is not None and opened <= min(now, auction.suspended_at or now)
@@ -62,7 +62,7 @@ def status_of(auction: DepositAuction, now: datetime) -> Status:
         return Status.SUSPENDED
     if now < auction.terms.opens_at:
         return Status.ANNOUNCED
-    if not are_bids_open(auction, now):
+    if not are_bids_disclosed(auction, now):
         return Status.BIDDING
     is_waiting = now < (auction.terms.competition_at or now)
     return Status.AWAITING_COMPETITION if is_waiting else Status.COMPETITION

@@ -9,14 +9,14 @@ from decimal import Decimal
 from hub.deposits.rules import advanced, exposure_of, run_together
 from hub.deposits.tables import DepositAuction, DepositBid, TreasuryRecord
 from hub.deposits.vocabulary import DepositBidStatus
+from hub.store.latest_rows import LatestRows
 from hub.store.memory import Appliers, Memory, Projection
-from hub.store.registers import Register
 
 # Ids have ten digits, and fit a signed 32-bit integer.
 _LOWEST_ID = 10**9
 
 
-class DepositAuctions(Register[DepositAuction]):
+class DepositAuctions(LatestRows[DepositAuction]):
     model, noun = DepositAuction, "deposit auction"
 
     def __init__(self) -> None:
@@ -31,7 +31,7 @@ class DepositAuctions(Register[DepositAuction]):
                 del self.unfinished[row.id]
 
 
-class DepositBids(Register[DepositBid]):
+class DepositBids(LatestRows[DepositBid]):
     model, noun = DepositBid, "bid"
 
     def __init__(self) -> None:

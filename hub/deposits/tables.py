@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from hub.access.ownership import OwnedThing
+from hub.access.rules.ownership import OwnedRow
 from hub.basics.clock import business_date
 from hub.deposits.vocabulary import (
     DepositAuctionForm,
@@ -63,7 +63,7 @@ class Pause:
     until: datetime
 
 
-class DepositAuction(OwnedThing):
+class DepositAuction(OwnedRow):
     """Its organisation is the Treasury that announced it."""
 
     terms: DepositTerms = json_text()
@@ -103,7 +103,7 @@ class DepositAuctionTable(DepositAuction, table=True):
     __tablename__ = "deposit_auction"
 
 
-class DepositBid(OwnedThing):
+class DepositBid(OwnedRow):
     auction_id: int = big_integer()
     key_id: int = big_integer()
     amount: Decimal = exact_decimal()

@@ -2,17 +2,14 @@
 
 import asyncio
 import logging
-from collections.abc import Awaitable, Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
-from sqlalchemy import func, select
-
 from hub.basics.errors import Conflict, NotFound, Refusal, shown
+from hub.jobs.commands import RecordJobRun
+from hub.jobs.state import Runs
 from hub.jobs.tables import JobRun
-from hub.store.commands import Command, Work
-from hub.store.memory import Appliers, Projection
-from hub.store.reader import Reader
+from hub.store.declaring import Job
 from hub.store.store import Store
 
 log = logging.getLogger(__name__)
@@ -21,57 +18,12 @@ RETRY_AFTER = timedelta(minutes=1)
 _MOST_DOUBLINGS = 20
 
 
-@dataclass(frozen=True)
-class Job:
-    name: str
-    description: str
-    # Asked every second, so it must be quick.
-    is_due: Callable[[Store], bool]
-    # Does all that is due, and says what that was.
-    run: Callable[[Store], Awaitable[str]]
-    # Whether it is left to a serving hub, and not done whenever the hub is opened.
-    needs_server: bool = False
-    # Whether a stopping hub cuts it short, because it may wait long on another system.
-    may_be_abandoned: bool = False
-    # With it, the pause after a failure doubles each time up to this, and outlasts a restart.
-    longest_pause: timedelta | None = None
-
-
 class Postponed(Conflict):
     """A failure, after which another system has asked to be left alone for a time."""
 
     def __init__(self, message: str, until: datetime) -> None:
         super().__init__(message)
         self.until = until
-
-
-class Runs(Projection):
-    def __init__(self) -> None:
-        self.last_success: dict[str, datetime] = {}
-        self.last: dict[str, JobRun] = {}
-
-    def appliers(self) -> Appliers:
-        return {JobRun: self._apply}
-
-    def restore(self, reader: Reader) -> None:
-        columns = JobRun.columns()
-        latest = select(func.max(columns.number)).group_by(columns.job, columns.succeeded)
-        self._apply(reader.rows(JobRun, columns.number.in_(latest)))
-
-    def _apply(self, runs: Sequence[JobRun]) -> None:
-        self.last_success.update((run.job, run.started_at) for run in runs if run.succeeded)
-        self.last.update((run.job, run) for run in runs)
-
-
-@dataclass(frozen=True)
-class RecordJobRun(Command[JobRun]):
-    run: JobRun
-
-    def decide(self, work: Work) -> JobRun:
-        return work.add(self.run.amended())
-
-    def claims(self) -> frozenset[str]:
-        return frozenset()
 
 
 class Runner:

@@ -1,42 +1,16 @@
 from datetime import date, datetime
 from decimal import Decimal
-from enum import StrEnum
 
 from sqlalchemy import select
 
-from hub.access.ownership import OwnedThing
+from hub.access.rules.ownership import OwnedRow
 from hub.basics.side import Side
+from hub.otc.vocabulary import Capacity, OtcAction, OtcChannel
 from hub.store.reader import Condition
 from hub.store.rows import Row, big_integer, enum_text, exact_decimal
 
 
-class Capacity(StrEnum):
-    """In whose name and for whose account: PP, PT, PA and AA in the rulebook."""
-
-    OWN = "OWN"
-    TRUST = "TRUST"
-    FOR_CLIENT = "FOR_CLIENT"
-    AS_CLIENT = "AS_CLIENT"
-
-
-class OtcChannel(StrEnum):
-    """How a report came: by GraphQL, as an XML message, as a Trade Report, or from negotiation."""
-
-    API = "API"
-    MESSAGE = "MESSAGE"
-    TERMINAL = "TERMINAL"
-    NEGOTIATION = "NEGOTIATION"
-
-
-class OtcAction(StrEnum):
-    """What was done to a reported trade."""
-
-    REPORT = "REPORT"
-    CORRECT = "CORRECT"
-    REVOKE = "REVOKE"
-
-
-class OtcTrade(OwnedThing):
+class OtcTrade(OwnedRow):
     """A trade as one action left it. Its organisation is the participant that made it."""
 
     action: OtcAction = enum_text(default=OtcAction.REPORT)
@@ -74,7 +48,7 @@ def in_registry() -> list[Condition]:
     return [columns.action != OtcAction.REVOKE, columns.number.not_in(superseded)]
 
 
-class PowerOfAttorney(OwnedThing):
+class PowerOfAttorney(OwnedRow):
     attorney_id: int = big_integer()
     valid_until: date
     revoked: bool = False

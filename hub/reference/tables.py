@@ -4,7 +4,7 @@ from typing import Any
 
 from sqlalchemy import Index, or_
 
-from hub.reference.sources import Source
+from hub.reference.model.sources import Source
 from hub.reference.vocabulary import (
     ChangeKind,
     DecisionKind,
@@ -14,8 +14,8 @@ from hub.reference.vocabulary import (
     SecurityKind,
     Subject,
 )
+from hub.store.latest_rows import VersionedRow
 from hub.store.reader import Condition
-from hub.store.registers import Thing
 from hub.store.rows import Row, big_integer, enum_text, json_text
 
 # Field, venue, old value, new value.
@@ -23,7 +23,7 @@ StoredFieldChange = tuple[str, str | None, str | None, str | None]
 
 
 class StoredStatement(Row):
-    """What one source says of one security or issuer from a date on, where that is news."""
+    """What one source says of one security or issuer from a date on: only what changed."""
 
     subject: Subject = enum_text()
     subject_id: int = big_integer()
@@ -159,7 +159,7 @@ class LoadFindingTable(LoadFinding, table=True):
     __tablename__ = "load_finding"
 
 
-class FillRule(Thing):
+class FillRule(VersionedRow):
     field: str
     value: str
     kind: SecurityKind | None = enum_text()

@@ -2,8 +2,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from hub.access.ownership import OwnedThing
-from hub.rfq.terms import Terms
+from hub.access.rules.ownership import OwnedRow
+from hub.rfq.rules import Terms
 from hub.rfq.vocabulary import (
     RepresentativeStatus,
     RfqDealKind,
@@ -12,11 +12,11 @@ from hub.rfq.vocabulary import (
     RfqSide,
     RfqStatus,
 )
-from hub.store.registers import Thing
+from hub.store.latest_rows import VersionedRow
 from hub.store.rows import Row, big_integer, enum_text, exact_decimal, json_text
 
 
-class Representative(OwnedThing):
+class Representative(OwnedRow):
     name: str
     status: RepresentativeStatus = enum_text()
     due_on: date
@@ -56,7 +56,7 @@ class CentrePriceTable(CentrePrice, table=True):
     __tablename__ = "centre_price"
 
 
-class RfqRequest(OwnedThing):
+class RfqRequest(OwnedRow):
     """A request for one side of one instrument."""
 
     kind: RfqKind = enum_text()
@@ -101,7 +101,7 @@ class Party:
     terms: Terms
 
 
-class RfqDeal(Thing):
+class RfqDeal(VersionedRow):
     kind: RfqDealKind = enum_text()
     instrument_id: int = big_integer()
     security_id: int = big_integer()
@@ -131,7 +131,7 @@ class RfqDealTable(RfqDeal, table=True):
     __tablename__ = "rfq_deal"
 
 
-class RfqAnnulment(Thing):
+class RfqAnnulment(VersionedRow):
     """Its id is its deal's."""
 
     consents: list[int] = json_text()

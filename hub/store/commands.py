@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar, cast
 
 from hub.basics.clock import business_date
 from hub.store.journal import JournalEntry
-from hub.store.memory import Memory, Workings, Written
+from hub.store.memory import Memory, Precomputed, Written
 from hub.store.reader import Reader
 from hub.store.rows import Row
 
@@ -18,6 +18,8 @@ R = TypeVar("R", bound=Row)
 
 @dataclass(frozen=True, slots=True)
 class Actor:
+    """Whom the journal names for a change: an organisation, and the key that it used."""
+
     organisation_id: int | None
     key_id: int | None
 
@@ -25,8 +27,11 @@ class Actor:
 THE_HUB = Actor(organisation_id=None, key_id=None)
 
 
-class Work:
-    """What a command decides from, and the rows that it has decided on so far."""
+class CommandContext:
+    """What a command decides from: memory, SQL, the time and who asked.
+
+    It also collects the rows that the command adds. They are written only if the command returns.
+    """
 
     def __init__(
         self,
@@ -42,12 +47,12 @@ class Work:
         self.today = business_date(now)
         self.actor = actor
         self.written: Written = {}
-        self.workings: Workings = {}
+        self.precomputed: Precomputed = {}
         self._last_numbers = last_numbers
         self._entry = self.next_number(JournalEntry)
 
     def next_number(self, model: type[Row]) -> int:
-        """The number that the next row added will get. A new thing takes it as its id."""
+        """The number that the next row added will get. A first version takes it as its id."""
         return self._last_numbers.get(model, 0) + len(self.written.get(model, ())) + 1
 
     def added(self, model: type[R]) -> Sequence[R]:
@@ -65,17 +70,28 @@ class Work:
 
 
 class Command(ABC, Generic[T_co]):
-    """A request to change something. Subclasses are frozen dataclasses of its arguments."""
+    """A request to change something, as a frozen dataclass of its arguments.
+
+        @dataclass(frozen=True)
+        class PublishNotice(Command[Notice]):
+            text: str
+
+            def decide(self, context: CommandContext) -> Notice:
+                return context.add(Notice(text=self.text))
+
+    The class's name is stored as the audit action, and its `repr` identifies a retry. So once
+    released, neither its name nor its fields' names may change.
+    """
 
     @abstractmethod
-    def decide(self, work: Work) -> T_co:
+    def decide(self, context: CommandContext) -> T_co:
         """Adds rows to `work` and returns the answer, or raises a Refusal. It changes nothing."""
 
-    def claims(self) -> frozenset[Hashable] | None:
-        """What this command must have to itself, or None for everything.
+    def conflict_keys(self) -> frozenset[Hashable] | None:
+        """What this command touches, such as `{("quotes", 7)}`. None means everything.
 
-        Commands that share a commit do not see each other's rows. So only those with disjoint
-        claims share one, and a command that says nothing commits alone.
+        Commands that share a commit do not see each other's rows. So only those with no key in
+        common share one, and a command that gives none commits alone.
         """
         return None
 

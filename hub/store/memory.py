@@ -10,11 +10,15 @@ from hub.store.rows import Row
 Appliers = Mapping[type[Row], Callable[[Sequence[Any]], None]]
 Written = dict[type[Row], list[Row]]
 # What a command has worked out already that a projection would work out from its rows.
-Workings = dict[type["Projection"], object]
+Precomputed = dict[type["Projection"], object]
 
 
 class Projection(ABC):
-    """One area's view of some tables. Only the writer changes it, and only through `appliers`."""
+    """Current state in memory, derived from the rows of some tables.
+
+    `Tariffs` is one: it is given each tariff row, at start and after every commit, and answers
+    what a fee is today. Only the writer changes it, and only through `appliers`.
+    """
 
     @abstractmethod
     def appliers(self) -> Appliers:
@@ -23,7 +27,7 @@ class Projection(ABC):
         One may keep the rows, but not the list that they came in.
         """
 
-    def prepare(self, written: Written, workings: object) -> None:  # noqa: B027 (few need it)
+    def prepare(self, written: Written, precomputed: object) -> None:  # noqa: B027 (few need it)
         """Slow work on rows about to be applied, off the event loop. No reader may notice it.
 
         `workings` are None unless a command of this node's left some for this projection.
@@ -38,6 +42,8 @@ P = TypeVar("P", bound=Projection)
 
 
 class Memory:
+    """Every area's projections, found by class: `memory[Tariffs]`."""
+
     def __init__(self, projections: Iterable[Projection]) -> None:
         self._projections = {type(projection): projection for projection in projections}
         self.followed = {model for each in self._projections.values() for model in each.appliers()}
@@ -49,9 +55,9 @@ class Memory:
         for projection in self._projections.values():
             projection.restore(reader)
 
-    def prepare(self, written: Written, workings: Workings) -> None:
+    def prepare(self, written: Written, precomputed: Precomputed) -> None:
         for kind, projection in self._projections.items():
-            projection.prepare(written, workings.pop(kind, None))
+            projection.prepare(written, precomputed.pop(kind, None))
 
     def apply(self, written: Written) -> None:
         for projection in self._projections.values():

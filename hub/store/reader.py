@@ -33,6 +33,8 @@ def recorded_between(
 
 
 class Reader:
+    """SQL on one connection, giving rows as their models: `reader.rows(Load, limit=10)`."""
+
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
 

@@ -7,25 +7,25 @@ from typing import Any, TypeVar, get_type_hints
 from pydantic import TypeAdapter
 
 from hub.basics.errors import Conflict, InvalidInput
-from hub.store.commands import Command, Work
+from hub.store.commands import Command, CommandContext
 from hub.store.journal import Receipt
 
 T = TypeVar("T")
 MAX_KEY_LENGTH = 200
 
 
-def decide_once(command: Command[T], work: Work, idempotency_key: str) -> T:
+def decide_once(command: Command[T], context: CommandContext, idempotency_key: str) -> T:
     if not 0 < len(idempotency_key) <= MAX_KEY_LENGTH:
         raise InvalidInput(
             f"An idempotency key has 1 to {MAX_KEY_LENGTH} characters.", "idempotencyKey"
         )
-    key_digest = _digest((work.actor.organisation_id, idempotency_key))
+    key_digest = _digest((context.actor.organisation_id, idempotency_key))
     answers: TypeAdapter[T] = _answers_of(type(command))
-    receipt = work.reader.find(Receipt, Receipt.columns().key_digest == key_digest)
+    receipt = context.reader.find(Receipt, Receipt.columns().key_digest == key_digest)
     if receipt is None:
-        answer = command.decide(work)
+        answer = command.decide(context)
         encoded = answers.dump_json(answer).decode()
-        work.add(Receipt(key_digest=key_digest, command_digest=_digest(command), answer=encoded))
+        context.add(Receipt(key_digest=key_digest, command_digest=_digest(command), answer=encoded))
         return answer
     if receipt.command_digest != _digest(command):
         raise Conflict(

@@ -61,7 +61,10 @@ def _column(sql_type: Any, options: Mapping[str, Any]) -> Any:
 
 
 class Row(SQLModel):
-    """The writer fills in these three fields when a command adds the row."""
+    """One row of an append-only table. It is never updated or deleted.
+
+    The writer fills in these three fields when a command adds the row.
+    """
 
     # Its place in its own table, in commit order and without gaps. Cursors are made of these,
     # so a cursor says nothing about the activity in any other table.

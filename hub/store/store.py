@@ -13,13 +13,13 @@ from hub.basics.clock import business_date
 from hub.basics.errors import Refusal, Unavailable
 from hub.store.commands import THE_HUB, Actor, Command, Consequence
 from hub.store.engines import Engine, is_outage
-from hub.store.ledger import Diverged, Ledger, Progress, Request
 from hub.store.memory import Memory, Projection
 from hub.store.reader import Condition, Reader, matching
 from hub.store.reading import Reading
 from hub.store.rows import Row
 from hub.store.tails import Tail
 from hub.store.timekeeping import CheckedClock
+from hub.store.transactions import Diverged, Progress, Request, Transactions
 from hub.store.upgrade import naming_the_cause, upgrade
 from hub.store.writer import Writer
 
@@ -41,19 +41,26 @@ class Readiness(StrEnum):
 
 
 class Store:
+    """The hub's data, and the three ways to it.
+
+    store.memory[Tariffs]                               # current state, at once
+    await store.read(lambda reader: reader.rows(Load))  # SQL, on another thread
+    await store.submit(PublishNotice(...), actor)       # a change, durable when it returns
+    """
+
     def __init__(
         self,
         engine: Engine,
         memory: Memory,
         clock: CheckedClock,
-        ledger: Ledger,
+        transactions: Transactions,
         progress: Progress,
     ) -> None:
         self.memory = memory
         self.clock = clock
         self._engine = engine
         self._tails: dict[type[Row], Tail[Any]] = {}
-        self._writer = Writer(ledger, engine.shared, progress, self._publish)
+        self._writer = Writer(transactions, engine.shared, progress, self._publish)
         self._peers = engine.peers(self._writer.wake)
         self.is_shared = engine.shared
         # When memory was last known to be level with the database, and whether it still is.
@@ -73,10 +80,10 @@ class Store:
         try:
             await asyncio.to_thread(upgrade, engine, if_absent=if_absent)
             memory = Memory(projections)
-            ledger = Ledger(engine, memory, clock, consequences)
+            transactions = Transactions(engine, memory, clock, consequences)
             with naming_the_cause(engine):
-                progress = await asyncio.to_thread(ledger.restore)
-            store = cls(engine, memory, clock, ledger, progress)
+                progress = await asyncio.to_thread(transactions.restore)
+            store = cls(engine, memory, clock, transactions, progress)
             try:
                 yield store
             finally:

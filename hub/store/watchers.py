@@ -1,4 +1,8 @@
-"""Tells readers which things have changed. A slow reader holds one mark a thing, and no events."""
+"""Tells subscribers which ids have changed.
+
+Each keeps a set of ids, not a queue of events. Ten changes to one instrument leave one entry,
+so a slow subscriber skips to the latest state.
+"""
 
 import asyncio
 from collections import defaultdict
@@ -14,8 +18,8 @@ class Watch:
         self._changed: dict[int, None] = {}
         self._woken = asyncio.Event()
 
-    def mark(self, thing_id: int) -> None:
-        self._changed[thing_id] = None
+    def mark(self, row_id: int) -> None:
+        self._changed[row_id] = None
         self._woken.set()
 
     async def changes(self) -> list[int]:
@@ -47,7 +51,7 @@ class Watchers:
 
     def mark(self, ids: Iterable[int]) -> None:
         self.readings.clear()
-        for thing_id in ids:
-            for key in (thing_id, None):
+        for row_id in ids:
+            for key in (row_id, None):
                 for watch in self._watches.get(key, ()):
-                    watch.mark(thing_id)
+                    watch.mark(row_id)

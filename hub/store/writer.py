@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, TypeVar
 from sqlalchemy import Connection
 
 from hub.basics.errors import Unavailable
-from hub.store.commands import THE_HUB, Command, Work
+from hub.store.commands import THE_HUB, Command, CommandContext
 from hub.store.engines import is_outage
 from hub.store.journal import JournalEntry
-from hub.store.ledger import Diverged, Ledger, Progress, Request
 from hub.store.memory import Written
+from hub.store.transactions import Diverged, Progress, Request, Transactions
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -36,21 +36,28 @@ class _Waiting(NamedTuple):
 
 
 class _Nothing(Command[None]):
-    def decide(self, work: Work) -> None:
+    def decide(self, context: CommandContext) -> None:
         return None
 
-    def claims(self) -> frozenset[Hashable]:
+    def conflict_keys(self) -> frozenset[Hashable]:
         return frozenset()
 
 
 class Writer:
-    """Callers get their answers, and memory its rows, only after the commit."""
+    """Queues commands, and commits those that wait together if they cannot conflict.
+
+    Callers get their answers, and memory its rows, only after the commit.
+    """
 
     def __init__(
-        self, ledger: Ledger, shared: bool, progress: Progress, publish: Callable[[Progress], None]
+        self,
+        transactions: Transactions,
+        shared: bool,
+        progress: Progress,
+        publish: Callable[[Progress], None],
     ) -> None:
         self.progress = progress
-        self._ledger = ledger
+        self._transactions = transactions
         self._shared = shared
         self._publish = publish
         self._queue: deque[_Waiting] = deque()
@@ -124,12 +131,12 @@ class Writer:
 
     def _take_batch(self) -> list[_Waiting]:
         batch = [self._queue.popleft()]
-        claimed = _claims(batch[0].request)
-        while claimed is not None and self._queue and len(batch) < MAX_BATCH:
-            claims = _claims(self._queue[0].request)
-            if claims is None or not claimed.isdisjoint(claims):
+        taken = _conflict_keys(batch[0].request)
+        while taken is not None and self._queue and len(batch) < MAX_BATCH:
+            conflict_keys = _conflict_keys(self._queue[0].request)
+            if conflict_keys is None or not taken.isdisjoint(conflict_keys):
                 break
-            claimed |= claims
+            taken |= conflict_keys
             batch.append(self._queue.popleft())
         return batch
 
@@ -141,13 +148,13 @@ class Writer:
             connection = await self._begin(lock=True)
             try:
                 outcomes, progress = await self._call(
-                    self._ledger.carry_out, connection, self.progress, requests
+                    self._transactions.carry_out, connection, self.progress, requests
                 )
                 committing, written = True, progress.written
-                await self._call(self._ledger.commit, connection, progress)
+                await self._call(self._transactions.commit, connection, progress)
                 self._advance(progress)
             finally:
-                await self._call(self._ledger.finish, connection, written)
+                await self._call(self._transactions.finish, connection, written)
         except Exception as error:
             if committing:
                 log.error("A commit failed: %s", error)
@@ -191,11 +198,13 @@ class Writer:
         if self._spoilt:
             raise Diverged("Memory failed to take in committed rows. Restart this node.")
         if self._in_doubt:
-            await self._call(self._ledger.reconnect)
-        connection = await self._call(self._ledger.begin, lock)
+            await self._call(self._transactions.reconnect)
+        connection = await self._call(self._transactions.begin, lock)
         if self._shared or self._in_doubt:
             try:
-                missed = await self._call(self._ledger.fetch_missed, connection, self.progress)
+                missed = await self._call(
+                    self._transactions.fetch_missed, connection, self.progress
+                )
                 self._advance(missed)
             except Exception:
                 await self._call(connection.close)
@@ -218,13 +227,13 @@ class Writer:
         return await asyncio.get_running_loop().run_in_executor(self._thread, function, *arguments)
 
 
-def _claims(request: Request) -> set[Hashable] | None:
-    claims = request.command.claims()
-    if claims is None:
+def _conflict_keys(request: Request) -> set[Hashable] | None:
+    conflict_keys = request.command.conflict_keys()
+    if conflict_keys is None:
         return None
     if request.idempotency_key is None:
-        return set(claims)
-    return {*claims, (request.actor.organisation_id, request.idempotency_key)}
+        return set(conflict_keys)
+    return {*conflict_keys, (request.actor.organisation_id, request.idempotency_key)}
 
 
 def _answer(answer: asyncio.Future[Any], outcome: Any) -> None:

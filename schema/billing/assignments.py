@@ -7,12 +7,14 @@ from typing import Annotated
 from strawberry import ID, Parent
 
 from hub.access.tables import Organisation
-from hub.billing import assignments, tables
+from hub.billing import tables
+from hub.billing.commands import assignments
+from hub.billing.state import Assignments, Payees
 from hub.billing.vocabulary import AssignmentStatus
 from schema.access import Participant, organisation_of
 from schema.billing.contracts import ContractId
-from schema.context import Info
-from schema.declaring import (
+from schema.common.context import Info
+from schema.common.declaring import (
     ADMINS,
     ANY_KEY,
     EVERYONE,
@@ -24,8 +26,8 @@ from schema.declaring import (
     input_type,
     output,
 )
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
-from schema.scalars import parse_id
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.common.scalars import parse_id
 
 area = Area()
 AssignmentId = Annotated[ID, argument("The assignment.")]
@@ -79,7 +81,7 @@ def reference_assignments(
     info: Info, first: First = DEFAULT_PAGE, after: After = None
 ) -> Page[tables.ContractAssignment]:
     """Those to which the caller is a party, oldest first."""
-    may_see, every = info.context.caller.may_act_for, info.context.memory[assignments.Assignments]
+    may_see, every = info.context.caller.may_act_for, info.context.memory[Assignments]
     found = [each for each in every if any(map(may_see, each.parties))]
     return page_of_list("assignment", found, attrgetter("id"), first, after)
 
@@ -89,7 +91,7 @@ def reference_provider(
     info: Info, as_of: Annotated[date | None, argument("Today, unless given.")] = None
 ) -> tables.Payee:
     """Who provides the reference service, and is paid for it."""
-    return info.context.memory[assignments.Payees].on(as_of or info.context.store.today())
+    return info.context.memory[Payees].on(as_of or info.context.store.today())
 
 
 @area.mutation(ANY_KEY, ReferenceAssignment)

@@ -5,13 +5,14 @@ from typing import Annotated
 
 from strawberry import ID, Parent
 
-from hub.billing import contracts, disputes, endings, tables
-from hub.billing.tariffs import Tariffs
+from hub.billing import tables
+from hub.billing.commands import contracts, disputes, endings
+from hub.billing.state import Contracts, Tariffs
 from hub.billing.vocabulary import Acceptance, ContractScope, ContractStatus, TerminationGround
 from schema.access import Owned, Whose, acting_for, page_of_owned
 from schema.billing.tariffs import ReferencePackage
-from schema.context import Info
-from schema.declaring import (
+from schema.common.context import Info
+from schema.common.declaring import (
     ADMINS,
     ANY_KEY,
     Area,
@@ -24,8 +25,8 @@ from schema.declaring import (
     input_type,
     output,
 )
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page
-from schema.scalars import parse_id
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page
+from schema.common.scalars import parse_id
 
 area = Area()
 ContractId = Annotated[ID, argument("The contract.")]
@@ -141,7 +142,7 @@ def reference_contracts(
 ) -> Page[tables.ReferenceContract]:
     """The caller's contracts, oldest first."""
     return page_of_owned(
-        info, "contract", info.context.memory[contracts.Contracts], organisation_id, first, after
+        info, "contract", info.context.memory[Contracts], organisation_id, first, after
     )
 
 

@@ -6,15 +6,26 @@ from typing import Annotated
 
 from strawberry import ID
 
-from hub.billing import disputes, tables
+from hub.billing import tables
+from hub.billing.commands import disputes
+from hub.billing.state import Audits, Claims
 from hub.billing.vocabulary import ClaimOutcome
 from schema.access import Owned, Whose, page_of_owned
 from schema.billing.contracts import ContractId, Month
 from schema.billing.invoices import Invoice
-from schema.context import Info
-from schema.declaring import ADMINS, ANY_KEY, Area, Because, IdempotencyKey, about, argument, output
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page
-from schema.scalars import parse_id
+from schema.common.context import Info
+from schema.common.declaring import (
+    ADMINS,
+    ANY_KEY,
+    Area,
+    Because,
+    IdempotencyKey,
+    about,
+    argument,
+    output,
+)
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page
+from schema.common.scalars import parse_id
 
 area = Area()
 Corrects = Annotated[bool, argument("Whether it replaces one given by mistake.")]
@@ -60,9 +71,7 @@ def reference_audits(
     info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
 ) -> Page[tables.ReferenceAudit]:
     """The audits of the caller and its affiliates, oldest first."""
-    return page_of_owned(
-        info, "audit", info.context.memory[disputes.Audits], organisation_id, first, after
-    )
+    return page_of_owned(info, "audit", info.context.memory[Audits], organisation_id, first, after)
 
 
 @area.query(ANY_KEY, Connection[ReferenceClaim])
@@ -70,9 +79,7 @@ def reference_claims(
     info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
 ) -> Page[tables.ReferenceClaim]:
     """The caller's claims, oldest first."""
-    return page_of_owned(
-        info, "claim", info.context.memory[disputes.Claims], organisation_id, first, after
-    )
+    return page_of_owned(info, "claim", info.context.memory[Claims], organisation_id, first, after)
 
 
 @area.mutation(ADMINS, ReferenceAudit)

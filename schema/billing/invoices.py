@@ -9,13 +9,19 @@ from strawberry import ID, Parent
 from feeds.invoices import SendInvoiceCopy
 from feeds.mfb30.delivery import FEED
 from hub.billing import tables
-from hub.billing.corrections import CancelInvoice, CreditInvoice, ReissueInvoice, ReversePayment
-from hub.billing.invoices import DemandPenalty, Invoices, PayInvoice, penalty_of
+from hub.billing.commands.corrections import (
+    CancelInvoice,
+    CreditInvoice,
+    ReissueInvoice,
+    ReversePayment,
+)
+from hub.billing.commands.invoices import DemandPenalty, PayInvoice, penalty_of
+from hub.billing.state import Invoices
 from hub.billing.vocabulary import InvoiceKind
 from hub.mailbox.tables import Document
 from schema.access import Owned, Whose, page_of_owned
-from schema.context import Info
-from schema.declaring import (
+from schema.common.context import Info
+from schema.common.declaring import (
     ADMINS,
     ANY_KEY,
     Area,
@@ -26,9 +32,9 @@ from schema.declaring import (
     computed,
     output,
 )
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page
+from schema.common.scalars import parse_id
 from schema.mailbox import FeedFile
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page
-from schema.scalars import parse_id
 
 area = Area()
 InvoiceId = Annotated[ID, argument("The invoice.")]

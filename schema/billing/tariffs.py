@@ -7,19 +7,18 @@ from typing import Annotated
 from strawberry import ID, Parent
 
 from hub.billing import tables
-from hub.billing.tariffs import (
+from hub.billing.commands.tariffs import (
     ClosePackage,
     DefinePackage,
     PackageFees,
-    Price,
     PublishTariff,
-    Tariffs,
     WithdrawTariff,
 )
+from hub.billing.state import Price, Tariffs
 from hub.billing.vocabulary import ContractScope, FeeUnit
 from hub.reference.vocabulary import Section
-from schema.context import Info
-from schema.declaring import (
+from schema.common.context import Info
+from schema.common.declaring import (
     ADMINS,
     EVERYONE,
     Area,
@@ -30,7 +29,7 @@ from schema.declaring import (
     input_type,
     output,
 )
-from schema.scalars import parse_id
+from schema.common.scalars import parse_id
 
 area = Area()
 FeeCode = Annotated[str, argument("The fee's code.")]

@@ -8,7 +8,9 @@ from strawberry import ID, Parent
 from hub.access import tables as access
 from hub.basics.errors import InvalidInput, blaming
 from hub.basics.identifiers import parse_isin
-from hub.board import admission, applications, tables
+from hub.board import tables
+from hub.board.commands import admission, applications
+from hub.board.state.applications import Applications
 from hub.board.vocabulary import (
     AccessAction,
     AccessGround,
@@ -29,8 +31,8 @@ from schema.access import (
     whose,
 )
 from schema.board.instruments import Code
-from schema.context import Info
-from schema.declaring import (
+from schema.common.context import Info
+from schema.common.declaring import (
     ADMINS,
     ANY_KEY,
     Area,
@@ -41,8 +43,8 @@ from schema.declaring import (
     computed,
     output,
 )
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
-from schema.scalars import parse_id
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
+from schema.common.scalars import parse_id
 
 area = Area()
 
@@ -101,7 +103,7 @@ def board_applications(
     today = info.context.store.today()
     found = (
         each
-        for each in info.context.memory[applications.Applications]
+        for each in info.context.memory[Applications]
         if status in (None, each.status) and overdue in (None, each.is_overdue(today))
     )
     return page_of_owned(info, "application", found, organisation_id, first, after)

@@ -8,15 +8,16 @@ from typing import Annotated
 from strawberry import ID, Parent
 
 from hub.board import tables
-from hub.board.instruments import Description, Instruments, describe, select_instruments
+from hub.board.queries.instruments import Description, describe, select_instruments
+from hub.board.state.instruments import Instruments
 from hub.board.vocabulary import ExclusionGround, InstrumentAction, PriceUnit
-from hub.reference.master import Master
-from hub.reference.snapshot import Snapshot
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.master import Master
 from hub.reference.vocabulary import SecurityKind
 from hub.store.reader import matching
-from schema.context import Info
-from schema.declaring import EVERYONE, Area, about, argument, computed, output
-from schema.paging import (
+from schema.common.context import Info
+from schema.common.declaring import EVERYONE, Area, about, argument, computed, output
+from schema.common.paging import (
     DEFAULT_PAGE,
     After,
     Connection,

@@ -4,13 +4,13 @@ from typing import Annotated
 
 from strawberry import ID
 
-from hub.board import listing
-from hub.board.instruments import Description
+from hub.board.commands import listing
+from hub.board.queries.instruments import Description
 from hub.board.vocabulary import ExclusionGround
 from schema.board.instruments import Code, Instrument, described
-from schema.context import Info
-from schema.declaring import ADMINS, Area, IdempotencyKey, about, argument, input_type
-from schema.scalars import parse_id
+from schema.common.context import Info
+from schema.common.declaring import ADMINS, Area, IdempotencyKey, about, argument, input_type
+from schema.common.scalars import parse_id
 
 area = Area()
 

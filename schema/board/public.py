@@ -7,13 +7,15 @@ from typing import Annotated
 
 from strawberry import ID
 
-from hub.board import delay, sessions, tables
+from hub.board import tables
+from hub.board.queries import delayed
+from hub.board.state import delay, sessions
 from hub.board.vocabulary import BarInterval
 from hub.reference.vocabulary import SecurityKind
 from schema.board.instruments import Code, Codes, OfCode
-from schema.context import Info
-from schema.declaring import EVERYONE, Area, about, argument, computed, output
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
+from schema.common.context import Info
+from schema.common.declaring import EVERYONE, Area, about, argument, computed, output
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
 
 area = Area()
 
@@ -90,8 +92,8 @@ class BoardSession:
         return _view(info).delay_minutes
 
 
-def _view(info: Info) -> delay.DelayedView:
-    return delay.DelayedView(info.context.store, info.context.caller)
+def _view(info: Info) -> delayed.DelayedView:
+    return delayed.DelayedView(info.context.store, info.context.caller)
 
 
 @area.query(EVERYONE, BoardSession)
@@ -119,7 +121,7 @@ async def delayed_price_bars(
     interval: Interval = BarInterval.MINUTE,
     start: Start = None,
     end: End = None,
-) -> list[delay.Bar]:
+) -> list[delayed.Bar]:
     """Best prices over up to 2,000 intervals, until one delay ago."""
     return await _view(info).bars(code, interval, start, end)
 

@@ -7,15 +7,15 @@ from strawberry import ID
 
 from hub.access.vocabulary import Role
 from hub.basics.side import Side
-from hub.board import quotes
-from hub.board.close import keep_sessions
-from hub.board.sessions import Sessions
+from hub.board.commands import quotes
+from hub.board.commands.close import keep_sessions
+from hub.board.state.sessions import Sessions
 from hub.board.tables import QuoteEvent
 from schema.board.instruments import OfCode
 from schema.board.terminal import Quote, QuoteId
-from schema.context import Info
-from schema.declaring import Area, IdempotencyKey, about, argument, holders_of, input_type
-from schema.scalars import BigInt, parse_id
+from schema.common.context import Info
+from schema.common.declaring import Area, IdempotencyKey, about, argument, holders_of, input_type
+from schema.common.scalars import BigInt, parse_id
 
 area = Area()
 MAKERS = holders_of(Role.QUOTE_MAKER)

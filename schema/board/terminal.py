@@ -10,16 +10,17 @@ from strawberry import ID, Parent
 
 from hub.access import tables as access
 from hub.basics.side import Side
-from hub.board import history, live, tables
-from hub.board.instruments import Instruments
+from hub.board import tables
+from hub.board.queries import history, live
+from hub.board.state.instruments import Instruments
 from hub.board.vocabulary import LIVE_ROLES, BarInterval, QuoteAction, QuoteStatus, WithdrawalCause
 from hub.store.reader import matching, recorded_between
 from schema.access import Participant, Whose, organisation_of, whose, whose_stream
 from schema.board.instruments import Code, Codes, OfCode, instrument_id_of
 from schema.board.public import End, Interval, PriceBar, Start
-from schema.context import Info
-from schema.declaring import Area, about, argument, computed, holders_of, output
-from schema.paging import (
+from schema.common.context import Info
+from schema.common.declaring import Area, about, argument, computed, holders_of, output
+from schema.common.paging import (
     DEFAULT_PAGE,
     After,
     Connection,
@@ -33,7 +34,7 @@ from schema.paging import (
     page_of_rows,
     row_cursor,
 )
-from schema.scalars import BigInt, optional_id, parse_id
+from schema.common.scalars import BigInt, optional_id, parse_id
 
 area = Area()
 TERMINALS = holders_of(*LIVE_ROLES)

@@ -10,14 +10,15 @@ from strawberry import ID
 
 from hub.access.vocabulary import Role
 from hub.basics.errors import refusal_with
-from hub.commodities import proposals, tables
-from hub.commodities.admission import Admissions, SetAdmission
-from hub.commodities.bidding import PlaceCommodityBid
-from hub.commodities.contracts import PARTICIPANTS
-from hub.commodities.halts import ProlongAuction
-from hub.commodities.specification import AdmitCommodity, ExcludeCommodity
-from hub.commodities.state import Commodities, Schedule
-from hub.commodities.views import AuctionView, BidView, view_auction, view_bid
+from hub.commodities import tables
+from hub.commodities.commands import proposals
+from hub.commodities.commands.admission import SetAdmission
+from hub.commodities.commands.bidding import PlaceCommodityBid
+from hub.commodities.commands.contracts import PARTICIPANTS
+from hub.commodities.commands.halts import ProlongAuction
+from hub.commodities.commands.specification import AdmitCommodity, ExcludeCommodity
+from hub.commodities.queries import AuctionView, BidView, view_auction, view_bid
+from hub.commodities.state import Admissions, Commodities, Schedule
 from hub.store.commands import Command
 from hub.store.reader import matching
 from schema.access import OnBehalfOf, Whose, acting_for, whose
@@ -30,10 +31,17 @@ from schema.commodities.types import (
     CommodityBid,
     RefusedCommodityBid,
 )
-from schema.context import Context, Info
-from schema.declaring import ADMINS, EVERYONE, Area, Audience, IdempotencyKey, argument, holders_of
-from schema.notices import Why
-from schema.paging import (
+from schema.common.context import Context, Info
+from schema.common.declaring import (
+    ADMINS,
+    EVERYONE,
+    Area,
+    Audience,
+    IdempotencyKey,
+    argument,
+    holders_of,
+)
+from schema.common.paging import (
     DEFAULT_PAGE,
     After,
     Connection,
@@ -44,8 +52,9 @@ from schema.paging import (
     page_of_list,
     page_of_rows,
 )
-from schema.scalars import optional_id, parse_id
-from schema.watching import watch
+from schema.common.scalars import optional_id, parse_id
+from schema.common.watching import watch
+from schema.notices import Why
 
 
 def _admit_would_be_bidder(context: Context) -> None:

@@ -7,17 +7,26 @@ from typing import Annotated
 from strawberry import ID
 
 from hub.billing import tables as billing
-from hub.commodities import contracts, halts, sanctions, tables
-from hub.commodities.state import CommodityContracts
+from hub.commodities import tables
+from hub.commodities.commands import contracts, halts, sanctions
+from hub.commodities.state import CommodityContracts, Warnings
 from schema.access import OrganisationId, Whose, page_of_owned, whose
 from schema.billing.invoices import Invoice
 from schema.commodities.auctions import CUSTOMERS
 from schema.commodities.types import CommodityContract, CommodityTrading, CommodityWarning
-from schema.context import Info
-from schema.declaring import ADMINS, ANY_KEY, Area, Because, IdempotencyKey, argument, holders_of
+from schema.common.context import Info
+from schema.common.declaring import (
+    ADMINS,
+    ANY_KEY,
+    Area,
+    Because,
+    IdempotencyKey,
+    argument,
+    holders_of,
+)
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.common.scalars import parse_id
 from schema.notices import Why
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
-from schema.scalars import parse_id
 
 area = Area()
 PARTICIPANTS = holders_of(*contracts.PARTICIPANTS)
@@ -93,7 +102,7 @@ def commodity_warnings(
     info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
 ) -> Page[tables.ParticipantWarning]:
     """The warnings that the caller has had, oldest first. It sees them even when suspended."""
-    warnings = info.context.memory[sanctions.Warnings]
+    warnings = info.context.memory[Warnings]
     return page_of_owned(info, "warning", warnings, organisation_id, first, after)
 
 

@@ -9,7 +9,7 @@ from strawberry import ID, Parent
 
 from hub.access.tables import Organisation
 from hub.basics.side import Side
-from hub.commodities import tables, views
+from hub.commodities import queries, tables
 from hub.commodities.vocabulary import (
     CancellationCause,
     CommodityAuctionStatus,
@@ -18,8 +18,8 @@ from hub.commodities.vocabulary import (
     CommodityTradingState,
 )
 from schema.access import Owned, Participant, organisation_of
-from schema.context import Info
-from schema.declaring import about, computed, input_type, output
+from schema.common.context import Info
+from schema.common.declaring import about, computed, input_type, output
 
 
 @output
@@ -206,11 +206,11 @@ class CommodityAuction:
 
     @computed(list[CommodityBid])
     @staticmethod
-    async def bids(auction: Parent[views.AuctionView], info: Info) -> list[views.BidView]:
+    async def bids(auction: Parent[queries.AuctionView], info: Info) -> list[queries.BidView]:
         """In order. The customer sees all; other participants see rivals' without names."""
         if auction.live_bids is not None:
             return auction.live_bids
-        return await views.bids_of(info.context.store, auction.id, info.context.caller)
+        return await queries.bids_of(info.context.store, auction.id, info.context.caller)
 
 
 @output

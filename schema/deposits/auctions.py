@@ -11,25 +11,17 @@ from strawberry import ID
 from feeds.deposits import SendBidsExtract
 from hub.access.vocabulary import Role
 from hub.basics.clock import business_date
-from hub.deposits import amending, bidding, conducting, tables
-from hub.deposits.announcing import AdoptAnnouncement, AnnounceDepositAuction
+from hub.deposits import tables
+from hub.deposits.commands import amending, bidding, conducting
+from hub.deposits.commands.announcing import AdoptAnnouncement, AnnounceDepositAuction
+from hub.deposits.queries import AuctionView, BidView, view_auction, view_bid
 from hub.deposits.state import DepositAuctions, TreasuryRecords
-from hub.deposits.views import AuctionView, BidView, view_auction, view_bid
 from hub.mailbox.tables import Document
 from hub.store.commands import Command
 from schema.access import OnBehalfOf, acting_for
-from schema.context import Info
-from schema.declaring import ADMINS, EVERYONE, Area, IdempotencyKey, argument, holders_of
-from schema.deposits.types import (
-    DepositAuction,
-    DepositAuctionInput,
-    DepositBid,
-    DepositLimitInput,
-    TreasuryAuction,
-)
-from schema.mailbox import FeedFile
-from schema.notices import Why
-from schema.paging import (
+from schema.common.context import Info
+from schema.common.declaring import ADMINS, EVERYONE, Area, IdempotencyKey, argument, holders_of
+from schema.common.paging import (
     DEFAULT_PAGE,
     After,
     Connection,
@@ -39,8 +31,17 @@ from schema.paging import (
     ToDate,
     page_of_list,
 )
-from schema.scalars import optional_id, parse_id
-from schema.watching import watch
+from schema.common.scalars import optional_id, parse_id
+from schema.common.watching import watch
+from schema.deposits.types import (
+    DepositAuction,
+    DepositAuctionInput,
+    DepositBid,
+    DepositLimitInput,
+    TreasuryAuction,
+)
+from schema.mailbox import FeedFile
+from schema.notices import Why
 
 area = Area()
 TREASURY, BANKS = holders_of(Role.DEPOSIT_ORGANISER), holders_of(Role.DEPOSIT_BIDDER)

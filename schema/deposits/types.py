@@ -15,8 +15,8 @@ from hub.deposits.vocabulary import (
     DepositType,
 )
 from schema.access import Participant, organisation_of
-from schema.context import Info
-from schema.declaring import about, computed, input_type, output
+from schema.common.context import Info
+from schema.common.declaring import about, computed, input_type, output
 
 
 @strawberry.type

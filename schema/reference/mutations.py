@@ -7,17 +7,27 @@ from strawberry import ID, UNSET
 
 from hub.basics.errors import InvalidInput, blaming
 from hub.basics.identifiers import parse_venue
-from hub.reference import commands, records, tables
-from hub.reference.fields import Values
-from hub.reference.lists import SecurityList
-from hub.reference.master import Master
+from hub.reference import tables
+from hub.reference.commands import decisions
+from hub.reference.model import records
+from hub.reference.model.fields import Values
+from hub.reference.model.lists import SecurityList
+from hub.reference.state.master import Master
 from hub.reference.vocabulary import ListingLevel, ListKind, Subject
-from schema.context import Info
-from schema.declaring import ADMINS, Area, IdempotencyKey, Reason, about, argument, input_type
+from schema.common.context import Info
+from schema.common.declaring import (
+    ADMINS,
+    Area,
+    IdempotencyKey,
+    Reason,
+    about,
+    argument,
+    input_type,
+)
+from schema.common.scalars import parse_id
 from schema.reference import types
-from schema.reference.moments import choose_snapshot
+from schema.reference.snapshots import choose_snapshot
 from schema.reference.stated import edits, given_values
-from schema.scalars import parse_id
 
 area = Area()
 
@@ -110,7 +120,7 @@ async def issuer_create(
 ) -> records.Issuer | None:
     """Records an issuer. It needs a full name."""
     values = given_values(records.Issuer, input)
-    command = commands.Create(Subject.ISSUER, values, effective_date, reason)
+    command = decisions.Create(Subject.ISSUER, values, effective_date, reason)
     made = await info.context.submit(command, idempotency_key)
     return choose_snapshot(info, made.effective_on, made.recorded_at).find_issuer(made.subject_id)
 
@@ -125,7 +135,7 @@ async def security_create(
 ) -> records.Security:
     """Records a security, on no list as yet. It needs a kind."""
     values = _security_values(info, input)
-    command = commands.Create(Subject.SECURITY, values, effective_date, reason)
+    command = decisions.Create(Subject.SECURITY, values, effective_date, reason)
     made = await info.context.submit(command, idempotency_key)
     return choose_snapshot(info, made.effective_on, made.recorded_at).get_security(made.subject_id)
 
@@ -141,7 +151,7 @@ async def issuer_change(
 ) -> tables.Decision:
     """Gives an issuer new values, from today or a later date."""
     values = given_values(records.Issuer, input)
-    command = commands.Change(Subject.ISSUER, parse_id(id), values, effective_date, reason)
+    command = decisions.Change(Subject.ISSUER, parse_id(id), values, effective_date, reason)
     return await info.context.submit(command, idempotency_key)
 
 
@@ -156,7 +166,7 @@ async def security_change(
 ) -> tables.Decision:
     """Gives a security new values, from today or a later date."""
     values = _security_values(info, input)
-    command = commands.Change(Subject.SECURITY, parse_id(id), values, effective_date, reason)
+    command = decisions.Change(Subject.SECURITY, parse_id(id), values, effective_date, reason)
     return await info.context.submit(command, idempotency_key)
 
 
@@ -171,7 +181,7 @@ async def issuer_correct(
 ) -> tables.Decision:
     """Replaces an issuer's wrong values in the past, each until its field next changed."""
     values = given_values(records.Issuer, input)
-    command = commands.Correct(Subject.ISSUER, parse_id(id), values, effective_date, reason)
+    command = decisions.Correct(Subject.ISSUER, parse_id(id), values, effective_date, reason)
     return await info.context.submit(command, idempotency_key)
 
 
@@ -186,7 +196,7 @@ async def security_correct(
 ) -> tables.Decision:
     """Replaces a security's wrong values in the past, each until its field next changed."""
     values = _security_values(info, input)
-    command = commands.Correct(Subject.SECURITY, parse_id(id), values, effective_date, reason)
+    command = decisions.Correct(Subject.SECURITY, parse_id(id), values, effective_date, reason)
     return await info.context.submit(command, idempotency_key)
 
 
@@ -198,7 +208,7 @@ async def _release(
     info: Info, subject: Subject, id: str, fields: list[FieldInput], reason: Reason, key: str | None
 ) -> tables.Decision:
     named = named_fields(info, fields)
-    return await info.context.submit(commands.Release(subject, parse_id(id), named, reason), key)
+    return await info.context.submit(decisions.Release(subject, parse_id(id), named, reason), key)
 
 
 @area.mutation(ADMINS, types.Decision)
@@ -241,7 +251,7 @@ async def security_list(
     on = SecurityList(which, _venue(info, venue))
     given = {f"{on.venue}.symbol": symbol, f"{on.venue}.level": level}
     terms = {key: value for key, value in given.items() if value is not None}
-    command = commands.Include(parse_id(id), on, effective_date, terms, reason)
+    command = decisions.Include(parse_id(id), on, effective_date, terms, reason)
     return await info.context.submit(command, idempotency_key)
 
 
@@ -257,7 +267,7 @@ async def security_exclude(
 ) -> tables.Decision:
     """Takes a security off a list. Until a future date comes, only `excludedOn` shows it."""
     on = SecurityList(which, _venue(info, venue))
-    command = commands.Exclude(parse_id(id), on, effective_date, reason)
+    command = decisions.Exclude(parse_id(id), on, effective_date, reason)
     return await info.context.submit(command, idempotency_key)
 
 
@@ -268,4 +278,4 @@ async def decision_cancel(
     idempotency_key: IdempotencyKey = None,
 ) -> tables.Decision:
     """Cancels a decision that has not yet taken effect."""
-    return await info.context.submit(commands.CancelDecision(parse_id(id)), idempotency_key)
+    return await info.context.submit(decisions.CancelDecision(parse_id(id)), idempotency_key)

@@ -11,23 +11,35 @@ from feeds import quality
 from hub.basics.errors import blaming
 from hub.basics.identifiers import parse_country
 from hub.basics.text import optional_text
-from hub.board.listing import ENDED_SECURITIES_JOB
-from hub.reference import filling, repairs, tables
-from hub.reference.fields import public_name
-from hub.reference.sources import Source
+from hub.board.commands.listing import ENDED_SECURITIES_JOB
+from hub.reference import tables
+from hub.reference.commands import fill_rules as filling
+from hub.reference.commands import repairs
+from hub.reference.model.fields import public_name
+from hub.reference.state.fill_rules import FillRules
 from hub.reference.vocabulary import FindingKind, SecurityKind, Subject
 from hub.store.commands import Command
-from schema.context import Info
-from schema.declaring import ADMINS, Area, IdempotencyKey, Reason, about, argument, computed, output
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.common.context import Info
+from schema.common.declaring import (
+    ADMINS,
+    Area,
+    IdempotencyKey,
+    Reason,
+    about,
+    argument,
+    computed,
+    output,
+)
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.common.scalars import optional_id, parse_id
 from schema.reference import types
-from schema.reference.moments import AsOf, choose_snapshot
 from schema.reference.mutations import FieldInput, IssuerId, SecurityId, named_fields
-from schema.scalars import optional_id, parse_id
+from schema.reference.snapshots import AsOf, choose_snapshot
+from schema.reference.sources import SourceName, find_source
 
 area = Area()
 Pinned = Annotated[list[FieldInput], argument("The fields to pin.")]
-WhoseValue = Annotated[Source | None, argument("Whose values. The record's own, unless given.")]
+WhoseValue = Annotated[SourceName | None, argument("Whose values. The record's own, unless given.")]
 Into = Annotated[ID, argument("The one that stays.")]
 
 
@@ -35,7 +47,7 @@ Into = Annotated[ID, argument("The one that stays.")]
 class SourceOpinion:
     """What one source says of a field."""
 
-    source: Source = about("The source.")
+    source: SourceName = about("The source.")
     value: str = about("Its value, as text.")
     since: date = about("The date on which it said so.")
 
@@ -119,7 +131,7 @@ async def data_quality(
 @area.query(ADMINS, list[FillRule])
 def fill_rules(info: Info) -> list[tables.FillRule]:
     """The rules in force."""
-    return [rule for rule in info.context.memory[filling.FillRules] if not rule.removed]
+    return [rule for rule in info.context.memory[FillRules] if not rule.removed]
 
 
 @area.mutation(ADMINS, FillRule)
@@ -164,7 +176,7 @@ async def security_pin(
 ) -> tables.Decision:
     """Holds a security's values against any file, until `securityRelease`."""
     command = repairs.Pin(
-        Subject.SECURITY, parse_id(id), named_fields(info, fields), source, reason
+        Subject.SECURITY, parse_id(id), named_fields(info, fields), find_source(source), reason
     )
     return await info.context.submit(command, idempotency_key)
 
@@ -179,7 +191,9 @@ async def issuer_pin(
     idempotency_key: IdempotencyKey = None,
 ) -> tables.Decision:
     """Holds an issuer's values against any file, until `issuerRelease`."""
-    command = repairs.Pin(Subject.ISSUER, parse_id(id), named_fields(info, fields), source, reason)
+    command = repairs.Pin(
+        Subject.ISSUER, parse_id(id), named_fields(info, fields), find_source(source), reason
+    )
     return await info.context.submit(command, idempotency_key)
 
 

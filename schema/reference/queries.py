@@ -14,15 +14,17 @@ from hub.access.vocabulary import Role
 from hub.basics.errors import InvalidInput, LimitExceeded, blaming
 from hub.basics.identifiers import parse_country, parse_isin, parse_venue
 from hub.basics.money import parse_currency
-from hub.reference import records, selection, tables
-from hub.reference.master import Master
-from hub.reference.selection import SecuritySort, select_issuers, select_securities
-from hub.reference.snapshot import Resolution, the_only
+from hub.reference import tables
+from hub.reference.model import records
+from hub.reference.queries import selection
+from hub.reference.queries.selection import SecuritySort, select_issuers, select_securities
+from hub.reference.queries.snapshot import Resolution, the_only
+from hub.reference.state.master import Master
 from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKind, Subject
 from hub.store.reader import matching, recorded_between
-from schema.context import Info
-from schema.declaring import Area, about, argument, holders_of, input_type
-from schema.paging import (
+from schema.common.context import Info
+from schema.common.declaring import Area, about, argument, holders_of, input_type
+from schema.common.paging import (
     DEFAULT_PAGE,
     After,
     Connection,
@@ -35,10 +37,10 @@ from schema.paging import (
     page_of_rows,
     row_cursor,
 )
+from schema.common.scalars import optional_id, parse_id
 from schema.reference import types
-from schema.reference.moments import AsOf, KnownAt, Place, choose_snapshot
 from schema.reference.scope import READERS, scope_of
-from schema.scalars import optional_id, parse_id
+from schema.reference.snapshots import AsOf, KnownAt, SnapshotPager, choose_snapshot
 
 T = TypeVar("T")
 
@@ -133,20 +135,20 @@ async def securities(
     """Securities of any status. Later pages keep to the moment of the first."""
     wanted = filter.checked() if filter else _UNFILTERED
     is_whole_list = wanted == _UNFILTERED and sort in (None, SecuritySort.ID) and not descending
-    place = _place(
+    pager = _place(
         info, "securities" if is_whole_list else "security", first, after, as_of, known_at
     )
-    select = partial(select_securities, place.snapshot, wanted, sort, descending)
+    select = partial(select_securities, pager.snapshot, wanted, sort, descending)
     if not is_whole_list:
-        return place.page(await asyncio.to_thread(select))
-    following = partial(selection.securities_after, place.snapshot)
+        return pager.page(await asyncio.to_thread(select))
+    following = partial(selection.securities_after, pager.snapshot)
     count = partial(asyncio.to_thread, lambda: len(select()))
     # A page that is quickly filled is not worth a thread. An old edition's may not be.
-    if place.snapshot.edition == place.snapshot.master.edition:
-        page = place.page_by_id(partial(following, ids_tried=2 * first), count)
+    if pager.snapshot.edition == pager.snapshot.master.edition:
+        page = pager.page_by_id(partial(following, ids_tried=2 * first), count)
         if page.has_next_page:
             return page
-    return await asyncio.to_thread(place.page_by_id, following, count)
+    return await asyncio.to_thread(pager.page_by_id, following, count)
 
 
 @area.query(READERS, list[types.Resolution])
@@ -190,18 +192,18 @@ async def issuers(
     known_at: KnownAt = None,
 ) -> Page[records.Issuer]:
     """Issuers by id, or best match first. Later pages keep to the moment of the first."""
-    place = _place(info, "issuer", first, after, as_of, known_at)
+    pager = _place(info, "issuer", first, after, as_of, known_at)
     code = _parsed(parse_country, country, "country")
-    return place.page(await asyncio.to_thread(select_issuers, place.snapshot, search, code))
+    return pager.page(await asyncio.to_thread(select_issuers, pager.snapshot, search, code))
 
 
 def _place(
     info: Info, kind: str, first: int, after: str | None, as_of: AsOf, known_at: KnownAt
-) -> Place:
-    place = Place(info, kind, choose_snapshot(info, as_of, known_at), first, after)
-    if as_of not in (None, place.snapshot.as_of):
+) -> SnapshotPager:
+    pager = SnapshotPager(info, kind, choose_snapshot(info, as_of, known_at), first, after)
+    if as_of not in (None, pager.snapshot.as_of):
         raise bad_cursor()
-    return place
+    return pager
 
 
 @area.query(READERS, Connection[types.SecurityChange])

@@ -1,10 +1,10 @@
 """Who reads reference data, and how much of it."""
 
 from hub.access.vocabulary import Role
-from hub.billing.contracts import sections_served
+from hub.billing.commands.contracts import sections_served
 from hub.reference.vocabulary import Section
-from schema.context import Context
-from schema.declaring import Audience
+from schema.common.context import Context
+from schema.common.declaring import Audience
 
 
 def scope_of(context: Context) -> frozenset[Section] | None:

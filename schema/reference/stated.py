@@ -5,9 +5,9 @@ from typing import Any, TypeVar
 
 from strawberry import ID, UNSET
 
-from hub.reference.fields import Field, Values, fields_of
-from schema.declaring import about
-from schema.scalars import parse_id
+from hub.reference.model.fields import Field, Values, fields_of
+from schema.common.declaring import about
+from schema.common.scalars import parse_id
 
 C = TypeVar("C", bound=type)
 

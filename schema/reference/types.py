@@ -7,14 +7,14 @@ import strawberry
 from strawberry import ID, Parent
 
 from hub.basics.errors import InvalidInput, shown
-from hub.reference import history as histories
-from hub.reference import identifiers as identifying
-from hub.reference import records, tables
-from hub.reference.fields import is_public_name
-from hub.reference.master import Master
-from hub.reference.selection import securities_of_issuer
-from hub.reference.snapshot import ResolutionStatus
-from hub.reference.sources import Source
+from hub.reference import tables
+from hub.reference.model import identifiers as identifying
+from hub.reference.model import records
+from hub.reference.model.fields import is_public_name
+from hub.reference.queries import history as histories
+from hub.reference.queries.selection import securities_of_issuer
+from hub.reference.queries.snapshot import ResolutionStatus
+from hub.reference.state.master import Master
 from hub.reference.vocabulary import (
     AssetType,
     ChangeKind,
@@ -24,11 +24,12 @@ from hub.reference.vocabulary import (
     ListStatus,
     Subject,
 )
-from schema.context import Info
-from schema.declaring import about, argument, computed, output
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, row_cursor
-from schema.reference.moments import Place, choose_snapshot, inherited_snapshot
+from schema.common.context import Info
+from schema.common.declaring import about, argument, computed, output
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, row_cursor
 from schema.reference.scope import scope_of
+from schema.reference.snapshots import SnapshotPager, choose_snapshot, inherited_snapshot
+from schema.reference.sources import SourceName
 from schema.reference.stated import presents
 
 _FIELD = "The field's name, such as `isin`, `symbol`, `trading.status` or `issuer.fullName`."
@@ -42,7 +43,7 @@ class Load:
     """A file that was loaded."""
 
     number: ID = about("Its permanent id.", name="id")
-    source: Source = about("What the file was recognised as.")
+    source: SourceName = about("What the file was recognised as.")
     file_name: str = about("The name under which it came.")
     sha256: str = about("The SHA-256 of its bytes.")
     as_of: date = about("The date on which its values took effect.")
@@ -112,7 +113,7 @@ class ValueSource:
     field: str = about(_FIELD)
     venue: str | None = about(_VENUE)
     value: str | None = about("The value as text. Null if the operator cleared it.")
-    source: Source = about("Whose word it is.")
+    source: SourceName = about("The source that gave it.")
     effective_date: date = about("The date on which that source said so.")
     known_at: datetime = about("When the hub learnt it.")
     load: Load | None = about(_LOAD)
@@ -131,7 +132,9 @@ class FieldVersion:
     effective_date: date = about("When it took effect.")
     old_value: str | None = about("The value before, as text.")
     new_value: str | None = about("The value from then on, as text.")
-    source: Source | None = about("Whose word it is. Null for a default or a derived value.")
+    source: SourceName | None = about(
+        "The source that gave it. Null for a default or a derived value."
+    )
     known_at: datetime | None = about("When the hub learnt it.")
     load: Load | None = about(_LOAD)
     decision: Decision | None = about(_DECISION)
@@ -160,9 +163,9 @@ class _Documented:
         subject = Subject.SECURITY if isinstance(record, records.Security) else Subject.ISSUER
         if field is not None and not is_public_name(subject, field):
             raise InvalidInput(f"{shown(field)} is no field, such as `faceValue`.", "field")
-        place = Place(info, "history", inherited_snapshot(info), first, after)
-        versions = histories.history(place.snapshot, record)
-        return place.page([each for each in versions if field in (None, each.field)])
+        pager = SnapshotPager(info, "history", inherited_snapshot(info), first, after)
+        versions = histories.history(pager.snapshot, record)
+        return pager.page([each for each in versions if field in (None, each.field)])
 
 
 @output
@@ -184,8 +187,8 @@ class Issuer(_Documented):
         issuer: Parent[records.Issuer], info: Info, first: First = DEFAULT_PAGE, after: After = None
     ) -> Page[records.Security]:
         """Its securities on the same date, by id."""
-        place = Place(info, "security", inherited_snapshot(info), first, after)
-        return place.page(securities_of_issuer(place.snapshot, issuer.id))
+        pager = SnapshotPager(info, "security", inherited_snapshot(info), first, after)
+        return pager.page(securities_of_issuer(pager.snapshot, issuer.id))
 
 
 @output

@@ -10,18 +10,19 @@ from typing import Annotated
 from strawberry import ID
 
 from hub.access.vocabulary import Role
-from hub.board.instruments import Instruments
-from hub.rfq import commands, tables, views
-from hub.rfq.annulments import ConsentToAnnul
-from hub.rfq.desk import Deals, Requests, is_known_to
-from hub.rfq.terms import Terms
-from hub.rfq.views import DealView, RequestView
+from hub.board.state.instruments import Instruments
+from hub.rfq import queries, tables
+from hub.rfq.commands import requests as commands
+from hub.rfq.commands.annulments import ConsentToAnnul
+from hub.rfq.queries import DealView, RequestView
+from hub.rfq.rules import Terms
+from hub.rfq.state import Deals, Requests, is_known_to
 from hub.rfq.vocabulary import RfqDealKind, RfqEventKind, RfqKind, RfqStatus
 from hub.store.reader import matching
 from schema.access import OnBehalfOf, acting_for
-from schema.context import Info
-from schema.declaring import Area, IdempotencyKey, argument, holders_of
-from schema.paging import (
+from schema.common.context import Info
+from schema.common.declaring import Area, IdempotencyKey, argument, holders_of
+from schema.common.paging import (
     DEFAULT_PAGE,
     After,
     Connection,
@@ -33,6 +34,7 @@ from schema.paging import (
     page_of_rows,
     row_cursor,
 )
+from schema.common.scalars import parse_id
 from schema.rfq.types import (
     RfqAcceptInput,
     RfqDeal,
@@ -43,7 +45,6 @@ from schema.rfq.types import (
     RfqTerms,
     terms_of,
 )
-from schema.scalars import parse_id
 
 area = Area()
 TRADERS = holders_of(Role.RFQ_TRADER)
@@ -60,13 +61,15 @@ class EventView:
 
 
 def _request(info: Info, request: tables.RfqRequest) -> RequestView:
-    return views.view_request(
+    return queries.view_request(
         info.context.memory, request, info.context.caller, info.context.store.now()
     )
 
 
 def _deal(info: Info, deal: tables.RfqDeal) -> DealView:
-    return views.view_deal(info.context.memory, deal, info.context.caller, info.context.store.now())
+    return queries.view_deal(
+        info.context.memory, deal, info.context.caller, info.context.store.now()
+    )
 
 
 def _event(info: Info, event: tables.RfqEvent) -> EventView:
@@ -120,7 +123,7 @@ def rfq_draft(info: Info, reply_to: RequestId) -> Terms:
     request = requests.get(parse_id(reply_to, "replyTo"), "replyTo")
     if info.context.caller.organisation_id not in request.recipients:
         raise requests.missing(request.id, "replyTo")
-    return views.draft_reply(info.context.memory, request)
+    return queries.draft_reply(info.context.memory, request)
 
 
 @area.query(TRADERS, Connection[RfqDeal])
@@ -135,7 +138,7 @@ def rfq_deals(
     found = [
         each
         for each in deals
-        if kind in (None, each.kind) and views.is_party(each, info.context.caller)
+        if kind in (None, each.kind) and queries.is_party(each, info.context.caller)
     ]
     return page_of_list("deal", found, attrgetter("id"), first, after).of(partial(_deal, info))
 

@@ -7,7 +7,7 @@ from typing import Any
 import strawberry
 from strawberry import ID
 
-from hub.rfq import terms
+from hub.rfq import rules
 from hub.rfq.vocabulary import (
     RfqAccount,
     RfqClearing,
@@ -24,8 +24,8 @@ from hub.rfq.vocabulary import (
     RfqVenue,
 )
 from schema.access import Participant
-from schema.declaring import about, input_type, output
-from schema.scalars import BigInt, optional_id
+from schema.common.declaring import about, input_type, output
+from schema.common.scalars import BigInt, optional_id
 
 
 def _row(description: str) -> Any:
@@ -97,12 +97,12 @@ class RfqQuoteAmendInput(_Price):
     """What is left out stays as it is. A price replaces an offset, and the other way round."""
 
 
-def terms_of(given: RfqInput | RfqAcceptInput | RfqQuoteAmendInput) -> terms.Terms:
+def terms_of(given: RfqInput | RfqAcceptInput | RfqQuoteAmendInput) -> rules.Terms:
     values: dict[str, Any] = {
         name: tuple(v) if isinstance(v, list) else v for name, v in vars(given).items()
     }
     values["reply_to"] = optional_id(values.get("reply_to"), "replyTo")
-    return terms.Terms(**values)
+    return rules.Terms(**values)
 
 
 @output
@@ -116,7 +116,7 @@ class RfqRequest:
     own: bool = about("Whether the caller sent it.")
     technical: bool = about("Whether the hub made this interest for a new quote, order or offer.")
     sender: Participant | None = about("Null while the sender is anonymous.")
-    terms: RfqTerms = about("Its conditions.")
+    rules: RfqTerms = about("Its conditions.")
     lot: Decimal | None = about("The securities in a lot, when it was sent.")
     submitted_at: datetime = about("When it was registered.")
     starts_at: datetime = about("When it is activated.")

@@ -8,16 +8,18 @@ from typing import Annotated
 from strawberry import ID
 
 from hub.access.tables import Organisation
-from hub.board.instruments import Instruments
-from hub.rfq import tables, users
-from hub.rfq.prices import PriceCentre, SetCentrePrice
+from hub.board.state.instruments import Instruments
+from hub.rfq import tables
+from hub.rfq.commands import users
+from hub.rfq.commands.prices import SetCentrePrice
+from hub.rfq.state import PriceCentre, Representatives, Services
 from hub.rfq.vocabulary import RepresentativeStatus
 from schema.access import OnBehalfOf, Owned, Participant, Whose, acting_for, page_of_owned
-from schema.context import Info
-from schema.declaring import ADMINS, Area, IdempotencyKey, Reason, about, argument, output
-from schema.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.common.context import Info
+from schema.common.declaring import ADMINS, Area, IdempotencyKey, Reason, about, argument, output
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.common.scalars import parse_id
 from schema.rfq.requests import TRADERS
-from schema.scalars import parse_id
 
 area = Area()
 RepresentativeId = Annotated[ID, argument("The representative.")]
@@ -75,7 +77,7 @@ def rfq_contacts(
     """The contacts that one of `rfqUsers` has given."""
     memory = info.context.memory
     found = (each for each in users.active_users(memory) if each.user_code == user_code)
-    return next((memory[users.Services].of(each.id) for each in found), None)
+    return next((memory[Services].of(each.id) for each in found), None)
 
 
 @area.query(TRADERS, Connection[RfqRepresentative])
@@ -86,7 +88,7 @@ def rfq_representatives(
     return page_of_owned(
         info,
         "representative",
-        info.context.memory[users.Representatives],
+        info.context.memory[Representatives],
         organisation_id,
         first,
         after,
@@ -96,7 +98,7 @@ def rfq_representatives(
 @area.query(TRADERS, RfqServices)
 def rfq_services(info: Info, organisation_id: OnBehalfOf = None) -> tables.RfqServices:
     """The caller's additional services."""
-    return info.context.memory[users.Services].of(acting_for(info, organisation_id))
+    return info.context.memory[Services].of(acting_for(info, organisation_id))
 
 
 @area.query(TRADERS, CentrePrice | None)

@@ -2,7 +2,7 @@ import json
 import subprocess
 import sys
 
-from hub.app.server import listen
+from hub.app.serving.server import listen
 from tests.support import running, spb
 from tests.support.board import post
 from tests.support.examples import EXAMPLES, environment, needs_npm, run

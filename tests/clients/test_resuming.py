@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from hub.app.server import listen
+from hub.app.serving.server import listen
 from tests.support import running, spb
 from tests.support.examples import EXAMPLES, environment, needs_npm, run
 from tests.support.waiting import eventually

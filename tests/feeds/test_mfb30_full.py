@@ -4,8 +4,8 @@ from lxml import etree
 from feeds.mfb30 import files
 from feeds.mfb30.contents import contents_of
 from feeds.mfb30.xml import Sender
-from hub.reference.master import Master
-from hub.reference.snapshot import Snapshot
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.master import Master
 from tests.support.mfb30 import full_reports, values
 from tests.support.reference import decide
 from tests.support.spb import INN, bond, isin, listing, receipt, share

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from hub.basics.errors import InvalidInput
-from loaders.markup import decode_text
+from loaders.parsing.xml import decode_text
 
 PAGES = ("cp1251", "koi8_r", "cp866")
 

@@ -12,8 +12,8 @@ import xlwt
 
 from feeds.tables import csv_table
 from hub.basics.errors import Refusal
+from loaders.formats.hub_table.mapping import Mapping
 from loaders.loading import LoadOptions, Reading
-from loaders.mapping import Mapping
 from tests.support import moex
 from tests.support.moex import INN
 from tests.support.spb import isin

@@ -11,7 +11,7 @@ import xlwt
 
 from hub.basics.errors import LimitExceeded, Refusal
 from loaders.loading import LoadOptions, Reading
-from loaders.tabular import typed
+from loaders.parsing.tabular import typed
 from tests.support.tables import workbook, zipped
 
 

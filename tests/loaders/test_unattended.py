@@ -10,7 +10,7 @@ from urllib.parse import parse_qs, urlsplit
 
 import pytest
 
-from loaders import inbox
+from loaders.intake import inbox
 from loaders.loading import LoadOptions
 from tests.support import moex, spb
 from tests.support.reference import count

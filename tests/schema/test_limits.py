@@ -11,7 +11,7 @@ from websockets.exceptions import ConnectionClosedError
 from hub.access.commands import CreateOrganisation
 from hub.app.settings import Settings
 from hub.store.reader import Reader
-from schema import allowance
+from schema.limiting import allowance
 from schema.root import SCHEMA
 from tests.support.clock import ManualClock
 from tests.support.running import Running

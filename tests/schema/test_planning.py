@@ -9,11 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext as StockExecutor
 
-from hub.reference.master import Master
-from schema import planning, root
-from schema.errors import Unrunnable, format_error
-from schema.execution import Operation, Request
-from schema.shortcuts import Shortcut
+from hub.reference.state.master import Master
+from schema import root
+from schema.common.errors import Unrunnable, format_error
+from schema.executor import planning
+from schema.executor.operations import Operation, Request
+from schema.executor.shortcuts import Shortcut
 from tests.support.board import list_instruments, post
 from tests.support.spb import INN, bond, isin, listing, receipt, share
 from tests.support.streams import over_socket, take

@@ -15,7 +15,7 @@ from graphql import (
 
 from hub.store.journal import JournalEntry
 from schema import root
-from schema.declaring import Area
+from schema.common.declaring import Area
 from schema.root import SCHEMA
 
 GRAPH = SCHEMA._schema

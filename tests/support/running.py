@@ -7,7 +7,7 @@ from concurrent.futures import Future
 import httpx
 
 from hub.app.hub import open_hub
-from hub.app.server import Server, listen, url_of
+from hub.app.serving.server import Server, listen, url_of
 
 
 def _mutation(name, arguments, fields):

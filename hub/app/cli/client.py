@@ -126,7 +126,7 @@ async def _in_process(
     with importing():
         from hub.app.application import create_application
         from hub.app.hub import open_hub
-        from hub.reference.upgrade import UPGRADE_JOB
+        from hub.reference.commands.upgrade import UPGRADE_JOB
 
     hub = await stack.enter_async_context(open_hub(settings, SystemClock(), purpose))
     if hub.is_new and purpose is Purpose.READING:

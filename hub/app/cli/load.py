@@ -14,7 +14,7 @@ from hub.app.cli.options import AsOf
 from hub.app.cli.printing import print_json
 from hub.app.purpose import Purpose
 from hub.app.settings import Settings
-from loaders.tabular.decoding import decode
+from loaders.parsing.tabular.decoding import decode
 
 _POLL_SECONDS = 0.3
 

@@ -53,13 +53,13 @@ def validate(
 ) -> None:
     """Check files against the hub's MFB30 schema, and explain each fault by its line."""
     from feeds.mfb30.files import XSD
-    from loaders import markup, unpacking, validation
+    from loaders.parsing import unpacking, xml, xsd
 
     all_valid = True
     for path in files:
         try:
-            root = markup.parse(markup.decode_text(unpacking.unpack(path.read_bytes())))
-            faults = validation.faults_of_long(root, XSD, "ISSUER")
+            root = xml.parse(xml.decode_text(unpacking.unpack(path.read_bytes())))
+            faults = xsd.faults_of_long(root, XSD, "ISSUER")
         except Refusal as refusal:
             faults = [refusal.message]
         for line in faults or ["valid"]:

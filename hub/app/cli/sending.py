@@ -51,16 +51,16 @@ def form(
     """Write the form of a proposal, to be filled in."""
     # Imported here, to spare other commands the time.
     from feeds.tables import xlsx_table
-    from loaders import proposal
+    from loaders.submissions import commodity_proposal
 
-    rows = [(f"{number}.", label, None) for number, label in enumerate(proposal.ROWS, 1)]
+    rows = [(f"{number}.", label, None) for number, label in enumerate(commodity_proposal.ROWS, 1)]
     try:
         with out.open("xb") as file:
             file.write(
                 xlsx_table(
                     "Предложение",
                     ("№", "Условие", "Значение"),
-                    [(None, proposal.TITLE, None), *rows],
+                    [(None, commodity_proposal.TITLE, None), *rows],
                 )
             )
     except FileExistsError:

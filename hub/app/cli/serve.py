@@ -10,7 +10,7 @@ import typer
 
 from hub.app import event_loop
 from hub.app.cli.options import Port
-from hub.app.logs import configure_logging
+from hub.app.monitoring.logs import configure_logging
 from hub.app.settings import Settings
 from hub.basics.bulk import importing
 from hub.basics.errors import InvalidInput
@@ -44,8 +44,8 @@ def demo(context: typer.Context, port: Port = 8000) -> None:
 
 async def _serve(settings: Settings, host: str, port: int, workers: int) -> None:
     with importing():
-        from hub.app.server import claim_folder, listen, url_of
-        from hub.app.workers import Workers
+        from hub.app.serving.server import claim_folder, listen, url_of
+        from hub.app.serving.workers import Workers
 
     async with claim_folder(settings) as folder:
         with listen(host, port) as listener:
@@ -66,7 +66,7 @@ async def _serve(settings: Settings, host: str, port: int, workers: int) -> None
 
 async def _node(settings: Settings, listener: socket.socket, ready: Callable[[], None]) -> None:
     from hub.app.hub import open_hub
-    from hub.app.server import Server
+    from hub.app.serving.server import Server
     from hub.basics.clock import SystemClock
 
     async with open_hub(settings, SystemClock()) as hub:

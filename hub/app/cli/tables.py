@@ -76,11 +76,13 @@ def template(
     out: Out, russian: Annotated[bool, typer.Option("--russian", help="Russian headings.")] = False
 ) -> None:
     """Write an empty table in the hub's own layout, to fill in and load."""
-    from feeds import layout, tables
+    from feeds import tables
+    from hub.layouts import securities_table
 
-    types = layout.OWN | layout.OF_A_LISTING
+    types = securities_table.OWN | securities_table.OF_A_LISTING
     columns = [
-        tables.Column(layout.heading(key, russian), types.get(key, str)) for key in layout.TEMPLATE
+        tables.Column(securities_table.heading(key, russian), types.get(key, str))
+        for key in securities_table.TEMPLATE
     ]
     is_csv = _format_of(out, Format.CSV, Format.XLSX) is Format.CSV
     if out.exists():

@@ -11,18 +11,18 @@ from hub.app.demo.users import User, register
 from hub.basics.calendar import DAY
 from hub.basics.clock import business_date
 from hub.basics.side import Side
-from hub.commodities.bidding import PlaceCommodityBid
-from hub.commodities.closing import CloseCommodityAuctions
-from hub.commodities.proposals import ProposeAuction
+from hub.commodities.commands.bidding import PlaceCommodityBid
+from hub.commodities.commands.closing import CloseCommodityAuctions
+from hub.commodities.commands.proposals import ProposeAuction
+from hub.commodities.commands.specification import AdmitCommodity
 from hub.commodities.rules import MINUTE
-from hub.commodities.specification import AdmitCommodity
 from hub.commodities.tables import CommodityAuction, Proposal
-from hub.deposits.announcing import AnnounceDepositAuction
-from hub.deposits.bidding import PlaceDepositBid
-from hub.deposits.conducting import CutOff
+from hub.deposits.commands.announcing import AnnounceDepositAuction
+from hub.deposits.commands.bidding import PlaceDepositBid
+from hub.deposits.commands.conducting import CutOff
 from hub.deposits.tables import DepositTerms, Limit
 from hub.deposits.vocabulary import DepositAuctionForm
-from hub.store.commands import Command, Work
+from hub.store.commands import Command, CommandContext
 from hub.store.store import Store
 
 PAST = 8 * DAY
@@ -36,10 +36,10 @@ class ProposeFor(Command[CommodityAuction]):
     proposal: ProposeAuction
     starts_at: datetime
 
-    def decide(self, work: Work) -> CommodityAuction:
+    def decide(self, context: CommandContext) -> CommodityAuction:
         terms = replace(self.proposal.terms, date=business_date(self.starts_at))
-        auction = replace(self.proposal, terms=terms).decide(work)
-        return work.add(
+        auction = replace(self.proposal, terms=terms).decide(context)
+        return context.add(
             auction.amended(
                 starts_at=self.starts_at, ends_at=self.starts_at + terms.duration_minutes * MINUTE
             )

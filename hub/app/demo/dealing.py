@@ -3,23 +3,24 @@
 from dataclasses import replace
 from decimal import Decimal
 
-from hub.access.directory import Directory
+from hub.access.state import Directory
 from hub.access.vocabulary import Role
 from hub.app.demo.users import User, register
 from hub.basics.calendar import DAY
 from hub.basics.side import Side
-from hub.board.instruments import Instruments, security_of
-from hub.board.listing import ChangeCode
-from hub.otc.registry import Report, ReportTrade
-from hub.otc.securities import is_on_a_quotation_list
-from hub.otc.tables import Capacity
-from hub.reference.master import Master
+from hub.board.commands.listing import ChangeCode
+from hub.board.queries.instruments import security_of
+from hub.board.state.instruments import Instruments
+from hub.otc.commands.registry import Report, ReportTrade
+from hub.otc.rules.securities import is_on_a_quotation_list
+from hub.otc.vocabulary import Capacity
+from hub.reference.state.master import Master
 from hub.reference.vocabulary import SecurityKind
 from hub.rfq import vocabulary as rfq
-from hub.rfq.commands import AcceptRequest, SubmitRequest
-from hub.rfq.prices import SetCentrePrice
-from hub.rfq.terms import Terms
-from hub.rfq.users import ApplyForRepresentative, ChooseServices
+from hub.rfq.commands.prices import SetCentrePrice
+from hub.rfq.commands.requests import AcceptRequest, SubmitRequest
+from hub.rfq.commands.users import ApplyForRepresentative, ChooseServices
+from hub.rfq.rules import Terms
 from hub.store.commands import Actor
 from hub.store.store import Store
 

@@ -13,16 +13,17 @@ from hub.app.demo.users import User, register
 from hub.basics.calendar import DAY, days
 from hub.basics.errors import Refusal
 from hub.basics.side import Side
-from hub.board.book import Book
-from hub.board.close import keep_sessions
-from hub.board.instruments import Instruments, security_of
-from hub.board.listing import ChangeCode, ExcludeInstrument, IncludeInstruments
-from hub.board.quotes import Amendment, AmendQuotes, NewQuote, PostQuotes
+from hub.board.commands.close import keep_sessions
+from hub.board.commands.listing import ChangeCode, ExcludeInstrument, IncludeInstruments
+from hub.board.commands.quotes import Amendment, AmendQuotes, NewQuote, PostQuotes
+from hub.board.queries.instruments import security_of
+from hub.board.state.book import Book
+from hub.board.state.instruments import Instruments
 from hub.board.vocabulary import ExclusionGround
 from hub.calendars.commands import OverrideDays
-from hub.calendars.tables import CalendarKind
-from hub.reference.master import Master
-from hub.reference.snapshot import Snapshot
+from hub.calendars.vocabulary import CalendarKind
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.master import Master
 from hub.reference.vocabulary import ListStatus, SecurityKind
 from hub.store.store import Store
 

@@ -14,18 +14,18 @@ from hub.app.demo import auctions, dealing, market, securities
 from hub.app.demo.clock import DemoClock
 from hub.app.demo.users import User, register
 from hub.app.hub import Hub, open_hub
-from hub.app.server import Server, claim_folder, listen, url_of
+from hub.app.serving.server import Server, claim_folder, listen, url_of
 from hub.app.settings import Settings
 from hub.basics.clock import SystemClock
-from hub.billing.contracts import OpenContract
-from hub.billing.invoices import PayInvoice
+from hub.billing.commands.contracts import OpenContract
+from hub.billing.commands.invoices import PayInvoice
 from hub.billing.vocabulary import ContractScope
-from hub.reference.commands import Change, Exclude
-from hub.reference.lists import SecurityList
+from hub.reference.commands.decisions import Change, Exclude
+from hub.reference.model.lists import SecurityList
 from hub.reference.vocabulary import ListKind, Subject
 from hub.store.commands import Actor
 from hub.store.store import Store
-from loaders import spb
+from loaders.formats import spb
 from loaders.loading import LoadOptions, load
 
 SECURITIES = 3000

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hub.access.commands import CreateApiKey, CreateOrganisation
-from hub.access.secrets import derived_secret, new_secret
+from hub.access.rules.secrets import derived_secret, new_secret
 from hub.access.vocabulary import Role
 from hub.store.commands import Actor
 from hub.store.store import Store

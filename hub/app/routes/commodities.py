@@ -7,7 +7,7 @@ from starlette.responses import Response
 
 from hub.access.vocabulary import Role
 from hub.app.routes.http import hub_of, json_response, read_body, writer_of
-from loaders.proposal import read_proposal
+from loaders.submissions.commodity_proposal import read_proposal
 
 MAX_BYTES = 1024 * 1024
 

@@ -6,16 +6,16 @@ from datetime import date
 from starlette.requests import Request
 from starlette.responses import Response
 
-from feeds.statement import statement
-from hub.access.directory import Directory
+from feeds.account_statement import statement
+from hub.access.state import Directory
 from hub.app.routes.http import Parameters, caller_of, download, hub_of
 from hub.basics.clock import parse_date
 from hub.basics.errors import Forbidden, NotFound
-from hub.billing.invoices import Invoices
-from hub.mailbox.delivery import open_document
+from hub.billing.state import Invoices
+from hub.mailbox.queries import open_document
 from hub.mailbox.tables import Document
 from hub.store.reader import matching
-from schema.scalars import parse_id
+from schema.common.scalars import parse_id
 
 
 async def mailbox_file(request: Request) -> Response:

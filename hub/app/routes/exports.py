@@ -8,15 +8,14 @@ from typing import IO
 from starlette.requests import Request
 from starlette.responses import Response
 
-from feeds.exports import Table, changes_table, results_table
-from feeds.layout import securities_table
+from feeds.exports import Table, changes_table, results_table, securities_table
 from feeds.mfb30.gaps import gaps_table
 from feeds.tables import WRITERS
 from hub.access.vocabulary import Role
 from hub.app.routes.http import Parameters, caller_of, chunks_of, download, hub_of, snapshot_for
 from hub.basics.clock import parse_date, parse_moment
 from hub.basics.errors import NotFound
-from hub.board.delay import DelayedView
+from hub.board.queries.delayed import DelayedView
 from hub.board.tables import DayResult
 from hub.reference.tables import SecurityChange
 from hub.store.reader import Condition, Reader

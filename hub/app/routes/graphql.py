@@ -20,9 +20,9 @@ from hub.app.routes.http import (
 from hub.app.routes.persisted import NOT_FOUND, UnknownHash
 from hub.app.routes.sse import EVENT_STREAM, EventStream, unrunnable_stream
 from hub.basics.errors import InvalidInput
-from schema import execution
-from schema.errors import Unrunnable
-from schema.execution import Operation
+from schema.common.errors import Unrunnable
+from schema.executor import operations
+from schema.executor.operations import Operation
 
 
 async def graphql_over_http(request: Request) -> Response:
@@ -38,7 +38,7 @@ async def graphql_over_http(request: Request) -> Response:
     media_type = media_type_for(request.scope)
     try:
         parameters = request.app.state.persisted.completed(await _parameters(request))
-        operation = Operation(execution.Request.parse(parameters), context)
+        operation = Operation(operations.Request.parse(parameters), context)
     except UnknownHash:
         return json_response({"errors": [NOT_FOUND]}, media_type=media_type)
     except Unrunnable as fault:

@@ -10,7 +10,7 @@ from starlette.responses import Response, StreamingResponse
 from starlette.types import Receive, Scope, Send
 
 from feeds.tables import CSV, XLSX
-from hub.access.directory import Caller
+from hub.access.state import Caller
 from hub.app.hub import Hub
 from hub.basics.clock import parse_date, parse_moment
 from hub.basics.errors import (
@@ -22,10 +22,10 @@ from hub.basics.errors import (
     blaming,
     shown,
 )
-from hub.reference.master import Master
-from hub.reference.snapshot import Snapshot
-from schema.context import Context
-from schema.errors import format_refusal
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.master import Master
+from schema.common.context import Context
+from schema.common.errors import format_refusal
 from schema.reference.scope import scope_of
 
 T = TypeVar("T")

@@ -7,8 +7,8 @@ from hub.access.vocabulary import Role
 from hub.app.routes.http import Parameters, caller_of, hub_of, json_response, read_body, writer_of
 from hub.basics.clock import parse_date
 from hub.basics.errors import InvalidInput, NotFound
+from loaders.formats.hub_table.mapping import Mapping
 from loaders.loading import LoadOptions, described, load
-from loaders.mapping import Mapping
 
 
 class Loads:

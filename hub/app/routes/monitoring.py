@@ -5,8 +5,8 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from hub.access.vocabulary import Role
+from hub.app.monitoring.status import status_of
 from hub.app.routes.http import hub_of, json_response
-from hub.app.status import status_of
 from hub.basics.text import camel_case
 
 

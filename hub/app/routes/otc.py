@@ -5,14 +5,17 @@ import asyncio
 from starlette.requests import Request
 from starlette.responses import Response
 
-from hub.access.directory import Caller
+from feeds.documents import SCHEMAS
+from feeds.otc import XSD
+from feeds.otc_messages import command_for
+from hub.access.state import Caller
 from hub.app.routes.http import download, hub_of, json_response, read_body, writer_of
 from hub.basics.errors import Refusal
 from hub.basics.hours import Hours
-from hub.otc.attorneys import require_reporter
-from hub.otc.terminal import EnterTradeReports
-from loaders.otc import read_message, read_trade_reports
-from loaders.unpacking import unpack
+from hub.otc.commands.attorneys import require_reporter
+from hub.otc.commands.terminal import EnterTradeReports
+from loaders.parsing.unpacking import unpack
+from loaders.submissions.otc import read_message, read_trade_reports
 
 MAX_BYTES = 8 * 1024 * 1024
 MAX_UNPACKED_BYTES = 4 * MAX_BYTES
@@ -28,7 +31,7 @@ async def _received(request: Request) -> tuple[Caller, bytes]:
 
 async def message(request: Request) -> Response:
     caller, data = await _received(request)
-    command = await asyncio.to_thread(read_message, data)
+    command = command_for(await asyncio.to_thread(read_message, data, SCHEMAS / XSD))
     document, content = await hub_of(request).store.submit(command, caller.actor)
     return download(document.name, iter([content]))
 

@@ -11,10 +11,10 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 from hub.app.routes.gate import address_of
 from hub.app.routes.http import hub_of
 from hub.basics.errors import LimitExceeded, Refusal, Unavailable
-from schema.errors import format_errors
-from schema.execution import Operation, Request
-from schema.quotas import holder_of
-from schema.streams import ShuttingDown
+from schema.common.errors import format_errors
+from schema.executor.operations import Operation, Request
+from schema.executor.streams import ShuttingDown
+from schema.limiting.quotas import holder_of
 
 PROTOCOL = "graphql-transport-ws"
 INIT_TIMEOUT_SECONDS = 10

@@ -10,10 +10,10 @@ from starlette.types import Receive, Scope, Send
 
 from hub.app.routes.http import refusal_response
 from hub.basics.errors import LimitExceeded
-from schema.context import Bookmark
-from schema.errors import Payload, format_errors
-from schema.execution import Operation
-from schema.streams import ShuttingDown, Streams
+from schema.common.context import Bookmark
+from schema.common.errors import Payload, format_errors
+from schema.executor.operations import Operation
+from schema.executor.streams import ShuttingDown, Streams
 
 EVENT_STREAM = "text/event-stream"
 KEEP_ALIVE_SECONDS = 12

@@ -5,17 +5,17 @@ from datetime import datetime
 
 from starlette.responses import Response
 
-from hub.access.directory import PUBLIC
+from hub.access.state import PUBLIC
 from hub.app.web.chart import Chart, lay_out
 from hub.app.web.pages import Visit
 from hub.basics.clock import parse_date
-from hub.commodities import views as commodities
+from hub.commodities import queries as commodities
 from hub.commodities.state import Commodities, Schedule
-from hub.deposits import views as deposits
+from hub.deposits import queries as deposits
 from hub.deposits.state import DepositAuctions, TreasuryRecords
 from hub.deposits.tables import DepositTerms, Result
 from hub.deposits.vocabulary import DepositAuctionStatus
-from hub.notices.notices import Notice
+from hub.notices.tables import Notice
 
 _CHARTED = 200
 

@@ -11,12 +11,13 @@ from starlette.responses import Response
 from hub.app.web.chart import lay_out
 from hub.app.web.pages import Visit, places_for
 from hub.basics.text import fold
-from hub.board.instruments import Description, Instruments, describe, select_instruments
-from hub.board.sessions import Sessions
+from hub.board.queries.instruments import Description, describe, select_instruments
+from hub.board.state.instruments import Instruments
+from hub.board.state.sessions import Sessions
 from hub.board.tables import DayResult
 from hub.board.vocabulary import BarInterval
-from hub.reference.master import Master
-from hub.reference.snapshot import Snapshot
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.master import Master
 from hub.reference.vocabulary import SecurityKind
 
 _RECENT_RESULTS = 10

@@ -12,13 +12,13 @@ import jinja2
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
-from hub.access.directory import PUBLIC
+from hub.access.state import PUBLIC
 from hub.app.routes.http import hub_of
 from hub.app.web.words import LANGUAGES, WORDS
 from hub.basics.clock import MOSCOW
 from hub.basics.errors import Code, Refusal
 from hub.basics.money import plain
-from hub.board.delay import DelayedView
+from hub.board.queries.delayed import DelayedView
 
 PAGE_SIZE = 50
 HEADERS = {

@@ -9,7 +9,7 @@ from feeds.tables import CSV, XLSX, Cell, csv_table, xlsx_table
 from hub.app.web.pages import HEADERS, Visit, places_for
 from hub.basics.clock import parse_date
 from hub.basics.errors import NotFound
-from hub.board.instruments import price_unit_of
+from hub.board.queries.instruments import price_unit_of
 from hub.board.tables import DayResult
 
 _COLUMNS = (

@@ -14,9 +14,10 @@ from hub.app.web.board import board, instrument
 from hub.app.web.pages import HEADERS, Visit, page
 from hub.app.web.results import results, results_file
 from hub.basics.side import Side
-from hub.billing.tariffs import Tariffs
-from hub.board.instruments import Instruments, describe
-from hub.reference.master import Master
+from hub.billing.state import Tariffs
+from hub.board.queries.instruments import describe
+from hub.board.state.instruments import Instruments
+from hub.reference.state.master import Master
 from schema.root import SCHEMA
 
 

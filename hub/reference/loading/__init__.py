@@ -1,1 +1,1 @@
-"""Taking in a file: matching its rows, stating its news, and excluding what it lacks."""
+"""Taking in a file: matching its rows, stating what has changed, and excluding what it lacks."""

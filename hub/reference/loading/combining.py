@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from hub.reference.fields import Values, split_venue
 from hub.reference.loading.files import Entry
+from hub.reference.model.fields import Values, split_venue
 from hub.reference.vocabulary import ListStatus
 
 MAX_ROWS = 100

@@ -1,12 +1,11 @@
 """The records that a file shows to be one. They are merged once the file is known to load."""
 
-from hub.reference.fields import MERGED_INTO, SOURCE_KEY
+from hub.reference.commands.merging import add_decision, merge, pending_decision
 from hub.reference.loading.history import LoadHistory
-from hub.reference.merging import add_decision, merge, pending_decision
-from hub.reference.sources import VENUES
-from hub.reference.statements import in_force
+from hub.reference.model.fields import MERGED_INTO, SOURCE_KEY
+from hub.reference.model.statements import in_force
 from hub.reference.vocabulary import DecisionKind, Subject
-from hub.store.commands import Work
+from hub.store.commands import CommandContext
 
 
 class Duplicates:
@@ -55,7 +54,7 @@ class Duplicates:
     def is_known_to_a_venue(self, subject: Subject, subject_id: int) -> bool:
         """A record that only people have entered is not merged on anything less than an ISIN."""
         statements = in_force(self._draft.known_statements(subject, subject_id))
-        return any(each.source in VENUES for each in statements)
+        return any(each.source.venue is not None for each in statements)
 
     def keys_of(self, subject: Subject, subject_id: int) -> set[str]:
         """The ids by which the source being loaded has known the record."""
@@ -63,9 +62,9 @@ class Duplicates:
         own = (each for each in statements if each.source is self._draft.source)
         return {key for each in own if (key := each.values.get(SOURCE_KEY))}
 
-    def merge_all(self, work: Work, load_id: int) -> None:
+    def merge_all(self, context: CommandContext, load_id: int) -> None:
         """Issuers first, so that a merged security names only those that are left."""
         for (subject, duplicate_id), (_, cause) in sorted(self._found.items()):
             into_id, reason = self.survivor(subject, duplicate_id), f"In load {load_id}, {cause}."
-            decision = add_decision(work, DecisionKind.MERGER, subject, into_id, reason)
+            decision = add_decision(context, DecisionKind.MERGER, subject, into_id, reason)
             merge(self._history, subject, duplicate_id, into_id, decision.id)

@@ -1,15 +1,14 @@
 """The listings that a file ends without a row for them."""
 
-from hub.reference.draft import Draft
-from hub.reference.fields import Values
-from hub.reference.lists import SecurityList
+from hub.reference.commands.draft import Draft
 from hub.reference.loading.history import CoveredLoad
 from hub.reference.loading.rejections import is_spared
 from hub.reference.loading.whole_lists import leaving
-from hub.reference.opinions import Opinions
-from hub.reference.sources import PUBLISHERS, VENUES
-from hub.reference.statements import said_by
-from hub.reference.timelines import nearest_version
+from hub.reference.model.fields import Values
+from hub.reference.model.lists import SecurityList
+from hub.reference.model.statements import values_of_source
+from hub.reference.rules.opinions import Opinions
+from hub.reference.rules.timelines import nearest_version
 from hub.reference.vocabulary import ListKind, ListStatus, Subject
 
 
@@ -21,8 +20,8 @@ def omitted_by(load: CoveredLoad, opinions: Opinions, is_seen_that_day: bool) ->
     """
     if load.whole is None:
         return {}
-    held = opinions.of_publisher(PUBLISHERS[load.source]).values
-    is_own = load.whole.holds(opinions.said.get(load.source, {}))
+    held = opinions.of_publisher(load.source.publisher).values
+    is_own = load.whole.holds(opinions.source_values.get(load.source, {}))
     is_covered = load.kinds is None or held.get("kind") in load.kinds
     if is_own or (is_covered and not is_seen_that_day):
         return load.whole.leaving(held, load.as_of)
@@ -38,9 +37,9 @@ class Handovers:
 
     def ended_by(self, load: CoveredLoad, opinions: Opinions) -> Values:
         """What the load states of a security that it has no row for."""
-        if (venue := VENUES.get(load.source)) is None:
+        if (venue := load.source.venue) is None:
             return {}
-        held = opinions.of_publisher(PUBLISHERS[load.source]).values
+        held = opinions.of_publisher(load.source.publisher).values
         lists = (SecurityList(kind, venue) for kind in (ListKind.EXCHANGE, ListKind.TRADING))
         stated, symbol = leaving(lists, held, load.as_of), held.get(f"{venue}.symbol")
         return stated if stated and symbol and self._gives(load, venue, symbol) else {}
@@ -53,13 +52,13 @@ class Handovers:
             return symbol in self._given[load.number]
         return any(
             load.keys_for(Subject.SECURITY, self._draft.with_duplicates(Subject.SECURITY, each))
-            and live_symbol(self._said(load, each), venue) == symbol
+            and live_symbol(self._source_values(load, each), venue) == symbol
             for each in self._draft.master.by_symbol[symbol]
         )
 
-    def _said(self, load: CoveredLoad, security_id: int) -> Values:
+    def _source_values(self, load: CoveredLoad, security_id: int) -> Values:
         statements = self._draft.statements(Subject.SECURITY, security_id)
-        return said_by(statements, load.source, load.as_of)
+        return values_of_source(statements, load.source, load.as_of)
 
 
 def live_symbol(row: Values, venue: str) -> str | None:

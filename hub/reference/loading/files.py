@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
 
-from hub.reference.fields import Values
 from hub.reference.loading.whole_lists import WholeList
-from hub.reference.sources import Source
+from hub.reference.model.fields import Values
+from hub.reference.model.sources import Source
 
 # Called with a stage, the rows done in it, and its rows in all.
 OnProgress = Callable[[str, int, int], None]
@@ -64,6 +64,8 @@ class Rejection:
 
 @dataclass(slots=True)
 class SourceFile:
+    """A file of securities as its format has read it, not yet matched to the hub's records."""
+
     source: Source
     # The column to blame when two rows claim one security.
     identity_column: str

@@ -5,12 +5,12 @@ from datetime import date
 
 from hub.basics.errors import shown
 from hub.basics.identifiers import WRONG_CHECK_DIGIT
-from hub.reference.draft import Draft
-from hub.reference.fields import Values, as_text, public_name
+from hub.reference.commands.draft import Draft
 from hub.reference.loading.files import Entry, LoadReport, Rejection
-from hub.reference.opinions import Opinions
-from hub.reference.sources import Source
-from hub.reference.timelines import nearest_version
+from hub.reference.model.fields import Values, as_text, public_name
+from hub.reference.model.sources import Source
+from hub.reference.rules.opinions import Opinions
+from hub.reference.rules.timelines import nearest_version
 from hub.reference.vocabulary import FindingKind, Subject
 
 MAX_KEPT = 10_000
@@ -33,14 +33,14 @@ def gaps_in(
             entry.issuer,
         ),
     ):
-        said = held(subject, subject_id)
-        for key, old in expected.items() if said and expected else ():
+        source_values = held(subject, subject_id)
+        for key, old in expected.items() if source_values and expected else ():
             # What comes new to a file has no old values, whatever another file said of it.
             is_checked = old != given.get(key) or (
                 subject is Subject.SECURITY and not entry.may_be_new
             )
-            if is_checked and said.get(key) not in (old, given.get(key)):
-                was, has = (shown(as_text(each) or "") for each in (old, said.get(key)))
+            if is_checked and source_values.get(key) not in (old, given.get(key)):
+                was, has = (shown(as_text(each) or "") for each in (old, source_values.get(key)))
                 yield Rejection(
                     entry.line,
                     public_name(key)[0],
@@ -66,7 +66,7 @@ def remarks_on(draft: Draft, day: date, security_id: int, entry: Entry) -> Itera
         statements = draft.known_statements(subject, subject_id)
         if any(each.source is Source.OPERATOR for each in statements):
             opinions = Opinions.on(day, statements)
-            for key, decided in opinions.said.get(Source.OPERATOR, {}).items():
+            for key, decided in opinions.source_values.get(Source.OPERATOR, {}).items():
                 given = values.get(key)
                 if key == "face_value" and given is None:
                     given = values.get("initial_face_value")

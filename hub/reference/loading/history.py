@@ -12,10 +12,10 @@ from datetime import date
 from itertools import groupby
 from operator import itemgetter
 
-from hub.reference.draft import Draft
-from hub.reference.fields import Values
+from hub.reference.commands.draft import Draft
 from hub.reference.loading.whole_lists import WholeList
-from hub.reference.sources import Publisher, Source
+from hub.reference.model.fields import Values
+from hub.reference.model.sources import Publisher, Source, sources
 from hub.reference.tables import Load, LoadCoverage
 from hub.reference.vocabulary import Subject
 from hub.store.reader import Reader
@@ -143,7 +143,7 @@ class LoadHistory:
         one, other = (self.draft.with_duplicates(subject, each) for each in (one_id, other_id))
         return any(
             load.keys_for(subject, one) is not None and load.keys_for(subject, other) is not None
-            for load in self.loads(tuple(Source))
+            for load in self.loads(tuple(sources()))
         )
 
     def _fetch(self, loads: Sequence[Load]) -> None:

@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from hub.basics.errors import shown
-from hub.reference.issuer_names import name_key
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry
 from hub.reference.loading.history import LoadHistory
-from hub.reference.sources import VENUES
-from hub.reference.statements import in_force, said_by
-from hub.reference.timelines import nearest_version, version_on
+from hub.reference.model.issuer_names import name_key
+from hub.reference.model.statements import in_force, values_of_source
+from hub.reference.rules.timelines import nearest_version, version_on
 from hub.reference.vocabulary import ListStatus, SecurityKind, Subject
 
 _ISSUER, _SECURITY = Subject.ISSUER, Subject.SECURITY
@@ -178,7 +177,9 @@ class IssuerMatcher:
     def _find_duplicates(self, party: _Party) -> None:
         """Had this file come first, the rows that made these issuers would have found this one."""
         assert party.issuer_id is not None
-        for other in (*party.links, *party.namesakes) if self._draft.source in VENUES else ():
+        for other in (
+            (*party.links, *party.namesakes) if self._draft.source.venue is not None else ()
+        ):
             pair = self.survivor(party.issuer_id), self.survivor(other)
             if (
                 pair[0] != pair[1]
@@ -240,7 +241,7 @@ class IssuerMatcher:
 
     def _own_issuer(self, security_id: int) -> int | None:
         statements = self._draft.known_statements(_SECURITY, security_id)
-        return said_by(statements, self._draft.source, self._as_of).get("issuer_id")
+        return values_of_source(statements, self._draft.source, self._as_of).get("issuer_id")
 
     def _has_named(self, security_id: int) -> bool:
         """Whether this source has given the security an issuer, on any date."""

@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
-from hub.reference.draft import Draft
+from hub.reference.commands.draft import Draft
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.endings import Handovers, is_spared_by, live_symbol, omitted_by
 from hub.reference.loading.history import CoveredLoad
-from hub.reference.opinions import Opinions
-from hub.reference.sources import PUBLISHERS, VENUES
-from hub.reference.timelines import nearest_version
+from hub.reference.rules.opinions import Opinions
+from hub.reference.rules.timelines import nearest_version
 from hub.reference.vocabulary import Subject
 
 MAX_EXCLUDED_PERCENT = 10
@@ -57,7 +56,7 @@ class Leavers:
         )
 
     def _candidates(self) -> Iterable[int]:
-        master, venue = self._draft.master, VENUES.get(self._load.source)
+        master, venue = self._draft.master, self._load.source.venue
         if self._load.whole:
             return master.ids(_SECURITY)
         symbols = (live_symbol(row, venue) for row in self._rows.values()) if venue else ()
@@ -81,8 +80,8 @@ class Leavers:
         whole, source = self._load.whole, self._load.source
         for security_id in self._draft.master.ids(_SECURITY):
             opinions = self._opinions(security_id)
-            if whole and whole.holds(opinions.of_publisher(PUBLISHERS[source]).values):
-                yield security_id, whole.holds(opinions.said.get(source, {}))
+            if whole and whole.holds(opinions.of_publisher(source.publisher).values):
+                yield security_id, whole.holds(opinions.source_values.get(source, {}))
 
     def _opinions(self, security_id: int) -> Opinions:
         return Opinions.on(self._load.as_of, self._draft.known_statements(_SECURITY, security_id))

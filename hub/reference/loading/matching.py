@@ -7,15 +7,14 @@ from functools import partial
 
 from hub.basics.errors import shown
 from hub.basics.text import skeleton
-from hub.reference.draft import Draft
-from hub.reference.fields import Values, flatten
+from hub.reference.commands.draft import Draft
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry, Rejection
 from hub.reference.loading.issuers import IssuerMatcher
-from hub.reference.records import Security
-from hub.reference.sources import VENUES
-from hub.reference.statements import in_force, said_by
-from hub.reference.timelines import nearest_version
+from hub.reference.model.fields import Values, flatten
+from hub.reference.model.records import Security
+from hub.reference.model.statements import in_force, values_of_source
+from hub.reference.rules.timelines import nearest_version
 from hub.reference.vocabulary import ListStatus, Subject
 
 
@@ -118,7 +117,7 @@ class SecurityMatcher:
                 self._join(entry, other, f"has the symbol {symbol} and the issuer")
 
     def _are_known_to_venues(self, entry: Entry, other: int) -> bool:
-        return self._draft.source in VENUES and self._duplicates.is_known_to_a_venue(
+        return self._draft.source.venue is not None and self._duplicates.is_known_to_a_venue(
             Subject.SECURITY, other
         )
 
@@ -274,7 +273,7 @@ class SecurityMatcher:
 
     def _own_values(self, security_id: int) -> Values:
         statements = self._draft.known_statements(Subject.SECURITY, security_id)
-        return said_by(statements, self._draft.source, self._as_of)
+        return values_of_source(statements, self._draft.source, self._as_of)
 
     def _free(self, candidates: Iterable[int]) -> list[int]:
         """Those that no row of the file has claimed, not even a rejected one."""

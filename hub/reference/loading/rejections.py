@@ -6,11 +6,11 @@ from collections.abc import Container, Iterable
 from stdnum import isin as isins
 
 from hub.basics.text import skeleton
-from hub.reference.fields import public_name
 from hub.reference.loading.combining import combined
 from hub.reference.loading.files import Entry, Rejection
-from hub.reference.master import Master
-from hub.reference.records import Security
+from hub.reference.model.fields import public_name
+from hub.reference.model.records import Security
+from hub.reference.state.master import Master
 
 
 def one_for_each_security(entries: list[Entry], column: str) -> tuple[list[Entry], list[Rejection]]:

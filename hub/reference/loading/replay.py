@@ -9,14 +9,14 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from itertools import takewhile
 
-from hub.reference.draft import Draft
-from hub.reference.fields import Values
+from hub.reference.commands.draft import Draft
+from hub.reference.commands.restating import WantedStatement, replace_statements
 from hub.reference.loading.endings import Handovers, is_spared_by, omitted_by
 from hub.reference.loading.history import CoveredLoad
-from hub.reference.opinions import Opinions
-from hub.reference.restating import Wording, replace_statements
-from hub.reference.sources import Publisher
-from hub.reference.statements import Statement, in_force, take_in
+from hub.reference.model.fields import Values
+from hub.reference.model.sources import Publisher
+from hub.reference.model.statements import Statement, in_force, take_in
+from hub.reference.rules.opinions import Opinions
 from hub.reference.vocabulary import Subject
 
 _Given = dict[int, tuple[CoveredLoad, Values]]
@@ -52,10 +52,10 @@ class _Stored:
         if (keys := load.keys_for(self._subject, self._ids)) is None:
             return None
         own = (each for each in self.by_day[load.as_of] if each.source is load.source)
-        said = dict(self.opinions.said.get(load.source, {}))
+        source_values = dict(self.opinions.source_values.get(load.source, {}))
         for statement in takewhile(lambda each: (each.load_id or 0) <= load.number, own):
-            take_in(said, statement)
-        return {key: said.get(key) for key in keys}
+            take_in(source_values, statement)
+        return {key: source_values.get(key) for key in keys}
 
     def pass_day(self, day: date) -> None:
         for statement in self.by_day[day]:
@@ -81,7 +81,13 @@ def read_rows(
 
 
 class Replay:
-    """`loads` are all of one publisher's from `since` on. `without` is one that is taken back."""
+    """Works out a record's statements anew from one publisher's loads, oldest date first.
+
+    If March's list is loaded before February's, replaying both gives the statements that loading
+    them in order would have, so the order leaves no trace.
+
+    `loads` are all of that publisher's from `since` on. `without` is one that is taken back.
+    """
 
     def __init__(
         self,
@@ -146,7 +152,7 @@ class Replay:
         own: _Stored,
         opinions: Opinions,
         has_more_days: bool,
-    ) -> list[Wording]:
+    ) -> list[WantedStatement]:
         loads = [each for each in self._by_day.get(day, ()) if each.number != self._without]
         given: _Given = {}
         for load in loads:
@@ -159,12 +165,12 @@ class Replay:
                 # What the load has stated already is true, even if it is no longer needed.
                 kept = {k for s in own.by_day[day] if s.load_id == load.number for k in s.values}
                 values = _worth_stating(load, given, opinions, kept)
-            elif subject is Subject.SECURITY and opinions.said:
+            elif subject is Subject.SECURITY and opinions.source_values:
                 values = self._ending(load, subject_id, given, opinions)
             else:
                 continue
             if values:
-                wordings.append(Wording(load.source, values, load.number))
+                wordings.append(WantedStatement(load.source, values, load.number))
                 if has_more_days or load is not loads[-1]:
                     opinions.take_in(
                         self._draft.trial(subject, subject_id, load.source, day, values)
@@ -183,10 +189,12 @@ class Replay:
 
 def _worth_stating(load: CoveredLoad, given: _Given, opinions: Opinions, kept: set[str]) -> Values:
     """The values that are new to the source, and the repeated ones that must outdate a rival's."""
-    row, said = given[load.number][1], opinions.said.get(load.source, {})
-    if said and (len(opinions.said) > 1 or len(given) > 1):
+    row, source_values = given[load.number][1], opinions.source_values.get(load.source, {})
+    if source_values and (len(opinions.source_values) > 1 or len(given) > 1):
         kept = kept | _contested(load, given, opinions)
-    return {key: value for key, value in row.items() if said.get(key) != value or key in kept}
+    return {
+        key: value for key, value in row.items() if source_values.get(key) != value or key in kept
+    }
 
 
 def _contested(load: CoveredLoad, given: _Given, opinions: Opinions) -> set[str]:
@@ -199,10 +207,10 @@ def _contested(load: CoveredLoad, given: _Given, opinions: Opinions) -> set[str]
     contested = set()
     for key, since in dates.items():
         values = [each.get(key) for each in rivals] + [
-            said[key]
-            for source, said in opinions.said.items()
+            source_values[key]
+            for source, source_values in opinions.source_values.items()
             if source is not load.source
-            and key in said
+            and key in source_values
             and opinions.origins[source][key].effective_on >= since
         ]
         if since < load.as_of and any(each not in (None, row[key]) for each in values):

@@ -4,20 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 
-from hub.reference.fields import Values
-from hub.reference.lists import SecurityList
-from hub.reference.sources import VENUES, Source
-from hub.reference.vocabulary import ListKind, ListStatus
+from hub.reference.model.fields import Values
+from hub.reference.model.lists import SecurityList
+from hub.reference.model.sources import Source
+from hub.reference.vocabulary import ListStatus
 
 # Under this key a mirror keeps the MFB30 file that a security came in.
 SECTION = "note.section"
 
-_SPOKEN_FOR = {
-    Source.SPB_LISTING: (ListKind.EXCHANGE,),
-    Source.SPB_TRADING: (ListKind.TRADING,),
-    # Moscow Exchange publishes no whole list of what is traded, so this one speaks for both.
-    Source.MOEX_LISTING: (ListKind.EXCHANGE, ListKind.TRADING),
-}
 _STANDING = (".status", ".included_on", ".excluded_on", ".level", ".segment", SECTION)
 
 
@@ -30,7 +24,8 @@ class WholeList:
 
     @classmethod
     def of_venue(cls, source: Source) -> "WholeList":
-        lists = tuple(SecurityList(kind, VENUES[source]) for kind in _SPOKEN_FOR[source])
+        assert source.venue is not None
+        lists = tuple(SecurityList(kind, source.venue) for kind in source.whole_of)
         return cls(str(lists[0]), lists)
 
     @classmethod
@@ -39,7 +34,7 @@ class WholeList:
 
     @classmethod
     def named(cls, name: str, source: Source) -> "WholeList":
-        return cls.of_venue(source) if source in _SPOKEN_FOR else cls(name)
+        return cls.of_venue(source) if source.whole_of else cls(name)
 
     def holds(self, values: Values) -> bool:
         if not self.lists:

@@ -24,6 +24,8 @@ _OUTAGE_STATES = ("08", "53", "57P", "58", "25006")
 
 
 class Engine(ABC):
+    """A database's connections, with its own way of locking and of inserting in bulk."""
+
     # Whether other processes may write to the same database.
     shared: ClassVar[bool]
     pool: sqlalchemy.Engine

@@ -12,7 +12,7 @@ import pytest
 from sqlalchemy import Connection
 from websockets.exceptions import ConnectionClosed
 
-from hub.board.book import Book
+from hub.board.state.book import Book
 from tests.support.board import best, list_instruments, post, terms
 from tests.support.databases import assert_whole, contents
 from tests.support.node import Node

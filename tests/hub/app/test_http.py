@@ -2,7 +2,7 @@ import logging
 
 import pytest
 
-from hub.reference.snapshot import Snapshot
+from hub.reference.queries.snapshot import Snapshot
 
 QUERY = {"query": "{ __typename }"}
 

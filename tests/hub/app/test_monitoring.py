@@ -9,8 +9,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import Connection
 
-from hub.app.logs import JsonFormatter
-from hub.reference.snapshot import Snapshot
+from hub.app.monitoring.logs import JsonFormatter
+from hub.reference.queries.snapshot import Snapshot
 from hub.store.reader import Reader
 from tests.support.billing import serve
 from tests.support.board import list_instruments, post

@@ -12,7 +12,7 @@ from hub.app.routes import socket as socket_route
 from hub.app.settings import Settings, read_settings
 from hub.basics.errors import InvalidInput, RateLimited
 from hub.store.reader import Reader
-from schema import quotas
+from schema.limiting import quotas
 from tests.support.running import Api
 from tests.support.streams import WAIT, over_socket, over_sse, socket
 from tests.support.transports import by_http, by_sse, fault, on_socket, text_of

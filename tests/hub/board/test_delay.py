@@ -10,7 +10,7 @@ from starlette.routing import Route
 from hub.app.application import create_application
 from hub.app.settings import read_settings
 from hub.basics.errors import InvalidInput
-from schema.paging import encode_cursor
+from schema.common.paging import encode_cursor
 from schema.root import SCHEMA
 from tests.support.board import delayed, list_instruments, post
 from tests.support.clock import ManualClock

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from loaders.proposal import ROWS
+from loaders.submissions.commodity_proposal import ROWS
 from tests.support.command import Command
 from tests.support.commodities import PROPOSE, TERMS, bid, propose, schedule, seen
 from tests.support.tables import workbook

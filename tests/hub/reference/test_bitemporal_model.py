@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import pytest
 
-from hub.reference.master import Master
+from hub.reference.state.master import Master
 
 START, DAYS, SECURITIES, TICKERS = date(2026, 3, 1), 26, 3, ("X", "Y")
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from hub.reference.commands import Change, Create
-from hub.reference.master import Master
+from hub.reference.commands.decisions import Change, Create
+from hub.reference.state.master import Master
 from hub.reference.vocabulary import SecurityKind, Subject
 from hub.store.commands import Command
 from tests.support.reference import security

@@ -3,17 +3,17 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-from hub.reference.master import Master
+from hub.reference.state.master import Master
 from tests.support.reference import count, security
 from tests.support.spb import isin, listing, share
 from tests.support.streams import over_socket, take
 
 
 def test_nothing_is_lost_between_pieces(hub, admin, monkeypatch):
-    monkeypatch.setattr("hub.store.ledger.ROWS_IN_A_PIECE", 4)
+    monkeypatch.setattr("hub.store.transactions.ROWS_IN_A_PIECE", 4)
     monkeypatch.setattr("hub.store.reader._ROWS_AT_A_TIME", 5)
     monkeypatch.setattr("hub.store.tails.LENGTH", 3)
-    monkeypatch.setattr("loaders.tabular.decoding._PIECE_BYTES", 7)
+    monkeypatch.setattr("loaders.parsing.tabular.decoding._PIECE_BYTES", 7)
     symbols = [f"S{number}" for number in range(11)]
     file = listing(*map(share, symbols)).decode("cp1251").encode()
     admin.load(listing(share("FIRST")), "2026-01-01")
@@ -29,8 +29,8 @@ def test_a_load_shows_only_when_it_is_whole(hub, admin, monkeypatch):
     admin.load(listing(share("OLD")), "2026-01-01")
     prepare, prepared, go_on = Master.prepare, threading.Event(), threading.Event()
 
-    def prepare_and_wait(master, written, workings):
-        prepare(master, written, workings)
+    def prepare_and_wait(master, written, precomputed):
+        prepare(master, written, precomputed)
         if written:
             prepared.set()
             go_on.wait(30)

@@ -3,10 +3,10 @@ from datetime import date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hub.reference.master import Master
-from hub.reference.search import Search
-from hub.reference.selection import SecurityFilter, select_issuers, select_securities
-from hub.reference.snapshot import Snapshot
+from hub.reference.queries.search import Search
+from hub.reference.queries.selection import SecurityFilter, select_issuers, select_securities
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.master import Master
 from tests.support.spb import INN, bond, isin, listing, receipt, share
 
 TEXTS = (

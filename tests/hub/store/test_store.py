@@ -9,8 +9,8 @@ import pytest
 import sqlalchemy
 
 from hub.basics.errors import Conflict, RuleViolation
-from hub.store import ledger
-from hub.store.commands import Actor, Command, Work
+from hub.store import transactions
+from hub.store.commands import Actor, Command, CommandContext
 from hub.store.engines import DuckDB, PostgreSQL
 from hub.store.journal import JournalEntry, Receipt
 from hub.store.memory import Projection
@@ -45,13 +45,13 @@ class Mint(Command[int]):
     name: str
     amount: Decimal = Decimal(1)
 
-    def decide(self, work: Work) -> int:
-        coin = work.add(Coin(name=self.name, amount=self.amount))
-        if self.amount < 0 or any(each.name == self.name for each in work.memory[Purse].coins):
+    def decide(self, context: CommandContext) -> int:
+        coin = context.add(Coin(name=self.name, amount=self.amount))
+        if self.amount < 0 or any(each.name == self.name for each in context.memory[Purse].coins):
             raise RuleViolation("No.")
         return coin.number
 
-    def claims(self):
+    def conflict_keys(self):
         return frozenset({self.name})
 
 
@@ -70,7 +70,7 @@ def open_store(tmp_path, engine_name, new_database_url, clock, monkeypatch):
     # Lent to Coin for this test only, so that no other hub in the process looks for the table.
     holder = type("CoinTable", (), {"__table__": table})
     monkeypatch.setattr(Coin, "__subclasses__", lambda: [holder], raising=False)
-    monkeypatch.setattr(ledger, "stored_models", lambda: [JournalEntry, Receipt, Coin])
+    monkeypatch.setattr(transactions, "stored_models", lambda: [JournalEntry, Receipt, Coin])
 
     @asynccontextmanager
     async def opened():

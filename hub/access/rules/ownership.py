@@ -1,0 +1,41 @@
+"""What a command may know and touch, given who sent it."""
+
+from typing import TypeVar
+
+from hub.access.state import Caller, Directory
+from hub.access.tables import Organisation
+from hub.basics.errors import blaming
+from hub.store.commands import CommandContext
+from hub.store.latest_rows import LatestRows, VersionedRow
+from hub.store.rows import big_integer
+
+
+class OwnedRow(VersionedRow):
+    organisation_id: int = big_integer()
+
+
+T = TypeVar("T", bound=OwnedRow)
+
+
+def sender_of(context: CommandContext) -> Caller:
+    """With its rights as they are now: they may have ended while the command waited."""
+    return context.memory[Directory].standing_of(context.actor.organisation_id)
+
+
+def get_organisation(context: CommandContext, organisation_id: int) -> Organisation:
+    with blaming("organisationId"):
+        return context.memory[Directory].get_organisation(organisation_id)
+
+
+def participant_codes(context: CommandContext) -> dict[str, int]:
+    return {each.user_code: each.id for each in context.memory[Directory].organisations.values()}
+
+
+def get_own(
+    context: CommandContext, register: type[LatestRows[T]], row_id: int, field: str = "id"
+) -> T:
+    """The sender's own, or anyone's for an admin."""
+    thing = context.memory[register].get(row_id, field)
+    if not sender_of(context).may_act_for(thing.organisation_id):
+        raise context.memory[register].missing(row_id, field)
+    return thing

@@ -1,0 +1,1 @@
+"""How a node is doing: its log, metrics and status."""

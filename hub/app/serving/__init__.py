@@ -1,0 +1,1 @@
+"""A hub as a server: its socket, its workers and its scheduler."""

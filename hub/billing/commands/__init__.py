@@ -1,0 +1,1 @@
+"""Changing tariffs, contracts and invoices."""

@@ -1,0 +1,1 @@
+"""Changing access, instruments and quotes."""

@@ -1,0 +1,1 @@
+"""Reading the board, live or delayed."""

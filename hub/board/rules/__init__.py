@@ -1,0 +1,1 @@
+"""The board's rules that need no command."""

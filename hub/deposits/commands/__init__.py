@@ -1,0 +1,1 @@
+"""Announcing, running and amending deposit auctions."""

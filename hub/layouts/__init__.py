@@ -1,0 +1,1 @@
+"""The layouts of files that the hub both writes and reads."""

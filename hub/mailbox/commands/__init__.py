@@ -1,0 +1,1 @@
+"""Delivering files, and copying them out."""

@@ -1,0 +1,1 @@
+"""Reporting, revoking and correcting trades."""

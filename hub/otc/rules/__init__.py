@@ -1,0 +1,1 @@
+"""What a trade is checked against."""

@@ -1,0 +1,11 @@
+"""What the security master adds to a hub."""
+
+from hub.reference.commands.fill_rules import FILL_JOB
+from hub.reference.commands.upgrade import UPGRADE_JOB
+from hub.reference.state.fill_rules import FillRules
+from hub.reference.state.master import Master
+from hub.store.declaring import Area
+
+
+def area(home_venue: str) -> Area:
+    return Area(projections=[Master(home_venue), FillRules()], jobs=[UPGRADE_JOB, FILL_JOB])

@@ -1,0 +1,257 @@
+"""A load: one file, one transaction, one report."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from operator import attrgetter
+
+from hub.basics.bulk import let_go
+from hub.basics.errors import InvalidInput
+from hub.reference.commands.draft import Draft
+from hub.reference.loading.duplicates import Duplicates
+from hub.reference.loading.files import Entry, LoadReport, OnProgress, SourceFile, no_progress
+from hub.reference.loading.findings import findings_of, gaps_in, remarks_on
+from hub.reference.loading.history import CoveredLoad, LoadHistory
+from hub.reference.loading.issuers import IssuerMatcher
+from hub.reference.loading.leavers import Leavers
+from hub.reference.loading.matching import SecurityMatcher
+from hub.reference.loading.rejections import one_for_each_security, spared_by
+from hub.reference.loading.replay import Replay
+from hub.reference.model.fields import SOURCE_KEY, Values, flatten, public_name
+from hub.reference.model.lists import SecurityList
+from hub.reference.model.records import Security
+from hub.reference.model.statements import values_of_source
+from hub.reference.rules.timelines import version_on
+from hub.reference.tables import Load, LoadCoverage, LoadFinding
+from hub.reference.vocabulary import ListKind, ListStatus, Subject
+from hub.store.commands import Command, CommandContext
+
+MAX_DAYS_AHEAD = 366
+
+
+@dataclass(frozen=True)
+class ApplyLoad(Command[LoadReport]):
+    """It uses up its file's entries, so that their memory can hold what they become."""
+
+    file: SourceFile
+    file_name: str
+    sha256: str
+    as_of: date | None = None
+    partial: bool = False
+    accept_exclusions: bool = False
+    on_progress: OnProgress = no_progress
+
+    def decide(self, context: CommandContext) -> LoadReport:
+        as_of = self.as_of or self.file.dated or context.today
+        if (as_of - context.today).days > MAX_DAYS_AHEAD:
+            raise InvalidInput(f"{as_of} is over a year ahead. Check the date.", "asOf")
+        return _Loading(self, context, as_of).run()
+
+
+class _Loading:
+    def __init__(self, command: ApplyLoad, context: CommandContext, as_of: date) -> None:
+        file = command.file
+        self._command = command
+        self._context = context
+        self._as_of = as_of
+        self._whole = None if command.partial else file.whole
+        self._load_id = context.next_number(Load)
+        self._draft = Draft(context, file.source)
+        self._history = LoadHistory(self._draft, context.reader)
+        self._duplicates = Duplicates(self._history)
+        self._report = LoadReport(file.source, as_of, notes=list(file.notes), columns=file.columns)
+        self._report.notes += [
+            f"Line {e.line} is loaded without its {e.column}: {e.reason}" for e in file.dropped
+        ]
+
+    def run(self) -> LoadReport:
+        report = self._report
+        if (load := self._match()) is None:
+            return report
+        assert load.rows is not None
+        publisher = load.source.publisher
+        others = self._history.loads(publisher, self._as_of)
+        leavers = Leavers(self._draft, load, others, self._duplicates)
+        report.notes += leavers.notes
+        if not self._command.accept_exclusions and (cause := leavers.cause_to_hold()):
+            report.held = cause
+            self._record_findings(None)
+            return report
+
+        self._duplicates.merge_all(self._context, self._load_id)
+        coverage, present = load.coverage_of_rows(), set(load.rows[Subject.SECURITY])
+        replay = Replay(self._draft, publisher, [*others, load], self._as_of)
+        for security_id in leavers.ids:
+            replay.run(Subject.SECURITY, security_id)
+        for subject, rows in load.rows.items():
+            count = len(rows)
+            for done, subject_id in enumerate(sorted(rows)):
+                self._command.on_progress("Comparing", done, count)
+                if others or self._draft.known_statements(subject, subject_id):
+                    replay.run(subject, subject_id)
+                else:
+                    self._begin_record(subject, subject_id, rows[subject_id])
+                del rows[subject_id]
+        self._count(present, set(leavers.ids))
+        self._record(coverage)
+        return report
+
+    def _begin_record(self, subject: Subject, subject_id: int, row: Values) -> None:
+        """What a replay would come to, for a new record that no later load can bear on."""
+        if values := {key: value for key, value in row.items() if value is not None}:
+            self._draft.state(subject, subject_id, self._as_of, values, load_id=self._load_id)
+
+    def _match(self) -> CoveredLoad | None:
+        """The file's good rows by their records' ids, or None if it has none."""
+        report, file, draft = self._report, self._command.file, self._draft
+        entries, repeats = one_for_each_security(file.take_entries(), file.identity_column)
+        report.rejected = [*file.rejections, *repeats]
+        spared, untraceable = spared_by(draft.master, report.rejected)
+        if entries and untraceable and self._whole:
+            self._whole = None
+            report.notes.append(
+                f"Nothing is excluded: rejected line {min(untraceable)} could be any security."
+            )
+        issuers = IssuerMatcher(
+            self._history,
+            self._duplicates,
+            self._as_of,
+            trusts_keys=file.trusts_keys,
+            is_whole=self._whole is not None,
+        )
+        matcher = SecurityMatcher(
+            draft, self._duplicates, issuers, self._as_of, file.trusts_keys, spared
+        )
+        matched = matcher.match(entries)
+        report.rejected = sorted([*report.rejected, *matcher.rejected], key=attrgetter("line"))
+        if not matched:
+            return None
+        if self._as_of > self._context.today:
+            report.notes.append(
+                f"Its date is in the future: nothing shows until {self._as_of}, but for the dates "
+                "of its exclusions."
+            )
+        report.notes += [*matcher.notes, *issuers.notes, *self._duplicates.notes]
+        report.gaps = [
+            gap for each in matched.items() for gap in gaps_in(*each, self._source_values)
+        ]
+        rows = {
+            Subject.ISSUER: _issuers_of(matched.values(), file.trusts_keys, report.notes),
+            Subject.SECURITY: {n: self._values(n, entry) for n, entry in matched.items()},
+        }
+        report.notes += [
+            note for each in matched.items() for note in remarks_on(draft, self._as_of, *each)
+        ]
+        kinds = sorted({row["kind"] for row in rows[Subject.SECURITY].values() if "kind" in row})
+        let_go(entries, matched)
+        return CoveredLoad(
+            self._load_id, file.source, self._as_of, self._whole, kinds, spared, (), rows
+        )
+
+    def _values(self, security_id: int, entry: Entry) -> Values:
+        source_values = self._source_values(Subject.SECURITY, security_id) if entry.only_if else {}
+        if (
+            entry.only_if
+            and source_values
+            and source_values.get(entry.only_if[0]) != entry.only_if[1]
+        ):
+            return {}
+        return entry.security | {SOURCE_KEY: entry.key} if entry.key else entry.security
+
+    def _count(self, rows: set[int], leavers: set[int]) -> None:
+        """Counts what happens to the record, which is not always what the file says."""
+        report, venue = self._report, self._draft.source.venue
+        for done, (security_id, before, after) in enumerate(self._draft.revisions()):
+            self._command.on_progress("Recording", done, len(rows) + len(leavers))
+            old, new = version_on(before, self._as_of), version_on(after, self._as_of)
+            if security_id in rows and not before:
+                report.added += 1
+            elif security_id in rows and flatten(old) != flatten(new):
+                report.changed += 1
+            elif security_id in leavers and venue is None:
+                report.excluded += 1
+            elif security_id in leavers and new and venue:
+                lists = [
+                    SecurityList(kind, venue) for kind in (ListKind.EXCHANGE, ListKind.TRADING)
+                ]
+                own = self._whole.lists[0] if self._whole else lists[0]
+                if own.membership(new).status is ListStatus.LISTED:
+                    name = f"{new.symbol or new.isin} ({new.id})"
+                    report.notes.append(
+                        f"{name} is not in the file, but stays listed by the operator's word."
+                    )
+                elif any(_has_left(each, old, new) for each in lists):
+                    report.excluded += 1
+        report.unchanged = len(rows) - report.added - report.changed
+
+    def _record(self, coverage: Sequence[LoadCoverage]) -> None:
+        report = self._report
+        report.load_id = self._load_id
+        self._record_findings(self._load_id)
+        self._context.add(
+            Load(
+                source=self._draft.source,
+                file_name=self._command.file_name,
+                sha256=self._command.sha256,
+                as_of=self._as_of,
+                whole=self._whole is not None,
+                added=report.added,
+                changed=report.changed,
+                unchanged=report.unchanged,
+                excluded=report.excluded,
+                rejected=len(report.rejected),
+            )
+        )
+        for each in coverage:
+            self._context.add(each)
+
+    def _record_findings(self, load_id: int | None) -> None:
+        for kind, line, column, message in findings_of(self._report, self._command.file.dropped):
+            self._context.add(
+                LoadFinding(
+                    load_id=load_id,
+                    source=self._draft.source,
+                    file_name=self._command.file_name,
+                    kind=kind,
+                    line=line,
+                    column=column,
+                    message=message,
+                )
+            )
+
+    def _source_values(self, subject: Subject, subject_id: int) -> Values:
+        statements = self._draft.known_statements(subject, subject_id)
+        return values_of_source(statements, self._draft.source, self._as_of) if statements else {}
+
+
+def _has_left(on: SecurityList, old: Security | None, new: Security) -> bool:
+    return on.membership(old).status is ListStatus.LISTED is not on.membership(new).status
+
+
+def _issuers_of(entries: Iterable[Entry], is_trusted: bool, notes: list[str]) -> dict[int, Values]:
+    """Each issuer's values. Where its rows differ, the choice does not depend on their order.
+
+    A venue's rows differ only in spelling. In any other table the value is in doubt, and left out.
+    """
+    issuers: defaultdict[int, Values] = defaultdict(dict)
+    doubts: dict[tuple[int, str], int] = {}
+    for entry in entries:
+        if entry.issuer_id is not None:
+            chosen = issuers[entry.issuer_id]
+            chosen |= {SOURCE_KEY: entry.issuer_key} if entry.issuer_key else {}
+            for key, value in entry.issuer.items():
+                rival = chosen.get(key)
+                if not (
+                    is_trusted or key == "full_name" or None in (rival, value) or rival == value
+                ):
+                    doubts.setdefault((entry.issuer_id, key), entry.line)
+                if rival is None or (value is not None and value > rival):
+                    chosen[key] = value
+    for (issuer_id, key), line in doubts.items():
+        del issuers[issuer_id][key]
+        notes.append(
+            f"Line {line} and an earlier one give issuer {issuer_id} two values of "
+            f"{public_name(key)[0]}. Neither is loaded."
+        )
+    return issuers

@@ -1,0 +1,1 @@
+"""Reading the security master at a pair of times."""

@@ -1,0 +1,237 @@
+"""The master at one pair of times: a business date, and an edition of what the hub knew."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+
+from stdnum import isin as isins
+
+from hub.basics.calendar import DAY
+from hub.basics.errors import Ambiguous, NotFound, shown
+from hub.basics.identifiers import ISIN_SHAPE
+from hub.basics.text import latinised, skeleton, tidy
+from hub.reference.model.identifiers import Identifier, IdentifierScheme, identifiers_of
+from hub.reference.model.records import Issuer, Security
+from hub.reference.model.statements import in_force
+from hub.reference.rules.opinions import Opinions
+from hub.reference.rules.timelines import nearest_version, version_on
+from hub.reference.state.master import Master
+from hub.reference.tables import Decision
+from hub.reference.vocabulary import Section, Subject
+
+
+class ResolutionStatus(StrEnum):
+    """FORMER: no longer in use. INVALID: a blank, or an ISIN with a wrong check digit."""
+
+    FOUND = "FOUND"
+    FORMER = "FORMER"
+    AMBIGUOUS = "AMBIGUOUS"
+    UNKNOWN = "UNKNOWN"
+    INVALID = "INVALID"
+
+
+@dataclass(slots=True)
+class Resolution:
+    identifier: str
+    status: ResolutionStatus
+    securities: Sequence[Security]
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """The master on one business date, as the hub knew it at one moment.
+
+        Snapshot(master, date(2026, 2, 2), master.edition_at(known_at)).find_security(7)
+
+    Later writes do not change it, so a report or a run of pages can rely on it.
+    """
+
+    master: Master
+    as_of: date
+    edition: int
+    # All that its reader may see. None means everything.
+    sections: frozenset[Section] | None = None
+
+    @classmethod
+    def latest(cls, master: Master, as_of: date) -> "Snapshot":
+        return cls(master, as_of, master.edition)
+
+    def find_security(self, security_id: int) -> Security | None:
+        security = version_on(self.master.security_timeline(security_id, self.edition), self.as_of)
+        return security if self.sections is None else self._in_sight(security)
+
+    def follow_security(self, security_id: int) -> Security | None:
+        """Also by the id of a duplicate that was merged into it."""
+        return self.find_security(self.master.survivor(Subject.SECURITY, security_id, self.edition))
+
+    def find_nearest(self, security_id: int) -> Security | None:
+        """Also one whose record begins after the date."""
+        return self._in_sight(
+            nearest_version(self.master.security_timeline(security_id, self.edition), self.as_of)
+        )
+
+    def _in_sight(self, security: Security | None) -> Security | None:
+        return (
+            security
+            if self.sections is None or (security and security.section in self.sections)
+            else None
+        )
+
+    def get_security(self, security_id: int) -> Security:
+        security = self.follow_security(security_id)
+        if security is None:
+            raise NotFound(f"There is no security {security_id} on {self.as_of}.")
+        return security
+
+    def find_issuer(self, issuer_id: int) -> Issuer | None:
+        if self.sections is not None:
+            candidates = self.securities(self.master.by_issuer[issuer_id])
+            if not any(each.issuer_id == issuer_id for each in candidates):
+                return None
+        return version_on(self.master.issuer_timeline(issuer_id, self.edition), self.as_of)
+
+    def security_versions(self, security_id: int) -> list[Security]:
+        """Of all dates, but only those in the reader's sections."""
+        timeline = self.master.security_timeline(security_id, self.edition)
+        return [each for each in timeline if self._in_sight(each)]
+
+    def issuer_versions(self, issuer_id: int) -> Sequence[Issuer]:
+        """Of all dates, but only those that a security in the reader's sections has had."""
+        timeline = self.master.issuer_timeline(issuer_id, self.edition)
+        if self.sections is None:
+            return timeline
+        seen = {
+            version.issuer.since
+            for security_id in self.master.by_issuer[issuer_id]
+            for version in self.security_versions(security_id)
+            if version.issuer and version.issuer.id == issuer_id
+        }
+        return [each for each in timeline if each.since in seen]
+
+    def may_see(self, decision: Decision) -> bool:
+        """Whether its subject was in the reader's sections as it took effect, or until then."""
+        if self.sections is None:
+            return True
+        find = Snapshot.find_issuer if decision.subject is Subject.ISSUER else Snapshot.find_nearest
+        days = (decision.effective_on, decision.effective_on - DAY)
+        return any(find(replace(self, as_of=day), decision.subject_id) for day in days)
+
+    def securities(self, ids: Iterable[int] | None = None) -> Iterator[Security]:
+        wanted = self.master.ids(Subject.SECURITY) if ids is None else ids
+        found = self.master.securities_on(wanted, self.as_of, self.edition)
+        return found if self.sections is None else filter(self._in_sight, found)
+
+    def issuers(self, ids: Iterable[int] | None = None) -> Iterator[Issuer]:
+        wanted = self.master.ids(Subject.ISSUER) if ids is None else ids
+        return filter(None, map(self.find_issuer, wanted))
+
+    def with_isin(self, isin: str) -> list[Security]:
+        """Its holder or, failing that, whatever has had it at any other time."""
+        holders, others = [], []
+        for security_id in self.master.by_isin[isin]:
+            if security := self.find_security(security_id):
+                if security.isin == isin:
+                    holders.append(security)
+                elif self._ever_had(security_id, isin):
+                    others.append(security)
+        return holders or others
+
+    def with_symbol(self, symbol: str, venue: str | None) -> list[Security]:
+        """Those listed under it on the date. Case matters only where it tells two apart."""
+        symbol = tidy(symbol)
+        held, exact = {}, {}
+        for security_id in self.master.by_symbol[symbol]:
+            if security := self.find_security(security_id):
+                for listing in security.listings:
+                    if (
+                        listing.symbol
+                        and listing.symbol.upper() == symbol.upper()
+                        and venue in (None, listing.venue)
+                        and security.holds_symbol(listing)
+                    ):
+                        held[security_id] = security
+                        if listing.symbol == symbol:
+                            exact[security_id] = security
+        return list((exact or held).values())
+
+    def with_registration_number(self, number: str) -> list[Security]:
+        candidates = self.securities(self.master.by_registration_number[number])
+        wanted = skeleton(number)
+        return [s for s in candidates if wanted and skeleton(s.registration_number or "") == wanted]
+
+    def identifiers(self, security_id: int) -> list[Identifier]:
+        """Present and former, as they stood on the date."""
+        versions = self.security_versions(security_id)
+        return identifiers_of([each for each in versions if each.since <= self.as_of])
+
+    def aliases(self, issuer: Issuer) -> list[str]:
+        """Its former names, and other sources' spellings."""
+        statements = self.master.statements(Subject.ISSUER, issuer.id, self.edition)
+        if len(statements) == 1:
+            return []
+        names = [
+            each.full_name for each in self.issuer_versions(issuer.id) if each.since <= self.as_of
+        ]
+        if self.sections is None:
+            source_values = [
+                each.values for each in in_force(statements) if each.effective_on <= self.as_of
+            ]
+        else:
+            source_values = list(Opinions.on(self.as_of, statements).source_values.values())
+        names += [name for values in source_values if (name := values.get("full_name"))]
+        return [name for name in dict.fromkeys(names) if name != issuer.full_name]
+
+    def with_former(self, identifier: str, venue: str | None) -> list[Security]:
+        """Those that have had this symbol or registration number, and have it no longer."""
+        wanted = {
+            (IdentifierScheme.SYMBOL, tidy(identifier).upper()),
+            (IdentifierScheme.REGISTRATION_NUMBER, skeleton(identifier)),
+        }
+        master = self.master
+        ids = {*master.by_symbol[tidy(identifier)], *master.by_registration_number[identifier]}
+        return [
+            security
+            for security in self.securities(sorted(ids))
+            if any(
+                each.until
+                and (each.venue is None or venue in (None, each.venue))
+                and (each.scheme, (str.upper if each.venue else skeleton)(each.value)) in wanted
+                for each in self.identifiers(security.id)
+            )
+        ]
+
+    def resolve(self, identifier: str, venue: str | None) -> Resolution:
+        """Tries it as an ISIN, a symbol and a registration number, and then as a former one."""
+        isin = latinised("".join(identifier.split()))
+        by_isin = self.with_isin(isin)
+        in_use = (
+            by_isin
+            or self.with_symbol(identifier, venue)
+            or self.with_registration_number(identifier)
+        )
+        found = in_use or self.with_former(identifier, venue)
+        if len(found) > 1:
+            status = ResolutionStatus.AMBIGUOUS
+        elif (by_isin and by_isin[0].isin != isin) or (found and not in_use):
+            status = ResolutionStatus.FORMER
+        elif found:
+            status = ResolutionStatus.FOUND
+        elif not isin or (ISIN_SHAPE.fullmatch(isin) and not isins.is_valid(isin)):
+            status = ResolutionStatus.INVALID
+        else:
+            status = ResolutionStatus.UNKNOWN
+        return Resolution(identifier, status, found)
+
+    def _ever_had(self, security_id: int, isin: str) -> bool:
+        statements = self.master.statements(Subject.SECURITY, security_id, self.edition)
+        return any(each.values.get("isin") == isin for each in in_force(statements))
+
+
+def the_only(found: Sequence[Security], identifier: str) -> Security | None:
+    if len(found) > 1:
+        ids = ", ".join(str(security.id) for security in found)
+        raise Ambiguous(
+            f"{shown(identifier)} stands for the securities {ids}. Give a venue or an id."
+        )
+    return next(iter(found), None)

@@ -1,0 +1,1 @@
+"""Pure functions from statements to timelines: which value wins, and from when."""

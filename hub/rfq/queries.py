@@ -1,0 +1,144 @@
+"""Requests and deals as one user may see them. Nothing of them reaches a user any other way."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+from decimal import Decimal
+
+from hub.access.state import Caller, Directory
+from hub.access.tables import Organisation
+from hub.board.state.instruments import Instruments
+from hub.rfq.rules import Terms
+from hub.rfq.state import Annulments, Requests, is_known_to
+from hub.rfq.tables import RfqDeal, RfqRequest
+from hub.rfq.vocabulary import RfqDealKind, RfqKind, RfqPriceType, RfqStatus
+from hub.store.memory import Memory
+
+DRAFT_LIFETIME_MINUTES = 15
+
+
+@dataclass(frozen=True, slots=True)
+class RequestView:
+    id: int
+    kind: RfqKind
+    status: RfqStatus
+    code: str
+    own: bool
+    technical: bool
+    sender: Organisation | None
+    terms: Terms
+    lot: Decimal | None
+    submitted_at: datetime
+    starts_at: datetime
+    ends_at: datetime
+
+
+def view_request(memory: Memory, request: RfqRequest, viewer: Caller, now: datetime) -> RequestView:
+    terms, is_own = request.terms, request.organisation_id == viewer.organisation_id
+    is_insider = is_own or viewer.is_admin
+    is_named = is_insider or not terms.anonymous or request.disclosed_to == viewer.organisation_id
+    code = memory[Instruments][request.instrument_id].code
+    terms = replace(terms, codes=(code,))
+    if not is_own:
+        terms = replace(terms, private_note=None)
+    if not is_insider:
+        terms = terms.without_private()
+    if not is_named:
+        terms = replace(terms, representative=None)
+    if terms.reply_to and not is_known_to(memory[Requests].latest[terms.reply_to], viewer):
+        terms = replace(terms, reply_to=None)
+    return RequestView(
+        id=request.id,
+        kind=request.kind,
+        status=request.status_at(now, viewer.organisation_id),
+        code=code,
+        own=is_own,
+        technical=request.source_id is not None,
+        sender=memory[Directory].get_organisation(request.organisation_id) if is_named else None,
+        terms=terms,
+        lot=request.lot,
+        submitted_at=request.submitted_at,
+        starts_at=request.starts_at,
+        ends_at=request.ends_at,
+    )
+
+
+def draft_reply(memory: Memory, request: RfqRequest) -> Terms:
+    """04.04 §11. A reference price is fixed as it was, since the price centre's may have moved."""
+    # Whoever began anonymously stays so, unless it says otherwise.
+    earlier = memory[Requests].latest.get(request.terms.reply_to or 0, request)
+    is_anonymous = request.kind is not RfqKind.OFFER and (
+        request.terms.anonymous or earlier.terms.anonymous
+    )
+    return Terms(
+        **request.terms.agreed(),
+        codes=(memory[Instruments][request.instrument_id].code,),
+        side=request.side.opposite,
+        anonymous=bool(is_anonymous),
+        price_type=RfqPriceType.EXPLICIT,
+        lifetime_minutes=request.terms.lifetime_minutes or DRAFT_LIFETIME_MINUTES,
+        reply_to=request.id,
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class AnnulmentView:
+    buyer_consents: bool
+    seller_consents: bool
+    reason: str
+    annulled_at: datetime | None
+
+
+def _view_annulment(memory: Memory, deal: RfqDeal) -> AnnulmentView | None:
+    if (asked := memory[Annulments].latest.get(deal.id)) is None:
+        return None
+    buyer, seller = (each.organisation_id in asked.consents for each in deal.parties)
+    return AnnulmentView(buyer, seller, asked.reason, asked.recorded_at if asked.granted else None)
+
+
+@dataclass(frozen=True, slots=True)
+class DealView:
+    id: int
+    kind: RfqDealKind
+    contract_number: str | None
+    concluded_at: datetime
+    code: str
+    isin: str | None
+    price: Decimal | None
+    quantity: int | None
+    securities: Decimal
+    amount: Decimal | None
+    amount_currency: str | None
+    buy: RequestView
+    sell: RequestView
+    registration_number: str | None
+    annulment: AnnulmentView | None
+
+
+def is_party(deal: RfqDeal, viewer: Caller) -> bool:
+    return any(viewer.may_act_for(each.organisation_id) for each in deal.parties)
+
+
+def view_deal(memory: Memory, deal: RfqDeal, viewer: Caller, now: datetime) -> DealView:
+    buy, sell = (
+        view_request(memory, memory[Requests].latest[each.request_id], viewer, now)
+        for each in deal.parties
+    )
+    return DealView(
+        id=deal.id,
+        kind=deal.kind,
+        contract_number=deal.contract_number,
+        concluded_at=deal.recorded_at,
+        code=deal.code,
+        isin=deal.isin,
+        price=buy.terms.price,
+        quantity=buy.terms.quantity,
+        securities=deal.securities,
+        amount=deal.amount,
+        amount_currency=deal.amount_currency,
+        buy=buy,
+        sell=sell,
+        annulment=_view_annulment(memory, deal),
+        registration_number=deal.registration_number
+        if viewer.may_act_for(deal.reporter_id or 0)
+        else None,
+    )

@@ -1,0 +1,193 @@
+"""The writer's blocking half: one transaction at a time, on one thread."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from sqlalchemy import Connection, func, select
+
+from hub.basics.bulk import bulk_work, let_go
+from hub.store import tails
+from hub.store.commands import THE_HUB, Actor, Command, CommandContext, Consequence
+from hub.store.engines import Engine
+from hub.store.journal import JournalEntry
+from hub.store.memory import Memory, Precomputed, Written
+from hub.store.reader import Reader
+from hub.store.receipts import decide_once
+from hub.store.rows import Row, stored_models, table_of
+from hub.store.timekeeping import CheckedClock
+
+TICK = timedelta(microseconds=1)
+ROWS_IN_A_PIECE = 2000
+_COMPARE_CLOCKS_SECONDS = 1
+
+
+class Diverged(Exception):
+    """Memory cannot be brought level, as when a failover loses entries that it has read."""
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    command: Command[Any]
+    actor: Actor
+    idempotency_key: str | None = None
+    # A rehearsal is decided like any other request, and then its rows are dropped.
+    rehearsal: bool = False
+
+
+@dataclass(slots=True)
+class Progress:
+    """How far the journal has gone, and the rows by which it got there."""
+
+    last_numbers: dict[type[Row], int]
+    last_recorded_at: datetime
+    written: Written = field(default_factory=dict)
+    precomputed: Precomputed = field(default_factory=dict)
+
+    def onward(self) -> "Progress":
+        return Progress(dict(self.last_numbers), self.last_recorded_at)
+
+
+class Transactions:
+    """Runs the database transactions that the `Writer` asks for.
+
+    One is: `begin`, which takes the write lock; `fetch_missed`, for what other nodes wrote;
+    `carry_out`, which has each command decide and inserts its rows; and `commit`.
+    """
+
+    def __init__(
+        self,
+        engine: Engine,
+        memory: Memory,
+        clock: CheckedClock,
+        consequences: Sequence[Consequence],
+    ) -> None:
+        self._consequences = consequences
+        self._engine = engine
+        self._memory = memory
+        self._clock = clock
+        self._compared_at = float("-inf")
+        self._models = {table_of(model).name: model for model in stored_models()}
+
+    def restore(self) -> Progress:
+        """Fills memory from the store, which stands still meanwhile."""
+        with bulk_work(lasting=True), self.begin() as connection:
+            reader = Reader(connection)
+            self._memory.restore(reader)
+            lasts = [select(func.max(m.columns().number)) for m in self._models.values()]
+            (numbers,) = reader.select(select(*(last.scalar_subquery() for last in lasts)))
+            last = reader.find(JournalEntry)
+        return Progress(
+            {model: n or 0 for model, n in zip(self._models.values(), numbers, strict=True)},
+            last.recorded_at if last else datetime.fromtimestamp(0, UTC),
+        )
+
+    def begin(self, lock: bool = True) -> Connection:
+        connection = self._engine.pool.connect()
+        try:
+            connection.begin()
+            if lock:
+                self._engine.lock_for_writing(connection)
+            self._compare_clocks(connection)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def _compare_clocks(self, connection: Connection) -> None:
+        if (began := time.monotonic()) >= self._compared_at + _COMPARE_CLOCKS_SECONDS:
+            self._compared_at = began
+            if database_time := self._engine.time(connection):
+                self._clock.compare(database_time, timedelta(seconds=time.monotonic() - began))
+
+    def reconnect(self) -> None:
+        """After a failed write DuckDB may refuse everything until its file is opened anew."""
+        self._engine.pool.dispose()
+
+    def fetch_missed(self, connection: Connection, known: Progress) -> Progress:
+        """What other nodes have committed since `known`."""
+        reader = Reader(connection)
+        progress = known.onward()
+        seen = known.last_numbers[JournalEntry]
+        entries = reader.rows(JournalEntry, JournalEntry.columns().number >= seen)
+        if seen and (not entries or entries.pop(0).recorded_at != known.last_recorded_at):
+            raise Diverged(f"The journal no longer has entry {seen} as it was. Restart this node.")
+        for entry in entries:
+            progress.last_numbers[JournalEntry] = entry.number
+            progress.last_numbers |= {self._models[name]: n for name, n in entry.written.items()}
+            progress.last_recorded_at = entry.recorded_at
+        for model in self._memory.followed:
+            first, last = known.last_numbers[model] + 1, progress.last_numbers[model]
+            if first <= last:
+                missed = model.columns().number.between(first, last)
+                progress.written[model] = reader.rows(model, missed)
+        self._memory.prepare(progress.written, progress.precomputed)
+        return progress
+
+    def carry_out(
+        self, connection: Connection, known: Progress, requests: Sequence[Request]
+    ) -> tuple[list[Any], Progress]:
+        """Decides and inserts, but does not commit. An outcome is an answer or an exception."""
+        reader = Reader(connection)
+        progress = known.onward()
+        outcomes = [self._decide(request, reader, progress) for request in requests]
+        for cause, follow_up in self._consequences:
+            if cause in progress.written:
+                request = Request(follow_up(tuple(progress.written[cause])), THE_HUB)
+                if failure := self._decide(request, reader, progress):
+                    raise failure
+        for model, rows in progress.written.items():
+            self._insert(connection, model, rows)
+        return outcomes, progress
+
+    def _insert(self, connection: Connection, model: type[Row], rows: list[Row]) -> None:
+        """In pieces, which need little memory and let other threads run in between."""
+        for start in range(0, len(rows), ROWS_IN_A_PIECE):
+            self._engine.insert(connection, table_of(model), rows[start : start + ROWS_IN_A_PIECE])
+        if model not in self._memory.followed:
+            # Only a tail can want these now.
+            newest = rows[-tails.LENGTH :]
+            let_go(rows)
+            rows += newest
+
+    def commit(self, connection: Connection, progress: Progress) -> None:
+        connection.commit()
+        self._engine.acknowledge(progress.last_numbers[JournalEntry])
+        self._memory.prepare(progress.written, progress.precomputed)
+
+    def finish(self, connection: Connection, written: Written) -> None:
+        connection.close()
+        let_go(*written.values())
+
+    def _decide(self, request: Request, reader: Reader, progress: Progress) -> Any:
+        if refusal := self._clock.refusal(progress.last_recorded_at):
+            return refusal
+        # Recorded times only ever rise, even if the clock slips back: `knownAt` relies on it.
+        now = max(self._clock.now(), progress.last_recorded_at + TICK)
+        context = CommandContext(self._memory, reader, now, request.actor, progress.last_numbers)
+        try:
+            if request.idempotency_key is None:
+                answer = request.command.decide(context)
+            else:
+                answer = decide_once(request.command, context, request.idempotency_key)
+        except Exception as error:
+            return error
+        if context.written and not request.rehearsal:
+            context.add(_journal_entry(request, context.written))
+            progress.last_recorded_at = now
+            progress.precomputed |= context.precomputed
+            for model, rows in context.written.items():
+                progress.written.setdefault(model, []).extend(rows)
+                progress.last_numbers[model] = rows[-1].number
+        return answer
+
+
+def _journal_entry(request: Request, written: Written) -> JournalEntry:
+    return JournalEntry(
+        action=type(request.command).__name__,
+        organisation_id=request.actor.organisation_id,
+        key_id=request.actor.key_id,
+        written={table_of(model).name: rows[-1].number for model, rows in written.items()},
+    )

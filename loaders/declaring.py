@@ -1,0 +1,56 @@
+"""How a file format is declared: how it is recognised, read, ranked and documented."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+
+from hub.reference.loading.files import LoadReport, OnProgress, SourceFile
+from hub.reference.model.sources import Source
+from hub.store.commands import Command
+from loaders.parsing.iss_blocks import Block, Blocks
+from loaders.parsing.tabular.layouts import Layout
+from loaders.parsing.tabular.table import Table
+
+# Rows for the security master or, from any other file, the command that takes it in.
+Loadable = SourceFile | Command[LoadReport]
+
+
+@dataclass(frozen=True)
+class ReadContext:
+    home_venue: str
+    # The date that the operator gave, if any.
+    as_of: date | None
+    on_progress: OnProgress
+
+
+@dataclass(frozen=True, kw_only=True)
+class Format:
+    """One kind of file that `refhub load` takes.
+
+    A module in `loaders/formats` lists its own as `FORMATS`, and nothing else names them.
+    """
+
+    # A `Source`, with its rank, if it describes securities. Otherwise just a name.
+    source: Source | str
+    # These two are for the manual's table of formats.
+    gives: str
+    published_at: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableFormat(Format):
+    """Recognised by its headings, whether it comes as text, a workbook, JSON or Parquet."""
+
+    layout: Layout
+    read: Callable[[Table, ReadContext], Loadable]
+    # If it comes in replies of ISS: its rows in one, which are none in a reply of another kind.
+    rows_in_reply: Callable[[Blocks], Block] | None = None
+    is_only_in_replies: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class XmlFormat(Format):
+    """Recognised by its root element. It is given the text, so that it may stream it."""
+
+    root: str
+    read: Callable[[str, ReadContext], Loadable]

@@ -1,0 +1,1 @@
+"""A module or folder for each format. The registry finds its `FORMATS`."""

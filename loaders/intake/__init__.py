@@ -1,0 +1,1 @@
+"""Loading without a command: a watched folder, and URLs."""

@@ -1,1 +1,0 @@
-"""Replies of ISS, Moscow Exchange's information server."""

@@ -1,0 +1,1 @@
+"""From bytes to tables and XML, for every format."""

@@ -1,0 +1,203 @@
+"""A table of a known layout, as tidy rows."""
+
+import re
+from collections.abc import Callable, Iterable, KeysView
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import TypeVar
+
+from hub.basics.bulk import drained
+from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
+from hub.basics.identifiers import ISIN_SHAPE
+from hub.basics.text import tidy
+from loaders.parsing.tabular.cells import (
+    Dates,
+    Exact,
+    Numbers,
+    refuse_if_an_error,
+    refuse_if_made_a_number,
+    written_out,
+)
+from loaders.parsing.tabular.decoding import CUT_OFF
+from loaders.parsing.tabular.delimited import DELIMITERS, Record
+from loaders.parsing.tabular.layouts import COMMENT, Layout
+
+T = TypeVar("T")
+
+MAX_CELL_LENGTH = 32_767
+_NO_VALUE = {"null", "n/a", "#n/a", "#н/д", "nan", "none", "-", "–", "—"}
+_LONGEST_NO_VALUE = max(map(len, _NO_VALUE))
+_TEXT_FORMULA = re.compile(r'="(.*)"')
+_TOTAL = re.compile(r"(total|итого|всего)(:| |$)", re.IGNORECASE)
+_FIGURE = re.compile(r"[\W\d]")
+_USUAL_MARKS = {";": ",", ",": "."}
+
+
+@dataclass(slots=True)
+class Row:
+    line: int
+    # By the layout's own names. A column that the file lacks has no key.
+    cells: dict[str, str]
+
+    def text(self, column: str, parse: Callable[[str], T]) -> T | None:
+        """For names and symbols, where `NULL` or `NA` is as good a value as any."""
+        cell = self.cells.get(column)
+        return _parsed(cell, column, parse) if cell else None
+
+    def value(self, column: str, parse: Callable[[str], T]) -> T | None:
+        """None for a blank cell, and for the words that exports write in place of one."""
+        cell = self.cells.get(column)
+        if not cell or (len(cell) <= _LONGEST_NO_VALUE and cell.lower() in _NO_VALUE):
+            return None
+        return _parsed(cell, column, parse)
+
+    def required(self, column: str, parse: Callable[[str], T]) -> T:
+        value = self.text(column, parse)
+        if value is None:
+            raise InvalidInput("It must not be blank.", column)
+        return value
+
+
+@dataclass(slots=True)
+class Misfit:
+    """A record whose cells do not line up with the header."""
+
+    line: int
+    reason: str
+    fragments: list[str]
+
+
+@dataclass
+class Table:
+    """The rows under a recognised header, as text by column, whatever the file's container."""
+
+    layout: Layout
+    # None unless it was delimited text.
+    delimiter: str | None
+    # The file's heading of each column that it has.
+    headings: dict[str, str] = field(default_factory=dict)
+    ignored: list[str] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    misfits: list[Misfit] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # The last line, if no line end follows it: a fault there means that the file is cut off.
+    open_last_line: int | None = None
+    # The layout's name for the file's last column, if it is one that the layout reads.
+    last_column: str | None = None
+
+    @classmethod
+    def of(
+        cls,
+        layout: Layout,
+        header: Record,
+        records: Iterable[Record],
+        delimiter: str | None = None,
+        is_open: bool = False,
+    ) -> "Table":
+        table, filled = cls(layout, delimiter), [r for r in records if any(map(str.strip, r.cells))]
+        positions = table._place_columns(header)
+        if filled and is_open:
+            table.open_last_line = filled[-1].line
+        while filled and header.line and _is_footer(filled[-1], positions, layout):
+            table.notes.insert(0, f"Line {filled.pop().line} was taken for a footer, and skipped.")
+        table._fill(header, positions, drained(filled))
+        if not table.rows and not table.misfits:
+            raise InvalidInput(f"The file has the header of {layout.name}, but no rows.")
+        return table
+
+    @property
+    def columns(self) -> KeysView[str]:
+        return self.headings.keys()
+
+    def rename(self, old: str, new: str) -> None:
+        self.headings = {new if key == old else key: each for key, each in self.headings.items()}
+        self.last_column = new if self.last_column == old else self.last_column
+        for row in self.rows:
+            row.cells[new] = row.cells.pop(old)
+
+    def numbers(self, *columns: str, by_hand: bool = False) -> Numbers:
+        return Numbers(self._distinct(columns), _USUAL_MARKS.get(self.delimiter or ","), by_hand)
+
+    def dates(self, *columns: str) -> Dates:
+        return Dates(self._distinct(columns))
+
+    def refuse_if_cut_at(self, line: int) -> None:
+        if line == self.open_last_line:
+            raise InvalidInput(CUT_OFF.format(where=f"in the middle of line {line}"))
+
+    def _distinct(self, columns: Iterable[str]) -> set[str]:
+        """The cells that were typed as text."""
+        cells = (row.cells.get(column, "") for column in columns for row in self.rows)
+        return {cell for cell in cells if not isinstance(cell, Exact)}
+
+    def _place_columns(self, header: Record) -> dict[str, int]:
+        positions: dict[str, int] = {}
+        columns = self.layout.columns(header.cells)
+        for index, (heading, column) in enumerate(zip(header.cells, columns, strict=True)):
+            if column in positions:
+                raise InvalidInput(
+                    f"The header has one column twice, as {shown(self.headings[column])} and "
+                    f"{shown(tidy(heading))}. Remove one."
+                )
+            if column:
+                positions[column], self.headings[column] = index, tidy(heading)
+            elif heading.strip() and not heading.startswith(COMMENT):
+                self.ignored.append(tidy(heading)[:60])
+        return positions
+
+    def _fill(self, header: Record, positions: dict[str, int], records: Iterable[Record]) -> None:
+        width = max(index for index, name in enumerate(header.cells) if name.strip()) + 1
+        # Spreadsheets drop blank cells from a row's end. That is harmless past the columns read.
+        needed = max(positions.values()) + 1
+        self.last_column = next((name for name, i in positions.items() if i == width - 1), None)
+        tidied = lru_cache(maxsize=4096, typed=True)(_tidy_cell)
+        for line, cells in records:
+            if max(map(len, cells)) > MAX_CELL_LENGTH:
+                raise LimitExceeded(
+                    f"Line {line} has a cell of over {MAX_CELL_LENGTH:,} characters."
+                )
+            if len(cells) < width:
+                self.refuse_if_cut_at(line)
+            if len(cells) < needed or any(map(str.strip, cells[len(header.cells) :])):
+                reason = f"It has {len(cells)} cells, and the header has {len(header.cells)}."
+                fragments = re.split(f"[{DELIMITERS}\n]", ";".join(cells))
+                self.misfits.append(Misfit(line, reason, list(filter(None, map(tidy, fragments)))))
+            elif cells != header.cells:
+                self.rows.append(
+                    Row(line, {name: tidied(cells[i]) for name, i in positions.items()})
+                )
+
+
+def _parsed(cell: str, column: str, parse: Callable[[str], T]) -> T:
+    try:
+        if "\ufffd" in cell:
+            raise InvalidInput("A character was lost when the file was saved.")
+        if cell[0] == "#":
+            refuse_if_an_error(cell)
+        if "E+" in cell:
+            written_out(cell)
+            if isinstance(value := parse(cell), str):
+                refuse_if_made_a_number(value)
+        return parse(cell)
+    except Refusal as refusal:
+        raise InvalidInput(refusal.message, column) from refusal
+
+
+def _is_footer(record: Record, positions: dict[str, int], layout: Layout) -> bool:
+    """Totals, or a cell or two of text. In a narrow table two cells could be a row."""
+    filled = [cell.strip() for cell in record.cells if cell.strip()]
+    total = _TOTAL.match(filled[0])
+    # Total is also a company, whose row has more than figures in it.
+    if total and (total[1].lower() != "total" or all(map(_FIGURE.match, filled[1:]))):
+        return True
+    if len(layout.required) < 4 or len(positions) < 4:
+        return len(filled) == 1 and not ISIN_SHAPE.fullmatch(filled[0])
+    return len(filled) <= 2 and not filled[0].strip('"').isdigit()
+
+
+def _tidy_cell(cell: str) -> str:
+    if isinstance(cell, Exact):
+        return cell
+    cell = tidy(cell)
+    formula = "=" in cell and _TEXT_FORMULA.fullmatch(cell)
+    return formula[1] if formula else cell

@@ -1,0 +1,1 @@
+"""Files that participants send, each to a route of its own."""

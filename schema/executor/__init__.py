@@ -1,0 +1,1 @@
+"""Runs an operation, from its text to its JSON."""

@@ -1,0 +1,139 @@
+"""An executor that follows plans wherever a selection has no resolver in it.
+
+The stock executor decides afresh how to resolve and complete each field of each object. Here that
+is decided once for a document.
+"""
+
+from typing import Any, NamedTuple
+
+from graphql import (
+    GraphQLEnumType,
+    GraphQLError,
+    GraphQLList,
+    GraphQLObjectType,
+    GraphQLOutputType,
+    GraphQLResolveInfo,
+    GraphQLScalarType,
+    get_nullable_type,
+)
+from graphql.execution.collect_fields import FieldDetailsList, GroupedFieldSet, collect_fields
+from graphql.pyutils import Path
+from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext as StockExecutor
+
+from schema.executor.plans import Attribute, Plan, allowing_null, leaf_plan, list_plan, object_plan
+from schema.executor.sizes import Size, fields_in, list_size, object_size
+from schema.limiting.allowance import Allowance
+
+
+class Planned(NamedTuple):
+    plan: Plan
+    size: Size
+
+
+# By a type and the nodes of a document that select from it. None where there can be no plan.
+Plans = dict[tuple[int, ...], Planned | None]
+
+# A plan is compiled and kept. Only aliases make a wider selection, and it is not worth that.
+_MAX_FIELDS = 128
+
+
+class PlannedExecutor(StockExecutor):
+    # Set before it runs, and shared by the runs of a document that select the same fields.
+    plans: Plans
+    # Only a query has one: a mutation is never given up once begun.
+    allowance: Allowance | None = None
+
+    def execute_field(
+        self,
+        parent_type: GraphQLObjectType,
+        source: Any,
+        field_details_list: FieldDetailsList,
+        path: Path,
+        position_context: Any,
+    ) -> Any:
+        if self.allowance and not self.allowance.admits_field(parent_type.name.startswith("__")):
+            return None
+        return super().execute_field(
+            parent_type, source, field_details_list, path, position_context
+        )
+
+    def complete_value(
+        self,
+        return_type: GraphQLOutputType,
+        field_details_list: FieldDetailsList,
+        info: GraphQLResolveInfo[Any],
+        path: Path,
+        result: Any,
+        position_context: Any,
+    ) -> Any:
+        if result is not None and field_details_list[0].node.selection_set:
+            try:
+                if planned := self.plan(return_type, field_details_list):
+                    answer = planned.plan(result)
+                    if self.allowance:
+                        self.allowance.count(fields_in(answer, planned.size))
+                    return answer
+            except Exception:
+                pass
+        return super().complete_value(
+            return_type, field_details_list, info, path, result, position_context
+        )
+
+    def root_fields(self) -> tuple[GraphQLObjectType, GroupedFieldSet]:
+        root = self.schema.get_root_type(self.operation.operation)
+        assert root is not None
+        selected = collect_fields(
+            self.schema, self.fragments, self.variable_values, root, self.operation, False
+        )
+        return root, selected.grouped_field_set
+
+    def presents_events_plainly(self) -> bool:
+        """Whether each result of this subscription follows from its event alone."""
+        try:
+            root, selected = self.root_fields()
+            return all(
+                self.plan(root.fields[fields[0].node.name.value].type, fields)
+                for fields in selected.values()
+            )
+        except GraphQLError:  # a directive was given a null
+            return False
+
+    def plan(self, kind: GraphQLOutputType, fields: FieldDetailsList) -> Planned | None:
+        """For any value but null."""
+        key = (id(kind), *[id(field.node) for field in fields])
+        if key not in self.plans:
+            self.plans[key] = self._new_plan(get_nullable_type(kind), fields)
+        return self.plans[key]
+
+    def _new_plan(self, kind: object, fields: FieldDetailsList) -> Planned | None:
+        if isinstance(kind, GraphQLScalarType | GraphQLEnumType):
+            return Planned(leaf_plan(kind), 0)
+        if isinstance(kind, GraphQLList):
+            if not (item := self.plan(kind.of_type, fields)):
+                return None
+            return Planned(list_plan(allowing_null(kind.of_type, item.plan)), list_size(item.size))
+        if isinstance(kind, GraphQLObjectType) and not kind.is_type_of:
+            return self._object_plan(kind, fields)
+        return None
+
+    def _object_plan(self, kind: GraphQLObjectType, fields: FieldDetailsList) -> Planned | None:
+        parts: dict[str, Attribute | str] = {}
+        sizes: dict[str, Size] = {}
+        for key, subfields in self.collect_subfields(kind, fields).grouped_field_set.items():
+            name = subfields[0].node.name.value
+            if name == "__typename":
+                parts[key], sizes[key] = kind.name, 0
+                continue
+            field = kind.fields[name]
+            definition = field.extensions.get("strawberry-definition")
+            # Strawberry marks its own reader of attributes. Whatever wraps that loses the mark.
+            is_plain = getattr(field.resolve, "_is_default", False)
+            if not (is_plain and definition and definition.is_basic_field):
+                return None
+            if not (part := self.plan(field.type, subfields)):
+                return None
+            parts[key] = Attribute(definition.python_name, field.type, part.plan)
+            sizes[key] = part.size
+        if len(parts) > _MAX_FIELDS:
+            return None
+        return Planned(object_plan(parts), object_size(sizes))

@@ -1,0 +1,74 @@
+"""The open subscriptions. Each ends as soon as its caller loses the right to it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from contextlib import aclosing
+from dataclasses import dataclass
+
+import orjson
+from graphql import OperationType
+
+from hub.basics.errors import Refusal
+from schema.common.context import Context
+from schema.executor.operations import Encoded, Operation
+
+
+class ShuttingDown(Exception):
+    """The stream is not complete: its client should connect again."""
+
+
+@dataclass(eq=False, slots=True)
+class _Stream:
+    context: Context
+    deadline: asyncio.Timeout
+    cause: Exception | None = None
+
+    def end(self, cause: Exception) -> None:
+        if self.cause is None:
+            self.cause = cause
+            self.deadline.reschedule(0)
+
+
+class Streams:
+    def __init__(self) -> None:
+        self._open: set[_Stream] = set()
+        self._closed = False
+        self._encoded = Encoded()
+
+    def __len__(self) -> int:
+        return len(self._open)
+
+    async def pump(self, operation: Operation, send: Callable[[bytes], Awaitable[None]]) -> None:
+        """Sends each result's JSON. The next is not looked at until the client has room for it."""
+        if operation.type is not OperationType.SUBSCRIPTION:
+            return await send(orjson.dumps(await operation.execute()))
+        if self._closed:
+            raise ShuttingDown
+        with operation.context.quotas.subscriptions.holding(operation.context.holder):
+            return await self._follow(operation, send)
+
+    async def _follow(self, operation: Operation, send: Callable[[bytes], Awaitable[None]]) -> None:
+        stream = _Stream(operation.context, asyncio.timeout(None))
+        try:
+            async with stream.deadline, aclosing(operation.events(self._encoded)) as events:
+                self._open.add(stream)
+                try:
+                    async for event in events:
+                        await send(event)
+                finally:
+                    self._open.discard(stream)
+        except TimeoutError as error:
+            raise stream.cause or error from None
+
+    def check_rights(self, check_node: Callable[[], None]) -> None:
+        for stream in self._open:
+            try:
+                check_node()
+                stream.context.admit_again()
+            except Refusal as refusal:
+                stream.end(refusal)
+
+    def close(self) -> None:
+        self._closed = True
+        for stream in self._open:
+            stream.end(ShuttingDown())

@@ -1,0 +1,1 @@
+"""What one operation, and one caller, may use."""

@@ -1,4 +1,4 @@
-# UNTESTED: no container engine has built or run this file. See docs/deployment.md.
+# UNTESTED: no container engine has built or run this file. See docs/operations/deployment.md.
 FROM python:3.11-slim AS build
 WORKDIR /source
 COPY . .

@@ -3,7 +3,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n 3 --dist worksteal
 INSTALLED := .venv/.installed
 
-.PHONY: bench clients crashes demo test test-slow test-postgresql lint sdl release-baseline constraints
+.PHONY: bench clients crashes demo docs test test-slow test-postgresql lint sdl release-baseline constraints
 
 demo: $(INSTALLED)
 	$(BIN)/refhub demo $(if $(PORT),--port $(PORT))
@@ -48,7 +48,10 @@ sdl: $(INSTALLED)
 	$(BIN)/python -m schema.root > schema/schema.graphql.new
 	mv schema/schema.graphql.new schema/schema.graphql
 
-# What later versions must stay compatible with. See docs/releases.md.
+docs: $(INSTALLED)
+	REFHUB_TEST_REWRITES_DOCS=1 $(BIN)/pytest -q tests/docs/test_references.py tests/docs/test_answers.py
+
+# What later versions must stay compatible with. See docs/development/releases.md.
 release-baseline: sdl
 	$(BIN)/python -m tests.releases.baseline
 

@@ -1,4 +1,4 @@
-# UNTESTED: no container engine has run this file. See docs/deployment.md.
+# UNTESTED: no container engine has run this file. See docs/operations/deployment.md.
 name: refhub
 
 services:

@@ -1,1 +1,1 @@
-"""Benchmarks. `python -m benchmarks --help` lists them, and docs/performance.md has the method."""
+"""`python -m benchmarks --help` lists them. The method is in docs/development/performance.md."""

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
+from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any
 
@@ -88,6 +89,20 @@ MOVED = {
     "schema.execution": "schema.executor.operations",
     "schema.reference.moments": "schema.reference.snapshots",
 }
+# Classes that were renamed, or left, as their modules moved.
+RENAMED = {
+    "hub.app.gathering": {"GatheringSockets": "hub.app.serving.socket_batching:BatchingSockets"},
+    "hub.app.observing": {"Observing": "hub.app.monitoring.request_log:RequestLog"},
+    "hub.billing.positions": {"Positions": "hub.billing.state:FeedCursors"},
+    "hub.board.delay": {"DelayedView": "hub.board.queries.delayed:DelayedView"},
+    "hub.rfq.desk": {"Desk": "hub.rfq.commands.pending:PendingRequests"},
+    "hub.store.ledger": {"Ledger": "hub.store.transactions:Transactions"},
+    "hub.store.registers": {
+        "Register": "hub.store.latest_rows:LatestRows",
+        "Thing": "hub.store.latest_rows:VersionedRow",
+    },
+    "schema.reference.moments": {"Place": "schema.reference.snapshots:SnapshotPager"},
+}
 _GONE_PACKAGES = ("loaders.iss", "loaders.tabular")
 _BOOTSTRAP = ("importlib._bootstrap", "importlib._bootstrap_external")
 
@@ -110,6 +125,8 @@ class OldPaths(MetaPathFinder, Loader):
     def exec_module(self, module: ModuleType) -> None:
         if (old := module.__name__) in MOVED:
             sys.modules[old] = _import(old, MOVED[old])
+            for name, path in RENAMED.get(old, {}).items():
+                setattr(sys.modules[old], name, resolve_name(path))
 
 
 def formerly_the_module(package: str, name: str) -> Callable[[str], Any]:

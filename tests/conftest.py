@@ -30,7 +30,7 @@ hypothesis_settings.load_profile("seeded")
 # Each process that a test starts would otherwise compile the whole project anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 for _name in [name for name in os.environ if name.startswith("REFHUB_")]:
-    if _name not in ("REFHUB_SAMPLES", "REFHUB_TEST_ENGINE", "REFHUB_TEST_BROWSER"):
+    if not _name.startswith(("REFHUB_SAMPLES", "REFHUB_TEST_")):
         del os.environ[_name]
 
 

@@ -35,3 +35,9 @@ def test_every_projection_is_declared_by_an_area(clock):
     declared = [type(each) for area in areas(Settings(), clock) for each in area.projections]
     written = [e for e in descendants(Projection) if e.__module__.startswith(("hub.", "feeds."))]
     assert set(declared) == {each for each in written if not each.__subclasses__()}
+
+
+def test_a_released_audit_action_keeps_its_name():
+    importlib.import_module("hub.app.application")
+    released = (Path(__file__).parent / "releases" / "audit_actions.txt").read_text().split()
+    assert set(released) <= {each.released_as or each.__name__ for each in descendants(Command)}

@@ -69,6 +69,7 @@ def test_an_old_path_gives_the_moved_module_and_warns_the_importer():
         with pytest.warns(DeprecationWarning, match=f"{old} has moved to {new}") as warned:
             assert importlib.import_module(old) is importlib.import_module(new)
         assert __file__ in [each.filename for each in warned]
+    assert sys.modules["hub.store.ledger"].Ledger.__name__ == "Transactions"
 
 
 def test_a_module_that_became_a_package_still_has_its_names():

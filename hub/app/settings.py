@@ -55,6 +55,11 @@ def _items(value: object) -> object:
     return value.replace(",", " ").split() if isinstance(value, str) else value
 
 
+def _setting(default: Any, description: str, **checks: Any) -> Any:
+    """The description is that of the manual's table of settings."""
+    return Field(default=default, description=description, **checks)
+
+
 _Origin = Annotated[str, AfterValidator(_origin)]
 _Network = Annotated[str, AfterValidator(lambda text: str(ip_network(text)))]
 
@@ -62,51 +67,116 @@ _Network = Annotated[str, AfterValidator(lambda text: str(ip_network(text)))]
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="REFHUB_", env_ignore_empty=True, frozen=True)
 
-    data: Path = Path("refhub-data")
-    database_url: str | None = Field(default=None, repr=False)
-    url: str | None = None
-    key: str | None = Field(default=None, repr=False)
+    data: Path = _setting(Path("refhub-data"), "The data folder. Also `--data`.")
+    database_url: str | None = _setting(
+        None, "`postgresql://user@host/name`, in place of the embedded DuckDB.", repr=False
+    )
+    url: str | None = _setting(None, "A remote hub for commands. Also `--url`.")
+    key: str | None = _setting(
+        None,
+        "The key for commands. Also `--key`. Unless given, the folder's `admin.key`, which is "
+        "never sent to a remote hub.",
+        repr=False,
+    )
 
-    log_requests: bool = False
-    root_path: Annotated[str, AfterValidator(_root_path)] = ""
-    # Longer than the minute for which proxies commonly keep a connection, so that they close first.
-    keep_alive_seconds: int = Field(default=75, gt=0)
-    max_stale_seconds: float = Field(default=60, ge=0, allow_inf_nan=False)
+    log_requests: bool = _setting(False, "Log a line for each HTTP request.")
+    root_path: Annotated[str, AfterValidator(_root_path)] = _setting(
+        "", "The path under which a proxy serves the hub, such as `/refhub`."
+    )
+    # Proxies commonly keep one for a minute.
+    keep_alive_seconds: int = _setting(
+        75, "How long an idle HTTP connection is kept. Make it longer than the proxy's own.", gt=0
+    )
+    max_stale_seconds: float = _setting(
+        60,
+        "How long a node that is cut off from PostgreSQL answers from memory.",
+        ge=0,
+        allow_inf_nan=False,
+    )
 
-    home_venue: Annotated[str, _checked_by(parse_venue)] = "SPB"
-    operator_name: Annotated[str, _checked_by(parse_text, 128)] = "АО Клиринговый центр МФБ"
-    sender_id: Annotated[str, _checked_by(parse_text, 16)] = "MFBIM"
-    operator_details: Annotated[str, _checked_by(parse_text, 2000)] | None = None
+    home_venue: Annotated[str, _checked_by(parse_venue)] = _setting(
+        "SPB",
+        "The venue whose values count first, and whose lists MFB30 reports. Set it before the "
+        "first load: changing it alters records without a trace in the change log.",
+    )
+    operator_name: Annotated[str, _checked_by(parse_text, 128)] = _setting(
+        "АО Клиринговый центр МФБ", "The sender's name in reports."
+    )
+    sender_id: Annotated[str, _checked_by(parse_text, 16)] = _setting(
+        "MFBIM", "The sender's id in reports."
+    )
+    operator_details: Annotated[str, _checked_by(parse_text, 2000)] | None = _setting(
+        None, "Its INN, address and bank account, as invoices give them."
+    )
 
-    mfb30_strict: bool = False
-    mailbox_folder: Path | None = None
-    inbox_folder: DirectoryPath | None = None
-    sources_file: FilePath | None = None
+    mfb30_strict: bool = _setting(False, "Hold back from MFB30 what lacks a mandatory value.")
+    mailbox_folder: Path | None = _setting(None, "A folder into which delivered files are copied.")
+    inbox_folder: DirectoryPath | None = _setting(None, "A folder whose files are loaded.")
+    sources_file: FilePath | None = _setting(None, "The file that lists URLs to load from.")
 
-    board_session: Annotated[str, _checked_by(_hours)] = "09:30-19:00"
-    exchange_session: Annotated[str, _checked_by(_hours)] = "10:00-19:00"
-    commodity_session: Annotated[str, _checked_by(_hours)] = "10:00-18:00"
-    quote_delay_minutes: int = Field(default=MIN_DELAY_MINUTES, ge=MIN_DELAY_MINUTES, le=24 * 60)
+    board_session: Annotated[str, _checked_by(_hours)] = _setting(
+        "09:30-19:00", "When quotes are taken on a working day, in Moscow time."
+    )
+    exchange_session: Annotated[str, _checked_by(_hours)] = _setting(
+        "10:00-19:00", "When the home venue trades, for the OTC registry."
+    )
+    commodity_session: Annotated[str, _checked_by(_hours)] = _setting(
+        "10:00-18:00", "The hours within which commodity auctions are given their times."
+    )
+    quote_delay_minutes: int = _setting(
+        MIN_DELAY_MINUTES,
+        "How late the public sees prices. It cannot be less.",
+        ge=MIN_DELAY_MINUTES,
+        le=24 * 60,
+    )
 
-    max_interest_instruments: int = Field(default=20, gt=0, le=1000)
-    max_interest_addressees: int = Field(default=50, gt=0, le=10_000)
+    max_interest_instruments: int = _setting(
+        20, "The most instruments in one interest.", gt=0, le=1000
+    )
+    max_interest_addressees: int = _setting(50, "The most addressees of one.", gt=0, le=10_000)
 
-    max_request_bytes: int = Field(default=1024 * 1024, gt=0)
-    max_file_bytes: int = Field(default=128 * 1024 * 1024, gt=0)
-    max_unpacked_bytes: int = Field(default=DEFAULT_MAX_UNPACKED_BYTES, gt=0)
-    max_query_tokens: int = Field(default=20_000, gt=0)
+    max_request_bytes: int = _setting(
+        1024 * 1024, "The largest GraphQL request or socket message.", gt=0
+    )
+    max_file_bytes: int = _setting(128 * 1024 * 1024, "The largest file to load.", gt=0)
+    max_unpacked_bytes: int = _setting(
+        DEFAULT_MAX_UNPACKED_BYTES,
+        "The most that a zip, gzip, workbook or Parquet file may unpack to. A text counts in "
+        "each cell that repeats it.",
+        gt=0,
+    )
+    max_query_tokens: int = _setting(20_000, "The longest query, in GraphQL tokens.", gt=0)
     # The standard introspection query is 15 deep.
-    max_query_levels: int = Field(default=20, gt=0)
-    max_query_aliases: int = Field(default=100, ge=0)
-    max_query_cost_fields: int = Field(default=250_000, gt=0)
-    max_query_seconds: float = Field(default=10, gt=0, le=86_400)
-    max_caller_subscriptions: int = Field(default=200, gt=0)
-    max_caller_connections: int = Field(default=100, gt=0)
-    key_requests_per_second: float = Field(default=1000, ge=1e-6, allow_inf_nan=False)
-    address_requests_per_second: float = Field(default=100, ge=1e-6, allow_inf_nan=False)
-    burst_seconds: float = Field(default=10, gt=0, allow_inf_nan=False)
-    trusted_proxies: Annotated[tuple[_Network, ...], NoDecode, BeforeValidator(_items)] = ()
-    allowed_origins: Annotated[tuple[_Origin, ...], NoDecode, BeforeValidator(_items)] = ()
+    max_query_levels: int = _setting(20, "The deepest nesting of fields.", gt=0)
+    max_query_aliases: int = _setting(100, "The most aliases in an operation.", ge=0)
+    max_query_cost_fields: int = _setting(
+        250_000, "The most fields that an operation could return, were its pages full.", gt=0
+    )
+    max_query_seconds: float = _setting(10, "How long a query may run.", gt=0, le=86_400)
+    max_caller_subscriptions: int = _setting(
+        200, "Open subscriptions of one key or address, on each node.", gt=0
+    )
+    max_caller_connections: int = _setting(
+        100, "Open sockets and event streams of one key or address, on each node.", gt=0
+    )
+    key_requests_per_second: float = _setting(
+        1000, "The rate of one key, on each node.", ge=1e-6, allow_inf_nan=False
+    )
+    address_requests_per_second: float = _setting(
+        100, "The rate of one address without a key, on each node.", ge=1e-6, allow_inf_nan=False
+    )
+    burst_seconds: float = _setting(
+        10,
+        "How many seconds' worth of its rate a caller may use at once.",
+        gt=0,
+        allow_inf_nan=False,
+    )
+    trusted_proxies: Annotated[tuple[_Network, ...], NoDecode, BeforeValidator(_items)] = _setting(
+        (), "Addresses or networks, separated by commas, whose `X-Forwarded-For` is believed."
+    )
+    allowed_origins: Annotated[tuple[_Origin, ...], NoDecode, BeforeValidator(_items)] = _setting(
+        (), "Other sites whose pages may call the hub, separated by commas, or `*`."
+    )
 
     def limits(self) -> Limits:
         return Limits(**{each.name: getattr(self, each.name) for each in fields(Limits)})

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Generic, TypeVar, cast
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from hub.basics.clock import business_date
 from hub.store.journal import JournalEntry
@@ -80,8 +80,11 @@ class Command(ABC, Generic[T_co]):
                 return context.add(Notice(text=self.text))
 
     The class's name is stored as the audit action, and its `repr` identifies a retry. So once
-    released, neither its name nor its fields' names may change.
+    released, its name and its fields' names stay.
     """
+
+    # The audit action, where the class has outgrown the name that it was released under.
+    released_as: ClassVar[str | None] = None
 
     @abstractmethod
     def decide(self, context: CommandContext) -> T_co:

@@ -186,7 +186,7 @@ class Transactions:
 
 def _journal_entry(request: Request, written: Written) -> JournalEntry:
     return JournalEntry(
-        action=type(request.command).__name__,
+        action=request.command.released_as or type(request.command).__name__,
         organisation_id=request.actor.organisation_id,
         key_id=request.actor.key_id,
         written={table_of(model).name: rows[-1].number for model, rows in written.items()},

@@ -116,7 +116,7 @@ class RfqRequest:
     own: bool = about("Whether the caller sent it.")
     technical: bool = about("Whether the hub made this interest for a new quote, order or offer.")
     sender: Participant | None = about("Null while the sender is anonymous.")
-    rules: RfqTerms = about("Its conditions.")
+    terms: RfqTerms = about("Its conditions.")
     lot: Decimal | None = about("The securities in a lot, when it was sent.")
     submitted_at: datetime = about("When it was registered.")
     starts_at: datetime = about("When it is activated.")

@@ -21,7 +21,7 @@ pytestmark = needs_npm
 every_library = pytest.mark.parametrize("library", ["apollo", "urql", "relay"])
 
 DRIVER = Path(__file__).with_name("caches.cjs")
-MANUAL = (EXAMPLES.parent / "docs" / "clients.md").read_text()
+MANUAL = (EXAMPLES.parent / "docs" / "guides" / "clients.md").read_text()
 
 ME = "query Me { me { id name } }"
 DATED = 'query Dated($on: Date = "2026-01-15") { security(id: 1, asOf: $on) { id status } }'

@@ -1,4 +1,4 @@
-"""A vendor's reader of MFB30, written from docs/mfb30.md. It shares no code with the hub."""
+"""A vendor's reader of MFB30, written from docs/areas/mfb30.md. It shares no code with the hub."""
 
 from xml.etree import ElementTree
 

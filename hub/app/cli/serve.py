@@ -24,7 +24,7 @@ def serve(
         int, typer.Option(min=1, max=256, help="How many nodes. Several need PostgreSQL.")
     ] = 1,
 ) -> None:
-    """Serve the hub."""
+    """Serve the hub, until SIGINT or SIGTERM."""
     if workers > 1 and not context.obj.database_url:
         raise InvalidInput("Several workers need PostgreSQL. Set REFHUB_DATABASE_URL.")
     if workers > 1 and sys.platform == "win32":
@@ -35,7 +35,7 @@ def serve(
 
 
 def demo(context: typer.Context, port: Port = 8000) -> None:
-    """Serve a throwaway hub of fictitious data, and print keys and a query to try."""
+    """Serve fictitious data from a temporary folder, or from --data if that is empty."""
     with importing():
         from hub.app.demo.running import run_demo
 

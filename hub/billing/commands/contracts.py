@@ -202,6 +202,8 @@ def resumed(context: CommandContext, contract: ReferenceContract) -> ReferenceCo
 class ServeWhilePaid(Command[None]):
     """§4.1 allows three working days from the one-time payment. The hub needs none of them."""
 
+    released_as = "StartWhenPaid"
+
     invoices: Sequence[Invoice]
 
     def decide(self, context: CommandContext) -> None:

@@ -134,6 +134,8 @@ class ExcludeInstrument(Command[Instrument]):
 
 
 class ExcludeEnded(Command[int]):
+    released_as = "ExcludeMatured"
+
     def decide(self, context: CommandContext) -> int:
         ended = _ended(context.memory, context.today)
         for code, ground in ended.items():

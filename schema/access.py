@@ -11,8 +11,8 @@ from strawberry import ID, Parent
 from hub.access import tables
 from hub.access.commands import CreateApiKey, CreateOrganisation, RevokeApiKey, UpdateOrganisation
 from hub.access.rules import secrets
-from hub.access.rules.ownership import OwnedRow
 from hub.access.state import Directory
+from hub.access.tables import OwnedRow
 from hub.access.vocabulary import LegalForm, Role
 from hub.basics.errors import Conflict, Forbidden, blaming
 from schema.common.context import Info

@@ -1,6 +1,7 @@
 from datetime import datetime
 
 from hub.access.vocabulary import LegalForm, Role
+from hub.store.latest_rows import VersionedRow
 from hub.store.rows import Row, big_integer, enum_text, json_text
 
 
@@ -54,3 +55,7 @@ class ApiKey(Row):
 
 class ApiKeyTable(ApiKey, table=True):
     __tablename__ = "api_key"
+
+
+class OwnedRow(VersionedRow):
+    organisation_id: int = big_integer()

@@ -3,7 +3,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from hub.access.rules.ownership import OwnedRow
+from hub.access.tables import OwnedRow
 from hub.basics.money import percent_of, rounded
 from hub.billing.vocabulary import (
     AssignmentStatus,

@@ -1,8 +1,8 @@
 from datetime import date, datetime
 from decimal import Decimal
 
-from hub.access.rules.ownership import OwnedRow
 from hub.access.state import Caller
+from hub.access.tables import OwnedRow
 from hub.basics.side import Side
 from hub.board.vocabulary import (
     AccessAction,

@@ -2,7 +2,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 
-from hub.access.rules.ownership import OwnedRow
+from hub.access.tables import OwnedRow
 from hub.basics.clock import business_date
 from hub.deposits.vocabulary import (
     DepositAuctionForm,

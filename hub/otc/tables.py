@@ -3,7 +3,7 @@ from decimal import Decimal
 
 from sqlalchemy import select
 
-from hub.access.rules.ownership import OwnedRow
+from hub.access.tables import OwnedRow
 from hub.basics.side import Side
 from hub.otc.vocabulary import Capacity, OtcAction, OtcChannel
 from hub.store.reader import Condition

@@ -7,12 +7,13 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 from sqlalchemy import Connection, func, select
+from sqlalchemy.exc import DBAPIError
 
 from hub.basics.bulk import bulk_work, let_go
 from hub.store import tails
 from hub.store.commands import THE_HUB, Actor, Command, CommandContext, Consequence
 from hub.store.engines import Engine
-from hub.store.journal import JournalEntry
+from hub.store.journal import LAST_ENTRY, JournalEntry
 from hub.store.memory import Memory, Precomputed, Written
 from hub.store.reader import Reader
 from hub.store.receipts import decide_once
@@ -104,7 +105,12 @@ class Transactions:
 
     def reconnect(self) -> None:
         """After a failed write DuckDB may refuse everything until its file is opened anew."""
-        self._engine.pool.dispose()
+        # Only then, since opening it anew can keep a read waiting for the old handle to close.
+        try:
+            with self._engine.pool.connect() as connection:
+                connection.exec_driver_sql(LAST_ENTRY)
+        except DBAPIError:
+            self._engine.pool.dispose()
 
     def fetch_missed(self, connection: Connection, known: Progress) -> Progress:
         """What other nodes have committed since `known`."""

@@ -22,7 +22,7 @@ EXAMPLE = re.compile(
 )
 ITEMS_SHOWN, LONGEST_TEXT, WIDTH = 2, 110, 100
 # They differ from run to run.
-RANDOM = {"secret", "sha256"}
+RANDOM = {"secret", "sha256", "documentNumber"}
 
 
 def shortened(value):

@@ -180,8 +180,8 @@ WORKBOOK_REPEATS = {
 @pytest.mark.parametrize("form", WORKBOOK_REPEATS)
 def test_a_workbook_is_limited_by_what_its_cells_hold(form, monkeypatch):
     few, many = map(WORKBOOK_REPEATS[form], (10, 1000))
-    read = typed.sheets(few, 10**6)["Data"]
-    assert sum(len(cell) for each in read for cell in each.cells) == 300_000
+    records = typed.sheets(few, 10**6)["Data"]
+    assert sum(len(cell) for each in records for cell in each.cells) == 300_000
     # The refusal must come before the reader that would make the copies.
     monkeypatch.setattr("python_calamine.CalamineWorkbook", None)
     with pytest.raises(LimitExceeded, match=TOO_LARGE):

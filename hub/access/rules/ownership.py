@@ -3,16 +3,10 @@
 from typing import TypeVar
 
 from hub.access.state import Caller, Directory
-from hub.access.tables import Organisation
+from hub.access.tables import Organisation, OwnedRow
 from hub.basics.errors import blaming
 from hub.store.commands import CommandContext
-from hub.store.latest_rows import LatestRows, VersionedRow
-from hub.store.rows import big_integer
-
-
-class OwnedRow(VersionedRow):
-    organisation_id: int = big_integer()
-
+from hub.store.latest_rows import LatestRows
 
 T = TypeVar("T", bound=OwnedRow)
 

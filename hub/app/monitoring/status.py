@@ -65,6 +65,6 @@ async def status_of(hub: Hub) -> Status:
         connections=len(hub.quotas.connections),
         subscriptions=len(hub.streams),
         jobs_due=[job.name for job in hub.jobs.jobs.values() if job.is_due(store)],
-        last_loaded_at={load.source: load.recorded_at for load in loads},
+        last_loaded_at={str(load.source): load.recorded_at for load in loads},
         last_delivered_at=document.recorded_at if document else None,
     )

@@ -2,6 +2,7 @@
 
 import random
 from itertools import product
+from operator import ne
 
 import pytest
 from graphql import get_named_type, is_leaf_type, is_required_argument
@@ -106,9 +107,8 @@ def every_query():
 
 def everything_public(hub, keyed):
     """A key without the right is refused less than the public is, so it asks what it may."""
-    seen = {
-        query: (keyed if is_open else hub.public).raw(query) for query, is_open in every_query()
-    }
+    for query, is_open in every_query():
+        yield query, (keyed if is_open else hub.public).raw(query)
     routes = [each for each in create_application(hub.hub).routes if isinstance(each, Route)]
     parameters = ("", "sort=-bid&quoted=on", "date=2026-03-10&lang=en", "span=year")
     for route, code, given in product(routes, ("AAA", "BBB"), parameters):
@@ -119,11 +119,10 @@ def everything_public(hub, keyed):
             for name, value in response.headers.items()
             if name not in ("date", "x-request-id")
         }
-        seen[route.path, code, given] = (response.status_code, headers, response.content)
+        yield (route.path, code, given), (response.status_code, headers, response.content)
     for transport in (over_socket, over_sse):
         with transport(hub.public, "delayedQuotes { code bid ask asOf }") as values:
-            seen[transport] = take(values, 2)
-    return seen
+            yield transport, take(values, 2)
 
 
 @pytest.mark.parametrize(("start", "end"), [("13:00", "13:14:59"), ("18:50", "19:04:59")])
@@ -149,14 +148,14 @@ def test_hubs_that_differ_in_their_last_fifteen_minutes_look_the_same(start_hub,
         return hub, keyed
 
     quiet, busy = history(False), history(True)
-    expected = everything_public(*quiet)
-    assert everything_public(*busy) == expected
+    expected = dict(everything_public(*quiet))
+    assert dict(everything_public(*busy)) == expected
     busy[0].restart()
-    assert everything_public(*busy) == expected
+    assert dict(everything_public(*busy)) == expected
     # The comparison can tell them apart, once it may.
     for hub, _ in (quiet, busy):
         hub.clock.advance(minutes=15)
-    assert everything_public(*busy) != everything_public(*quiet)
+    assert any(map(ne, everything_public(*busy), everything_public(*quiet)))
 
 
 def test_new_hours_betray_no_quote(start_hub):

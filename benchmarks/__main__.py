@@ -5,7 +5,7 @@ import resource
 import signal
 import sys
 
-from benchmarks import board, bulk, history, reads
+from benchmarks import board, bulk, commands, history, reads
 from benchmarks.figures import HEADING, Failed
 from benchmarks.setting import Setting
 
@@ -23,6 +23,7 @@ BENCHMARKS = {
     "memory": bulk.memory,
     "busy": bulk.busy,
     "history": history.history,
+    "commands": commands.commands,
 }
 
 

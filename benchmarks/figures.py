@@ -15,7 +15,7 @@ class Failed(Exception):
 
 @dataclass(frozen=True)
 class Figure:
-    context: str
+    work: str
     value: float
     unit: str
     # What it is compared with, by name and value. The target is then for their ratio.
@@ -36,7 +36,7 @@ class Figure:
         if self.at_most is not None:
             target = f"≤ {self.at_most:,g}{unit}"
             result = "met" if judged <= self.at_most else "**missed**"
-        cells = self.context, f"{_rounded(self.value)} {self.unit}", other, ratio, target, result
+        cells = self.work, f"{_rounded(self.value)} {self.unit}", other, ratio, target, result
         return f"| {' | '.join(cells)} |"
 
 

@@ -4,12 +4,11 @@ import importlib
 import sys
 import warnings
 from collections.abc import Callable
-from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from pkgutil import resolve_name
 from types import ModuleType
-from typing import Any
+from typing import Any, cast
 
 # From one package to another, under the same name.
 _INTO_FOLDERS = {
@@ -116,10 +115,15 @@ def _import(old: str, new: str) -> ModuleType:
     return importlib.import_module(new)
 
 
-class OldPaths(MetaPathFinder, Loader):
+class OldPaths:
+    """A finder and loader. It has no base class, because importing those slows every command."""
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
     def find_spec(self, name: str, *_: Any, **__: Any) -> ModuleSpec | None:
         if name in MOVED or name in _GONE_PACKAGES:
-            return ModuleSpec(name, self, is_package=name in _GONE_PACKAGES)
+            return ModuleSpec(name, cast(Any, self), is_package=name in _GONE_PACKAGES)
         return None
 
     def exec_module(self, module: ModuleType) -> None:

@@ -9,8 +9,11 @@ T = TypeVar("T")
 LoopFactory = Callable[[], asyncio.AbstractEventLoop]
 
 
-def run(main: Coroutine[Any, Any, T], preferred: LoopFactory | None = None) -> T:
+def factory(preferred: LoopFactory | None = None) -> LoopFactory | None:
     # PostgreSQL's driver cannot use the loop that Windows has by default.
-    factory = asyncio.SelectorEventLoop if sys.platform == "win32" else preferred
-    with asyncio.Runner(loop_factory=factory) as runner:
+    return asyncio.SelectorEventLoop if sys.platform == "win32" else preferred
+
+
+def run(main: Coroutine[Any, Any, T], preferred: LoopFactory | None = None) -> T:
+    with asyncio.Runner(loop_factory=factory(preferred)) as runner:
         return runner.run(main)

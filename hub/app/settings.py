@@ -16,6 +16,7 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from hub.app.defaults import DATA, MAX_FILE_BYTES
 from hub.basics.errors import InvalidInput, Refusal
 from hub.basics.hours import Hours
 from hub.basics.identifiers import parse_venue
@@ -67,7 +68,7 @@ _Network = Annotated[str, AfterValidator(lambda text: str(ip_network(text)))]
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="REFHUB_", env_ignore_empty=True, frozen=True)
 
-    data: Path = _setting(Path("refhub-data"), "The data folder. Also `--data`.")
+    data: Path = _setting(Path(DATA), "The data folder. Also `--data`.")
     database_url: str | None = _setting(
         None, "`postgresql://user@host/name`, in place of the embedded DuckDB.", repr=False
     )
@@ -138,7 +139,7 @@ class Settings(BaseSettings):
     max_request_bytes: int = _setting(
         1024 * 1024, "The largest GraphQL request or socket message.", gt=0
     )
-    max_file_bytes: int = _setting(128 * 1024 * 1024, "The largest file to load.", gt=0)
+    max_file_bytes: int = _setting(MAX_FILE_BYTES, "The largest file to load.", gt=0)
     max_unpacked_bytes: int = _setting(
         DEFAULT_MAX_UNPACKED_BYTES,
         "The most that a zip, gzip, workbook or Parquet file may unpack to. A text counts in "

@@ -11,7 +11,7 @@ import time
 
 _FORKING = multiprocessing.get_context("forkserver")
 _FORKING.set_forkserver_preload(
-    ["hub.app.cli.main", "hub.app.serving.server", "alembic.command", "psycopg"]
+    ["hub.app.cli.main", "hub.app.serving.running", "alembic.command", "psycopg"]
 )
 
 

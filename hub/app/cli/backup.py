@@ -1,16 +1,15 @@
 """`refhub backup` and `refhub restore`."""
 
-import zipfile
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from hub.app.cli.client import Client, with_client
+from hub.app.cli.invocation import Invocation
 from hub.app.cli.tables import whole_or_absent
 from hub.app.data_folder import DataFolder
 from hub.app.purpose import Purpose
-from hub.app.settings import Settings
 from hub.basics.clock import SystemClock
 from hub.basics.errors import Conflict, InvalidInput
 
@@ -20,14 +19,16 @@ def backup(
     out: Annotated[Path, typer.Option(dir_okay=False, metavar="FILE", help="The zip to write.")],
 ) -> None:
     """Write the whole database to one file. The hub may be serving."""
+    import zipfile
+
     from hub.store.backup import read_manifest
 
-    settings: Settings = context.obj
+    invocation: Invocation = context.obj
 
-    async def save(client: Client) -> str:
+    def save(client: Client) -> str:
         with whole_or_absent(out) as file:
-            Path(file.name).chmod(0o600)  # noqa: ASYNC240 (nothing else is running)
-            await client.download("/backup", {}, file)
+            Path(file.name).chmod(0o600)
+            client.download("/backup", {}, file)
             file.flush()
             # Before it takes the place of an older one.
             try:
@@ -36,18 +37,18 @@ def backup(
             except zipfile.BadZipFile:
                 raise Conflict("What came is not a whole backup. Nothing was saved.") from None
         rows, entries = sum(each.rows for each in tables.values()), tables["journal"].rows
-        origin = _origin(settings, client)
+        origin = _origin(invocation, client)
         return f"Saved {rows:,} rows, of {entries:,} journal entries, from {origin}."
 
-    typer.echo(with_client(settings, save, Purpose.BACKING_UP), err=True)
+    typer.echo(with_client(invocation, save, Purpose.BACKING_UP), err=True)
 
 
-def _origin(settings: Settings, client: Client) -> str:
-    if settings.url:
-        return str(client.http.base_url.copy_with(userinfo=b""))
+def _origin(invocation: Invocation, client: Client) -> str:
+    if invocation.url:
+        return str(client.server)
     from hub.store.engines import engine_at
 
-    return str(engine_at(settings.database_url, DataFolder(settings.data.resolve()).database))
+    return str(engine_at(invocation.database_url, DataFolder(invocation.data.resolve()).database))
 
 
 def restore(
@@ -61,13 +62,13 @@ def restore(
     from hub.store.backup import restore_backup
     from hub.store.engines import engine_at
 
-    settings: Settings = context.obj
-    if settings.url:
+    invocation: Invocation = context.obj
+    if invocation.url:
         raise InvalidInput("A restore needs the database itself: --data or REFHUB_DATABASE_URL.")
-    folder = DataFolder(settings.data)
-    engine = engine_at(settings.database_url, folder.database)
+    folder = DataFolder(invocation.data)
+    engine = engine_at(invocation.database_url, folder.database)
     if not engine.shared and not folder.try_to_lock():
-        raise Conflict(f"A hub is using {settings.data}. Restore into a new folder.")
+        raise Conflict(f"A hub is using {invocation.data}. Restore into a new folder.")
     try:
         with file.open("rb") as opened:
             restored = restore_backup(engine, opened, SystemClock().now() if drop_future else None)

@@ -20,11 +20,11 @@ def _print(instruments: list[Any], as_json: bool) -> None:
     print_json(instruments) if as_json else print_table(_COLUMNS, instruments)
 
 
-async def _listed(client: Client, search: str | None = None) -> list[Any]:
+def _listed(client: Client, search: str | None = None) -> list[Any]:
     query = f"""query($search: String, $after: String) {{
         instruments(search: $search, first: 1000, after: $after) {{
             nodes {{ {_FIELDS} }} {PAGE_INFO} }} }}"""
-    return await client.all_nodes(query, search=search)
+    return client.all_nodes(query, search=search)
 
 
 @commands.command("list")
@@ -53,36 +53,36 @@ def include(
     if bool(identifiers) == bool(venue) or (code and len(identifiers or ()) != 1):
         raise typer.BadParameter("Name securities or a --venue. --code is for a single security.")
 
-    async def run(client: Client) -> list[Any]:
-        ids = await (_resolved(client, identifiers) if identifiers else _of_venue(client, venue))
+    def run(client: Client) -> list[Any]:
+        ids = _resolved(client, identifiers) if identifiers else _of_venue(client, venue)
         inputs = [{"securityId": each, "code": code} for each in ids]
         query = f"""mutation($inputs: [InstrumentInput!]!) {{
             instrumentsInclude(inputs: $inputs) {{ {_FIELDS} }} }}"""
         included = []
         for start in range(0, len(inputs), MAX_INSTRUMENTS):
-            included += await client.graphql(query, inputs=inputs[start : start + MAX_INSTRUMENTS])
+            included += client.graphql(query, inputs=inputs[start : start + MAX_INSTRUMENTS])
         return included
 
     _print(with_client(context.obj, run), as_json)
 
 
-async def _resolved(client: Client, identifiers: list[str]) -> list[str]:
+def _resolved(client: Client, identifiers: list[str]) -> list[str]:
     query = """query($given: [String!]!) {
         resolve(identifiers: $given) { identifier status securities { id } } }"""
-    answers = await client.graphql(query, given=identifiers)
+    answers = client.graphql(query, given=identifiers)
     for answer in answers:
         if len(answer["securities"]) != 1:
             raise HubRefusal(f"{answer['identifier']} is {answer['status'].lower()}.")
     return [answer["securities"][0]["id"] for answer in answers]
 
 
-async def _of_venue(client: Client, venue: str | None) -> list[str]:
+def _of_venue(client: Client, venue: str | None) -> list[str]:
     """Those that can be included: they have a symbol, have not matured, and are not on the list."""
     query = f"""query($venue: String, $after: String) {{
         securities(filter: {{venue: $venue, status: LISTED}}, first: 1000, after: $after) {{
             nodes {{ id symbol matured }} {PAGE_INFO} }} }}"""
-    present = {each["securityId"] for each in await _listed(client)}
-    found = await client.all_nodes(query, venue=venue)
+    present = {each["securityId"] for each in _listed(client)}
+    found = client.all_nodes(query, venue=venue)
     if not found:
         raise HubRefusal(f"The hub has no securities listed on {venue}.")
     return [s["id"] for s in found if s["symbol"] and not s["matured"] and s["id"] not in present]

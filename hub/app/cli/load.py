@@ -1,20 +1,20 @@
 """`refhub load`."""
 
-import asyncio
-import uuid
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
-from hub.app.cli.client import Client, json_of, with_client
+from hub.app.cli.client import Client, with_client
 from hub.app.cli.options import AsOf
 from hub.app.cli.printing import print_json
 from hub.app.purpose import Purpose
-from hub.app.settings import Settings
-from loaders.parsing.tabular.decoding import decode
+from hub.basics.errors import Refusal
 
 _POLL_SECONDS = 0.3
 
@@ -37,20 +37,18 @@ def load(
     as_json: Annotated[bool, typer.Option("--json", help="One line of JSON a file.")] = False,
 ) -> None:
     """Load files, each in one transaction, and report what each one did."""
-    settings: Settings = context.obj
-    mapped = {"mapping": decode(mapping.read_bytes()) if mapping else None}
     options = {
-        **mapped,
+        "mapping": _text_of(mapping) if mapping else None,
         "dryRun": dry_run,
         "partial": partial,
         "acceptExclusions": accept_exclusions,
     }
 
-    async def load_all(client: Client) -> bool:
+    def load_all(client: Client) -> bool:
         clean = True
         for path in files:
             parameters = {"name": _printable(path.name), "asOf": as_of, **options}
-            report = await _upload(client, settings, path, parameters)
+            report = _upload(client, context.obj.max_file_bytes, path, parameters)
             if as_json:
                 print_json({"file": parameters["name"]} | report, indent=None)
             elif "errors" in report:
@@ -60,7 +58,7 @@ def load(
             clean &= not any(map(report.get, ("errors", "held", "rejected", "gaps")))
         return clean
 
-    if not with_client(settings, load_all, Purpose.READING if dry_run else Purpose.WRITING):
+    if not with_client(context.obj, load_all, Purpose.READING if dry_run else Purpose.WRITING):
         raise typer.Exit(1)
 
 
@@ -68,38 +66,53 @@ def _printable(name: str) -> str:
     return "".join(character if character.isprintable() else "?" for character in name)
 
 
-async def _upload(
-    client: Client, settings: Settings, path: Path, parameters: dict[str, Any]
+def _text_of(path: Path) -> str:
+    from loaders.parsing.tabular.decoding import decode
+
+    return decode(path.read_bytes())
+
+
+def _upload(
+    client: Client, max_bytes: int, path: Path, parameters: dict[str, Any]
 ) -> dict[str, Any]:
     with path.open("rb") as file:
-        data = file.read(settings.max_file_bytes + 1)
-    if len(data) > settings.max_file_bytes:
-        message = f"The file is over {settings.max_file_bytes:,} bytes (REFHUB_MAX_FILE_BYTES)."
+        data = file.read(max_bytes + 1)
+    if len(data) > max_bytes:
+        message = f"The file is over {max_bytes:,} bytes (REFHUB_MAX_FILE_BYTES)."
         return {"errors": [{"message": message, "extensions": {"code": "LIMIT_EXCEEDED"}}]}
-    token = uuid.uuid4().hex
-    given = {name: value for name, value in parameters.items() if value is not None}
-    upload = asyncio.create_task(
-        client.http.post("/loads", params=given | {"token": token}, content=data)
-    )
-    console = Console(stderr=True)
-    if console.is_terminal:
-        await _show_progress(client, console, token, upload)
-    return json_of(await upload)
+    token = os.urandom(16).hex()
+    with _showing_progress(client, token) if sys.stderr.isatty() else nullcontext():
+        return client.post("/loads", data, parameters | {"token": token}).json()
 
 
-async def _show_progress(
-    client: Client, console: Console, token: str, upload: asyncio.Task[Any]
-) -> None:
-    with Progress(console=console, transient=True) as bar:
-        task = bar.add_task("Sending", total=None, visible=False)
-        while not (await asyncio.wait([upload], timeout=_POLL_SECONDS))[0]:
-            response = await client.http.get(f"/loads/{token}/progress")
-            if response.is_success:
-                now = response.json()
-                bar.update(
-                    task, description=now["stage"], completed=now["done"], total=now["total"]
-                )
-            bar.update(task, visible=True)
+@contextmanager
+def _showing_progress(client: Client, token: str) -> Iterator[None]:
+    ended = threading.Event()
+
+    def show() -> None:
+        if ended.wait(_POLL_SECONDS):
+            return
+        from rich.console import Console
+        from rich.progress import Progress
+
+        # If the hub has gone, the upload itself says so.
+        with Progress(console=Console(stderr=True), transient=True) as bar, suppress(Refusal):
+            task = bar.add_task("Sending", total=None)
+            while not ended.is_set():
+                if (response := client.get(f"/loads/{token}/progress")).is_success:
+                    now = response.json()
+                    bar.update(
+                        task, description=now["stage"], completed=now["done"], total=now["total"]
+                    )
+                ended.wait(_POLL_SECONDS)
+
+    poller = threading.Thread(target=show, daemon=True)
+    poller.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        poller.join()
 
 
 def _print_report(report: dict[str, Any]) -> None:

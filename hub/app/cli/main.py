@@ -3,7 +3,6 @@
 import io
 import json
 import sys
-from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated
 
@@ -12,12 +11,12 @@ import typer
 from hub.app.cli import access, instruments, mfb30, sending, tables
 from hub.app.cli.backup import backup, restore
 from hub.app.cli.client import with_client
+from hub.app.cli.invocation import Invocation
 from hub.app.cli.load import load
 from hub.app.cli.printing import print_json
 from hub.app.cli.serve import demo, serve
 from hub.app.cli.status import status
 from hub.app.purpose import Purpose
-from hub.app.settings import read_settings
 from hub.basics.errors import Refusal
 
 _SHARED_OPTIONS = ("--data", "--url", "--key")
@@ -32,6 +31,8 @@ app = typer.Typer(
 
 def _print_version(asked: bool) -> None:
     if asked:
+        from importlib.metadata import version
+
         typer.echo(f"refhub {version('refhub')}")
         raise typer.Exit
 
@@ -49,7 +50,7 @@ def refhub(
     ] = False,
 ) -> None:
     """An exchange's data hub. --data, --url and --key may stand anywhere on the line."""
-    context.obj = read_settings(data=data, url=url, key=key)
+    context.obj = Invocation(data, url, key)
 
 
 def query(

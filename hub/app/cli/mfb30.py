@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import tempfile
-import zipfile
 from datetime import date
 from pathlib import Path
 from typing import IO, Annotated, Any
@@ -69,9 +68,9 @@ def validate(
         raise typer.Exit(1)
 
 
-async def _fetch(client: Client, route: str, parameters: dict[str, Any], out: Path) -> None:
+def _fetch(client: Client, route: str, parameters: dict[str, Any], out: Path) -> None:
     with tempfile.TemporaryFile() as archive:
-        await client.download(route, parameters, archive)
+        client.download(route, parameters, archive)
         written = _unpack(archive, out)
     _report(written, out, route.rpartition("/")[2].upper())
 
@@ -87,6 +86,8 @@ def _report(written: list[Path], out: Path, kind: str) -> None:
 
 def _unpack(archive: IO[bytes], out: Path) -> list[Path]:
     """No file gets its name until all of them are whole."""
+    import zipfile
+
     out.mkdir(parents=True, exist_ok=True)
     with (
         zipfile.ZipFile(archive) as members,

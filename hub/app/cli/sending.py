@@ -3,10 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-import httpx
 import typer
 
-from hub.app.cli.client import json_of, raising_errors, with_client
+from hub.app.cli.client import Response, raising_errors, with_client
 from hub.app.cli.printing import print_json
 from hub.basics.errors import InvalidInput
 
@@ -15,19 +14,17 @@ commodities = typer.Typer(help="Send to the commodity auctions.", no_args_is_hel
 File = Annotated[Path, typer.Argument(exists=True, dir_okay=False)]
 
 
-def _send(context: typer.Context, route: str, file: Path) -> httpx.Response:
-    response = with_client(
-        context.obj, lambda client: client.http.post(route, content=file.read_bytes())
-    )
+def _send(context: typer.Context, route: str, file: Path) -> Response:
+    response = with_client(context.obj, lambda client: client.post(route, file.read_bytes()))
     if not response.is_success:
-        raising_errors(json_of(response))
+        raising_errors(response.json())
     return response
 
 
 @otc.command()
 def message(context: typer.Context, file: File) -> None:
     """Send an XML message, and print the answer."""
-    answer = _send(context, "/otc/messages", file).text
+    answer = _send(context, "/otc/messages", file).body.decode()
     typer.echo(answer, nl=False)
     if 'Status="REFUSED"' in answer:
         raise typer.Exit(1)
@@ -36,7 +33,7 @@ def message(context: typer.Context, file: File) -> None:
 @otc.command()
 def report(context: typer.Context, file: File) -> None:
     """Send a table of Trade Report rows, and print each one's number or refusal."""
-    results = json_of(_send(context, "/otc/trade-reports", file))["results"]
+    results = _send(context, "/otc/trade-reports", file).json()["results"]
     for each in results:
         refusal = f"refused, {each.get('column') or 'row'}: {each.get('reason')}"
         typer.echo(f"line {each['line']}: {each.get('registrationNumber', refusal)}")
@@ -70,4 +67,4 @@ def form(
 @commodities.command()
 def propose(context: typer.Context, file: File) -> None:
     """Send a proposal of an auction, and print its number and its time."""
-    print_json(json_of(_send(context, "/commodities/proposals", file)))
+    print_json(_send(context, "/commodities/proposals", file).json())

@@ -4,7 +4,7 @@ from typing import Any
 
 import typer
 
-from hub.app.cli.client import IN_PROCESS, Client, json_of, raising_errors, with_client
+from hub.app.cli.client import Client, raising_errors, with_client
 from hub.app.cli.options import AsJson
 from hub.app.cli.printing import print_json
 from hub.app.purpose import Purpose
@@ -13,10 +13,8 @@ from hub.app.purpose import Purpose
 def status(context: typer.Context, as_json: AsJson = False) -> None:
     """Say how the hub is doing. It exits with 1 if it cannot write."""
 
-    async def ask(client: Client) -> dict[str, Any]:
-        url = str(client.http.base_url).rstrip("/")
-        answer = raising_errors(json_of(await client.http.get("/status")))
-        return {"server": None if url == IN_PROCESS else url, **answer}
+    def ask(client: Client) -> dict[str, Any]:
+        return {"server": client.server, **raising_errors(client.get("/status").json())}
 
     found = with_client(context.obj, ask, Purpose.READING)
     if as_json:

@@ -1,14 +1,18 @@
+import gzip
 import json
 import os
 import pty
 import re
 import subprocess
+import threading
 from contextlib import suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from hub.app.data_folder import DataFolder
 from hub.app.demo.securities import invent, listing_export
-from tests.support.command import Command
+from tests.support.command import Command, InstalledCommand
 from tests.support.spb import listing, share
 
 COUNT = "{ securities { totalCount } }"
@@ -117,3 +121,45 @@ def test_the_demo_prints_a_query_that_works(tmp_path):
         assert found["totalCount"] > 0
         assert all("демо" in node["issuer"]["fullName"] for node in found["nodes"])
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_command_that_goes_through_a_server_imports_nothing_slow(hub, tmp_path):
+    folder = DataFolder(hub.settings.data)
+    assert folder.try_to_lock()
+    folder.announce_server(hub.url)
+    refhub = InstalledCommand(tmp_path, PYTHONPROFILEIMPORTTIME="1", REFHUB_DATA=str(folder.path))
+    imported = set(re.findall(r"\| +(\w+)", refhub("query", COUNT)))
+    assert '"totalCount": 0' in refhub.out
+    assert "typer" in imported
+    assert imported.isdisjoint({"asyncio", "filelock", "httpx", "pydantic", "rich", "sqlalchemy"})
+    # The address that a killed server leaves may be another program's by now.
+    folder.unlock()
+    (folder.path / "server.url").write_text(hub.url)
+    assert folder.find_server() is None
+
+
+@pytest.mark.parametrize("user", ["", "name:word@"], ids=["standard library", "httpx"])
+@pytest.mark.parametrize("encoding", ["identity", "gzip"])
+def test_a_download_that_stops_short_leaves_no_file(refhub, tmp_path, user, encoding):
+    whole = b"id\n" + b"".join(b"%d\n" % n for n in range(50_000))
+    body, kept = gzip.compress(whole) if encoding == "gzip" else whole, [1, 0.5]
+
+    class Export(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.send_response(200)
+            self.send_header("content-disposition", "attachment")
+            self.send_header("content-encoding", encoding)
+            self.send_header("content-length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body[: int(len(body) * kept.pop(0))])
+
+    with HTTPServer(("127.0.0.1", 0), Export) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        export = ("export", "--url", f"http://{user}127.0.0.1:{server.server_port}", "--out")
+        refhub.environment["no_proxy"] = "*"
+        refhub(*export, "whole.csv")
+        printed = refhub(*export, "cut.csv", status=1)
+        server.shutdown()
+    assert "No answer from the hub at http://127.0.0.1" in printed
+    assert (tmp_path / "whole.csv").read_bytes() == whole
+    assert not (tmp_path / "cut.csv").exists()

@@ -143,14 +143,13 @@ class SendCommodityExtracts(Command[int]):
             files[bid.organisation_id, DocumentKind.COMMODITY_BIDS].append(
                 _bid_row(memory, auctions[bid.auction_id], bid)
             )
+        contracts = CommodityContracts(context.reader).of(list(auctions))
         for auction in auctions.values():
-            for contract in memory[CommodityContracts].of(auction.id):
-                for party in (
-                    () if contract.status is CommodityContractStatus.ANNULLED else contract.parties
-                ):
-                    files[party, DocumentKind.COMMODITY_CONTRACTS].append(
-                        _contract_row(memory, auction, contract, party)
-                    )
+            for contract in (each for each in contracts if each.auction_id == auction.id):
+                is_annulled = contract.status is CommodityContractStatus.ANNULLED
+                for party in () if is_annulled else contract.parties:
+                    row = _contract_row(memory, auction, contract, party)
+                    files[party, DocumentKind.COMMODITY_CONTRACTS].append(row)
         for (user_id, kind), rows in files.items():
             user, (word, title, columns) = memory[Directory].get_organisation(user_id), _FILES[kind]
             content = xlsx_table(title, (*_HEADING, *columns), rows)

@@ -132,16 +132,12 @@ class SendBidsExtract(Command[Document]):
 
     def decide(self, context: CommandContext) -> Document:
         bank, day = get_organisation(context, self.bank_id), self.day or context.today
-        of_the_day = (each for each in context.memory[DepositAuctions] if each.trade_date == day)
-        bids = {
-            each.id: [
-                bid
-                for bid in context.memory[DepositBids].of(each.id)
-                if bid.organisation_id == bank.id
-            ]
-            for each in of_the_day
-        }
-        auctions = [context.memory[DepositAuctions].get(each) for each, own in bids.items() if own]
+        of_the_day = [each.id for each in context.memory[DepositAuctions] if each.trade_date == day]
+        own = [
+            e for e in DepositBids(context.reader).of(of_the_day) if e.organisation_id == bank.id
+        ]
+        bids = {each: [bid for bid in own if bid.auction_id == each] for each in of_the_day}
+        auctions = [context.memory[DepositAuctions].get(each) for each in bids if bids[each]]
         if not auctions:
             raise NotFound(f"There are no bids of yours on {day}.", "date")
         if waiting := [each.id for each in auctions if not each.is_finished]:

@@ -51,8 +51,9 @@ class SendNewInvoices(Command[None]):
     invoices: Sequence[Invoice]
 
     def decide(self, context: CommandContext) -> None:
+        last_stored = Invoices(context.reader).last_id()
         for invoice in {each.id: each for each in self.invoices}.values():
-            if invoice.id not in context.memory[Invoices].latest:
+            if invoice.id > last_stored:
                 _send(context, invoice)
 
 
@@ -61,7 +62,7 @@ class SendInvoiceCopy(Command[Document]):
     invoice_id: int
 
     def decide(self, context: CommandContext) -> Document:
-        invoice = get_own(context, Invoices, self.invoice_id)
+        invoice = get_own(context, Invoices(context.reader), self.invoice_id)
         if invoice.cancelled_on:
             raise RuleViolation(f"It was cancelled on {invoice.cancelled_on}.", "id")
         return _send(context, invoice)

@@ -88,13 +88,14 @@ MOVED = {
     "schema.execution": "schema.executor.operations",
     "schema.reference.moments": "schema.reference.snapshots",
 }
-# Classes that were renamed, or left, as their modules moved.
+# Central names that were renamed, or left, as their modules moved.
 RENAMED = {
     "hub.app.gathering": {"GatheringSockets": "hub.app.serving.socket_batching:BatchingSockets"},
     "hub.app.observing": {"Observing": "hub.app.monitoring.request_log:RequestLog"},
+    "feeds.layout": {"securities_table": "feeds.exports:securities_table"},
     "hub.billing.positions": {"Positions": "hub.billing.state:FeedCursors"},
     "hub.board.delay": {"DelayedView": "hub.board.queries.delayed:DelayedView"},
-    "hub.rfq.desk": {"Desk": "hub.rfq.commands.pending:PendingRequests"},
+    "hub.rfq.desk": {"Desk": "hub.rfq.commands.draft:RequestsDraft"},
     "hub.store.ledger": {"Ledger": "hub.store.transactions:Transactions"},
     "hub.store.registers": {
         "Register": "hub.store.latest_rows:LatestRows",

@@ -77,7 +77,7 @@ class Reading:
 
 def find_iss_blocks(text: str) -> Blocks | None:
     if (root := xml.root_name(text)) is not None:
-        return iss_blocks.from_xml(xml.parse(text)) if root == "document" else None
+        return iss_blocks.from_xml(xml.parse(text)) if root == iss_blocks.ISS_ROOT else None
     return iss_blocks.from_json(typed.find_json(text)) or iss_blocks.from_csv(text)
 
 

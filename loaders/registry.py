@@ -8,7 +8,7 @@ from hub.basics.errors import InvalidInput, shown
 from hub.reference.model.sources import Source
 from loaders import formats
 from loaders.declaring import Format, Loadable, ReadContext, TableFormat, XmlFormat
-from loaders.parsing.iss_blocks import Blocks
+from loaders.parsing.iss_blocks import ISS_ROOT, Blocks
 from loaders.parsing.tabular.reading import UnknownLayout, table_of_records
 from loaders.parsing.tabular.table import Table
 from loaders.parsing.tabular.typed import object_records
@@ -18,6 +18,9 @@ def _declared() -> list[Format]:
     """Strongest first, and so the hub's own layout, which guesses at headings, is tried last."""
     modules = pkgutil.iter_modules(formats.__path__, f"{formats.__name__}.")
     found = [each for module in modules for each in importlib.import_module(module.name).FORMATS]
+    roots = [ISS_ROOT, *(each.root for each in found if isinstance(each, XmlFormat))]
+    if repeated := {each for each in roots if roots.count(each) > 1}:
+        raise ValueError(f"Two formats have the XML root {min(repeated)}.")
     return sorted(found, key=lambda e: e.source.rank if isinstance(e.source, Source) else 0)
 
 

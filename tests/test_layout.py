@@ -38,6 +38,6 @@ def test_every_projection_is_declared_by_an_area(clock):
 
 
 def test_a_released_audit_action_keeps_its_name():
-    importlib.import_module("hub.app.application")
+    importlib.import_module("hub.app.demo.running")
     released = (Path(__file__).parent / "releases" / "audit_actions.txt").read_text().split()
     assert set(released) <= {each.released_as or each.__name__ for each in descendants(Command)}

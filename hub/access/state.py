@@ -65,6 +65,8 @@ def caller_for(organisation: Organisation) -> Caller:
 
 
 class Directory(Projection):
+    """Every organisation and key. It says who a key stands for, and with which roles."""
+
     def __init__(self) -> None:
         self.organisations: dict[int, Organisation] = {}
         self.keys: dict[int, ApiKey] = {}

@@ -66,6 +66,8 @@ _Network = Annotated[str, AfterValidator(lambda text: str(ip_network(text)))]
 
 
 class Settings(BaseSettings):
+    """How a hub is set up. `read_settings` fills it from the environment."""
+
     model_config = SettingsConfigDict(env_prefix="REFHUB_", env_ignore_empty=True, frozen=True)
 
     data: Path = _setting(Path(DATA), "The data folder. Also `--data`.")

@@ -11,7 +11,6 @@ from hub.billing.state import (
     Claims,
     Contracts,
     FeedCursors,
-    Invoices,
     Months,
     Payees,
     Tariffs,
@@ -24,7 +23,6 @@ def area(payee: Payee, clock: Clock, standing_fees: Sequence[StandingFees]) -> A
     return Area(
         projections=[
             Tariffs(),
-            Invoices(),
             Months(business_date(clock.now())),
             Contracts(),
             Assignments(),

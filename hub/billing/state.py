@@ -36,6 +36,7 @@ from hub.store.journal import JournalEntry
 from hub.store.latest_rows import LatestRows
 from hub.store.memory import Appliers, Projection
 from hub.store.reader import Reader, matching
+from hub.store.stored_rows import StoredRows
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,7 +119,7 @@ class Tariffs(Projection):
         return [self.price(code, day) for code in begun]
 
 
-class Invoices(LatestRows[Invoice]):
+class Invoices(StoredRows[Invoice]):
     model, noun = Invoice, "invoice"
 
 

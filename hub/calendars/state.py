@@ -21,6 +21,8 @@ _OUTLOOK = 90 * DAY
 
 
 class Calendars(Projection):
+    """Working and trading days: `calendars.working.after(day, 5)` is five working days on."""
+
     def __init__(self) -> None:
         self.overrides: dict[tuple[CalendarKind, date], CalendarOverride] = {}
         self._published_years: set[int] = set()

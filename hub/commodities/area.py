@@ -6,7 +6,6 @@ from hub.commodities.commands.closing import COMMODITY_JOB, CancelAfterAccessEnd
 from hub.commodities.state import (
     Admissions,
     Commodities,
-    CommodityContracts,
     OpenBids,
     Schedule,
     TradingDays,
@@ -21,7 +20,6 @@ def area(session: str) -> Area:
             Schedule(Hours.parse(session)),
             Commodities(),
             OpenBids(),
-            CommodityContracts(),
             TradingDays(),
             Admissions(),
             Warnings(),

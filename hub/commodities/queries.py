@@ -1,6 +1,7 @@
 """An auction as one caller may see it (§3.4.5 and §4.2)."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -126,16 +127,32 @@ class AuctionView:
     live_bids: list[BidView] | None = None
 
 
+# By auction.
+Contracts = Mapping[int, list[CommodityContract]]
+
+
+async def read_contracts(store: Store, auction_ids: Sequence[int]) -> Contracts:
+    async def read() -> Contracts:
+        held = [each for each in auction_ids if store.memory[Schedule].get(each).has_run]
+        found = defaultdict(list)
+        for each in await store.read(lambda r: CommodityContracts(r).of(held)) if held else ():
+            found[each.auction_id].append(each)
+        return found
+
+    return await store.while_unchanged(CommodityAuction, read)
+
+
 def view_auction(
-    memory: Memory, auction_id: int, viewer: Caller, now: datetime, with_live_bids: bool = False
+    store: Store, stored: Contracts, auction_id: int, viewer: Caller, with_live_bids: bool = False
 ) -> AuctionView:
+    memory, now = store.memory, store.now()
     auction, admissions = memory[Schedule].get(auction_id), memory[Admissions]
     opening, bids, status = (
         memory[Schedule].opening_prices[auction.id],
         memory[OpenBids].of(auction.id),
         auction.status_at(now),
     )
-    contracts = memory[CommodityContracts].of(auction.id)
+    contracts = stored.get(auction.id, [])
     valid = [each for each in contracts if each.status is not CommodityContractStatus.ANNULLED]
     is_running = status is CommodityAuctionStatus.RUNNING
     return AuctionView(

@@ -1,4 +1,4 @@
-"""What is held in memory. A finished auction's bids are not: they are read by SQL."""
+"""Current state. A finished auction's bids and contracts are not in memory, but read by SQL."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -22,6 +22,7 @@ from hub.commodities.vocabulary import CommodityAuctionStatus, CommodityBidStatu
 from hub.store.latest_rows import LatestRows
 from hub.store.memory import Appliers, Projection
 from hub.store.reader import Reader
+from hub.store.stored_rows import StoredRows
 
 _ENDING_A_SERIES = (CommodityAuctionStatus.WITHDRAWN, CommodityAuctionStatus.REJECTED)
 
@@ -120,20 +121,11 @@ def ended_bids(reader: Reader, auction_ids: Sequence[int]) -> list[CommodityBid]
     return sorted(found, key=lambda bid: bid.id)
 
 
-class CommodityContracts(LatestRows[CommodityContract]):
+class CommodityContracts(StoredRows[CommodityContract]):
     model, noun = CommodityContract, "contract"
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._by_auction: defaultdict[int, dict[int, CommodityContract]] = defaultdict(dict)
-
-    def _apply(self, rows: Sequence[CommodityContract]) -> None:
-        super()._apply(rows)
-        for row in rows:
-            self._by_auction[row.auction_id][row.id] = row
-
-    def of(self, auction_id: int) -> list[CommodityContract]:
-        return list(self._by_auction.get(auction_id, {}).values())
+    def of(self, auction_ids: Sequence[int]) -> list[CommodityContract]:
+        return self.where(self.model.columns().auction_id.in_(auction_ids))
 
 
 class TradingDays(Projection):

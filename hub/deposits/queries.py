@@ -1,5 +1,7 @@
 """An auction as one caller may see it (§4.9). Nothing of it reaches a caller any other way."""
 
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -9,11 +11,12 @@ from hub.access.tables import Organisation, trader_id_of
 from hub.access.vocabulary import Role
 from hub.deposits import rules
 from hub.deposits.commands.conducting import fillable
-from hub.deposits.state import DepositBids, auction_at
-from hub.deposits.tables import DepositBid, DepositTerms, Limit, Result
+from hub.deposits.state import DepositAuctions, DepositBids, OpenDepositBids, auction_at
+from hub.deposits.tables import DepositAuction, DepositBid, DepositTerms, Limit, Result
 from hub.deposits.vocabulary import DepositAuctionStatus as Status
 from hub.deposits.vocabulary import DepositBidStatus
 from hub.store.memory import Memory
+from hub.store.store import Store
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,13 +60,30 @@ class AuctionView:
     moved_to_id: int | None
 
 
-def view_auction(memory: Memory, auction_id: int, viewer: Caller, now: datetime) -> AuctionView:
-    auction, bids = auction_at(memory, auction_id, now), memory[DepositBids]
+# By auction.
+EndedBids = Mapping[int, list[DepositBid]]
+
+
+async def read_ended_bids(store: Store, auction_ids: Sequence[int]) -> EndedBids:
+    async def read() -> EndedBids:
+        ended = [e for e in auction_ids if store.memory[DepositAuctions].get(e).is_finished]
+        found = defaultdict(list)
+        for each in await store.read(lambda r: DepositBids(r).of(ended)) if ended else ():
+            found[each.auction_id].append(each)
+        return found
+
+    return await store.while_unchanged(DepositAuction, read)
+
+
+def view_auction(store: Store, ended: EndedBids, auction_id: int, viewer: Caller) -> AuctionView:
+    memory, now = store.memory, store.now()
+    auction = auction_at(memory, auction_id, now)
+    bids = ended.get(auction.id) or memory[OpenDepositBids].of(auction.id)
     sees_all = viewer.has(Role.DEPOSIT_ORGANISER) and viewer.may_act_for(auction.organisation_id)
     is_admitted = (
         viewer.has(Role.DEPOSIT_BIDDER) and auction.limit_of(viewer.organisation_id) is not None
     )
-    kept = bids.kept(auction.id)
+    kept = rules.not_taken_back(bids)
     rivals = (
         {bid.id for bid in kept}
         if is_admitted and rules.are_bids_disclosed(auction, now)
@@ -73,7 +93,7 @@ def view_auction(memory: Memory, auction_id: int, viewer: Caller, now: datetime)
         view_bid(memory, bid)
         if sees_all or bid.organisation_id == viewer.organisation_id
         else BidView(bid.id, bid.amount, bid.rate, bid.placed_at)
-        for bid in bids.of(auction.id)
+        for bid in bids
         if sees_all or bid.organisation_id == viewer.organisation_id or bid.id in rivals
     ]
     has_closed = auction.outcome not in (None, Status.CANCELLED)

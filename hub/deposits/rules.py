@@ -19,6 +19,11 @@ def total(bids: Sequence[DepositBid]) -> Decimal:
     return sum((bid.amount for bid in bids), Decimal(0))
 
 
+def not_taken_back(bids: Sequence[DepositBid]) -> list[DepositBid]:
+    taken_back = (DepositBidStatus.WITHDRAWN, DepositBidStatus.REPLACED)
+    return [bid for bid in bids if bid.status not in taken_back]
+
+
 def advanced(auction: DepositAuction, bids: Sequence[DepositBid], now: datetime) -> DepositAuction:
     """Extended or closed, if its time has come. It is the same whenever this is asked."""
     while not (auction.outcome or auction.suspended_at or now < auction.ends_at):

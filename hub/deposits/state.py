@@ -1,16 +1,20 @@
-"""Auctions, their bids and the Treasury's publications, in memory."""
+"""Auctions, their bids and the Treasury's publications. Only open auctions' bids are in memory."""
 
 import secrets
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
+from operator import attrgetter
 
 from hub.deposits.rules import advanced, exposure_of, run_together
 from hub.deposits.tables import DepositAuction, DepositBid, TreasuryRecord
 from hub.deposits.vocabulary import DepositBidStatus
+from hub.store.commands import CommandContext
 from hub.store.latest_rows import LatestRows
 from hub.store.memory import Appliers, Memory, Projection
+from hub.store.reader import Reader
+from hub.store.stored_rows import StoredRows
 
 # Ids have ten digits, and fit a signed 32-bit integer.
 _LOWEST_ID = 10**9
@@ -31,34 +35,49 @@ class DepositAuctions(LatestRows[DepositAuction]):
                 del self.unfinished[row.id]
 
 
-class DepositBids(LatestRows[DepositBid]):
+class DepositBids(StoredRows[DepositBid]):
     model, noun = DepositBid, "bid"
 
-    def __init__(self) -> None:
-        super().__init__()
-        self._by_auction: defaultdict[int, dict[int, DepositBid]] = defaultdict(dict)
-
-    def _apply(self, rows: Sequence[DepositBid]) -> None:
-        super()._apply(rows)
-        for row in rows:
-            self._by_auction[row.auction_id][row.id] = row
+    def of(self, auction_ids: Sequence[int]) -> list[DepositBid]:
+        """In the order of their registration."""
+        found = self.where(self.model.columns().auction_id.in_(auction_ids)) if auction_ids else []
+        return sorted(found, key=attrgetter("placed_at"))
 
     def draw_id(self) -> int:
         """At random: from numbers in sequence a bank could count the sealed bids of others."""
-        while (drawn := _LOWEST_ID + secrets.randbelow(_LOWEST_ID)) in self.latest:
+        while self.find(drawn := _LOWEST_ID + secrets.randbelow(_LOWEST_ID)):
             pass
         return drawn
+
+
+class OpenDepositBids(Projection):
+    """The bids of auctions that have no result. Withdrawing a result writes them all again."""
+
+    def __init__(self) -> None:
+        self._by_auction: defaultdict[int, dict[int, DepositBid]] = defaultdict(dict)
+
+    def appliers(self) -> Appliers:
+        return {DepositBid: self._apply_bids, DepositAuction: self._apply_auctions}
+
+    def restore(self, reader: Reader) -> None:
+        auctions = {each.id: each for each in reader.rows(DepositAuction)}.values()
+        self._apply_bids(DepositBids(reader).of([e.id for e in auctions if not e.is_finished]))
+
+    def _apply_bids(self, bids: Sequence[DepositBid]) -> None:
+        for bid in bids:
+            self._by_auction[bid.auction_id][bid.id] = bid
+
+    def _apply_auctions(self, auctions: Sequence[DepositAuction]) -> None:
+        # A node that is catching up may get a result together with its withdrawal.
+        for auction in {each.id: each for each in auctions}.values():
+            if auction.is_finished:
+                self._by_auction.pop(auction.id, None)
 
     def of(self, auction_id: int) -> list[DepositBid]:
         return list(self._by_auction.get(auction_id, {}).values())
 
     def standing(self, auction_id: int) -> list[DepositBid]:
         return [bid for bid in self.of(auction_id) if bid.status is DepositBidStatus.STANDING]
-
-    def kept(self, auction_id: int) -> list[DepositBid]:
-        """Those that their banks have not taken back."""
-        taken_back = (DepositBidStatus.WITHDRAWN, DepositBidStatus.REPLACED)
-        return [bid for bid in self.of(auction_id) if bid.status not in taken_back]
 
 
 class TreasuryRecords(Projection):
@@ -73,11 +92,12 @@ class TreasuryRecords(Projection):
 def auction_at(memory: Memory, auction_id: int, now: datetime) -> DepositAuction:
     """As it stands by the clock, whether or not a job has recorded that yet."""
     auction = memory[DepositAuctions].get(auction_id, "auctionId")
-    return advanced(auction, memory[DepositBids].of(auction_id), now)
+    return advanced(auction, memory[OpenDepositBids].of(auction_id), now)
 
 
-def limit_used(memory: Memory, auction: DepositAuction, bank: int) -> dict[int, Decimal]:
+def limit_used(context: CommandContext, auction: DepositAuction, bank: int) -> dict[int, Decimal]:
     """By bid. One limit covers all the auctions that run together, this one included (§4.2)."""
-    together = (each for each in memory[DepositAuctions] if run_together(each, auction))
-    bids = (bid for each in together for bid in memory[DepositBids].of(each.id))
+    together = [each for each in context.memory[DepositAuctions] if run_together(each, auction)]
+    bids = DepositBids(context.reader).of([each.id for each in together if each.is_finished])
+    bids += (bid for each in together for bid in context.memory[OpenDepositBids].of(each.id))
     return {bid.id: exposure_of(bid) for bid in bids if bid.organisation_id == bank}

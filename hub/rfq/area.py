@@ -9,12 +9,10 @@ from hub.rfq.commands.requests import (
 )
 from hub.rfq.commands.users import AnnulAfterAccessEnds
 from hub.rfq.state import (
-    Annulments,
-    Deals,
     InterestLimits,
+    OpenRequests,
     PriceCentre,
     Representatives,
-    Requests,
     Services,
 )
 from hub.store.declaring import Area
@@ -26,9 +24,7 @@ def area(max_instruments: int, max_addressees: int) -> Area:
             Representatives(),
             Services(),
             PriceCentre(),
-            Requests(),
-            Deals(),
-            Annulments(),
+            OpenRequests(),
             InterestLimits(max_instruments, max_addressees),
         ],
         jobs=[REQUEST_JOB],

@@ -1,19 +1,71 @@
 """Requests and deals as one user may see them. Nothing of them reaches a user any other way."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
+
+from sqlalchemy import or_, select
 
 from hub.access.state import Caller, Directory
 from hub.access.tables import Organisation
 from hub.board.state.instruments import Instruments
 from hub.rfq.rules import Terms
-from hub.rfq.state import Annulments, Requests, is_known_to
-from hub.rfq.tables import RfqDeal, RfqRequest
+from hub.rfq.state import Annulments, Deals, OpenRequests, Requests, is_known_to
+from hub.rfq.tables import RfqAnnulment, RfqDeal, RfqEvent, RfqRequest
 from hub.rfq.vocabulary import RfqDealKind, RfqKind, RfqPriceType, RfqStatus
 from hub.store.memory import Memory
+from hub.store.reader import Condition
+from hub.store.store import Store
 
 DRAFT_LIFETIME_MINUTES = 15
+
+
+@dataclass(frozen=True, slots=True)
+class Related:
+    """By id, all that the views of some requests and deals refer to."""
+
+    memory: Memory
+    requests: dict[int, RfqRequest]
+    deals: dict[int, RfqDeal]
+    annulments: dict[int, RfqAnnulment]
+
+
+async def read_related(
+    store: Store, request_ids: Collection[int] = (), deal_ids: Collection[int] = ()
+) -> Related:
+    """An id that does not exist is left out."""
+    related = Related(store.memory, {}, {}, {})
+
+    async def add_requests(ids: set[int]) -> None:
+        still_open = store.memory[OpenRequests].by_id
+        related.requests.update((each, still_open[each]) for each in ids if each in still_open)
+        if ended := ids - related.requests.keys():
+            related.requests.update(await store.read(lambda r: Requests(r).by_id(ended)))
+
+    if deal_ids:
+        related.deals.update(await store.read(lambda r: Deals(r).by_id(deal_ids)))
+        related.annulments.update(await store.read(lambda r: Annulments(r).by_id(deal_ids)))
+    of_deals = (party.request_id for deal in related.deals.values() for party in deal.parties)
+    await add_requests({*request_ids, *of_deals})
+    await add_requests({e.terms.reply_to for e in related.requests.values() if e.terms.reply_to})
+    return related
+
+
+def requests_told_of(viewer: Caller) -> list[Condition]:
+    """What picks out the requests that the viewer may know of. `is_known_to` has the last word."""
+    if viewer.is_admin:
+        return []
+    requests, inbox, user = RfqRequest.columns(), RfqEvent.columns(), viewer.organisation_id
+    received = select(inbox.request_id).where(inbox.organisation_id == user)
+    return [or_(requests.organisation_id == user, requests.id.in_(received))]
+
+
+def deals_of(viewer: Caller) -> list[Condition]:
+    """A deal is in the inbox of its two parties, and of no one else."""
+    inbox = RfqEvent.columns()
+    told = select(inbox.deal_id).where(inbox.organisation_id == viewer.organisation_id)
+    return [] if viewer.is_admin else [RfqDeal.columns().id.in_(told)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +84,10 @@ class RequestView:
     ends_at: datetime
 
 
-def view_request(memory: Memory, request: RfqRequest, viewer: Caller, now: datetime) -> RequestView:
+def view_request(
+    related: Related, request: RfqRequest, viewer: Caller, now: datetime
+) -> RequestView:
+    memory = related.memory
     terms, is_own = request.terms, request.organisation_id == viewer.organisation_id
     is_insider = is_own or viewer.is_admin
     is_named = is_insider or not terms.anonymous or request.disclosed_to == viewer.organisation_id
@@ -44,7 +99,7 @@ def view_request(memory: Memory, request: RfqRequest, viewer: Caller, now: datet
         terms = terms.without_private()
     if not is_named:
         terms = replace(terms, representative=None)
-    if terms.reply_to and not is_known_to(memory[Requests].latest[terms.reply_to], viewer):
+    if terms.reply_to and not is_known_to(related.requests[terms.reply_to], viewer):
         terms = replace(terms, reply_to=None)
     return RequestView(
         id=request.id,
@@ -62,10 +117,12 @@ def view_request(memory: Memory, request: RfqRequest, viewer: Caller, now: datet
     )
 
 
-def draft_reply(memory: Memory, request: RfqRequest) -> Terms:
-    """04.04 §11. A reference price is fixed as it was, since the price centre's may have moved."""
+def draft_reply(memory: Memory, request: RfqRequest, earlier: RfqRequest) -> Terms:
+    """04.04 §11. A reference price is fixed as it was, since the price centre's may have moved.
+
+    `earlier` is what the request answers, or else the request itself.
+    """
     # Whoever began anonymously stays so, unless it says otherwise.
-    earlier = memory[Requests].latest.get(request.terms.reply_to or 0, request)
     is_anonymous = request.kind is not RfqKind.OFFER and (
         request.terms.anonymous or earlier.terms.anonymous
     )
@@ -88,8 +145,8 @@ class AnnulmentView:
     annulled_at: datetime | None
 
 
-def _view_annulment(memory: Memory, deal: RfqDeal) -> AnnulmentView | None:
-    if (asked := memory[Annulments].latest.get(deal.id)) is None:
+def _view_annulment(related: Related, deal: RfqDeal) -> AnnulmentView | None:
+    if (asked := related.annulments.get(deal.id)) is None:
         return None
     buyer, seller = (each.organisation_id in asked.consents for each in deal.parties)
     return AnnulmentView(buyer, seller, asked.reason, asked.recorded_at if asked.granted else None)
@@ -114,13 +171,9 @@ class DealView:
     annulment: AnnulmentView | None
 
 
-def is_party(deal: RfqDeal, viewer: Caller) -> bool:
-    return any(viewer.may_act_for(each.organisation_id) for each in deal.parties)
-
-
-def view_deal(memory: Memory, deal: RfqDeal, viewer: Caller, now: datetime) -> DealView:
+def view_deal(related: Related, deal: RfqDeal, viewer: Caller, now: datetime) -> DealView:
     buy, sell = (
-        view_request(memory, memory[Requests].latest[each.request_id], viewer, now)
+        view_request(related, related.requests[each.request_id], viewer, now)
         for each in deal.parties
     )
     return DealView(
@@ -137,7 +190,7 @@ def view_deal(memory: Memory, deal: RfqDeal, viewer: Caller, now: datetime) -> D
         amount_currency=deal.amount_currency,
         buy=buy,
         sell=sell,
-        annulment=_view_annulment(memory, deal),
+        annulment=_view_annulment(related, deal),
         registration_number=deal.registration_number
         if viewer.may_act_for(deal.reporter_id or 0)
         else None,

@@ -1,7 +1,6 @@
-"""What negotiation holds in memory."""
+"""Negotiation's current state. Of requests and deals, only the open requests are in memory."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -18,47 +17,53 @@ from hub.rfq.tables import (
     RfqServices,
 )
 from hub.rfq.vocabulary import RepresentativeStatus as Status
-from hub.rfq.vocabulary import (
-    RfqStatus,
-)
+from hub.rfq.vocabulary import RfqStatus
 from hub.store.latest_rows import LatestRows
 from hub.store.memory import Appliers, Projection
 from hub.store.reader import Reader
+from hub.store.stored_rows import StoredRows
 
 
-class Requests(LatestRows[RfqRequest]):
+class Requests(StoredRows[RfqRequest]):
     model, noun = RfqRequest, "request"
 
+
+class OpenRequests(Projection):
+    """Those that have not ended, oldest first."""
+
     def __init__(self) -> None:
-        super().__init__()
-        self.open: dict[int, RfqRequest] = {}
-        self._known_to: defaultdict[int | None, set[int]] = defaultdict(set)
+        self.by_id: dict[int, RfqRequest] = {}
+        self.last_id = 0
+
+    def appliers(self) -> Appliers:
+        return {RfqRequest: self._apply}
+
+    def restore(self, reader: Reader) -> None:
+        columns, stored = RfqRequest.columns(), Requests(reader)
+        ended = select(columns.id).where(
+            columns.status.in_([e for e in RfqStatus if not e.is_open])
+        )
+        self._apply(stored.where(columns.id.in_(select(columns.id).except_(ended))))
+        self.last_id = stored.last_id()
 
     def _apply(self, rows: Sequence[RfqRequest]) -> None:
-        super()._apply(rows)
         for row in rows:
-            self.open[row.id] = row
+            self.by_id[row.id], self.last_id = row, max(self.last_id, row.id)
             if not row.status.is_open:
-                del self.open[row.id]
-            for user in (row.organisation_id, *row.recipients):
-                self._known_to[user].add(row.id)
-
-    def known_to(self, caller: Caller) -> Iterator[RfqRequest]:
-        ids = self.latest if caller.is_admin else self._known_to[caller.organisation_id]
-        return (self.latest[each] for each in ids)
+                del self.by_id[row.id]
 
     def is_due(self, now: datetime) -> bool:
         return any(
             (each.starts_at if each.status is RfqStatus.PENDING else each.ends_at) <= now
-            for each in self.open.values()
+            for each in self.by_id.values()
         )
 
 
-class Deals(LatestRows[RfqDeal]):
+class Deals(StoredRows[RfqDeal]):
     model, noun = RfqDeal, "deal"
 
 
-class Annulments(LatestRows[RfqAnnulment]):
+class Annulments(StoredRows[RfqAnnulment]):
     model, noun = RfqAnnulment, "annulment"
 
 

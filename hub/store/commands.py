@@ -88,7 +88,7 @@ class Command(ABC, Generic[T_co]):
 
     @abstractmethod
     def decide(self, context: CommandContext) -> T_co:
-        """Adds rows to `work` and returns the answer, or raises a Refusal. It changes nothing."""
+        """Adds rows to `context` and returns the answer, or raises a Refusal. It writes nothing."""
 
     def conflict_keys(self) -> frozenset[Hashable] | None:
         """What this command touches, such as `{("quotes", 7)}`. None means everything.

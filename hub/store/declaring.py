@@ -34,7 +34,7 @@ class Job:
 class Area:
     """What one area adds to a hub. Each area's `area.py` makes one, and `hub.app.areas` lists them.
 
-    Area(projections=[Invoices()], jobs=[BILLING_JOB], consequences=[(Invoice, ServeWhilePaid)])
+    Area(projections=[Tariffs()], jobs=[BILLING_JOB], consequences=[(Invoice, ServeWhilePaid)])
     """
 
     projections: Sequence[Projection] = ()

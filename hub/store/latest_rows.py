@@ -21,6 +21,11 @@ class VersionedRow(Row):
 T = TypeVar("T", bound=VersionedRow)
 
 
+def no_such(noun: str, row_id: int, field: str) -> NotFound:
+    """Also the answer for another organisation's row, so that its existence stays hidden."""
+    return NotFound(f"There is no {noun} {row_id}.", field)
+
+
 class LatestRows(Projection, Generic[T]):
     """The current version of each, by id. A subclass names the row, and its word in refusals:
 
@@ -49,8 +54,7 @@ class LatestRows(Projection, Generic[T]):
         return self.latest[row_id]
 
     def missing(self, row_id: int, field: str = "id") -> NotFound:
-        """Also the answer for another organisation's row, so that its existence stays hidden."""
-        return NotFound(f"There is no {self.noun} {row_id}.", field)
+        return no_such(self.noun, row_id, field)
 
     def next_id(self, context: CommandContext) -> int:
         """Ids run without gaps, so a command that takes one must commit alone."""

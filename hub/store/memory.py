@@ -30,7 +30,7 @@ class Projection(ABC):
     def prepare(self, written: Written, precomputed: object) -> None:  # noqa: B027 (few need it)
         """Slow work on rows about to be applied, off the event loop. No reader may notice it.
 
-        `workings` are None unless a command of this node's left some for this projection.
+        `precomputed` is None unless a command on this node left it for this projection.
         """
 
     def restore(self, reader: Reader) -> None:

@@ -1,6 +1,6 @@
 """SQL reads. They block, so the event loop reaches them through `Store.read`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -35,8 +35,16 @@ def recorded_between(
 class Reader:
     """SQL on one connection, giving rows as their models: `reader.rows(Load, limit=10)`."""
 
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(
+        self, connection: Connection, in_memory: Mapping[type[Row], int] | None = None
+    ) -> None:
+        """`in_memory` is the last number that memory has of each table, if it may lag."""
+        self._connection, self._in_memory = connection, in_memory
+
+    def within_memory(self, model: type[Row]) -> list[Condition]:
+        """Leaves out newer rows, which may refer to what memory does not hold yet."""
+        known = self._in_memory
+        return [] if known is None else [model.columns().number <= known[model]]
 
     def rows(
         self,

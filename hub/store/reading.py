@@ -3,13 +3,14 @@
 import asyncio
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Generic, TypeVar
 
 from sqlalchemy import Connection
 
 from hub.store.engines import Engine
 from hub.store.reader import Reader
+from hub.store.rows import Row
 
 T = TypeVar("T")
 
@@ -17,8 +18,10 @@ _INTERRUPT_EVERY_SECONDS = 0.05
 
 
 class Reading(Generic[T]):
-    def __init__(self, engine: Engine, query: Callable[[Reader], T]) -> None:
-        self._engine, self._query = engine, query
+    def __init__(
+        self, engine: Engine, query: Callable[[Reader], T], in_memory: Mapping[type[Row], int]
+    ) -> None:
+        self._engine, self._query, self._in_memory = engine, query, in_memory
         # It keeps an interruption from reaching a connection that has gone back to the pool.
         self._lock = threading.Lock()
         self._connection: Connection | None = None
@@ -38,7 +41,7 @@ class Reading(Generic[T]):
             try:
                 if self._is_abandoned:
                     raise TimeoutError
-                return self._query(Reader(connection))
+                return self._query(Reader(connection, self._in_memory))
             finally:
                 with self._lock:
                     self._connection = None

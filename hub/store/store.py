@@ -128,7 +128,15 @@ class Store:
         return cast(T, await self._writer.submit(Request(command, actor, rehearsal=True)))
 
     async def read(self, query: Callable[[Reader], T]) -> T:
-        return await self._unless_away(Reading(self._engine, query).result())
+        reading = Reading(self._engine, query, self._writer.progress.last_numbers)
+        return await self._unless_away(reading.result())
+
+    async def while_unchanged(self, model: type[Row], read: Callable[[], Awaitable[T]]) -> T:
+        """Reads again if that table changes meanwhile, so that the result agrees with memory."""
+        while True:
+            before, result = self.last_number(model), await read()
+            if self.last_number(model) == before:
+                return result
 
     async def _unless_away(self, reading: Awaitable[T]) -> T:
         try:

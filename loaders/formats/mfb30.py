@@ -164,7 +164,7 @@ class _Reader:
                 mode == "ADD" or (mode == "DELETE" and ListStatus.EXCLUDED in lists.values()),
             )
             if mode == "DELETE" and not any(lists.values()):
-                # It has left this file. If another file has it now, that one's word stands.
+                # It has left this file. If another file has it now, that one's values stand.
                 entry.security |= self.off_every_list
                 entry.only_if, entry.expected, entry.issuer = (SECTION, section), {}, {}
         return entry

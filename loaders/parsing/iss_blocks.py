@@ -17,6 +17,7 @@ from loaders.parsing.xml import Element
 Block = list[tuple[int, dict[str, str]]]
 Blocks = dict[str, Block]
 
+ISS_ROOT = "document"
 _CSV_START = re.compile(
     r"\s*(securities|description|history|marketdata|boards|engines)[;,\t]*\r*\n"
 )

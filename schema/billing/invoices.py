@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import Annotated
 
 from strawberry import ID, Parent
@@ -19,7 +20,8 @@ from hub.billing.commands.invoices import DemandPenalty, PayInvoice, penalty_of
 from hub.billing.state import Invoices
 from hub.billing.vocabulary import InvoiceKind
 from hub.mailbox.tables import Document
-from schema.access import Owned, Whose, page_of_owned
+from hub.store.reader import matching
+from schema.access import Owned, Whose, whose
 from schema.common.context import Info
 from schema.common.declaring import (
     ADMINS,
@@ -32,7 +34,7 @@ from schema.common.declaring import (
     computed,
     output,
 )
-from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_stored
 from schema.common.scalars import parse_id
 from schema.mailbox import FeedFile
 
@@ -114,7 +116,7 @@ class Invoice(Owned):
 
 
 @area.query(ANY_KEY, Connection[Invoice])
-def invoices(
+async def invoices(
     info: Info,
     organisation_id: Whose = None,
     paid: Annotated[bool | None, argument("Only those paid in full, or those still owed.")] = None,
@@ -122,12 +124,9 @@ def invoices(
     after: After = None,
 ) -> Page[tables.Invoice]:
     """The caller's invoices, oldest first."""
-    found = (
-        each
-        for each in info.context.memory[Invoices]
-        if paid is None or (each.paid_on if paid else each.outstanding)
-    )
-    return page_of_owned(info, "invoice", found, organisation_id, first, after)
+    own = matching(tables.Invoice, organisation_id=whose(info, organisation_id))
+    kept = None if paid is None else attrgetter("paid_on" if paid else "outstanding")
+    return await page_of_stored(info.context.store, "invoice", Invoices, own, first, after, kept)
 
 
 @area.mutation(ADMINS, Invoice)

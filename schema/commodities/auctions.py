@@ -1,6 +1,6 @@
 """The specification, the schedule, proposals and bids."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable, Sequence
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
@@ -17,7 +17,7 @@ from hub.commodities.commands.bidding import PlaceCommodityBid
 from hub.commodities.commands.contracts import PARTICIPANTS
 from hub.commodities.commands.halts import ProlongAuction
 from hub.commodities.commands.specification import AdmitCommodity, ExcludeCommodity
-from hub.commodities.queries import AuctionView, BidView, view_auction, view_bid
+from hub.commodities.queries import AuctionView, BidView, read_contracts, view_auction, view_bid
 from hub.commodities.state import Admissions, Commodities, Schedule
 from hub.store.commands import Command
 from hub.store.reader import matching
@@ -70,17 +70,20 @@ AuctionId = Annotated[ID, argument("The auction.")]
 EffectiveDate = Annotated[date | None, argument("The third working day from today, unless later.")]
 
 
-def _view(info: Info, auction_id: int, with_live_bids: bool = False) -> AuctionView:
-    context = info.context
-    return view_auction(
-        context.memory, auction_id, context.caller, context.store.now(), with_live_bids
-    )
+async def _viewer(info: Info, auction_ids: Sequence[int]) -> Callable[[int], AuctionView]:
+    store = info.context.store
+    stored = await read_contracts(store, auction_ids)
+    return lambda each: view_auction(store, stored, each, info.context.caller)
+
+
+async def _view(info: Info, auction_id: int) -> AuctionView:
+    return (await _viewer(info, [auction_id]))(auction_id)
 
 
 async def _change(
     info: Info, command: Command[tables.CommodityAuction], idempotency_key: str | None = None
 ) -> AuctionView:
-    return _view(info, (await info.context.submit(command, idempotency_key)).id)
+    return await _view(info, (await info.context.submit(command, idempotency_key)).id)
 
 
 def _terms(given: CommodityAuctionInput | CommodityAuctionAmendInput) -> dict[str, Any]:
@@ -102,15 +105,17 @@ def commodities(
 
 
 @area.query(EVERYONE, CommodityAuction | None)
-def commodity_auction(info: Info, id: AuctionId) -> AuctionView | None:
+async def commodity_auction(info: Info, id: AuctionId) -> AuctionView | None:
     """One auction."""
     return (
-        _view(info, parse_id(id)) if parse_id(id) in info.context.memory[Schedule].latest else None
+        await _view(info, parse_id(id))
+        if parse_id(id) in info.context.memory[Schedule].latest
+        else None
     )
 
 
 @area.query(EVERYONE, Connection[CommodityAuction])
-def commodity_auctions(
+async def commodity_auctions(
     info: Info,
     since: FromDate = None,
     until: ToDate = None,
@@ -123,17 +128,23 @@ def commodity_auctions(
         for each in info.context.memory[Schedule]
         if (since or date.min) <= each.terms.date <= (until or date.max)
     ]
-    return page_of_list("auction", found, int, first, after).of(lambda each: _view(info, each))
+    page = page_of_list("auction", found, int, first, after)
+    return page.of(await _viewer(info, page.nodes))
 
 
 @area.subscription(EVERYONE, CommodityAuction, name="commodityAuction")
 def follow_commodity_auction(info: Info, id: AuctionId) -> AsyncIterator[AuctionView]:
     """The auction now, and again whenever what the caller may see of it changes."""
     auction = info.context.memory[Schedule].get(parse_id(id))
+    store = info.context.store
     return watch(
-        info.context.store,
+        store,
         tables.CommodityBid,
-        lambda: _view(info, auction.id, with_live_bids=True),
+        lambda stored: view_auction(
+            store, stored, auction.id, info.context.caller, with_live_bids=True
+        ),
+        lambda: read_contracts(store, [auction.id]),
+        read_after=[tables.CommodityAuction, tables.CommodityContract],
     )
 
 

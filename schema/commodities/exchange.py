@@ -1,7 +1,6 @@
 """Contracts after the close, sanctions, and halts of trading."""
 
 from datetime import datetime
-from operator import attrgetter
 from typing import Annotated
 
 from strawberry import ID
@@ -24,7 +23,14 @@ from schema.common.declaring import (
     argument,
     holders_of,
 )
-from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.common.paging import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    Page,
+    page_of_stored,
+)
 from schema.common.scalars import parse_id
 from schema.notices import Why
 
@@ -34,15 +40,13 @@ ContractId = Annotated[ID, argument("The contract.")]
 
 
 @area.query(PARTICIPANTS, Connection[CommodityContract])
-def commodity_contracts(
+async def commodity_contracts(
     info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
 ) -> Page[tables.CommodityContract]:
     """The registry of the caller's contracts, oldest first."""
-    party = whose(info, organisation_id)
-    found = [
-        each for each in info.context.memory[CommodityContracts] if party in (None, *each.parties)
-    ]
-    return page_of_list("sale", found, attrgetter("id"), first, after)
+    party, columns = whose(info, organisation_id), tables.CommodityContract.columns()
+    own = [] if party is None else [(columns.winner_id == party) | (columns.customer_id == party)]
+    return await page_of_stored(info.context.store, "sale", CommodityContracts, own, first, after)
 
 
 @area.mutation(CUSTOMERS, CommodityContract)

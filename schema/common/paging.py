@@ -4,20 +4,24 @@ import base64
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import islice
 from typing import Annotated, Any, Generic, TypeVar
 
 from strawberry import Parent
 
 from hub.basics.errors import InvalidInput, LimitExceeded
-from hub.store.reader import Condition
+from hub.store.latest_rows import VersionedRow
+from hub.store.reader import Condition, Reader
 from hub.store.rows import Row, table_of
 from hub.store.store import Store
+from hub.store.stored_rows import StoredRows
 from schema.common.context import Bookmark, Context
 from schema.common.declaring import about, argument, computed, output
 
 T = TypeVar("T")
 U = TypeVar("U")
 R = TypeVar("R", bound=Row)
+V = TypeVar("V", bound=VersionedRow)
 
 MAX_PAGE = 1000
 DEFAULT_PAGE = 100
@@ -182,6 +186,34 @@ async def page_of_rows(
         after,
         lambda index: row_cursor(model, rows[index].number),
         lambda: store.read(lambda reader: reader.count(model, *known)),
+    )
+
+
+async def page_of_stored(
+    store: Store,
+    kind: str,
+    rows: type[StoredRows[V]],
+    where: Sequence[Condition],
+    first: int,
+    after: str | None,
+    kept: Callable[[V], object] | None = None,
+) -> Page[V]:
+    """A page of current versions, by id. `kept` is for a filter that SQL cannot apply."""
+    check_first(first)
+    last = 0 if after is None else decode_cursor(after, kind)[0]
+
+    def read(reader: Reader) -> list[V]:
+        if kept is None:
+            return rows(reader).where(*where, rows.model.columns().id > last, limit=first + 1)
+        return list(islice(filter(kept, rows(reader).each(*where, after=last)), first + 1))
+
+    found = await store.read(read)
+    return Page(
+        found[:first],
+        len(found) > first,
+        after,
+        lambda index: encode_cursor(kind, found[index].id),
+        lambda: store.read(lambda reader: rows(reader).count(*where, kept=kept)),
     )
 
 

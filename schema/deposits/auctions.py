@@ -1,6 +1,6 @@
 """Announcing, bidding in and reading deposit auctions."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from operator import attrgetter
@@ -14,7 +14,7 @@ from hub.basics.clock import business_date
 from hub.deposits import tables
 from hub.deposits.commands import amending, bidding, conducting
 from hub.deposits.commands.announcing import AdoptAnnouncement, AnnounceDepositAuction
-from hub.deposits.queries import AuctionView, BidView, view_auction, view_bid
+from hub.deposits.queries import AuctionView, BidView, read_ended_bids, view_auction, view_bid
 from hub.deposits.state import DepositAuctions, TreasuryRecords
 from hub.mailbox.tables import Document
 from hub.store.commands import Command
@@ -52,16 +52,20 @@ MovedDate = Annotated[date | None, argument("Unless given, it moves by as many d
 Rate = Annotated[Decimal, argument("Percent a year or, if the rate floats, the spread.")]
 
 
-def _view(info: Info, auction_id: int) -> AuctionView:
-    return view_auction(
-        info.context.memory, auction_id, info.context.caller, info.context.store.now()
-    )
+async def _viewer(info: Info, auction_ids: Sequence[int]) -> Callable[[int], AuctionView]:
+    store = info.context.store
+    stored = await read_ended_bids(store, auction_ids)
+    return lambda each: view_auction(store, stored, each, info.context.caller)
+
+
+async def _view(info: Info, auction_id: int) -> AuctionView:
+    return (await _viewer(info, [auction_id]))(auction_id)
 
 
 async def _conduct(
     info: Info, command: Command[tables.DepositAuction], idempotency_key: str | None = None
 ) -> AuctionView:
-    return _view(info, (await info.context.submit(command, idempotency_key)).id)
+    return await _view(info, (await info.context.submit(command, idempotency_key)).id)
 
 
 def _limits(given: list[DepositLimitInput]) -> tuple[tables.Limit, ...]:
@@ -77,17 +81,17 @@ def _announcement(given: DepositAuctionInput) -> AnnounceDepositAuction:
 
 
 @area.query(EVERYONE, DepositAuction | None)
-def deposit_auction(info: Info, id: AuctionId) -> AuctionView | None:
+async def deposit_auction(info: Info, id: AuctionId) -> AuctionView | None:
     """One auction."""
     return (
-        _view(info, parse_id(id))
+        await _view(info, parse_id(id))
         if parse_id(id) in info.context.memory[DepositAuctions].latest
         else None
     )
 
 
 @area.query(EVERYONE, Connection[DepositAuction])
-def deposit_auctions(
+async def deposit_auctions(
     info: Info,
     since: FromDate = None,
     until: ToDate = None,
@@ -100,14 +104,22 @@ def deposit_auctions(
         for each in info.context.memory[DepositAuctions]
         if (since or date.min) <= each.trade_date <= (until or date.max)
     ]
-    return page_of_list("deposit", found, int, first, after).of(lambda each: _view(info, each))
+    page = page_of_list("deposit", found, int, first, after)
+    return page.of(await _viewer(info, page.nodes))
 
 
 @area.subscription(EVERYONE, DepositAuction, name="depositAuction")
 def follow_deposit_auction(info: Info, id: AuctionId) -> AsyncIterator[AuctionView]:
     """The auction now, and again whenever what the caller may see of it changes."""
     auction = info.context.memory[DepositAuctions].get(parse_id(id))
-    return watch(info.context.store, tables.DepositBid, lambda: _view(info, auction.id))
+    store = info.context.store
+    return watch(
+        store,
+        tables.DepositBid,
+        lambda stored: view_auction(store, stored, auction.id, info.context.caller),
+        lambda: read_ended_bids(store, [auction.id]),
+        read_after=[tables.DepositAuction],
+    )
 
 
 @area.query(EVERYONE, TreasuryAuction | None)

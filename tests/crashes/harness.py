@@ -56,7 +56,7 @@ class Workload:
         self.counts[f"{what}, found {'whole' if was_applied else 'absent'}"] += 1
 
 
-def _context(workload, is_target, killed):
+def _run_workload(workload, is_target, killed):
     try:
         for _ in range(MAX_STEPS if is_target else workload.max_steps_aside):
             workload.step()
@@ -75,7 +75,9 @@ def kill_during(node, workloads, target, chance):
         each.is_at_risk.clear()
     killed = threading.Event()
     with ThreadPoolExecutor(len(workloads)) as threads:
-        running = [threads.submit(_context, each, each is target, killed) for each in workloads]
+        running = [
+            threads.submit(_run_workload, each, each is target, killed) for each in workloads
+        ]
         try:
             assert target.is_at_risk.wait(120), node.printed()
             time.sleep(chance.uniform(0, 1.1) * (target.seconds or 0))

@@ -52,4 +52,4 @@ def test_the_recipes_work_as_written(tmp_path):
         return done.stdout
 
     run("ruff", "check", "--no-cache", "hub", "schema", "loaders", *tests)
-    assert "4 passed" in run("pytest", "-q", f"--basetemp={tmp_path / 'run'}", *tests)
+    assert "5 passed" in run("pytest", "-q", f"--basetemp={tmp_path / 'run'}", *tests)

@@ -7,6 +7,7 @@ from hub.access.tables import Organisation, OwnedRow
 from hub.basics.errors import blaming
 from hub.store.commands import CommandContext
 from hub.store.latest_rows import LatestRows
+from hub.store.stored_rows import StoredRows
 
 T = TypeVar("T", bound=OwnedRow)
 
@@ -26,10 +27,10 @@ def participant_codes(context: CommandContext) -> dict[str, int]:
 
 
 def get_own(
-    context: CommandContext, register: type[LatestRows[T]], row_id: int, field: str = "id"
+    context: CommandContext, rows: LatestRows[T] | StoredRows[T], row_id: int, field: str = "id"
 ) -> T:
     """The sender's own, or anyone's for an admin."""
-    thing = context.memory[register].get(row_id, field)
-    if not sender_of(context).may_act_for(thing.organisation_id):
-        raise context.memory[register].missing(row_id, field)
-    return thing
+    row = rows.get(row_id, field)
+    if not sender_of(context).may_act_for(row.organisation_id):
+        raise rows.missing(row_id, field)
+    return row

@@ -44,6 +44,6 @@ async def account_statement(request: Request) -> Response:
         given.value("from", parse_date) or date.min,
         given.value("to", parse_date) or store.today(),
     )
-    invoices = [each for each in store.memory[Invoices] if each.organisation_id == organisation.id]
+    invoices = await store.read(lambda r: Invoices(r).having(organisation_id=organisation.id))
     workbook = await asyncio.to_thread(statement, invoices, first, last)
     return download(f"statement_{organisation.user_code}_{last}.xlsx", iter([workbook]))

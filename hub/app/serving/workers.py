@@ -49,7 +49,7 @@ class Workers:
         """The process and, unless it is ready, why not."""
         spawning = multiprocessing.get_context("spawn")
         ours, theirs = spawning.Pipe(duplex=False)
-        process = spawning.Process(target=_context, args=(self._node, self._listener, theirs))
+        process = spawning.Process(target=_run_worker, args=(self._node, self._listener, theirs))
         with ours:
             with theirs:
                 process.start()
@@ -90,7 +90,7 @@ async def _readable(descriptor: int) -> None:
         loop.remove_reader(descriptor)
 
 
-def _context(node: Node, listener: socket.socket, parent: Connection) -> None:
+def _run_worker(node: Node, listener: socket.socket, parent: Connection) -> None:
     # Ctrl-C reaches the parent too, which passes it on.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_parent, daemon=True).start()

@@ -1,7 +1,8 @@
 """The auctions' pages: schedules, results and notices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
+from decimal import Decimal
 
 from starlette.responses import Response
 
@@ -12,7 +13,8 @@ from hub.basics.clock import parse_date
 from hub.commodities import queries as commodities
 from hub.commodities.state import Commodities, Schedule
 from hub.deposits import queries as deposits
-from hub.deposits.state import DepositAuctions, TreasuryRecords
+from hub.deposits.rules import status_of
+from hub.deposits.state import DepositAuctions, TreasuryRecords, auction_at
 from hub.deposits.tables import DepositTerms, Result
 from hub.deposits.vocabulary import DepositAuctionStatus
 from hub.notices.tables import Notice
@@ -28,19 +30,22 @@ class DepositLine:
     venue: str | None
     status: str
     terms: DepositTerms
+    cut_off_rate: Decimal | None
+    # That of an auction held here takes its bids, so it is worked out only if the line is shown.
     result: Result | None
+    auction_id: int | None = None
 
 
 def _deposit_lines(visit: Visit) -> list[DepositLine]:
     """Newest first."""
     memory, venue = visit.store.memory, visit.hub.settings.operator_name
     records = memory[TreasuryRecords].latest
-    lines = []
-    for auction in memory[DepositAuctions]:
-        own = deposits.view_auction(memory, auction.id, PUBLIC, visit.store.now())
+    now, lines = visit.store.now(), []
+    for stored in (each for each in memory[DepositAuctions] if each.moved_to_id is None):
+        own = auction_at(memory, stored.id, now)
         name = f"{own.treasury_id or own.id} · {own.instrument_code}"
-        if own.moved_to_id is None:
-            lines.append(DepositLine(name, venue, own.status, own.terms, own.result))
+        rate = own.cut_off_rate if own.outcome is DepositAuctionStatus.PLACED else None
+        lines.append(DepositLine(name, venue, status_of(own, now), own.terms, rate, None, own.id))
     # One that was held here is shown once. One called off here may have been held elsewhere.
     adopted = {
         each.treasury_id
@@ -51,7 +56,14 @@ def _deposit_lines(visit: Visit) -> list[DepositLine]:
         )
     }
     lines += [
-        DepositLine(str(each.treasury_id), each.venue, each.status, each.terms, each.result)
+        DepositLine(
+            str(each.treasury_id),
+            each.venue,
+            each.status,
+            each.terms,
+            each.result.cut_off_rate if each.result else None,
+            each.result,
+        )
         for each in records.values()
         if each.treasury_id not in adopted
     ]
@@ -60,14 +72,19 @@ def _deposit_lines(visit: Visit) -> list[DepositLine]:
 
 def _cut_off_chart(lines: list[DepositLine], is_floating: bool) -> Chart | None:
     points = [
-        (line.terms.opens_at, line.result.cut_off_rate)
+        (line.terms.opens_at, line.cut_off_rate)
         for line in reversed(lines)
-        if line.result
-        and line.result.cut_off_rate is not None
-        and bool(line.terms.floating_base) == is_floating
+        if line.cut_off_rate is not None and bool(line.terms.floating_base) == is_floating
     ][-_CHARTED:]
     times: list[datetime] = [time for time, _ in points]
     return lay_out(times, bid=[rate for _, rate in points])
+
+
+async def _with_results(visit: Visit, lines: list[DepositLine]) -> list[DepositLine]:
+    ids = [each.auction_id for each in lines if each.auction_id]
+    bids = await deposits.read_ended_bids(visit.store, ids)
+    results = {each: deposits.view_auction(visit.store, bids, each, PUBLIC).result for each in ids}
+    return [replace(e, result=results[e.auction_id]) if e.auction_id else e for e in lines]
 
 
 async def deposit_auctions(visit: Visit) -> Response:
@@ -79,7 +96,10 @@ async def deposit_auctions(visit: Visit) -> Response:
     }
     shown = {title: chart for title, chart in charts.items() if chart}
     return visit.render(
-        "deposits.html", lines=lines[window.start : window.stop], window=window, charts=shown
+        "deposits.html",
+        lines=await _with_results(visit, lines[window.start : window.stop]),
+        window=window,
+        charts=shown,
     )
 
 
@@ -89,15 +109,14 @@ async def commodity_auctions(visit: Visit) -> Response:
     days = memory[Schedule].days()
     nearest = next((each for each in days if each >= today), max(days, default=today))
     day = parse_date(visit.given["date"]) if "date" in visit.given else nearest
+    ids = [each.id for each in memory[Schedule].on(day)]
+    contracts = await commodities.read_contracts(visit.store, ids)
     return visit.render(
         "commodities.html",
         day=day,
         earlier=max((each for each in days if each < day), default=None),
         later=min((each for each in days if each > day), default=None),
-        auctions=[
-            commodities.view_auction(memory, each.id, PUBLIC, visit.store.now())
-            for each in memory[Schedule].on(day)
-        ],
+        auctions=[commodities.view_auction(visit.store, contracts, each, PUBLIC) for each in ids],
         specification=[
             each for each in memory[Commodities] if not each.excluded_on or today < each.excluded_on
         ],

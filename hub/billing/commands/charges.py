@@ -30,7 +30,7 @@ def refund(
     context: CommandContext, organisation_id: int, code: str, charged: Mapping[str, Decimal]
 ) -> None:
     """Takes back charges, named by their descriptions: each from its invoice, once it has one."""
-    own = [each for each in context.memory[Invoices] if each.organisation_id == organisation_id]
+    own = Invoices(context.reader).having(organisation_id=organisation_id)
     replaced = {each.replaces_id for each in own}
     invoices = {each.id: each for each in own if each.id not in replaced}
     changed = set()

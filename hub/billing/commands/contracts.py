@@ -93,7 +93,7 @@ def checked(contract: ReferenceContract) -> ReferenceContract:
 def contract_in(
     context: CommandContext, contract_id: int, *statuses: ContractStatus
 ) -> ReferenceContract:
-    contract = get_own(context, Contracts, contract_id)
+    contract = get_own(context, context.memory[Contracts], contract_id)
     status = contract.status_on(context.today)
     if status not in statuses:
         raise RuleViolation(
@@ -215,7 +215,7 @@ class ServeWhilePaid(Command[None]):
                 contract = context.memory[Contracts].get(contract.successor_id)
             status, before = (
                 contract.status_on(context.today),
-                context.memory[Invoices].latest.get(invoice.id),
+                Invoices(context.reader).find(invoice.id),
             )
             if invoice.paid_on and status is ContractStatus.AWAITING_PAYMENT:
                 context.add(contract.amended(started_on=context.today))

@@ -29,7 +29,7 @@ class ReversePayment(Command[Invoice]):
     amount: Decimal | None = None
 
     def decide(self, context: CommandContext) -> Invoice:
-        invoice = context.memory[Invoices].get(self.invoice_id)
+        invoice = Invoices(context.reader).get(self.invoice_id)
         payments = list(invoice.payments)
         if not payments:
             raise RuleViolation(f"Invoice {invoice.id} has no payment.", "id")
@@ -62,7 +62,7 @@ class CreditInvoice(Command[Invoice]):
     reason: str
 
     def decide(self, context: CommandContext) -> Invoice:
-        invoice = context.memory[Invoices].get(self.invoice_id)
+        invoice = Invoices(context.reader).get(self.invoice_id)
         amount = _part_of(invoice.payable, self.amount)
         return record(
             context, credited(context, invoice, amount, required_text(self.reason, "reason"))
@@ -77,7 +77,7 @@ class CancelInvoice(Command[Invoice]):
     reason: str
 
     def decide(self, context: CommandContext) -> Invoice:
-        invoice = context.memory[Invoices].get(self.invoice_id)
+        invoice = Invoices(context.reader).get(self.invoice_id)
         if invoice.cancelled_on:
             raise RuleViolation(
                 f"Invoice {invoice.id} was cancelled on {invoice.cancelled_on}.", "id"
@@ -101,12 +101,12 @@ class ReissueInvoice(Command[Invoice]):
     invoice_id: int
 
     def decide(self, context: CommandContext) -> Invoice:
-        invoices = context.memory[Invoices]
+        invoices = Invoices(context.reader)
         old = invoices.get(self.invoice_id)
         if not old.cancelled_on:
             raise RuleViolation(f"Invoice {old.id} stands. Cancel it first.", "id")
-        if later := next((each for each in invoices if each.replaces_id == old.id), None):
-            raise RuleViolation(f"Invoice {later.id} has been issued in its place.", "id")
+        if later := invoices.having(replaces_id=old.id):
+            raise RuleViolation(f"Invoice {later[0].id} has been issued in its place.", "id")
         if (new := _issue_again(context, old)) is None:
             raise RuleViolation("As things now stand, there is nothing to pay.", "id")
         carried, left = _split(old.payments, new)

@@ -33,7 +33,7 @@ _LONG_TEXT = 10_000
 
 
 def _served_contract(context: CommandContext, contract_id: int) -> ReferenceContract:
-    contract = get_own(context, Contracts, contract_id, "contractId")
+    contract = get_own(context, context.memory[Contracts], contract_id, "contractId")
     if contract.started_on is None:
         raise RuleViolation("Its service has never begun.", "contractId")
     return contract
@@ -214,7 +214,7 @@ class WithdrawClaim(Command[ReferenceClaim]):
     claim_id: int
 
     def decide(self, context: CommandContext) -> ReferenceClaim:
-        claim = get_own(context, Claims, self.claim_id)
+        claim = get_own(context, context.memory[Claims], self.claim_id)
         if claim.withdrawn or claim.outcome:
             raise _closed(claim)
         return context.add(claim.amended(withdrawn=True))
@@ -252,9 +252,10 @@ class AnswerClaim(Command[ReferenceClaim]):
             year_ago = months_after(claim.received_on, -12)
             received = sum(
                 payment.amount
-                for invoice in context.memory[Invoices]
-                if invoice.organisation_id == claim.organisation_id
-                and invoice.kind in (InvoiceKind.ONE_TIME, InvoiceKind.MONTHLY)
+                for invoice in Invoices(context.reader).having(
+                    organisation_id=claim.organisation_id
+                )
+                if invoice.kind in (InvoiceKind.ONE_TIME, InvoiceKind.MONTHLY)
                 for payment in invoice.payments
                 if year_ago <= payment.paid_on <= claim.received_on
             )

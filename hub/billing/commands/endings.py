@@ -109,7 +109,7 @@ class TerminateContract(Command[ReferenceContract]):
         if self.ground is TerminationGround.ARREARS:
             if not sender_of(context).is_admin:
                 raise Forbidden("Only the operator terminates for arrears.", "ground")
-            own = (each for each in context.memory[Invoices] if each.contract_id == contract.id)
+            own = Invoices(context.reader).having(contract_id=contract.id)
             if not any(e.outstanding and months_after(e.due_on, 1) < context.today for e in own):
                 raise RuleViolation("No invoice is over a month late (§10.3).", "ground")
         if self.ground is TerminationGround.TARIFF_RISE:
@@ -171,7 +171,7 @@ class ReinstateContract(Command[ReferenceContract]):
         pending = [each for each in _notices(contract) if each.ends_on > context.today]
         # One that is still open stays the last.
         suspensions = sorted([*contract.suspensions, gap], key=lambda each: each.until or date.max)
-        own = (each for each in context.memory[Invoices] if each.contract_id == contract.id)
+        own = Invoices(context.reader).having(contract_id=contract.id)
         if not contract.started_on and any(
             e.paid_on and e.kind is InvoiceKind.ONE_TIME for e in own
         ):

@@ -46,7 +46,7 @@ def issue(
     net, vat = net_and_vat(lines, rate)
     return context.add(
         Invoice(
-            id=context.memory[Invoices].next_id(context),
+            id=Invoices(context.reader).next_id(context),
             organisation_id=organisation_id,
             kind=kind,
             contract_id=contract.id if contract else late.contract_id if late else None,
@@ -126,7 +126,7 @@ def penalty_of(invoice: Invoice, day: date) -> Decimal:
 
 
 def _get_open(context: CommandContext, invoice_id: int) -> Invoice:
-    invoice = context.memory[Invoices].get(invoice_id)
+    invoice = Invoices(context.reader).get(invoice_id)
     if invoice.cancelled_on:
         raise RuleViolation(f"Invoice {invoice.id} was cancelled on {invoice.cancelled_on}.", "id")
     if invoice.paid_on:
@@ -135,9 +135,8 @@ def _get_open(context: CommandContext, invoice_id: int) -> Invoice:
 
 
 def penalties_on(context: CommandContext, late: Invoice) -> list[Invoice]:
-    return [
-        e for e in context.memory[Invoices] if e.late_invoice_id == late.id and not e.cancelled_on
-    ]
+    penalties = Invoices(context.reader).having(late_invoice_id=late.id)
+    return [each for each in penalties if not each.cancelled_on]
 
 
 @dataclass(frozen=True)
@@ -166,7 +165,7 @@ class DemandPenalty(Command[Invoice]):
     invoice_id: int
 
     def decide(self, context: CommandContext) -> Invoice:
-        late = context.memory[Invoices].get(self.invoice_id)
+        late = Invoices(context.reader).get(self.invoice_id)
         demanded = sum((each.payable for each in penalties_on(context, late)), Decimal(0))
         delays = ", ".join(
             f"{plain(each.amount)} × {(each.paid_on - late.due_on).days}"

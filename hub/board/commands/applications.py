@@ -147,7 +147,7 @@ class ApplyForExclusion(Command[BoardApplication]):
 
 
 def _open_application(context: CommandContext, application_id: int) -> BoardApplication:
-    application = get_own(context, Applications, application_id)
+    application = get_own(context, context.memory[Applications], application_id)
     if not application.is_open:
         raise RuleViolation(f"The application was {application.status.lower()} already.", "id")
     return application

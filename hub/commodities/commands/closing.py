@@ -76,7 +76,7 @@ def _conclude(
     value = rules.value_of(terms, lots, bid.price)
     context.add(
         CommodityContract(
-            id=context.memory[CommodityContracts].next_id(context),
+            id=CommodityContracts(context.reader).next_id(context),
             auction_id=auction.id,
             bid_id=bid.id,
             counter_bid_id=context.add(counter_bid).id,

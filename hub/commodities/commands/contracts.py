@@ -30,7 +30,7 @@ _AS_REPORTED = {True: Status.DELIVERED, False: Status.NOT_DELIVERED, None: Statu
 
 
 def _standing_contract(context: CommandContext, contract_id: int) -> CommodityContract:
-    contracts = context.memory[CommodityContracts]
+    contracts = CommodityContracts(context.reader)
     contract = contracts.get(contract_id)
     if not any(map(sender_of(context).may_act_for, contract.parties)):
         raise contracts.missing(contract_id)
@@ -148,7 +148,7 @@ class ReopenAnnulment(Command[CommodityContract]):
     reason: str
 
     def decide(self, context: CommandContext) -> CommodityContract:
-        contract = context.memory[CommodityContracts].get(self.contract_id)
+        contract = CommodityContracts(context.reader).get(self.contract_id)
         if contract.annulment is None or contract.annulment.granted is None:
             raise RuleViolation("No application to annul it has been decided.", "id")
         reason = required_text(self.reason, "reason")

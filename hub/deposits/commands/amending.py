@@ -23,10 +23,11 @@ from hub.deposits.commands.conducting import (
     call_off,
     commission_description,
     own_auction,
-    publish_news,
+    publish_notice,
 )
 from hub.deposits.commands.terms import shifted
-from hub.deposits.state import DepositAuctions, DepositBids, limit_used
+from hub.deposits.rules import not_taken_back
+from hub.deposits.state import DepositAuctions, DepositBids, OpenDepositBids, limit_used
 from hub.deposits.tables import DepositAuction, Limit
 from hub.deposits.vocabulary import DepositAuctionStatus as Status
 from hub.deposits.vocabulary import DepositBidStatus
@@ -47,7 +48,7 @@ class AmendAnnouncement(Command[DepositAuction]):
 
     def decide(self, context: CommandContext) -> DepositAuction:
         old = own_auction(context, self.auction_id, Status.ANNOUNCED, Status.BIDDING)
-        if context.memory[DepositBids].of(old.id):
+        if context.memory[OpenDepositBids].of(old.id):
             raise RuleViolation(
                 "Banks have bid on these terms. Set the limits, or cancel it and announce another.",
                 "auctionId",
@@ -59,7 +60,7 @@ class AmendAnnouncement(Command[DepositAuction]):
         )
         new = scheduled(context, new)
         if new.terms != old.terms:
-            publish_news(context, new, "has new terms", "проводится на новых условиях", None)
+            publish_notice(context, new, "has new terms", "проводится на новых условиях", None)
         _tell_of_limits(context, old, new)
         return context.add(new)
 
@@ -73,8 +74,10 @@ class SetLimits(Command[DepositAuction]):
         old = own_auction(context, self.auction_id, *RUNNING, Status.SUSPENDED)
         check_limits(context.memory[Directory], self.limits)
         new = old.amended(limits=list(self.limits))
-        for bank in {bid.organisation_id for bid in context.memory[DepositBids].standing(old.id)}:
-            used = sum(limit_used(context.memory, old, bank).values(), Decimal(0))
+        for bank in {
+            bid.organisation_id for bid in context.memory[OpenDepositBids].standing(old.id)
+        }:
+            used = sum(limit_used(context, old, bank).values(), Decimal(0))
             if (new.limit_of(bank) or 0) < min(used, old.limit_of(bank) or 0):
                 raise RuleViolation(f"Bank {bank} has bid {plain(used)} already.", "limits")
         _tell_of_limits(context, old, new)
@@ -108,7 +111,7 @@ class MoveAuction(Command[DepositAuction]):
             id=new_id, terms=terms, extended=False, suspended_at=None, outcome=None, pauses=[]
         )
         new, start = scheduled(context, new), self.opens_at.astimezone(MOSCOW)
-        publish_news(
+        publish_notice(
             context,
             old,
             f"is moved to {start:%Y-%m-%d %H:%M}, as auction {new_id}",
@@ -128,23 +131,23 @@ class WithdrawResult(Command[DepositAuction]):
         auction = own_auction(context, self.auction_id, Status.PLACED, Status.FAILED)
         if context.today > auction.terms.placement_date:
             raise RuleViolation("The day of placement has passed.", "auctionId")
-        bids, reason = (
-            context.memory[DepositBids].kept(auction.id),
-            required_text(self.reason, "reason"),
-        )
+        registered = DepositBids(context.reader).of([auction.id])
+        bids, reason = not_taken_back(registered), required_text(self.reason, "reason")
         for bank in {bid.organisation_id for bid in bids}:
             # What the result freed may have been bid in an auction that runs with this one.
-            used = limit_used(context.memory, auction, bank)
+            used = limit_used(context, auction, bank)
             own = [bid for bid in bids if bid.organisation_id == bank]
             restored = used | {bid.id: bid.amount for bid in own}
             if sum(restored.values()) > max(auction.limit_of(bank) or 0, sum(used.values())):
                 raise RuleViolation(f"Bank {bank} would then be over its limit.", "auctionId")
             charged = {commission_description(e): e.commission for e in own if e.commission}
             refund(context, bank, DEPOSIT_COMMISSION, charged)
-        for bid in bids:
-            blank = dict.fromkeys(("ended_at", "allocated", "interest", "commission"))
-            context.add(bid.amended(status=DepositBidStatus.STANDING, **blank))
-        publish_news(context, auction, "has its result withdrawn", "— итоги отозваны", reason)
+        blank = dict.fromkeys(("ended_at", "allocated", "interest", "commission"))
+        standing = {e.id: e.amended(status=DepositBidStatus.STANDING, **blank) for e in bids}
+        # Those taken back too, unchanged, since memory let them all go with the result.
+        for bid in registered:
+            context.add(standing.get(bid.id, bid))
+        publish_notice(context, auction, "has its result withdrawn", "— итоги отозваны", reason)
         message = f"The result of deposit auction {auction.id} and its extracts are void. {reason}"
         tell_banks(context, auction, auction.limits, message)
         return context.add(auction.amended(outcome=Status.CLOSED, cut_off_rate=None))

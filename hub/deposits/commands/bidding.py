@@ -8,7 +8,7 @@ from hub.access.vocabulary import Role
 from hub.basics.errors import Conflict, Forbidden, RuleViolation
 from hub.deposits.commands.terms import check_amount, check_rate
 from hub.deposits.rules import check_bid, status_of
-from hub.deposits.state import DepositBids, auction_at, limit_used
+from hub.deposits.state import DepositBids, OpenDepositBids, auction_at, limit_used
 from hub.deposits.tables import DepositAuction, DepositBid
 from hub.deposits.vocabulary import DepositAuctionStatus as Status
 from hub.deposits.vocabulary import DepositBidStatus
@@ -35,9 +35,9 @@ def _auction_taking(context: CommandContext, auction_id: int, *statuses: Status)
 
 
 def _own_standing_bid(context: CommandContext, bid_id: int) -> DepositBid:
-    bid = context.memory[DepositBids].get(bid_id)
+    bid = DepositBids(context.reader).get(bid_id)
     if bid.organisation_id != context.actor.organisation_id:
-        raise context.memory[DepositBids].missing(bid_id)
+        raise DepositBids.missing(bid_id)
     if bid.status is not DepositBidStatus.STANDING:
         raise Conflict(f"Bid {bid.id} is {bid.status} already.", "id")
     return bid
@@ -52,15 +52,15 @@ def _register(
 ) -> DepositBid:
     check_amount(amount, "amount")
     check_rate(rate, "rate")
-    bank, bids = sender_of(context).require_key(), context.memory[DepositBids]
-    used = sum(limit_used(context.memory, auction, bank).values(), Decimal(0))
+    bank, bids = sender_of(context).require_key(), context.memory[OpenDepositBids]
+    used = sum(limit_used(context, auction, bank).values(), Decimal(0))
     free_limit = (auction.limit_of(bank) or 0) - used
     here = [b for b in bids.standing(auction.id) if b.organisation_id == bank and b.id != replaced]
     # A raise asks for no more money.
     check_bid(auction, amount, rate, here, amount if replaced else free_limit)
     return context.add(
         DepositBid(
-            id=bids.draw_id(),
+            id=DepositBids(context.reader).draw_id(),
             organisation_id=bank,
             auction_id=auction.id,
             key_id=context.actor.key_id or 0,

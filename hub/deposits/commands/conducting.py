@@ -16,7 +16,7 @@ from hub.billing.state import Tariffs
 from hub.deposits.commands.announcing import with_free_slot
 from hub.deposits.commands.terms import check_rate, shifted
 from hub.deposits.rules import allocate, interest_on, status_of
-from hub.deposits.state import DepositAuctions, DepositBids, auction_at
+from hub.deposits.state import DepositAuctions, OpenDepositBids, auction_at
 from hub.deposits.tables import DepositAuction, DepositBid, Pause
 from hub.deposits.vocabulary import DepositAuctionStatus as Status
 from hub.deposits.vocabulary import DepositBidStatus
@@ -35,7 +35,7 @@ def fillable(memory: Memory, auction_id: int) -> list[DepositBid]:
     standing_of = memory[Directory].standing_of
     return [
         bid
-        for bid in memory[DepositBids].standing(auction_id)
+        for bid in memory[OpenDepositBids].standing(auction_id)
         if standing_of(bid.organisation_id).has(Role.DEPOSIT_BIDDER)
     ]
 
@@ -51,7 +51,7 @@ def own_auction(context: CommandContext, auction_id: int, *statuses: Status) -> 
     return auction
 
 
-def publish_news(
+def publish_notice(
     context: CommandContext, auction: DepositAuction, english: str, russian: str, reason: str | None
 ) -> None:
     name = f"{auction.id} ({auction.instrument_code})"
@@ -67,7 +67,7 @@ def publish_news(
 def _finish(
     context: CommandContext, auction: DepositAuction, allocated: dict[int, Decimal]
 ) -> DepositAuction:
-    for bid in context.memory[DepositBids].standing(auction.id):
+    for bid in context.memory[OpenDepositBids].standing(auction.id):
         amount = allocated.get(bid.id)
         unfilled = bid.amended(
             status=DepositBidStatus.REMOVED, ended_at=context.now, allocated=Decimal(0)
@@ -121,7 +121,7 @@ class DeclareFailure(Command[DepositAuction]):
 
     def decide(self, context: CommandContext) -> DepositAuction:
         auction = own_auction(context, self.auction_id, Status.CLOSED)
-        publish_news(context, auction, "has failed", "признан несостоявшимся", self.reason)
+        publish_notice(context, auction, "has failed", "признан несостоявшимся", self.reason)
         return _finish(context, auction.amended(outcome=Status.FAILED), {})
 
 
@@ -132,7 +132,7 @@ class CancelDepositAuction(Command[DepositAuction]):
 
     def decide(self, context: CommandContext) -> DepositAuction:
         auction = own_auction(context, self.auction_id, *RUNNING, Status.SUSPENDED, Status.CLOSED)
-        publish_news(context, auction, "is cancelled", "отменён", self.reason)
+        publish_notice(context, auction, "is cancelled", "отменён", self.reason)
         return call_off(context, auction)
 
 
@@ -151,7 +151,7 @@ class SuspendDepositAuction(Command[DepositAuction]):
 
     def decide(self, context: CommandContext) -> DepositAuction:
         auction = own_auction(context, self.auction_id, *RUNNING)
-        publish_news(context, auction, "is suspended", "приостановлен", self.reason)
+        publish_notice(context, auction, "is suspended", "приостановлен", self.reason)
         return context.add(auction.amended(suspended_at=context.now))
 
 
@@ -174,7 +174,7 @@ class ResumeDepositAuction(Command[DepositAuction]):
             pauses=[*auction.pauses, Pause(stopped, stopped + lost)],
         )
         resumed = with_free_slot(context, resumed, "auctionId")
-        publish_news(context, resumed, "is resumed", "возобновлён", None)
+        publish_notice(context, resumed, "is resumed", "возобновлён", None)
         return context.add(resumed)
 
 

@@ -56,4 +56,6 @@ class RevokePower(Command[PowerOfAttorney]):
     power_id: int
 
     def decide(self, context: CommandContext) -> PowerOfAttorney:
-        return context.add(get_own(context, Powers, self.power_id).amended(revoked=True))
+        return context.add(
+            get_own(context, context.memory[Powers], self.power_id).amended(revoked=True)
+        )

@@ -179,7 +179,7 @@ class _Loading:
                 if own.membership(new).status is ListStatus.LISTED:
                     name = f"{new.symbol or new.isin} ({new.id})"
                     report.notes.append(
-                        f"{name} is not in the file, but stays listed by the operator's word."
+                        f"{name} is not in the file, but stays listed by the operator's decision."
                     )
                 elif any(_has_left(each, old, new) for each in lists):
                     report.excluded += 1

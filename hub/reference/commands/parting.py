@@ -72,9 +72,9 @@ class Parting:
         for own_id, statements in self._apart.items():
             isins = {each.values.get("isin") for each in in_force(statements)} - {None}
             for other_id in sorted({n for isin in isins for n in self._draft.master.by_isin[isin]}):
-                source_values = self._draft.statements(self._subject, other_id)
-                if source_values[0].known_at > self._marker.known_at and not any(
-                    MERGED_INTO in each.values for each in in_force(source_values)
+                others = self._draft.statements(self._subject, other_id)
+                if others[0].known_at > self._marker.known_at and not any(
+                    MERGED_INTO in each.values for each in in_force(others)
                 ):
                     merge(self._history, self._subject, other_id, own_id, self._decision_id)
 

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from pydantic_core import CoreSchema, core_schema
 
+from hub.basics.errors import Conflict
 from hub.reference.vocabulary import ListKind
 
 _DECLARED: dict[str, "Source"] = {}
@@ -38,7 +39,10 @@ class Source(str):
 
     def __new__(cls, name: str) -> "Source":
         if name not in _DECLARED:
-            raise ValueError(f"No format declares the source {name}.")
+            raise Conflict(
+                f"The hub holds values from the source {name}, which no format declares. Put its "
+                "module back in loaders/formats, or use the version of Refhub that loaded them."
+            )
         return _DECLARED[name]
 
     @classmethod

@@ -19,8 +19,8 @@ class Statement:
     """What one source says of one security or issuer, from a date on.
 
     For example: from 2024-02-15, ISS_BOARDS gives security 7 `{"face_value": 375}`. Each value
-    holds until that source gives another, and None takes its value back. Of two statements with
-    one date, the one learnt later holds. None is ever erased, but a later one may withdraw it.
+    holds until that source gives another. Of two statements with one date, the one learnt later
+    holds. No statement is ever erased.
     """
 
     number: int
@@ -29,11 +29,15 @@ class Statement:
     subject_id: int
     source: Source
     effective_on: date
+    # None is a blank: the operator's clears the field, and a file's leaves it to other sources.
     values: Values
+    # Keys that its source stops speaking of.
     released: Sequence[str] = ()
     load_id: int | None = None
     decision_id: int | None = None
+    # A decision whose statements no longer count.
     cancels: int | None = None
+    # The numbers of earlier statements that no longer count.
     withdraws: Sequence[int] = ()
     rules_version: int = RULES_VERSION
 

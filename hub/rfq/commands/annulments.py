@@ -12,7 +12,7 @@ from hub.billing.state import Tariffs
 from hub.mailbox.commands.delivery import Recipient, notify
 from hub.otc.commands.registry import revoke_if_registered
 from hub.rfq.commands.deals import fee_description
-from hub.rfq.commands.pending import PendingRequests
+from hub.rfq.commands.draft import RequestsDraft
 from hub.rfq.state import Annulments, Deals
 from hub.rfq.tables import RfqAnnulment, RfqDeal
 from hub.rfq.vocabulary import RfqEventKind
@@ -28,11 +28,11 @@ class ConsentToAnnul(Command[RfqDeal]):
     consents: bool = True
 
     def decide(self, context: CommandContext) -> RfqDeal:
-        deal = context.memory[Deals].get(self.deal_id)
+        deal = Deals(context.reader).get(self.deal_id)
         parties = {each.organisation_id for each in deal.parties}
         if self.party_id not in parties:
-            raise context.memory[Deals].missing(deal.id)
-        asked = context.memory[Annulments].latest.get(deal.id)
+            raise Deals.missing(deal.id)
+        asked = Annulments(context.reader).find(deal.id)
         if asked and asked.granted:
             raise RuleViolation("The deal is annulled already.", "id")
         if not self.consents and not (asked and asked.consents):
@@ -44,10 +44,10 @@ class ConsentToAnnul(Command[RfqDeal]):
         )
         if context.add(annulment).granted:
             _undo(context, deal)
-        pending = PendingRequests(context)
+        requests = RequestsDraft(context)
         for party in deal.parties:
-            request = pending[party.request_id]
-            pending.tell([party.organisation_id], RfqEventKind.ANNULMENT, request, deal.id)
+            request = requests[party.request_id]
+            requests.tell([party.organisation_id], RfqEventKind.ANNULMENT, request, deal.id)
         return deal
 
 

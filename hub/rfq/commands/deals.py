@@ -23,7 +23,7 @@ from hub.reference.model.records import Security
 from hub.reference.state.master import Master
 from hub.reference.vocabulary import SecurityKind
 from hub.rfq.commands.chains import end_rivals
-from hub.rfq.commands.pending import PendingRequests
+from hub.rfq.commands.draft import RequestsDraft
 from hub.rfq.rules import Terms
 from hub.rfq.state import Deals, Services
 from hub.rfq.tables import Party, RfqDeal, RfqRequest
@@ -89,15 +89,15 @@ def find_obstacle(context: CommandContext, request: RfqRequest) -> str | None:
     return None
 
 
-def conclude(pending: PendingRequests, first: RfqRequest, second: RfqRequest) -> None:
+def conclude(requests: RequestsDraft, first: RfqRequest, second: RfqRequest) -> None:
     """Unless one of them can no longer make a deal, and is withdrawn."""
-    context = pending.context
+    context = requests.context
     if outdated := [each for each in (first, second) if find_obstacle(context, each)]:
         for request in outdated:
-            pending.end(request, RfqStatus.WITHDRAWN)
+            requests.end(request, RfqStatus.WITHDRAWN)
         return
     if second.kind is RfqKind.OFFER:
-        second = pending.put(second.amended(kind=RfqKind.ACCEPTANCE))
+        second = requests.put(second.amended(kind=RfqKind.ACCEPTANCE))
     instrument = context.memory[Instruments][first.instrument_id]
     security = security_of(context.memory[Master], instrument, context.today)
     parties = {
@@ -106,7 +106,7 @@ def conclude(pending: PendingRequests, first: RfqRequest, second: RfqRequest) ->
     lots, price = first.terms.quantity or 0, first.terms.price or Decimal(0)
     amount = _sum(security, lots, price)
     deal = RfqDeal(
-        id=context.memory[Deals].next_id(context),
+        id=Deals(context.reader).next_id(context),
         kind=RfqDealKind.CONTRACT if first.kind is RfqKind.OFFER else RfqDealKind.AGREEMENT,
         instrument_id=instrument.id,
         security_id=security.id,
@@ -122,16 +122,16 @@ def conclude(pending: PendingRequests, first: RfqRequest, second: RfqRequest) ->
     fee = context.memory[Tariffs].amount(RFQ_DEAL, context.today)
     for request, other in ((first, second), (second, first)):
         counterparty = other.organisation_id
-        recipients = list(dict.fromkeys([*pending[request.id].recipients, counterparty]))
+        recipients = list(dict.fromkeys([*requests[request.id].recipients, counterparty]))
         # 04.04 §14: only on the exchange may the parties stay unknown to each other.
         disclosed_to = None if request.terms.venue is RfqVenue.MOEX else counterparty
-        pending.put(pending[request.id].amended(recipients=recipients, disclosed_to=disclosed_to))
-        pending.end(request, RfqStatus.MATCHED)
+        requests.put(requests[request.id].amended(recipients=recipients, disclosed_to=disclosed_to))
+        requests.end(request, RfqStatus.MATCHED)
         charge(context, request.organisation_id, RFQ_DEAL, fee_description(deal), fee)
     for request in (first, second):
-        pending.tell([request.organisation_id], RfqEventKind.DEAL, request, deal.id)
+        requests.tell([request.organisation_id], RfqEventKind.DEAL, request, deal.id)
     for request in (first, second):
-        end_rivals(pending, request)
+        end_rivals(requests, request)
 
 
 def fee_description(deal: RfqDeal) -> str:

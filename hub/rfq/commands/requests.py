@@ -13,11 +13,11 @@ from hub.board.state.instruments import Instruments
 from hub.board.tables import Instrument
 from hub.rfq.commands.activation import activate_if_due, current_requests
 from hub.rfq.commands.deals import find_obstacle
-from hub.rfq.commands.pending import PendingRequests
+from hub.rfq.commands.draft import RequestsDraft
 from hub.rfq.commands.submission import checked, drafted, for_instrument
 from hub.rfq.queries import draft_reply
 from hub.rfq.rules import Terms
-from hub.rfq.state import Requests
+from hub.rfq.state import OpenRequests
 from hub.rfq.tables import RfqDeal, RfqRequest
 from hub.rfq.vocabulary import RfqEventKind, RfqKind, RfqPriceType, RfqStatus
 from hub.store.commands import Command, CommandContext
@@ -29,32 +29,32 @@ def _given(terms: Terms) -> dict[str, Any]:
     return {name: value for name, value in vars(terms).items() if value is not None}
 
 
-def _submit(pending: PendingRequests, kind: RfqKind, terms: Terms) -> list[RfqRequest]:
+def _submit(requests: RequestsDraft, kind: RfqKind, terms: Terms) -> list[RfqRequest]:
     registered = []
-    for draft in drafted(pending, kind, terms):
+    for draft in drafted(requests, kind, terms):
         if kind is RfqKind.INTEREST:
-            _check_is_the_only_interest(pending, draft)
-        request = pending.register(draft)
+            _check_is_the_only_interest(requests, draft)
+        request = requests.register(draft)
         registered.append(request.id)
         # 04.03 §2 and 04.04 §2.
         is_new = kind is not RfqKind.INTEREST and terms.reply_to is None
         technical = (
-            [pending.register(request.amended(kind=RfqKind.INTEREST, source_id=request.id))]
+            [requests.register(request.amended(kind=RfqKind.INTEREST, source_id=request.id))]
             if is_new
             else []
         )
         for each in (request, *technical):
-            activate_if_due(pending, each.id)
-    return [pending[each] for each in registered]
+            activate_if_due(requests, each.id)
+    return [requests[each] for each in registered]
 
 
-def _check_is_the_only_interest(pending: PendingRequests, new: RfqRequest) -> None:
+def _check_is_the_only_interest(requests: RequestsDraft, new: RfqRequest) -> None:
     def subject(each: RfqRequest) -> object:
         return each.organisation_id, each.kind, each.instrument_id, each.side, each.source_id
 
-    for other in pending.having(RfqStatus.PENDING, RfqStatus.ACTIVE):
+    for other in requests.having(RfqStatus.PENDING, RfqStatus.ACTIVE):
         if subject(other) == subject(new):
-            code = pending.context.memory[Instruments][new.instrument_id].code
+            code = requests.context.memory[Instruments][new.instrument_id].code
             raise Conflict(
                 f"You may have one interest to {new.side} {code} at a time (04.02 §2).", "codes"
             )
@@ -78,16 +78,16 @@ class AcceptRequest(Command[RfqDeal]):
     own: Terms
 
     def decide(self, context: CommandContext) -> RfqDeal:
-        pending = current_requests(context)
-        request = pending.get_received(self.request_id, sender_of(context).require_key())
+        requests = current_requests(context)
+        request = requests.get_received(self.request_id, sender_of(context).require_key())
         if not request.kind.binds:
             raise RuleViolation(
                 "Only an order or an offer is accepted (04.04 §12). Answer with one.", "id"
             )
         if obstacle := find_obstacle(context, request):
             raise Conflict(f"Request {request.id} can no longer be accepted. {obstacle}", "id")
-        draft = draft_reply(context.memory, request)
-        _submit(pending, request.kind, replace(draft, **_given(self.own)))
+        draft = draft_reply(context.memory, request, requests[request.terms.reply_to or request.id])
+        _submit(requests, request.kind, replace(draft, **_given(self.own)))
         return context.added(RfqDeal)[-1]
 
 
@@ -96,13 +96,13 @@ class RejectRequest(Command[RfqRequest]):
     request_id: int
 
     def decide(self, context: CommandContext) -> RfqRequest:
-        pending = current_requests(context)
-        request = pending.get_received(self.request_id, sender_of(context).require_key())
+        requests = current_requests(context)
+        request = requests.get_received(self.request_id, sender_of(context).require_key())
         if request.kind is RfqKind.INTEREST or not request.audience:
             raise RuleViolation(
                 "Only a quote, order or offer addressed to you is rejected (04.04 §12).", "id"
             )
-        return pending.end(request, RfqStatus.REJECTED)
+        return requests.end(request, RfqStatus.REJECTED)
 
 
 @dataclass(frozen=True)
@@ -110,13 +110,13 @@ class WithdrawRequest(Command[RfqRequest]):
     request_id: int
 
     def decide(self, context: CommandContext) -> RfqRequest:
-        pending = current_requests(context)
-        request = pending.get_sent(self.request_id, sender_of(context))
+        requests = current_requests(context)
+        request = requests.get_sent(self.request_id, sender_of(context))
         if request.source_id:
             raise RuleViolation(
                 f"It is technical, and ends with request {request.source_id}.", "id"
             )
-        return pending.end(request, RfqStatus.WITHDRAWN)
+        return requests.end(request, RfqStatus.WITHDRAWN)
 
 
 @dataclass(frozen=True)
@@ -125,8 +125,8 @@ class AmendRfqQuote(Command[RfqRequest]):
     changes: Terms
 
     def decide(self, context: CommandContext) -> RfqRequest:
-        pending, changes = current_requests(context), _given(self.changes)
-        quote = pending.get_sent(self.request_id, sender_of(context))
+        requests, changes = current_requests(context), _given(self.changes)
+        quote = requests.get_sent(self.request_id, sender_of(context))
         if quote.kind is not RfqKind.QUOTE:
             raise RuleViolation(
                 "Only a quote is amended (04.01 §10). Withdraw it, and send another.", "id"
@@ -146,11 +146,11 @@ class AmendRfqQuote(Command[RfqRequest]):
         terms = for_instrument(
             context, user, quote.kind, terms, context.memory[Instruments][quote.instrument_id]
         )
-        for each in filter(None, (quote, pending.technical_interest_of(quote))):
-            pending.put(each.amended(terms=terms))
+        for each in filter(None, (quote, requests.technical_interest_of(quote))):
+            requests.put(each.amended(terms=terms))
         if terms.without_private() != old.without_private():
-            pending.tell(quote.recipients, RfqEventKind.AMENDED, quote)
-        return pending[quote.id]
+            requests.tell(quote.recipients, RfqEventKind.AMENDED, quote)
+        return requests[quote.id]
 
 
 def _pricing(old: Terms, changes: Terms) -> dict[str, Any]:
@@ -174,16 +174,16 @@ async def _keep_times(store: Store) -> str:
 REQUEST_JOB = Job(
     "negotiation",
     "Activates requests, and ends those whose time is up.",
-    lambda store: store.memory[Requests].is_due(store.now()),
+    lambda store: store.memory[OpenRequests].is_due(store.now()),
     _keep_times,
 )
 
 
 def _withdraw(context: CommandContext, is_barred: Callable[[RfqRequest], bool]) -> None:
-    pending = PendingRequests(context)
-    for each in pending.having(RfqStatus.PENDING, RfqStatus.ACTIVE):
-        if pending[each.id].status_at(context.now).is_open and is_barred(each):
-            pending.end(each, RfqStatus.WITHDRAWN)
+    requests = RequestsDraft(context)
+    for each in requests.having(RfqStatus.PENDING, RfqStatus.ACTIVE):
+        if requests[each.id].status_at(context.now).is_open and is_barred(each):
+            requests.end(each, RfqStatus.WITHDRAWN)
 
 
 @dataclass(frozen=True)

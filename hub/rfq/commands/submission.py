@@ -19,7 +19,7 @@ from hub.reference.model.records import Security
 from hub.reference.state.master import Master
 from hub.reference.vocabulary import SecurityKind
 from hub.rfq.commands.deals import check_may_be_dealt, may_report
-from hub.rfq.commands.pending import PendingRequests
+from hub.rfq.commands.draft import RequestsDraft
 from hub.rfq.commands.prices import check_price, reference_price
 from hub.rfq.commands.users import active_users
 from hub.rfq.rules import Terms, broken, check_conditions
@@ -41,9 +41,9 @@ _TEXT_LENGTHS = {
 _ARTICLES = {RfqKind.QUOTE: "04.03", RfqKind.ORDER: "04.04", RfqKind.OFFER: "04.05"}
 
 
-def drafted(pending: PendingRequests, kind: RfqKind, given: Terms) -> list[RfqRequest]:
+def drafted(requests: RequestsDraft, kind: RfqKind, given: Terms) -> list[RfqRequest]:
     """One for each instrument and side (04.02 §2 and §4)."""
-    context, sender = pending.context, sender_of(pending.context)
+    context, sender = requests.context, sender_of(requests.context)
     sender.require(Role.RFQ_TRADER)
     user = sender.require_key()
     representative = context.memory[Representatives].signing_for(user, given.representative)
@@ -51,7 +51,7 @@ def drafted(pending: PendingRequests, kind: RfqKind, given: Terms) -> list[RfqRe
     instruments = [
         context.memory[Instruments].get(code, sender, "codes") for code in terms.codes or ()
     ]
-    audience = _audience(pending, user, kind, terms, instruments)
+    audience = _audience(requests, user, kind, terms, instruments)
     starts_at, ends_at, fate = _lifetime(context, terms)
     sides = [each for each in (RfqSide.BUY, RfqSide.SELL) if terms.side in (each, RfqSide.TWO_WAY)]
     return [
@@ -172,16 +172,16 @@ def _check_may_be_offered(security: Security) -> None:
 
 
 def _audience(
-    pending: PendingRequests,
+    requests: RequestsDraft,
     user: int,
     kind: RfqKind,
     terms: Terms,
     instruments: Sequence[Instrument],
 ) -> list[int] | None:
-    named = _named(pending.context, user, terms.addressees or (), instruments)
+    named = _named(requests.context, user, terms.addressees or (), instruments)
     if terms.reply_to is None:
         return named or None
-    answered = pending.get_received(terms.reply_to, user, "replyTo")
+    answered = requests.get_received(terms.reply_to, user, "replyTo")
     if kind is RfqKind.QUOTE and answered.kind not in (RfqKind.INTEREST, RfqKind.QUOTE):
         raise broken("reply_to", "must be an interest or a quote", "04.03 §1 and §10")
     if answered.instrument_id != instruments[0].id:

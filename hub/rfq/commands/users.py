@@ -97,7 +97,7 @@ class AnnulRepresentative(Command[Representative]):
     representative_id: int
 
     def decide(self, context: CommandContext) -> Representative:
-        representative = get_own(context, Representatives, self.representative_id)
+        representative = get_own(context, context.memory[Representatives], self.representative_id)
         if representative.status not in _STANDING:
             raise RuleViolation(f"It is {representative.status} already.", "id")
         return _record(context, representative.amended(status=Status.ANNULLED))
@@ -124,7 +124,7 @@ class RenameRepresentative(Command[Representative]):
     name: str
 
     def decide(self, context: CommandContext) -> Representative:
-        representative = get_own(context, Representatives, self.representative_id)
+        representative = get_own(context, context.memory[Representatives], self.representative_id)
         if representative.status not in _STANDING:
             raise RuleViolation(f"It is {representative.status}.", "id")
         return _record(context, representative.amended(**_application(context, self.name)))

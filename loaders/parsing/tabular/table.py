@@ -35,6 +35,8 @@ _USUAL_MARKS = {";": ",", ",": "."}
 
 @dataclass(slots=True)
 class Row:
+    """One line of a table. A cell that cannot be read is refused under its column's name."""
+
     line: int
     # By the layout's own names. A column that the file lacks has no key.
     cells: dict[str, str]

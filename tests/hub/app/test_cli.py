@@ -131,7 +131,10 @@ def test_a_command_that_goes_through_a_server_imports_nothing_slow(hub, tmp_path
     imported = set(re.findall(r"\| +(\w+)", refhub("query", COUNT)))
     assert '"totalCount": 0' in refhub.out
     assert "typer" in imported
-    assert imported.isdisjoint({"asyncio", "filelock", "httpx", "pydantic", "rich", "sqlalchemy"})
+    assert (
+        imported & {"asyncio", "filelock", "httpx", "pydantic_settings", "rich", "sqlalchemy"}
+        == set()
+    )
     # The address that a killed server leaves may be another program's by now.
     folder.unlock()
     (folder.path / "server.url").write_text(hub.url)

@@ -11,6 +11,7 @@ import pytest
 from sqlalchemy import select, text
 
 from hub.basics.errors import Refusal
+from hub.reference.model import sources
 from tests.support.command import Command, InstalledCommand
 from tests.support.spb import listing, share
 from tests.support.streams import over_socket
@@ -153,3 +154,11 @@ def test_json_is_valid_on_a_stream_in_another_encoding(hub, tmp_path):
     )
     printed = refhub("query", "{ me { name } }")
     assert json.loads(printed) == {"data": {"me": {"name": "Société «Ёж» 株式会社 🦔"}}}
+
+
+def test_values_of_a_source_that_is_not_declared_are_not_passed_over(hub, start_hub, monkeypatch):
+    hub.admin.load(listing(share("AAA")))
+    hub.stop()
+    monkeypatch.delitem(sources._DECLARED, "SPB_LISTING")
+    with pytest.raises(Refusal, match="SPB_LISTING, which no format declares"):
+        start_hub(data=hub.settings.data, database_url=hub.settings.database_url)

@@ -4,9 +4,11 @@ from datetime import datetime
 
 import pytest
 
+from hub.deposits.state import OpenDepositBids
 from tests.loaders.test_treasury import ANNOUNCED, HELD, file
 from tests.support.billing import new_files
 from tests.support.deposits import announce, bid, bidding, bids, roubles, seen, terms, today_at
+from tests.support.streams import over_socket
 
 AMEND = "mutation($id: ID!, $input: DepositAuctionInput!) { depositAuctionAmend(auctionId: $id, input: $input) { id } }"
 EXTENDED = ANNOUNCED | {"randtime": "-", "endofextensionperiod": "10:25"}
@@ -217,3 +219,28 @@ def test_a_pause_keeps_an_extension_and_is_not_moved(hub, admin, treasury, banks
         "closesAt": "2026-03-13T07:20:00+00:00",
         "placementDate": "2026-03-16",
     }
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_bids_leave_memory_with_the_result_and_return_with_its_withdrawal(
+    hub, admin, treasury, banks, restarts
+):
+    auction = announce(treasury, banks)
+    ids = [bid(bank, auction, 1000, 16) for bank in (*banks, *banks)]
+    banks[1].do("depositBidWithdraw", f"id: {ids[1]}")
+
+    def check(status, in_memory):
+        if restarts:
+            hub.restart()
+        expected = [(each, "WITHDRAWN" if each == ids[1] else status) for each in ids]
+        assert bids(treasury, auction, "id status") == expected
+        assert len(hub.store.memory[OpenDepositBids].of(int(auction))) == in_memory
+
+    hub.at("2026-03-10 12:30")
+    with over_socket(treasury, f"depositAuction(id: {auction}) {{ status bids {{ id }} }}") as seen:
+        assert next(seen)["status"] == "CLOSED"
+        treasury.do("depositAuctionCutOff", f"auctionId: {auction}, rate: 16")
+        assert next(seen) == {"status": "PLACED", "bids": [{"id": each} for each in ids]}
+    check("FILLED", 0)
+    admin.do("depositResultWithdraw", f'auctionId: {auction}, reason: "A slip"')
+    check("STANDING", 4)

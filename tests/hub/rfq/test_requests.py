@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from hub.rfq.state import OpenRequests
 from schema.root import SCHEMA
 from tests.support.rfq import MOEX, OTC, inbox, refusal, status, submit, trader
 from tests.support.streams import over_socket, over_sse, take
@@ -193,3 +194,18 @@ def test_a_quote_is_priced_anew_only_when_its_price_is_amended(hub, seller):
         for changes in ('privateNote: "x"', "offset: -2", "price: 99", "quantity: 5")
     ]
     assert prices == ["97.5", "88", "99", "99"]
+
+
+def test_only_open_requests_are_held_in_memory(hub, seller, buyer):
+    ended = submit(seller, "QUOTE", buyer)
+    answer = submit(buyer, "OFFER", side="BUY", replyTo=ended)
+    seller.do("rfqWithdraw", f"id: {ended}")
+    last = submit(seller, "INTEREST", side="BUY")
+    seller.do("rfqWithdraw", f"id: {last}")
+    hub.restart()
+    assert list(hub.store.memory[OpenRequests].by_id) == [int(answer)]
+    assert buyer.rows("rfqRequests", "id terms { replyTo }", "status: ACTIVE") == [
+        (answer, {"replyTo": ended})
+    ]
+    assert status(buyer, ended) == "WITHDRAWN"
+    assert int(submit(seller, "INTEREST", side="BUY")) == int(last) + 1

@@ -4,37 +4,43 @@ from collections.abc import Iterable, Sequence
 
 from hub.access.state import Caller
 from hub.basics.errors import Conflict
-from hub.rfq.state import Requests
+from hub.rfq.state import OpenRequests, Requests
 from hub.rfq.tables import RfqEvent, RfqRequest
 from hub.rfq.vocabulary import RfqEventKind, RfqStatus
 from hub.store.commands import CommandContext
 
 
-class PendingRequests:
-    """The requests as memory has them, with what this command has changed so far."""
+class RequestsDraft:
+    """The requests as they are stored, with what this command has changed so far."""
 
     def __init__(self, context: CommandContext) -> None:
         self.context = context
-        self._requests = context.memory[Requests]
-        self._touched = dict(self._requests.open)
-        self._last_id = len(self._requests.latest)
+        self._touched = dict(context.memory[OpenRequests].by_id)
+        self._last_id = context.memory[OpenRequests].last_id
+        self._ended: dict[int, RfqRequest] = {}
 
     def __getitem__(self, request_id: int) -> RfqRequest:
-        return self._touched.get(request_id) or self._requests.latest[request_id]
+        return self.get(request_id)
+
+    def get(self, request_id: int, field: str = "id") -> RfqRequest:
+        if request_id in self._touched:
+            return self._touched[request_id]
+        if request_id not in self._ended:
+            self._ended[request_id] = Requests(self.context.reader).get(request_id, field)
+        return self._ended[request_id]
 
     def having(self, *statuses: RfqStatus) -> list[RfqRequest]:
         """Oldest first."""
         return [each for each in self._touched.values() if each.status in statuses]
 
     def get_sent(self, request_id: int, sender: Caller) -> RfqRequest:
-        if not sender.may_act_for(self._requests.get(request_id).organisation_id):
-            raise self._requests.missing(request_id)
+        if not sender.may_act_for(self[request_id].organisation_id):
+            raise Requests.missing(request_id)
         return _still_open(self[request_id], "id")
 
     def get_received(self, request_id: int, user: int, field: str = "id") -> RfqRequest:
-        self._requests.get(request_id, field)
-        if user not in self[request_id].recipients:
-            raise self._requests.missing(request_id, field)
+        if user not in self.get(request_id, field).recipients:
+            raise Requests.missing(request_id, field)
         if user in self[request_id].countered_by:
             raise Conflict(f"You have rejected offer {request_id} by a counter-offer.", field)
         return _still_open(self[request_id], field)

@@ -23,6 +23,11 @@ class DataFolder:
         if path.exists() and not path.is_dir():
             raise InvalidInput(f"{path} is not a folder. Give --data the hub's data folder.")
 
+    def has(self, file: Path) -> bool:
+        """Whether it is one of the hub's own files, or would be taken for one."""
+        is_own = file.name.startswith(self.database.name) or file.name == self.admin_key.name
+        return is_own and (self.database.exists() or self.admin_key.exists())
+
     def create(self) -> None:
         self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
 

@@ -182,7 +182,10 @@ def _cut_journal(archive: zipfile.ZipFile, moment: datetime) -> tuple[int, Count
             return index + 1, dropped
         dropped[journal["action"][index].as_py()] += 1
         moment = min(moment, recorded_at - TOLERANCE)
-    raise Conflict("Every entry of the backup is dated ahead of this machine's clock.")
+    raise Conflict(
+        "Every entry of the backup is dated ahead of this machine's clock. If the clock is right, "
+        "nothing in it can be kept: start a new hub, in a new folder or database."
+    )
 
 
 def read_manifest(archive: zipfile.ZipFile, of_any_version: bool = False) -> Manifest:

@@ -29,6 +29,8 @@ R = TypeVar("R", bound=Row)
 
 CATCH_UP_ROWS = 500
 KEEP_UP_SECONDS = 2.0
+# Longer than a busy node may take to hear an answer.
+_SILENT_SECONDS = 10.0
 _OUTAGE_POLL_SECONDS = _PULSE_SECONDS = 1.0
 
 
@@ -65,6 +67,7 @@ class Store:
         self.is_shared = engine.shared
         # When memory was last known to be level with the database, and whether it still is.
         self._level_at, self._is_level = time.monotonic(), True
+        self._is_silent = False
         self._pulse = asyncio.create_task(self._keep_checking()) if engine.shared else None
 
     @classmethod
@@ -121,6 +124,7 @@ class Store:
         self, command: Command[T], actor: Actor = THE_HUB, idempotency_key: str | None = None
     ) -> T:
         """Carries the command out, and returns its answer once that is durable."""
+        self._require_in_reach()
         return cast(T, await self._writer.submit(Request(command, actor, idempotency_key)))
 
     async def rehearse(self, command: Command[T], actor: Actor = THE_HUB) -> T:
@@ -128,6 +132,7 @@ class Store:
         return cast(T, await self._writer.submit(Request(command, actor, rehearsal=True)))
 
     async def read(self, query: Callable[[Reader], T]) -> T:
+        self._require_in_reach()
         reading = Reading(self._engine, query, self._writer.progress.last_numbers)
         return await self._unless_away(reading.result())
 
@@ -137,6 +142,11 @@ class Store:
             before, result = self.last_number(model), await read()
             if self.last_number(model) == before:
                 return result
+
+    def _require_in_reach(self) -> None:
+        """A database that has gone silent would keep the caller waiting, with no error."""
+        if self._is_silent and (self.stale_seconds() or 0) > _SILENT_SECONDS:
+            raise Unavailable("The database does not answer. Nothing was done. Try again later.")
 
     async def _unless_away(self, reading: Awaitable[T]) -> T:
         try:
@@ -169,6 +179,7 @@ class Store:
     async def keep_up(self) -> Readiness:
         """Waits, though not for long, until memory has all that was committed before this call."""
         began, readiness = time.monotonic(), await self._reach_the_end()
+        self._is_silent = readiness is Readiness.UNREACHABLE and not self.is_cut_off
         if readiness is Readiness.READY or not self.is_shared:
             self._level_at, self._is_level = max(self._level_at, began), True
         elif began > self._level_at:

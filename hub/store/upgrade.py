@@ -1,5 +1,6 @@
 """Brings a database to this version's schema, or refuses it untouched."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,8 @@ MIGRATIONS = Path(__file__).with_name("migrations")
 _GRANT = " The hub's user must own the database, or have CREATE on its schema and own its tables."
 # By PostgreSQL's codes: no right; no schema that the user may create in; another's table.
 _ADVICE = dict.fromkeys(("42501", "3F000", "42P07"), _GRANT)
+_DAMAGED = "not a valid DuckDB|Could not read|Corrupt"
+_RESTORE = " It is damaged. Copy the folder again with its hub stopped, or restore a backup."
 
 
 def revisions() -> list[str]:
@@ -28,6 +31,7 @@ def naming_the_cause(engine: Engine) -> Iterator[None]:
     except DBAPIError as error:
         cause = str(error.orig).partition("\n")[0].rstrip(".")
         advice = _ADVICE.get(getattr(error.orig, "sqlstate", ""), "")
+        advice = _RESTORE if re.search(_DAMAGED, cause) else advice
         raise Conflict(f"The database {engine} cannot be opened: {cause}.{advice}") from error
 
 

@@ -11,7 +11,13 @@ from hub.app.cli.tables import whole_or_absent
 from hub.app.data_folder import DataFolder
 from hub.app.purpose import Purpose
 from hub.basics.clock import SystemClock
-from hub.basics.errors import Conflict, InvalidInput
+from hub.basics.errors import Conflict, InvalidInput, Refusal
+
+# The tables that a hub writes to with no one asking.
+_IN_A_NEW_HUB = {
+    *("journal", "organisation", "api_key", "job_run"),
+    *("session_opening", "session_close", "billed_month"),
+}
 
 
 def backup(
@@ -36,11 +42,33 @@ def backup(
                     tables = read_manifest(archive, of_any_version=True).tables
             except zipfile.BadZipFile:
                 raise Conflict("What came is not a whole backup. Nothing was saved.") from None
+            # A command that only read may have made it, for a mistyped --data.
+            is_unused = tables["organisation"].rows <= 1 and all(
+                name in _IN_A_NEW_HUB or not table.rows for name, table in tables.items()
+            )
+            if is_unused and _entries_in(out) > tables["journal"].rows:
+                raise Conflict(
+                    f"The hub in {_origin(invocation, client)} is empty, and {out} is the backup "
+                    "of one that is not. Check --data, or name another file."
+                )
         rows, entries = sum(each.rows for each in tables.values()), tables["journal"].rows
         origin = _origin(invocation, client)
         return f"Saved {rows:,} rows, of {entries:,} journal entries, from {origin}."
 
     typer.echo(with_client(invocation, save, Purpose.BACKING_UP), err=True)
+
+
+def _entries_in(backup: Path) -> int:
+    """0 unless it is a backup."""
+    import zipfile
+
+    from hub.store.backup import read_manifest
+
+    try:
+        with zipfile.ZipFile(backup) as archive:
+            return read_manifest(archive, of_any_version=True).tables["journal"].rows
+    except (OSError, KeyError, zipfile.BadZipFile, Refusal):
+        return 0
 
 
 def _origin(invocation: Invocation, client: Client) -> str:

@@ -14,7 +14,9 @@ import typer
 from hub.app.cli.client import PAGE_INFO, with_client
 from hub.app.cli.options import AsJson, AsOf, KnownAt, date_option
 from hub.app.cli.printing import print_json, print_table
+from hub.app.data_folder import DataFolder
 from hub.app.purpose import Purpose
+from hub.basics.errors import Conflict
 from hub.reference.vocabulary import FindingKind
 
 
@@ -45,6 +47,8 @@ def _format_of(out: Path, *allowed: Format) -> Format:
 
 @contextmanager
 def whole_or_absent(out: Path) -> Iterator[IO[bytes]]:
+    if DataFolder(out.parent).has(out):
+        raise Conflict(f"{out} is a part of a hub. Name another file.")
     out.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(".part", ".", out.parent) as drafts:
         with Path(drafts, out.name).open("wb") as draft:

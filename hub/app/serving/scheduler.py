@@ -2,11 +2,12 @@
 
 import asyncio
 import logging
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
-from datetime import UTC
+from datetime import UTC, datetime, timedelta
 
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
+from apscheduler.triggers.base import BaseTrigger
 
 from hub.app.hub import Hub
 from hub.board.state.delay import DelayedBoard
@@ -15,6 +16,42 @@ from hub.store.declaring import Job
 log = logging.getLogger(__name__)
 
 TICK_SECONDS = 1
+
+
+class _EachTick(BaseTrigger):  # type: ignore[misc]
+    """Counts from now. After a leap of a year, the stock trigger lists each second missed."""
+
+    def get_next_fire_time(self, previous: datetime | None, now: datetime) -> datetime:
+        return now + timedelta(seconds=TICK_SECONDS)
+
+
+@asynccontextmanager
+async def _ticking(tick: Callable[[], None]) -> AsyncIterator[None]:
+    ticked = asyncio.Event()
+
+    async def wake() -> None:
+        ticked.set()
+        tick()
+
+    async def keep_ticking() -> None:
+        """The scheduler goes by the wall clock, so once that is set back it would wait for it."""
+        while True:
+            ticked.clear()
+            await asyncio.sleep(2 * TICK_SECONDS)
+            if not ticked.is_set():
+                waking.reschedule(_EachTick())
+
+    scheduler = AsyncIOScheduler(timezone=UTC)
+    waking = scheduler.add_job(wake, _EachTick(), misfire_grace_time=None)
+    scheduler.start()
+    watchdog = asyncio.create_task(keep_ticking())
+    try:
+        yield
+    finally:
+        watchdog.cancel()
+        scheduler.pause()
+        await asyncio.sleep(0)
+        scheduler.shutdown()
 
 
 @asynccontextmanager
@@ -28,7 +65,7 @@ async def scheduled(hub: Hub) -> AsyncIterator[None]:
         except Exception:
             log.exception("The job %s could not be run", job.name)
 
-    async def tick() -> None:
+    def tick() -> None:
         nonlocal reported_fault
         if (fault := hub.store.clock_fault()) and not reported_fault:
             log.error("Nothing is being written. %s", fault)
@@ -42,15 +79,10 @@ async def scheduled(hub: Hub) -> AsyncIterator[None]:
                 runs[task] = job
                 task.add_done_callback(runs.pop)
 
-    scheduler = AsyncIOScheduler(timezone=UTC)
-    scheduler.add_job(tick, "interval", seconds=TICK_SECONDS, misfire_grace_time=None)
-    scheduler.start()
     try:
-        yield
+        async with _ticking(tick):
+            yield
     finally:
-        scheduler.pause()
-        await asyncio.sleep(0)
-        scheduler.shutdown()
         for task, job in runs.items():
             if job.may_be_abandoned:
                 task.cancel()

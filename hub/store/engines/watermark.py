@@ -4,8 +4,11 @@ DuckDB takes a log that is missing or cut short for the trace of a crash, and op
 left. Only a count kept elsewhere tells that from a careless copy.
 """
 
+import logging
 import os
 from pathlib import Path
+
+log = logging.getLogger(__name__)
 
 
 class Watermark:
@@ -15,7 +18,11 @@ class Watermark:
     def read(self) -> int:
         try:
             return int(self.path.read_bytes())
-        except (FileNotFoundError, ValueError):
+        except FileNotFoundError:
+            return 0
+        except ValueError:
+            # A power cut can leave it so, and then the hub must still open.
+            log.warning("%s is damaged, so the database cannot be checked against it.", self.path)
             return 0
 
     def write(self, entry: int) -> None:

@@ -34,6 +34,43 @@ def test_a_hub_that_does_not_exist_is_not_backed_up(hub, tmp_path, engine_name, 
     assert not [*tmp_path.rglob("*.duckdb"), *tmp_path.rglob("admin.key")]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("engine_name", ["duckdb"])
+def test_a_backup_replaces_neither_a_database_nor_a_fuller_backup_by_nothing(hub, tmp_path):
+    refhub = Command(tmp_path)
+    hub.admin.load(listing(share("AAA")))
+    hub.stop()
+    database = hub.settings.data / "refhub.duckdb"
+    for _ in range(2):
+        refhub("backup", "--data", hub.settings.data, "--out", "good.zip")
+    kept = [each.read_bytes() for each in (database, tmp_path / "good.zip")]
+    assert "part of a hub" in refhub(
+        "backup", "--data", database.parent, "--out", database, status=1
+    )
+    refhub("status", "--data", "typo")
+    assert "is empty" in refhub("backup", "--data", "typo", "--out", "good.zip", status=1)
+    assert (tmp_path / "good.zip").read_bytes() == kept[1]
+    for size in (300_000, 0):
+        database.write_bytes(kept[0][:size])
+        assert "restore a backup" in refhub("status", "--data", database.parent, status=1)
+
+
+@pytest.mark.parametrize("engine_name", ["postgresql"])
+def test_a_database_that_has_gone_silent_keeps_no_new_request_waiting(hub, admin, monkeypatch):
+    async def never():
+        await asyncio.Event().wait()
+
+    monkeypatch.setattr("hub.store.store.KEEP_UP_SECONDS", 0.1)
+    monkeypatch.setattr("hub.store.store._SILENT_SECONDS", 0.05)
+    with monkeypatch.context() as silence:
+        silence.setattr(hub.store._peers, "last_entry", never)
+        assert "does not answer" in admin.refused("noticePublish", 'topic: DEPOSITS, text: "A"')
+        assert admin.refusal("{ notices { totalCount } }").startswith("UNAVAILABLE")
+    eventually(
+        lambda: admin.raw("{ notices { totalCount } }") == {"data": {"notices": {"totalCount": 0}}}
+    )
+
+
 @pytest.mark.parametrize("engine_name", ["duckdb"])
 @pytest.mark.parametrize("kept", [0, 0.9, 1], ids=["no log", "log cut short", "as after a crash"])
 def test_a_copy_opens_only_if_it_has_all_that_was_acknowledged(hub, start_hub, tmp_path, kept):

@@ -1,6 +1,6 @@
 """A clock that is wrong at a start, jumps while the hub serves, or differs from the database's."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -11,6 +11,7 @@ from tests.support.command import Command
 from tests.support.databases import assert_whole, contents
 from tests.support.node import Node
 from tests.support.spb import listing, share
+from tests.support.streams import over_socket
 from tests.support.waiting import eventually
 
 CREATE = "organisationCreate", 'input: {name: "New", roles: []}'
@@ -55,6 +56,29 @@ def test_a_jump_while_serving_runs_no_job_and_shows_no_quote_early(start_hub, da
     hub.clock.error = timedelta()
     eventually(lambda: signs(hub)[0] == 200)
     hub.admin.do(*CREATE)
+
+
+@pytest.mark.parametrize("engine_name", ["duckdb"])
+def test_jobs_and_checks_of_rights_go_on_after_the_clock_is_set_back(
+    start_hub, monkeypatch, caplog
+):
+    hub = start_hub(clock=SkewedClock())
+
+    class WallClock(datetime):
+        @classmethod
+        def now(cls, tz=None):
+            return super().now(tz) + hub.clock.error
+
+    monkeypatch.setattr("apscheduler.schedulers.base.datetime", WallClock)
+    reader = hub.user("REFERENCE_READER")
+    hub.admin.load(listing(share("A")))
+    with over_socket(reader, 'securityChanges(after: "START") { kind }') as events:
+        assert next(events) == {"kind": "ADD"}
+        hub.clock.error = timedelta(days=365)
+        eventually(lambda: "Nothing is being written" in caplog.text, 15)
+        hub.clock.error = timedelta()
+        hub.admin.do("apiKeyRevoke", f"id: {reader.key_id}", "")
+        assert next(events) == "UNAUTHENTICATED"
 
 
 @pytest.mark.parametrize("engine_name", ["postgresql"])

@@ -33,6 +33,7 @@ def create_application(hub: Hub) -> Starlette:
             Route("/backup", backup.backup),
             Route("/loads", loads.upload, methods=["POST"]),
             Route("/loads/{token}/progress", loads.progress),
+            Route("/loads/{token}/interrupt", loads.interrupt, methods=["POST"]),
             Route("/mfb30/full", mfb30.full),
             Route("/mfb30/change", mfb30.change),
             Route("/status", monitoring.status),

@@ -32,9 +32,9 @@ class Job:
 
 @dataclass(frozen=True)
 class Area:
-    """What one area adds to a hub. Each area's `area.py` makes one, and `hub.app.areas` lists them.
+    """What one area adds to a hub. Each area's `area.py` makes one.
 
-    Area(projections=[Tariffs()], jobs=[BILLING_JOB], consequences=[(Invoice, ServeWhilePaid)])
+    For example: `Area(projections=[Tariffs()], consequences=[(Invoice, ServeWhilePaid)])`.
     """
 
     projections: Sequence[Projection] = ()

@@ -5,6 +5,7 @@ Importing is most of a start. The parent never opens a hub, so a child inherits 
 
 import multiprocessing
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -47,6 +48,8 @@ def _run(arguments, folder, environment, out, err):
     os.environ.clear()
     os.environ.update(environment)
     time.tzset()
+    # A run in the background would otherwise pass on that it ignores Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     for descriptor, path in ((1, out), (2, err)):
         os.dup2(os.open(path, os.O_WRONLY | os.O_APPEND), descriptor)
     sys.argv = ["refhub", *arguments]

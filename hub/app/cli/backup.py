@@ -25,50 +25,45 @@ def backup(
     out: Annotated[Path, typer.Option(dir_okay=False, metavar="FILE", help="The zip to write.")],
 ) -> None:
     """Write the whole database to one file. The hub may be serving."""
-    import zipfile
-
-    from hub.store.backup import read_manifest
-
     invocation: Invocation = context.obj
 
     def save(client: Client) -> str:
+        origin = _origin(invocation, client)
         with whole_or_absent(out) as file:
             Path(file.name).chmod(0o600)
             client.download("/backup", {}, file)
             file.flush()
             # Before it takes the place of an older one.
-            try:
-                with zipfile.ZipFile(file.name) as archive:
-                    tables = read_manifest(archive, of_any_version=True).tables
-            except zipfile.BadZipFile:
-                raise Conflict("What came is not a whole backup. Nothing was saved.") from None
-            # A command that only read may have made it, for a mistyped --data.
-            is_unused = tables["organisation"].rows <= 1 and all(
-                name in _IN_A_NEW_HUB or not table.rows for name, table in tables.items()
-            )
-            if is_unused and _entries_in(out) > tables["journal"].rows:
+            if not (rows := _rows_by_table(Path(file.name))):
+                raise Conflict("What came is not a whole backup. Nothing was saved.")
+            if _is_unused(rows) and (older := _rows_by_table(out)) and not _is_unused(older):
                 raise Conflict(
-                    f"The hub in {_origin(invocation, client)} is empty, and {out} is the backup "
-                    "of one that is not. Check --data, or name another file."
+                    f"The hub in {origin} is empty, and {out} is the backup of one that is not. "
+                    "Check --data, or name another file."
                 )
-        rows, entries = sum(each.rows for each in tables.values()), tables["journal"].rows
-        origin = _origin(invocation, client)
-        return f"Saved {rows:,} rows, of {entries:,} journal entries, from {origin}."
+        total, entries = sum(rows.values()), rows.get("journal", 0)
+        return f"Saved {total:,} rows, of {entries:,} journal entries, from {origin}."
 
     typer.echo(with_client(invocation, save, Purpose.BACKING_UP), err=True)
 
 
-def _entries_in(backup: Path) -> int:
-    """0 unless it is a backup."""
+def _rows_by_table(backup: Path) -> dict[str, int]:
+    """Empty unless it is a backup."""
     import zipfile
 
     from hub.store.backup import read_manifest
 
     try:
         with zipfile.ZipFile(backup) as archive:
-            return read_manifest(archive, of_any_version=True).tables["journal"].rows
-    except (OSError, KeyError, zipfile.BadZipFile, Refusal):
-        return 0
+            tables = read_manifest(archive, of_any_version=True).tables
+    except (FileNotFoundError, zipfile.BadZipFile, Refusal):
+        return {}
+    return {name: table.rows for name, table in tables.items() if table.rows}
+
+
+def _is_unused(rows: dict[str, int]) -> bool:
+    """As the hub is that a command makes for a mistyped --data."""
+    return rows.get("organisation", 0) <= 1 and rows.keys() <= _IN_A_NEW_HUB
 
 
 def _origin(invocation: Invocation, client: Client) -> str:

@@ -1,10 +1,5 @@
 """`refhub load`."""
 
-import os
-import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,10 +8,10 @@ import typer
 from hub.app.cli.client import Client, with_client
 from hub.app.cli.options import AsOf
 from hub.app.cli.printing import print_json
+from hub.app.cli.upload import Upload
 from hub.app.purpose import Purpose
-from hub.basics.errors import Refusal
 
-_POLL_SECONDS = 0.3
+_INTERRUPTED = 130
 
 
 def load(
@@ -48,7 +43,8 @@ def load(
         clean = True
         for path in files:
             parameters = {"name": _printable(path.name), "asOf": as_of, **options}
-            report = _upload(client, context.obj.max_file_bytes, path, parameters)
+            upload = Upload(client)
+            report = upload.send(path, parameters, context.obj.max_file_bytes)
             if as_json:
                 print_json({"file": parameters["name"]} | report, indent=None)
             elif "errors" in report:
@@ -56,6 +52,8 @@ def load(
             else:
                 _print_report(report)
             clean &= not any(map(report.get, ("errors", "held", "rejected", "gaps")))
+            if upload.is_interrupted:
+                raise typer.Exit(_INTERRUPTED)
         return clean
 
     if not with_client(context.obj, load_all, Purpose.READING if dry_run else Purpose.WRITING):
@@ -70,49 +68,6 @@ def _text_of(path: Path) -> str:
     from loaders.parsing.tabular.decoding import decode
 
     return decode(path.read_bytes())
-
-
-def _upload(
-    client: Client, max_bytes: int, path: Path, parameters: dict[str, Any]
-) -> dict[str, Any]:
-    with path.open("rb") as file:
-        data = file.read(max_bytes + 1)
-    if len(data) > max_bytes:
-        message = f"The file is over {max_bytes:,} bytes (REFHUB_MAX_FILE_BYTES)."
-        return {"errors": [{"message": message, "extensions": {"code": "LIMIT_EXCEEDED"}}]}
-    token = os.urandom(16).hex()
-    with _showing_progress(client, token) if sys.stderr.isatty() else nullcontext():
-        return client.post("/loads", data, parameters | {"token": token}).json()
-
-
-@contextmanager
-def _showing_progress(client: Client, token: str) -> Iterator[None]:
-    ended = threading.Event()
-
-    def show() -> None:
-        if ended.wait(_POLL_SECONDS):
-            return
-        from rich.console import Console
-        from rich.progress import Progress
-
-        # If the hub has gone, the upload itself says so.
-        with Progress(console=Console(stderr=True), transient=True) as bar, suppress(Refusal):
-            task = bar.add_task("Sending", total=None)
-            while not ended.is_set():
-                if (response := client.get(f"/loads/{token}/progress")).is_success:
-                    now = response.json()
-                    bar.update(
-                        task, description=now["stage"], completed=now["done"], total=now["total"]
-                    )
-                ended.wait(_POLL_SECONDS)
-
-    poller = threading.Thread(target=show, daemon=True)
-    poller.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        poller.join()
 
 
 def _print_report(report: dict[str, Any]) -> None:

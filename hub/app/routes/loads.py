@@ -1,4 +1,6 @@
-"""Uploading a file to load, and following how far its load has got."""
+"""Uploading a file to load, following how far its load has got, and interrupting it."""
+
+from dataclasses import dataclass
 
 from starlette.requests import Request
 from starlette.responses import Response
@@ -6,15 +8,28 @@ from starlette.responses import Response
 from hub.access.vocabulary import Role
 from hub.app.routes.http import Parameters, caller_of, hub_of, json_response, read_body, writer_of
 from hub.basics.clock import parse_date
-from hub.basics.errors import InvalidInput, NotFound
+from hub.basics.errors import Conflict, InvalidInput, NotFound
 from loaders.formats.hub_table.mapping import Mapping
 from loaders.loading import LoadOptions, described, load
 
 
+@dataclass
+class _UnderWay:
+    # A stage, the rows done in it, and its rows in all.
+    progress: tuple[str, int, int] = ("Sending", 0, 1)
+    is_interrupted: bool = False
+
+    def on_progress(self, stage: str, done: int, total: int) -> None:
+        """It is called only before the commit, so a refusal from here leaves nothing written."""
+        if self.is_interrupted:
+            raise Conflict("The load was interrupted. Nothing was loaded.")
+        self.progress = stage, done, total
+
+
 class Loads:
     def __init__(self) -> None:
-        # By the token that the uploader chose: a stage, the rows done in it, and its rows in all.
-        self._progress: dict[str | None, tuple[str, int, int]] = {}
+        # By the token that the uploader chose.
+        self._under_way: dict[str | None, _UnderWay] = {}
 
     async def upload(self, request: Request) -> Response:
         hub, caller = hub_of(request), writer_of(request)
@@ -33,20 +48,26 @@ class Loads:
         if request.headers.get("content-type", "").startswith("multipart/"):
             raise InvalidInput("Send the file itself as the body, not as a form.")
         name, token = given.value("name", str) or "upload", given.value("token", str)
-        data = await read_body(request, hub.settings.max_file_bytes)
-
-        def on_progress(stage: str, done: int, total: int) -> None:
-            self._progress[token] = stage, done, total
-
+        own = self._under_way[token] = _UnderWay()
         try:
-            report = await load(hub.store, name, data, options, caller.actor, on_progress)
+            data = await read_body(request, hub.settings.max_file_bytes)
+            report = await load(hub.store, name, data, options, caller.actor, own.on_progress)
         finally:
-            self._progress.pop(token, None)
+            self._under_way.pop(token, None)
         return json_response(described(report, name, options), 409 if report.held else 200)
 
     async def progress(self, request: Request) -> Response:
         caller_of(request).require(Role.ADMIN)
-        found = self._progress.get(request.path_params["token"])
-        if found is None:
+        progress = self._get(request).progress
+        return json_response(dict(zip(("stage", "done", "total"), progress, strict=True)))
+
+    async def interrupt(self, request: Request) -> Response:
+        """The upload's own answer says whether this came in time."""
+        writer_of(request).require(Role.ADMIN)
+        self._get(request).is_interrupted = True
+        return json_response({}, 202)
+
+    def _get(self, request: Request) -> _UnderWay:
+        if (found := self._under_way.get(request.path_params["token"])) is None:
             raise NotFound("No load with this token is under way.")
-        return json_response(dict(zip(("stage", "done", "total"), found, strict=True)))
+        return found

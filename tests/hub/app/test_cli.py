@@ -3,6 +3,7 @@ import json
 import os
 import pty
 import re
+import signal
 import subprocess
 import threading
 from contextlib import suppress
@@ -12,8 +13,10 @@ import pytest
 
 from hub.app.data_folder import DataFolder
 from hub.app.demo.securities import invent, listing_export
+from hub.app.routes.loads import _UnderWay
 from tests.support.command import Command, InstalledCommand
 from tests.support.spb import listing, share
+from tests.support.waiting import eventually
 
 COUNT = "{ securities { totalCount } }"
 
@@ -108,6 +111,34 @@ def test_a_long_load_shows_progress_on_a_terminal(tmp_path, clock):
     os.close(ours)
     assert "added 20000" in process.communicate(timeout=120)[0]
     assert re.search(rb"(Reading|Comparing|Recording).*\d+%", screen)
+
+
+@pytest.mark.parametrize("stage", ["Reading", "Recording"])
+def test_an_interrupted_load_writes_nothing_and_loads_no_later_file(
+    refhub, hub, tmp_path, monkeypatch, stage
+):
+    reached, on_progress = threading.Event(), _UnderWay.on_progress
+
+    def pausing(load, *progress):
+        if progress[:2] == (stage, 1):
+            reached.set()
+            eventually(lambda: load.is_interrupted)
+        on_progress(load, *progress)
+
+    monkeypatch.setattr(_UnderWay, "on_progress", pausing)
+    entries, remote = (
+        hub.admin("{ auditTrail { totalCount } }"),
+        ("--url", hub.url, "--key", hub.admin.key),
+    )
+    with (tmp_path / "log").open("w+") as log:
+        process = refhub.fork("load", "list.csv", "list.csv", *remote, out=log, err=log)
+        assert reached.wait(60)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+        assert log.read().count("interrupted. Nothing was loaded") == 1
+    assert hub.admin("{ auditTrail { totalCount } }") == entries
+    monkeypatch.undo()
+    assert "added 2" in refhub("load", "list.csv", *remote)
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """Each GraphQL example in the manual is followed by its real answer. `make docs` writes those."""
 
+import asyncio
 import json
 import re
 import shutil
@@ -10,6 +11,8 @@ import pytest
 
 from hub.app.demo.clock import DemoClock
 from hub.app.demo.running import ALL_DAY, fill, starting_in_the_past
+from hub.app.hub import open_hub
+from hub.app.settings import Settings
 from tests.support.manual import ELIDED, assert_current, pages_with
 from tests.support.running import Api
 from tests.support.streams import over_sse
@@ -75,9 +78,16 @@ def with_answer(hub, keys, example):
 @pytest.mark.parametrize("engine_name", ["duckdb"])
 def test_the_examples_show_their_answers(start_hub, clock, tmp_path):
     demo_clock = starting_in_the_past(DemoClock(clock))
-    demo = start_hub(clock=demo_clock, board_session=ALL_DAY)
-    keys = {None: demo.admin.key, **demo.run(fill(demo.hub, demo_clock)).keys}
-    demo.restart()
+    settings = Settings(data=tmp_path / "demo", board_session=ALL_DAY)
+
+    async def filled():
+        """Before it serves, as `refhub demo` does, so that no job runs at a moment of its own."""
+        async with open_hub(settings, demo_clock) as hub:
+            return (await fill(hub, demo_clock)).keys
+
+    keys = asyncio.run(filled())
+    demo = start_hub(clock=demo_clock, board_session=ALL_DAY, data=settings.data)
+    keys[None] = demo.admin.key
     # A reader may start at any page, so none may lean on another's changes.
     for page in pages_with("graphql"):
         text, hub = page.read_text(), demo

@@ -1,10 +1,10 @@
 """An auction as one caller may see it (§3.4.5 and §4.2)."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from operator import attrgetter
 
 from hub.access.state import Caller, Directory
 from hub.access.tables import Organisation, trader_id_of
@@ -35,6 +35,7 @@ from hub.commodities.vocabulary import (
 )
 from hub.store.memory import Memory
 from hub.store.store import Store
+from hub.store.stored_rows import read_of_ended
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,14 +133,14 @@ Contracts = Mapping[int, list[CommodityContract]]
 
 
 async def read_contracts(store: Store, auction_ids: Sequence[int]) -> Contracts:
-    async def read() -> Contracts:
-        held = [each for each in auction_ids if store.memory[Schedule].get(each).has_run]
-        found = defaultdict(list)
-        for each in await store.read(lambda r: CommodityContracts(r).of(held)) if held else ():
-            found[each.auction_id].append(each)
-        return found
-
-    return await store.while_unchanged(CommodityAuction, read)
+    return await read_of_ended(
+        store,
+        store.memory[Schedule],
+        auction_ids,
+        attrgetter("has_run"),
+        lambda ended, reader: CommodityContracts(reader).of(ended),
+        attrgetter("auction_id"),
+    )
 
 
 def view_auction(

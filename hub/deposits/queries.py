@@ -1,10 +1,10 @@
 """An auction as one caller may see it (§4.9). Nothing of it reaches a caller any other way."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from operator import attrgetter
 
 from hub.access.state import Caller, Directory
 from hub.access.tables import Organisation, trader_id_of
@@ -12,11 +12,12 @@ from hub.access.vocabulary import Role
 from hub.deposits import rules
 from hub.deposits.commands.conducting import fillable
 from hub.deposits.state import DepositAuctions, DepositBids, OpenDepositBids, auction_at
-from hub.deposits.tables import DepositAuction, DepositBid, DepositTerms, Limit, Result
+from hub.deposits.tables import DepositBid, DepositTerms, Limit, Result
 from hub.deposits.vocabulary import DepositAuctionStatus as Status
 from hub.deposits.vocabulary import DepositBidStatus
 from hub.store.memory import Memory
 from hub.store.store import Store
+from hub.store.stored_rows import read_of_ended
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,14 +66,14 @@ EndedBids = Mapping[int, list[DepositBid]]
 
 
 async def read_ended_bids(store: Store, auction_ids: Sequence[int]) -> EndedBids:
-    async def read() -> EndedBids:
-        ended = [e for e in auction_ids if store.memory[DepositAuctions].get(e).is_finished]
-        found = defaultdict(list)
-        for each in await store.read(lambda r: DepositBids(r).of(ended)) if ended else ():
-            found[each.auction_id].append(each)
-        return found
-
-    return await store.while_unchanged(DepositAuction, read)
+    return await read_of_ended(
+        store,
+        store.memory[DepositAuctions],
+        auction_ids,
+        attrgetter("is_finished"),
+        lambda ended, reader: DepositBids(reader).of(ended),
+        attrgetter("auction_id"),
+    )
 
 
 def view_auction(store: Store, ended: EndedBids, auction_id: int, viewer: Caller) -> AuctionView:

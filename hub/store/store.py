@@ -136,13 +136,6 @@ class Store:
         reading = Reading(self._engine, query, self._writer.progress.last_numbers)
         return await self._unless_away(reading.result())
 
-    async def while_unchanged(self, model: type[Row], read: Callable[[], Awaitable[T]]) -> T:
-        """Reads again if that table changes meanwhile, so that the result agrees with memory."""
-        while True:
-            before, result = self.last_number(model), await read()
-            if self.last_number(model) == before:
-                return result
-
     def _require_in_reach(self) -> None:
         """A database that has gone silent would keep the caller waiting, with no error."""
         if self._is_silent and (self.stale_seconds() or 0) > _SILENT_SECONDS:

@@ -1,16 +1,19 @@
 """Versioned rows that are too many for memory, read by SQL."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
 from typing import ClassVar, Generic, TypeVar, cast
 
 from sqlalchemy import func, select
 
 from hub.basics.errors import NotFound
 from hub.store.commands import CommandContext
-from hub.store.latest_rows import VersionedRow, no_such
+from hub.store.latest_rows import LatestRows, VersionedRow, no_such
 from hub.store.reader import Condition, Reader, matching
+from hub.store.store import Store
 
 T = TypeVar("T", bound=VersionedRow)
+P = TypeVar("P", bound=VersionedRow)
 _IDS_AT_A_TIME = 1000
 
 
@@ -83,3 +86,24 @@ class StoredRows(Generic[T]):
         """Ids run without gaps, so a command that takes one must commit alone."""
         added = context.added(self.model)
         return max([self.last_id(), *(row.id for row in added)]) + 1
+
+
+async def read_of_ended(
+    store: Store,
+    parents: LatestRows[P],
+    ids: Sequence[int],
+    has_ended: Callable[[P], bool],
+    read: Callable[[Sequence[int], Reader], list[T]],
+    parent_of: Callable[[T], int],
+) -> dict[int, list[T]]:
+    """By id, the rows of those parents that have ended, such as finished auctions' bids.
+
+    It reads again if a parent changes meanwhile, so that the result agrees with memory.
+    """
+    while True:
+        before = store.last_number(parents.model)
+        found: dict[int, list[T]] = {each: [] for each in ids if has_ended(parents.get(each))}
+        for row in await store.read(partial(read, list(found))) if found else ():
+            found[parent_of(row)].append(row)
+        if store.last_number(parents.model) == before:
+            return found

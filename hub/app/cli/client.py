@@ -55,7 +55,7 @@ class Client:
         self._headers = {} if key is None else {"authorization": f"Bearer {key.strip()}"}
 
     def _send(
-        self, route: str, parameters: Parameters, body: bytes | None, **headers: str
+        self, route: str, parameters: Parameters, body: bytes | None, is_json: bool = False
     ) -> AbstractContextManager[Reply]:
         given = {
             name: str(value).lower() if isinstance(value, bool) else value
@@ -64,7 +64,8 @@ class Client:
         }
         route += f"?{urlencode(given)}" if given else ""
         method = "GET" if body is None else "POST"
-        return self._transport(Request(method, route, self._headers | headers, body))
+        headers = self._headers | ({"content-type": "application/json"} if is_json else {})
+        return self._transport(Request(method, route, headers, body))
 
     def _whole(self, route: str, reply: Reply) -> Response:
         return Response(f"{self.server or ''}{route}", reply.status, b"".join(reply.chunks))
@@ -74,9 +75,9 @@ class Client:
             return self._whole(route, reply)
 
     def post(
-        self, route: str, body: bytes, parameters: Parameters | None = None, **headers: str
+        self, route: str, body: bytes, parameters: Parameters | None = None, is_json: bool = False
     ) -> Response:
-        with self._send(route, parameters or {}, body, **headers) as reply:
+        with self._send(route, parameters or {}, body, is_json) as reply:
             return self._whole(route, reply)
 
     def download(self, route: str, parameters: Parameters, file: IO[bytes]) -> None:
@@ -90,8 +91,7 @@ class Client:
 
     def post_graphql(self, query: str, variables: object = None) -> dict[str, Any]:
         body = json.dumps({"query": query, "variables": variables}, ensure_ascii=False).encode()
-        headers: dict[str, Any] = {"content-type": "application/json"}
-        return self.post("/graphql", body, **headers).json()
+        return self.post("/graphql", body, is_json=True).json()
 
     def graphql(self, query: str, **variables: Any) -> Any:
         """The value of the operation's one root field."""

@@ -107,7 +107,7 @@ async def apply(
     if isinstance(loadable, SourceFile):
         with blaming("name"):
             name = parse_text(name, 255)
-        digest = hashlib.sha256(b"".join(pages)).hexdigest()
+        digest = await asyncio.to_thread(lambda: hashlib.sha256(b"".join(pages)).hexdigest())
         loadable = ApplyLoad(
             loadable,
             name,

@@ -5,6 +5,7 @@ from datetime import datetime
 from json import loads
 from typing import Annotated
 
+from sqlalchemy import select
 from strawberry import ID, Parent
 
 from hub.deposits.tables import DepositAuction
@@ -40,7 +41,6 @@ _SECRETS: dict[type[Row], set[str]] = {
 
 @dataclass(frozen=True)
 class _Write:
-    entry: int
     table: str
     last_number: int
 
@@ -74,7 +74,14 @@ class AuditWrite:
     ) -> Page[Row]:
         """The rows, in the order written."""
         model = next(each for each in stored_models() if table_of(each).name == write.table)
-        where = [model.columns().number <= write.last_number, *matching(model, entry=write.entry)]
+        # No two commands write to one table at the same moment.
+        columns = model.columns()
+        moment = select(columns.recorded_at).where(columns.number == write.last_number)
+        moment = moment.correlate(None)
+        where = [
+            columns.number <= write.last_number,
+            columns.recorded_at == moment.scalar_subquery(),
+        ]
         return await page_of_rows(info.context.store, model, where, first, after)
 
 
@@ -93,9 +100,7 @@ class AuditEntry:
     def writes(entry: Parent[JournalEntry]) -> list[_Write]:
         """What it wrote."""
         receipts = table_of(Receipt).name
-        return [
-            _Write(entry.number, *each) for each in entry.written.items() if each[0] != receipts
-        ]
+        return [_Write(*each) for each in entry.written.items() if each[0] != receipts]
 
 
 @area.query(ADMINS, Connection[AuditEntry])

@@ -42,7 +42,7 @@ def _changes(old: Mapping[int, Family], new: Mapping[int, Family], day: date) ->
     unmatched = {e.security.id: (family, e) for family in old.values() for e in family.entries}
     for issuer_id, family in new.items():
         former, present = old.get(issuer_id, family).versions[0], family.versions[0]
-        if former is not present:
+        if former != present:
             report.old_issuer_values[issuer_id] = _old_values(
                 mfb30.ISSUER.values(former), mfb30.ISSUER.values(present)
             )
@@ -61,7 +61,7 @@ def _changes(old: Mapping[int, Family], new: Mapping[int, Family], day: date) ->
 def _change(old: Entry | None, new: Entry, issuer_changed: bool, day: date) -> Change | None:
     if old is None:
         return _arrival(new.lists, day)
-    if old.security is new.security and old.lists == new.lists and not issuer_changed:
+    if old.security == new.security and old.lists == new.lists and not issuer_changed:
         return None
     old_values = _old_values(old.values(), new.values())
     moved = old.security.issuer_id != new.security.issuer_id

@@ -2,7 +2,18 @@ from collections.abc import Collection
 from datetime import date
 from typing import Any
 
-from sqlalchemy import Index, or_
+from sqlalchemy import (
+    BigInteger,
+    Column,
+    Date,
+    DateTime,
+    Index,
+    Integer,
+    LargeBinary,
+    Table,
+    Text,
+    or_,
+)
 
 from hub.reference.model.sources import Source
 from hub.reference.vocabulary import (
@@ -14,6 +25,7 @@ from hub.reference.vocabulary import (
     SecurityKind,
     Subject,
 )
+from hub.store.derived import DERIVED
 from hub.store.latest_rows import VersionedRow
 from hub.store.reader import Condition
 from hub.store.rows import Row, big_integer, enum_text, json_text
@@ -43,6 +55,7 @@ class StoredStatement(Row):
 
 class StatementTable(StoredStatement, table=True):
     __tablename__ = "statement"
+    __table_args__ = (Index("statement_subject_id", "subject_id"),)
 
 
 # They say why a security has left a reader's sections, or come into them.
@@ -181,3 +194,41 @@ class FillMark(Row):
 
 class FillMarkTable(FillMark, table=True):
     __tablename__ = "fill_mark"
+
+
+def _derived(name: str, **columns: Any) -> Table:
+    return Table(name, DERIVED, *(Column(*each, nullable=False) for each in columns.items()))
+
+
+# What memory holds, as `state/blocks.py` encodes it, and the edition that last changed it.
+MASTER_BLOCK = _derived(
+    "master_block",
+    subject=Text,
+    block=Integer,
+    edition=BigInteger,
+    heads=LargeBinary,
+    versions=LargeBinary,
+    mentions=LargeBinary,
+)
+# The versions that have left memory. Each holds from `since`, as known from `edition`, and
+# overrides whatever earlier editions had for that date or a later one. A record of `null` is none.
+MASTER_VERSION = _derived(
+    "master_version",
+    subject=Text,
+    subject_id=BigInteger,
+    since=Date,
+    edition=BigInteger,
+    record=Text,
+)
+# A row for each commit of statements: the last one's number, and their last decision or 0.
+MASTER_EDITION = _derived(
+    "master_edition",
+    edition=BigInteger,
+    learnt_at=DateTime(timezone=True),
+    decision_id=BigInteger,
+    basis=Text,
+)
+# For each source, the rows that a load may pass over: see `loading/known_rows.py`.
+KNOWN_ROWS = _derived(
+    "known_rows", source=Text, edition=BigInteger, shapes=Text, digests=LargeBinary
+)

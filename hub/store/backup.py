@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import IO, Literal
 
+import orjson
 import pyarrow
 import pyarrow.compute
 import pyarrow.parquet
@@ -146,9 +147,9 @@ def restore_backup(engine: Engine, file: IO[bytes], up_to: datetime | None = Non
     try:
         with zipfile.ZipFile(file) as archive:
             restored = Restored(manifest := read_manifest(archive))
-            last_entry = None
+            last_numbers = None
             if up_to:
-                last_entry, restored.dropped = _cut_journal(archive, up_to)
+                last_numbers, restored.dropped = _cut_journal(archive, up_to)
             with engine.filling() as (target, connection):
                 migrate(connection, manifest.revision)
                 tables = tables_in(connection)
@@ -156,9 +157,9 @@ def restore_backup(engine: Engine, file: IO[bytes], up_to: datetime | None = Non
                     raise _damaged(f"its tables are not those of its schema ({', '.join(odd)})")
                 for name, schema in tables.items():
                     saved = manifest.tables[name]
-                    restored.rows += _fill(
-                        target, connection, archive, name, schema, saved, last_entry
-                    )
+                    wanted = saved.rows if last_numbers is None else last_numbers.get(name, 0)
+                    _fill(target, connection, archive, name, schema, saved, wanted)
+                    restored.rows += wanted
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
         raise _damaged("it is not a whole zip file") from error
     except pyarrow.ArrowException as error:
@@ -170,16 +171,22 @@ def restore_backup(engine: Engine, file: IO[bytes], up_to: datetime | None = Non
     return restored
 
 
-def _cut_journal(archive: zipfile.ZipFile, moment: datetime) -> tuple[int, Counter[str]]:
-    """The last entry to keep, and the rest. It cuts at a pause, and so never within a commit."""
+def _cut_journal(archive: zipfile.ZipFile, moment: datetime) -> tuple[dict[str, int], Counter[str]]:
+    """Each table's last row to keep, and the entries left out.
+
+    It cuts at a pause, and so never within a commit.
+    """
     if "journal.parquet" not in archive.namelist():
         raise _damaged("journal.parquet is missing")
     with archive.open("journal.parquet") as member:
-        journal = pyarrow.parquet.ParquetFile(member).read(["recorded_at", "action"])
+        journal = pyarrow.parquet.ParquetFile(member).read(["recorded_at", "action", "written"])
     dropped = Counter[str]()
     for index in reversed(range(journal.num_rows)):
         if (recorded_at := journal["recorded_at"][index].as_py()) <= moment:
-            return index + 1, dropped
+            last_numbers = {"journal": index + 1}
+            for written in journal["written"][: index + 1]:
+                last_numbers |= orjson.loads(written.as_py())
+            return last_numbers, dropped
         dropped[journal["action"][index].as_py()] += 1
         moment = min(moment, recorded_at - TOLERANCE)
     raise Conflict(
@@ -208,9 +215,8 @@ def _fill(
     name: str,
     schema: pyarrow.Schema,
     saved: SavedTable,
-    last_entry: int | None,
-) -> int:
-    """How many rows it took."""
+    wanted: int,
+) -> None:
     member = f"{name}.parquet"
     if member not in archive.namelist():
         raise _damaged(f"{member} is missing")
@@ -222,16 +228,13 @@ def _fill(
         parquet = pyarrow.parquet.ParquetFile(copy)
         if set(parquet.schema_arrow) != set(schema):
             raise _damaged(f"the columns of {member} are not those of its schema")
-        wanted = saved.rows
         for group in range(parquet.num_row_groups):
-            kept = rows = parquet.read_row_group(group)
-            if last_entry is not None:
-                kept = rows.filter(pyarrow.compute.field("entry") <= last_entry)
-            wanted -= rows.num_rows - kept.num_rows
-            engine.insert_arrow(connection, name, kept)
+            rows = parquet.read_row_group(group)
+            if wanted < saved.rows:
+                rows = rows.filter(pyarrow.compute.field("number") <= wanted)
+            engine.insert_arrow(connection, name, rows)
     if _extent(connection, name) != (wanted, wanted):
-        raise _damaged(f"{member} does not hold rows 1 to {saved.rows:,}")
-    return wanted
+        raise _damaged(f"{member} does not hold rows 1 to {wanted:,}")
 
 
 def _damaged(cause: str) -> InvalidInput:

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from hub.basics.clock import business_date
+from hub.store.derived import DerivedTables
 from hub.store.journal import JournalEntry
 from hub.store.memory import Memory, Precomputed, Written
 from hub.store.reader import Reader
@@ -14,6 +15,8 @@ from hub.store.rows import Row
 
 T_co = TypeVar("T_co", covariant=True)
 R = TypeVar("R", bound=Row)
+
+ROWS_IN_A_PIECE = 2000
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +28,17 @@ class Actor:
 
 
 THE_HUB = Actor(organisation_id=None, key_id=None)
+
+
+@dataclass(frozen=True, slots=True)
+class Lane:
+    """The transaction of a command that is decided outside the write lock."""
+
+    derived: DerivedTables
+    # Inserts rows now, so that neither memory nor the commit has to take them all at once.
+    write_ahead: Callable[[type[Row], Sequence[Row]], None]
+    # Nothing of a rehearsal is kept, so it may leave out whatever only storage needs.
+    is_rehearsal: bool
 
 
 class CommandContext:
@@ -40,6 +54,7 @@ class CommandContext:
         now: datetime,
         actor: Actor,
         last_numbers: Mapping[type[Row], int],
+        lane: Lane | None = None,
     ) -> None:
         self.memory = memory
         self.reader = reader
@@ -48,15 +63,17 @@ class CommandContext:
         self.actor = actor
         self.written: Written = {}
         self.precomputed: Precomputed = {}
+        # Only a command that is decided in a lane has one.
+        self.lane = lane
         self._last_numbers = last_numbers
-        self._entry = self.next_number(JournalEntry)
+        self._entry = 0 if lane else self.next_number(JournalEntry)
 
     def next_number(self, model: type[Row]) -> int:
         """The number that the next row added will get. A first version takes it as its id."""
         return self._last_numbers.get(model, 0) + len(self.written.get(model, ())) + 1
 
     def added(self, model: type[R]) -> Sequence[R]:
-        """The rows that this command has added so far. Neither memory nor SQL has them yet."""
+        """The rows that this command has added so far, but for any written ahead."""
         return cast(Sequence[R], self.written.get(model, ()))
 
     def add(self, row: R) -> R:
@@ -65,8 +82,21 @@ class CommandContext:
         fields = row.__dict__
         fields["number"] = self.next_number(model)
         fields["entry"], fields["recorded_at"] = self._entry, self.now
-        self.written.setdefault(model, []).append(row)
+        rows = self.written.setdefault(model, [])
+        if len(rows) >= ROWS_IN_A_PIECE and self.lane and model not in self.memory.followed:
+            self.lane.write_ahead(model, rows)
+            self._last_numbers = {**self._last_numbers, model: rows[-1].number}
+            rows.clear()
+        rows.append(row)
         return row
+
+    def adopt(self, prepared: "CommandContext") -> None:
+        """Takes over the rows that a command added in its lane, with their numbers and times."""
+        for rows in prepared.written.values():
+            for row in rows:
+                row.__dict__["entry"] = self._entry
+        self.written |= {model: rows for model, rows in prepared.written.items() if rows}
+        self.precomputed |= prepared.precomputed
 
 
 class Command(ABC, Generic[T_co]):
@@ -85,6 +115,9 @@ class Command(ABC, Generic[T_co]):
 
     # The audit action, where the class has outgrown the name that it was released under.
     released_as: ClassVar[str | None] = None
+    # For work that may be long. The commands of one lane take turns, on all nodes, and are decided
+    # outside the write lock. No other command may write their tables, or change what they read.
+    lane: ClassVar[str | None] = None
 
     @abstractmethod
     def decide(self, context: CommandContext) -> T_co:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any, TypeVar
 
-from sqlalchemy import ColumnElement, Connection, Select, false, func, select
+from sqlalchemy import ColumnElement, Connection, Select, Table, false, func, select
 
 from hub.basics.text import is_storable
 from hub.store.rows import Row, table_of
@@ -12,6 +12,9 @@ from hub.store.rows import Row, table_of
 R = TypeVar("R", bound=Row)
 Condition = ColumnElement[bool]
 _ROWS_AT_A_TIME = 10_000
+_IDS_IN_A_LIST = 500
+# Ids no further apart than this on average are found sooner by going through their range.
+_DENSE = 200
 
 
 def matching(model: type[Row], **equal: object) -> list[Condition]:
@@ -59,13 +62,6 @@ class Reader:
         names = list(found.keys())
         return [model(**dict(zip(names, cells, strict=True))) for cells in found.all()]
 
-    def each(self, model: type[R]) -> Iterator[R]:
-        """A whole table, of which little is held at a time. Row numbers have no gaps."""
-        number, last = model.columns().number, 0
-        while rows := self.rows(model, number.between(last + 1, last + _ROWS_AT_A_TIME)):
-            yield from rows
-            last = rows[-1].number
-
     def find(self, model: type[R], *where: Condition) -> R | None:
         """The newest row that matches."""
         return next(iter(self.rows(model, *where, limit=1, newest_first=True)), None)
@@ -73,6 +69,28 @@ class Reader:
     def count(self, model: type[Row], *where: Condition) -> int:
         counting = select(func.count()).select_from(table_of(model)).where(*where)
         return self._connection.execute(counting).scalar_one()
+
+    def having(self, table: Table, column: str, ids: Sequence[int], query: str) -> Iterator[Any]:
+        """The query's rows. It selects from `found`, which are the table's with one of these ids.
+
+        The ids are in order, and the column has an index. DuckDB uses that only for a short list
+        of constants, and no other condition.
+        """
+        is_dense = len(ids) > _IDS_IN_A_LIST and ids[-1] - ids[0] < _DENSE * len(ids)
+        step = _ROWS_AT_A_TIME if is_dense else _IDS_IN_A_LIST
+        for start in range(0, len(ids), step):
+            some = ids[start : start + step]
+            listed = ",".join(map(str, map(int, some)))
+            wanted = f"{column} IN ({listed})"
+            if is_dense:
+                wanted = (
+                    f"{column} BETWEEN {some[0]:d} AND {some[-1]:d} AND {column} IN"
+                    f" (SELECT CAST(unnest(string_to_array('{listed}', ',')) AS BIGINT))"
+                )
+            found = (
+                f'WITH found AS MATERIALIZED (SELECT * FROM "{table.name}" WHERE {wanted} OFFSET 0)'
+            )
+            yield from self._connection.exec_driver_sql(f"{found} {query}").all()
 
     def select(self, statement: Select[*tuple[Any, ...]]) -> Sequence[Any]:
         return self._connection.execute(statement).all()

@@ -1,20 +1,35 @@
 """A read on another thread, which stops when its caller stops waiting."""
 
 import asyncio
+import logging
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Generic, TypeVar
 
 from sqlalchemy import Connection
 
-from hub.store.engines import Engine
+from hub.basics.errors import Unavailable
+from hub.store.engines import Engine, is_outage
 from hub.store.reader import Reader
 from hub.store.rows import Row
 
+log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _INTERRUPT_EVERY_SECONDS = 0.05
+
+
+@contextmanager
+def unless_away() -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        if not is_outage(error):
+            raise
+        log.warning("A read failed: %s", error)
+        raise Unavailable("The database cannot be read just now. Try again later.") from error
 
 
 class Reading(Generic[T]):

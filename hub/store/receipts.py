@@ -1,6 +1,7 @@
 """Idempotency: a retried command gets its first answer, and is not carried out again."""
 
 import hashlib
+from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar, get_type_hints
 
@@ -14,7 +15,14 @@ T = TypeVar("T")
 MAX_KEY_LENGTH = 200
 
 
-def decide_once(command: Command[T], context: CommandContext, idempotency_key: str) -> T:
+def decide_once(
+    command: Command[T],
+    decide: Callable[[CommandContext], T],
+    context: CommandContext,
+    idempotency_key: str | None,
+) -> T:
+    if idempotency_key is None:
+        return decide(context)
     if not 0 < len(idempotency_key) <= MAX_KEY_LENGTH:
         raise InvalidInput(
             f"An idempotency key has 1 to {MAX_KEY_LENGTH} characters.", "idempotencyKey"
@@ -23,7 +31,7 @@ def decide_once(command: Command[T], context: CommandContext, idempotency_key: s
     answers: TypeAdapter[T] = _answers_of(type(command))
     receipt = context.reader.find(Receipt, Receipt.columns().key_digest == key_digest)
     if receipt is None:
-        answer = command.decide(context)
+        answer = decide(context)
         encoded = answers.dump_json(answer).decode()
         context.add(Receipt(key_digest=key_digest, command_digest=_digest(command), answer=encoded))
         return answer

@@ -71,6 +71,7 @@ class Row(SQLModel):
     number: int = big_integer(
         default=0, primary_key=True, sa_column_kwargs={"autoincrement": False}
     )
+    # The journal entry. 0 in a row that was written ahead of its commit, before there was one.
     entry: int = big_integer(default=0)
     recorded_at: datetime = datetime.fromtimestamp(0, UTC)
 

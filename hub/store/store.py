@@ -1,9 +1,8 @@
 """The store as the rest of the hub sees it: memory to look in, SQL to read, commands to submit."""
 
 import asyncio
-import logging
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from contextlib import asynccontextmanager, suppress
 from datetime import date, datetime
 from enum import StrEnum
@@ -12,10 +11,10 @@ from typing import IO, Any, Self, TypeVar, cast
 from hub.basics.clock import business_date
 from hub.basics.errors import Refusal, Unavailable
 from hub.store.commands import THE_HUB, Actor, Command, Consequence
-from hub.store.engines import Engine, is_outage
+from hub.store.engines import Engine
 from hub.store.memory import Memory, Projection
 from hub.store.reader import Condition, Reader, matching
-from hub.store.reading import Reading
+from hub.store.reading import Reading, unless_away
 from hub.store.rows import Row
 from hub.store.tails import Tail
 from hub.store.timekeeping import CheckedClock
@@ -23,7 +22,6 @@ from hub.store.transactions import Diverged, Progress, Request, Transactions
 from hub.store.upgrade import naming_the_cause, upgrade
 from hub.store.writer import Writer
 
-log = logging.getLogger(__name__)
 T = TypeVar("T")
 R = TypeVar("R", bound=Row)
 
@@ -134,21 +132,13 @@ class Store:
     async def read(self, query: Callable[[Reader], T]) -> T:
         self._require_in_reach()
         reading = Reading(self._engine, query, self._writer.progress.last_numbers)
-        return await self._unless_away(reading.result())
+        with unless_away():
+            return await reading.result()
 
     def _require_in_reach(self) -> None:
         """A database that has gone silent would keep the caller waiting, with no error."""
         if self._is_silent and (self.stale_seconds() or 0) > _SILENT_SECONDS:
             raise Unavailable("The database does not answer. Nothing was done. Try again later.")
-
-    async def _unless_away(self, reading: Awaitable[T]) -> T:
-        try:
-            return await reading
-        except Exception as error:
-            if not is_outage(error):
-                raise
-            log.warning("A read failed: %s", error)
-            raise Unavailable("The database cannot be read just now. Try again later.") from error
 
     @property
     def is_cut_off(self) -> bool:
@@ -197,8 +187,8 @@ class Store:
         # Imported here, because Parquet would slow every start.
         from hub.store.backup import write_backup
 
-        writing = asyncio.to_thread(write_backup, self._engine, file, self.now())
-        return (await self._unless_away(writing)).made_at
+        with unless_away():
+            return (await asyncio.to_thread(write_backup, self._engine, file, self.now())).made_at
 
     async def follow(self, model: type[R], after: int, **equal: object) -> AsyncIterator[R]:
         """Every row past a number that has these values, then each new one. None is a wildcard.
@@ -250,6 +240,6 @@ class Store:
                 await asyncio.to_thread(release)
 
     def _publish(self, progress: Progress) -> None:
-        self.memory.apply(progress.written)
+        self.memory.apply(progress.written, progress.prepared)
         for model, tail in self._tails.items():
             tail.advance(progress.last_numbers[model], progress.written.get(model, ()))

@@ -1,7 +1,8 @@
 """The writer's blocking half: one transaction at a time, on one thread."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -11,17 +12,26 @@ from sqlalchemy.exc import DBAPIError
 
 from hub.basics.bulk import bulk_work, let_go
 from hub.store import tails
-from hub.store.commands import THE_HUB, Actor, Command, CommandContext, Consequence
+from hub.store.commands import (
+    ROWS_IN_A_PIECE,
+    THE_HUB,
+    Actor,
+    Command,
+    CommandContext,
+    Consequence,
+    Lane,
+)
+from hub.store.derived import DerivedTables
 from hub.store.engines import Engine
-from hub.store.journal import LAST_ENTRY, JournalEntry
-from hub.store.memory import Memory, Precomputed, Written
+from hub.store.journal import LAST_ENTRY, JournalEntry, Receipt
+from hub.store.memory import Memory, Precomputed, Show, Written
 from hub.store.reader import Reader
+from hub.store.reading import unless_away
 from hub.store.receipts import decide_once
 from hub.store.rows import Row, stored_models, table_of
 from hub.store.timekeeping import CheckedClock
 
 TICK = timedelta(microseconds=1)
-ROWS_IN_A_PIECE = 2000
 _COMPARE_CLOCKS_SECONDS = 1
 
 
@@ -36,6 +46,20 @@ class Request:
     idempotency_key: str | None = None
     # A rehearsal is decided like any other request, and then its rows are dropped.
     rehearsal: bool = False
+    # For a command that has been decided in its lane, and awaits only its commit.
+    decided: "Decided | None" = None
+
+
+@dataclass(frozen=True, slots=True)
+class Decided:
+    answer: Any
+    context: CommandContext
+    # Its transaction, which the writer is to commit.
+    connection: Connection
+
+    def hand_over(self, context: CommandContext) -> Any:
+        context.adopt(self.context)
+        return self.answer
 
 
 @dataclass(slots=True)
@@ -46,6 +70,7 @@ class Progress:
     last_recorded_at: datetime
     written: Written = field(default_factory=dict)
     precomputed: Precomputed = field(default_factory=dict)
+    prepared: Sequence[Show] = ()
 
     def onward(self) -> "Progress":
         return Progress(dict(self.last_numbers), self.last_recorded_at)
@@ -56,6 +81,9 @@ class Transactions:
 
     One is: `begin`, which takes the write lock; `fetch_missed`, for what other nodes wrote;
     `carry_out`, which has each command decide and inserts its rows; and `commit`.
+
+    A command with a lane starts earlier, on a thread of its own: `enter_lane`, `decide_in_lane`.
+    Its transaction then goes through the same steps.
     """
 
     def __init__(
@@ -74,6 +102,9 @@ class Transactions:
 
     def restore(self) -> Progress:
         """Fills memory from the store, which stands still meanwhile."""
+        for projection in self._memory:
+            projection.attach(self._reader)
+            projection.derive(self._deriving)
         with bulk_work(lasting=True), self.begin() as connection:
             reader = Reader(connection)
             self._memory.restore(reader)
@@ -85,10 +116,54 @@ class Transactions:
             last.recorded_at if last else datetime.fromtimestamp(0, UTC),
         )
 
-    def begin(self, lock: bool = True) -> Connection:
+    @contextmanager
+    def _reader(self) -> Iterator[Reader]:
+        with unless_away(), self._engine.pool.connect() as connection:
+            yield Reader(connection)
+
+    @contextmanager
+    def _deriving(self, lane: str) -> Iterator[DerivedTables]:
+        with self.enter_lane(lane) as connection:
+            yield DerivedTables(self._engine, connection)
+            connection.commit()
+
+    def enter_lane(self, lane: str) -> Connection:
+        """Waits for any other node's command in that lane."""
         connection = self._engine.pool.connect()
         try:
             connection.begin()
+            self._engine.lock_lane(connection, lane)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def decide_in_lane(self, connection: Connection, known: Progress, request: Request) -> Decided:
+        def write_ahead(model: type[Row], rows: Sequence[Row]) -> None:
+            if not request.rehearsal:
+                self._engine.insert(connection, table_of(model), rows)
+
+        if refusal := self._clock.refusal(known.last_recorded_at):
+            raise refusal
+        derived = DerivedTables(self._engine, connection)
+        now = max(self._clock.now(), known.last_recorded_at + TICK)
+        lane = Lane(derived, write_ahead, request.rehearsal)
+        context = CommandContext(
+            self._memory, derived, now, request.actor, known.last_numbers, lane
+        )
+        command = request.command
+        with bulk_work():
+            answer = decide_once(command, command.decide, context, request.idempotency_key)
+        if Receipt in context.written:
+            # All lanes share that table, so the commit makes the receipt anew.
+            context.written[Receipt] = []
+        return Decided(answer, context, connection)
+
+    def begin(self, lock: bool = True, begun: Connection | None = None) -> Connection:
+        connection = begun or self._engine.pool.connect()
+        try:
+            if not begun:
+                connection.begin()
             if lock:
                 self._engine.lock_for_writing(connection)
             self._compare_clocks(connection)
@@ -129,7 +204,7 @@ class Transactions:
             if first <= last:
                 missed = model.columns().number.between(first, last)
                 progress.written[model] = reader.rows(model, missed)
-        self._memory.prepare(progress.written, progress.precomputed)
+        progress.prepared = self._memory.prepare(reader, progress.last_numbers, {})
         return progress
 
     def carry_out(
@@ -139,6 +214,9 @@ class Transactions:
         reader = Reader(connection)
         progress = known.onward()
         outcomes = [self._decide(request, reader, progress) for request in requests]
+        if requests[0].decided and not progress.written:
+            # Refused at the last step: what it wrote ahead goes too.
+            connection.rollback()
         for cause, follow_up in self._consequences:
             if cause in progress.written:
                 request = Request(follow_up(tuple(progress.written[cause])), THE_HUB)
@@ -161,7 +239,8 @@ class Transactions:
     def commit(self, connection: Connection, progress: Progress) -> None:
         connection.commit()
         self._engine.acknowledge(progress.last_numbers[JournalEntry])
-        self._memory.prepare(progress.written, progress.precomputed)
+        reader, numbers = Reader(connection), progress.last_numbers
+        progress.prepared = self._memory.prepare(reader, numbers, progress.precomputed)
 
     def finish(self, connection: Connection, written: Written) -> None:
         connection.close()
@@ -172,12 +251,13 @@ class Transactions:
             return refusal
         # Recorded times only ever rise, even if the clock slips back: `knownAt` relies on it.
         now = max(self._clock.now(), progress.last_recorded_at + TICK)
+        decide = request.command.decide
+        if decided := request.decided:
+            decide = decided.hand_over
+            now = max(decided.context.now, progress.last_recorded_at + TICK)
         context = CommandContext(self._memory, reader, now, request.actor, progress.last_numbers)
         try:
-            if request.idempotency_key is None:
-                answer = request.command.decide(context)
-            else:
-                answer = decide_once(request.command, context, request.idempotency_key)
+            answer = decide_once(request.command, decide, context, request.idempotency_key)
         except Exception as error:
             return error
         if context.written and not request.rehearsal:

@@ -2,10 +2,11 @@
 
 import asyncio
 import logging
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 from sqlalchemy import Connection
@@ -43,6 +44,9 @@ class _Nothing(Command[None]):
         return frozenset()
 
 
+_NOTHING = Request(_Nothing(), THE_HUB)
+
+
 class Writer:
     """Queues commands, and commits those that wait together if they cannot conflict.
 
@@ -61,6 +65,8 @@ class Writer:
         self._shared = shared
         self._publish = publish
         self._queue: deque[_Waiting] = deque()
+        self._lanes: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._in_lanes: set[asyncio.Task[Any]] = set()
         self._wanted = asyncio.Event()
         self._closing = False
         # Why the journal could not be read, the last time that was tried.
@@ -78,17 +84,55 @@ class Writer:
     async def submit(self, request: Request) -> Any:
         if self._closing:
             raise RuntimeError("The store is closed.")
+        if request.command.lane is None:
+            return await self._in_turn(request)
+        # Like any other, it is carried out even if its caller stops waiting.
+        task = asyncio.create_task(self._through_lane(request.command.lane, request))
+        self._in_lanes.add(task)
+        task.add_done_callback(self._leave_lane)
+        return await asyncio.shield(task)
+
+    def _leave_lane(self, task: asyncio.Task[Any]) -> None:
+        self._in_lanes.remove(task)
+        if not task.cancelled():
+            task.exception()  # Its caller may have gone.
+
+    async def _through_lane(self, lane: str, request: Request) -> Any:
+        transactions = self._transactions
+        async with self._lanes[lane]:
+            if self._in_doubt or self._spoilt:
+                await self._in_turn(_NOTHING)
+            try:
+                connection = await asyncio.to_thread(transactions.enter_lane, lane)
+                try:
+                    if self._shared:
+                        await self._in_turn(_NOTHING)
+                    decided = await asyncio.to_thread(
+                        transactions.decide_in_lane, connection, self.progress, request
+                    )
+                    if request.rehearsal or not decided.context.written:
+                        return decided.answer
+                    return await self._in_turn(replace(request, decided=decided))
+                finally:
+                    await asyncio.to_thread(connection.close)
+            except Exception as error:
+                if not is_outage(error):
+                    raise
+                log.error("A write failed: %s", error)
+                raise Unavailable(_NOT_WRITTEN) from error
+
+    async def _in_turn(self, request: Request) -> Any:
         waiting = _Waiting(request, asyncio.get_running_loop().create_future())
         self._queue.append(waiting)
         self._wanted.set()
         return await waiting.answer
 
     def queued(self) -> int:
-        return len(self._queue)
+        return len(self._queue) + len(self._in_lanes)
 
     async def catch_up(self) -> None:
         """Brings memory level with what other nodes have committed."""
-        await self.submit(Request(_Nothing(), THE_HUB))
+        await self.submit(_NOTHING)
 
     def wake(self) -> None:
         """Has the journal read now."""
@@ -103,6 +147,8 @@ class Writer:
 
     async def close(self) -> None:
         """Finishes what is queued."""
+        while self._in_lanes:
+            await asyncio.wait(self._in_lanes)
         self._closing = True
         self._wanted.set()
         await self._task
@@ -142,10 +188,10 @@ class Writer:
 
     async def _serve(self, batch: list[_Waiting]) -> None:
         requests = [waiting.request for waiting in batch]
-        committing = False
+        decided, committing = requests[0].decided, False
         written: Written = {}
         try:
-            connection = await self._begin(lock=True)
+            connection = await self._begin(True, decided.connection if decided else None)
             try:
                 outcomes, progress = await self._call(
                     self._transactions.carry_out, connection, self.progress, requests
@@ -177,11 +223,11 @@ class Writer:
         for waiting, outcome in zip(batch, outcomes, strict=True):
             _answer(waiting.answer, outcome)
 
-    async def _begin(self, lock: bool) -> Connection:
+    async def _begin(self, lock: bool, begun: Connection | None = None) -> Connection:
         """A transaction in which memory is level with the store."""
         self._woken = False
         try:
-            connection = await self._begin_level(lock)
+            connection = await self._begin_level(lock, begun)
         except Exception as error:
             if isinstance(error, Diverged) and not isinstance(self.fault, Diverged):
                 log.error("This node has diverged. %s", error)
@@ -194,12 +240,12 @@ class Writer:
         self.fault, self._in_doubt = None, False
         return connection
 
-    async def _begin_level(self, lock: bool) -> Connection:
+    async def _begin_level(self, lock: bool, begun: Connection | None) -> Connection:
         if self._spoilt:
             raise Diverged("Memory failed to take in committed rows. Restart this node.")
         if self._in_doubt:
             await self._call(self._transactions.reconnect)
-        connection = await self._call(self._transactions.begin, lock)
+        connection = await self._call(self._transactions.begin, lock, begun)
         if self._shared or self._in_doubt:
             try:
                 missed = await self._call(

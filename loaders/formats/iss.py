@@ -113,23 +113,25 @@ def _card(blocks: Blocks) -> Block:
 def read(source: Source, table: Table, context: ReadContext) -> SourceFile:
     file = SourceFile(source, "ISIN")
     securities = [
-        row for row in table.rows if "TYPE" not in row.cells or _find_type(row.cells["TYPE"])
+        row for row in table.rows() if "TYPE" not in row.cells or _find_type(row.cells["TYPE"])
     ]
-    if others := len(table.rows) - len(securities):
+    if others := len(table.lines) - len(securities):
         file.notes.append(f"Rows skipped as futures, indices or other non-securities: {others}.")
     reader = _RowReader(table, file)
-    table.rows = reader.main_rows(securities)
-    if not table.rows and not table.misfits:
+    rows = reader.main_rows(securities)
+    if not rows and not table.misfits:
         raise InvalidInput(
             "This ISS reply holds no reference data: none of its rows is a security."
         )
-    if zeros := [row.line for row in table.rows if row.cells.get("FACEVALUE") == "0"]:
+    if zeros := [row.line for row in rows if row.cells.get("FACEVALUE") == "0"]:
         file.notes.append(
             f"Rows with a face value of 0, which ISS writes for none: {len(zeros)}, from line "
             f"{min(zeros)}."
         )
     identifying = ("ISIN", "SECID", "REGNUMBER")
-    return add_entries(file, table, reader.entry, identifying, "EMITENT_TITLE", context.on_progress)
+    return add_entries(
+        file, table, reader.entry, identifying, "EMITENT_TITLE", context.on_progress, rows
+    )
 
 
 def _is_shut(row: Row) -> bool:

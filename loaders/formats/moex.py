@@ -161,14 +161,20 @@ class _RowReader:
         self._issuer_name = checking("full_name", subject=Subject.ISSUER)
 
     def date_of(self, table: Table) -> date | None:
+        """It also blanks the good stamps, so that tomorrow's rows can be known for today's."""
+        if "DATESTAMP" not in table.columns:
+            return None
         first_lines: dict[date, int] = {}
-        for row in table.rows:
+        cells, good = table.cells["DATESTAMP"], set()
+        for cell, line in dict(zip(reversed(cells), reversed(table.lines), strict=True)).items():
             # A row whose stamp is no date is rejected in its turn.
             with suppress(InvalidInput):
-                if stamp := row.value("DATESTAMP", self._date):
-                    first_lines.setdefault(stamp, row.line)
+                if stamp := Row(line, {"DATESTAMP": cell}).value("DATESTAMP", self._date):
+                    first_lines[stamp] = min(line, first_lines.get(stamp, line))
+                    good.add(cell)
+        table.amend("DATESTAMP", lambda cell: "" if cell in good else cell)
         if len(first_lines) > 1:
-            one, other, *_ = first_lines.values()
+            one, other, *_ = sorted(first_lines.values())
             raise InvalidInput(
                 f"Lines {one} and {other} differ in DATESTAMP: the file joins several days' lists."
             )

@@ -53,7 +53,7 @@ class ApplyPrices(Command[LoadReport]):
             )
         number, day = table.numbers("centre_price").parse, table.dates("date").parse
         prices: dict[int, CentrePrice] = {}
-        for row in table.rows:
+        for row in table.rows():
             try:
                 isin = row.required("isin", parse_isin)
                 with blaming("isin"):

@@ -1,18 +1,23 @@
 """What every table of securities needs: checked cells, and rows turned into entries."""
 
+from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cache, cached_property, lru_cache
+from hashlib import blake2b
+from importlib.metadata import version
+from itertools import repeat
 from typing import Any, TypeVar
 
+import pyarrow
 from stdnum import isin as isins
 
-from hub.basics.bulk import drained
 from hub.basics.errors import InvalidInput, shown
 from hub.basics.text import fold
 from hub.reference.loading.files import Entry, OnProgress, Rejection, SourceFile
 from hub.reference.model.fields import Values, field_at
 from hub.reference.vocabulary import SecurityKind, Subject
-from loaders.parsing.tabular.cells import is_placeholder
+from loaders.parsing.tabular.cells import Exact, is_placeholder
 from loaders.parsing.tabular.table import Row, Table
 
 T = TypeVar("T")
@@ -85,22 +90,85 @@ def add_entries(
     identifying: Sequence[str],
     issuer_column: str,
     on_progress: OnProgress,
+    rows: Sequence[Row] | None = None,
 ) -> SourceFile:
-    """Uses up the table's rows.
+    """Leaves the table's rows for the load to read, which passes over those that it knows.
+
+    So `entry_of` may go by nothing but the row's own cells and the table's `numbers` and `dates`.
+    A format whose entries depend on more gives its `rows`, and those are all read at once.
 
     `identifying` are the columns that could name a rejected row's security, the ISIN's first.
     """
     file.notes += table.notes
     file.rejections += [Rejection(m.line, None, m.reason, m.fragments) for m in table.misfits]
-    count = len(table.rows)
-    for done, row in enumerate(drained(table.rows)):
-        on_progress("Reading", done, count)
-        try:
-            file.entries.append(entry_of(row))
-        except InvalidInput as fault:
-            if fault.field == table.last_column:
-                table.refuse_if_cut_at(row.line)
-            names = [row.cells.get(column, "") for column in identifying]
-            issuer = None if isins.is_valid(names[0]) else row.cells.get(issuer_column)
-            file.rejections.append(Rejection(row.line, fault.field, fault.message, names, issuer))
+    reader = _TableRows(file, table, entry_of, identifying, issuer_column, on_progress)
+    if rows is None:
+        file.unread = reader
+    else:
+        reader.add(rows, repeat(None), len(rows))
     return file
+
+
+@dataclass
+class _TableRows:
+    file: SourceFile
+    table: Table
+    entry_of: Callable[[Row], Entry]
+    identifying: Sequence[str]
+    issuer_column: str
+    on_progress: OnProgress
+
+    def __len__(self) -> int:
+        return len(self.table.lines)
+
+    def digests(self) -> pyarrow.Array:
+        buffers = [None, pyarrow.py_buffer(self._digests)]
+        return pyarrow.Array.from_buffers(pyarrow.uint64(), len(self), buffers)
+
+    @cached_property
+    def _digests(self) -> "array[int]":
+        table, digests = self.table, array("Q")
+        # Another release may read the same cells otherwise.
+        about = _release(), table.layout.name, list(table.cells), table.conventions
+        start = blake2b(ascii(about).encode(), digest_size=8).copy
+        for cells in zip(*table.cells.values(), strict=True):
+            # No tidy cell has this separator. In a typed table, a cell's type counts too.
+            text = "\x1f".join(cells if table.delimiter else map(_with_type, cells))
+            digest = start()
+            digest.update(text.encode("utf-8", "surrogatepass"))
+            digests.frombytes(digest.digest())
+        return digests
+
+    def read(self, indices: Sequence[int]) -> None:
+        self.add(self.table.rows(indices), map(self._digests.__getitem__, indices), len(indices))
+
+    def add(self, rows: Iterable[Row], digests: Iterable[int | None], count: int) -> None:
+        for done, (row, digest) in enumerate(zip(rows, digests, strict=False)):
+            self.on_progress("Reading", done, count)
+            try:
+                entry = self.entry_of(row)
+            except InvalidInput as fault:
+                self._reject(row, fault)
+            else:
+                entry.digest = digest
+                self.file.entries.append(entry)
+
+    def _reject(self, row: Row, fault: InvalidInput) -> None:
+        table, column = self.table, fault.field
+        if column == table.last_column:
+            table.refuse_if_cut_at(row.line)
+        names = [row.cells.get(each, "") for each in self.identifying]
+        issuer = None if isins.is_valid(names[0]) else row.cells.get(self.issuer_column)
+        if self.file.columns:
+            # The headings were interpreted, and it is the file's own that its author knows.
+            column = table.headings.get(column or "", column)
+        self.file.rejections.append(Rejection(row.line, column, fault.message, names, issuer))
+
+
+def _with_type(cell: str) -> str:
+    return f"{isinstance(cell, Exact):d}{cell}"
+
+
+@cache
+def _release() -> str:
+    return version("refhub")

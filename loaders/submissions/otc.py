@@ -66,14 +66,14 @@ def read_message(data: bytes, xsd: Path) -> Message:
 def read_trade_reports(data: bytes, max_bytes: int) -> dict[int, TradeReport | Refusal]:
     """By line."""
     table = read_table(data, [_LAYOUT], max_bytes)
-    _check_count(len(table.rows))
+    _check_count(len(table.lines))
     if unknown := [each for each in table.ignored if skeleton(each) not in _HARMLESS]:
         raise InvalidInput(
             f"A Trade Report has no column {shown(unknown[0])}, so it would be lost. Remove it."
         )
     number, day = table.numbers("Price", "Quantity").parse, table.dates("Settle").parse
     rows: dict[int, TradeReport | Refusal] = {m.line: InvalidInput(m.reason) for m in table.misfits}
-    for row in table.rows:
+    for row in table.rows():
         try:
             if row.cells.get("Reg"):
                 raise InvalidInput("It must be left blank (§2.1).", "Reg")

@@ -21,6 +21,8 @@ from graphql import (
     is_nullable_type,
 )
 
+from hub.reference.state.rows import Records
+
 Plan = Callable[[Any], Any]
 
 # Equal values of these are written alike, and few distinct ones make up most answers.
@@ -74,7 +76,7 @@ def leaf_plan(kind: GraphQLLeafType) -> Plan:
 def list_plan(item: Plan) -> Plan:
     def plan(values: Any) -> list[Any]:
         # Anything else might be used up by reading it.
-        if type(values) not in (list, tuple):
+        if type(values) not in (list, tuple, Records):
             _require_ordinary(values)
             raise Unusual
         return [item(each) for each in values]

@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Callable
 from dataclasses import replace
 from datetime import date, datetime
 from functools import partial
+from itertools import compress
 from operator import attrgetter
 from typing import Annotated, TypeVar
 
@@ -18,7 +19,7 @@ from hub.reference import tables
 from hub.reference.model import records
 from hub.reference.queries import selection
 from hub.reference.queries.selection import SecuritySort, select_issuers, select_securities
-from hub.reference.queries.snapshot import Resolution, the_only
+from hub.reference.queries.snapshot import Resolution, Snapshot, the_only
 from hub.reference.state.master import Master
 from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKind, Subject
 from hub.store.reader import matching, recorded_between
@@ -40,7 +41,14 @@ from schema.common.paging import (
 from schema.common.scalars import optional_id, parse_id
 from schema.reference import types
 from schema.reference.scope import READERS, scope_of
-from schema.reference.snapshots import AsOf, KnownAt, SnapshotPager, choose_snapshot
+from schema.reference.snapshots import (
+    Answer,
+    AsOf,
+    KnownAt,
+    SnapshotPager,
+    choose_snapshot,
+    off_loop,
+)
 
 T = TypeVar("T")
 
@@ -103,9 +111,15 @@ def security(
     venue: SymbolVenue = None,
     as_of: AsOf = None,
     known_at: KnownAt = None,
-) -> records.Security | None:
+) -> Answer[records.Security | None]:
     """One security, by exactly one of id, ISIN and symbol. Null if there is none."""
     snapshot = choose_snapshot(info, as_of, known_at)
+    return off_loop(snapshot, _find_security, id, isin, symbol, venue)
+
+
+def _find_security(
+    snapshot: Snapshot, id: str | None, isin: str | None, symbol: str | None, venue: str | None
+) -> records.Security | None:
     match id, isin, symbol:
         case str(security_id), None, None:
             return snapshot.follow_security(parse_id(security_id))
@@ -122,7 +136,7 @@ def security(
 
 
 @area.query(READERS, Connection[types.Security])
-async def securities(
+def securities(
     info: Info,
     filter: Annotated[SecurityFilter | None, argument("Which ones. All, unless given.")] = None,
     sort: Annotated[SecuritySort | None, argument("By id, or best match first.")] = None,
@@ -131,7 +145,7 @@ async def securities(
     after: After = None,
     as_of: AsOf = None,
     known_at: KnownAt = None,
-) -> Page[records.Security]:
+) -> Answer[Page[records.Security] | None]:
     """Securities of any status. Later pages keep to the moment of the first."""
     wanted = filter.checked() if filter else _UNFILTERED
     is_whole_list = wanted == _UNFILTERED and sort in (None, SecuritySort.ID) and not descending
@@ -140,15 +154,14 @@ async def securities(
     )
     select = partial(select_securities, pager.snapshot, wanted, sort, descending)
     if not is_whole_list:
-        return pager.page(await asyncio.to_thread(select))
-    following = partial(selection.securities_after, pager.snapshot)
+        return asyncio.to_thread(lambda: pager.page_of_ids(Subject.SECURITY, select()))
     count = partial(asyncio.to_thread, lambda: len(select()))
-    # A page that is quickly filled is not worth a thread. An old edition's may not be.
-    if pager.snapshot.edition == pager.snapshot.master.edition:
-        page = pager.page_by_id(partial(following, ids_tried=2 * first), count)
-        if page.has_next_page:
-            return page
-    return await asyncio.to_thread(pager.page_by_id, following, count)
+    # A page that is quickly filled is not worth a thread.
+    if page := pager.snapshot.master.archive.if_at_hand(
+        partial(pager.page_by_id, count, 2 * first)
+    ):
+        return page
+    return asyncio.to_thread(pager.page_by_id, count)
 
 
 @area.query(READERS, list[types.Resolution])
@@ -158,13 +171,13 @@ def resolve(
     venue: SymbolVenue = None,
     as_of: AsOf = None,
     known_at: KnownAt = None,
-) -> list[Resolution]:
+) -> Answer[list[Resolution]]:
     """One answer for each of up to 5,000 identifiers, in their order."""
     if len(identifiers) > MAX_IDENTIFIERS:
         raise LimitExceeded(f"Send at most {MAX_IDENTIFIERS:,} at a time.", "identifiers")
     snapshot = choose_snapshot(info, as_of, known_at)
     on_venue = _parsed(parse_venue, venue, "venue")
-    return [snapshot.resolve(identifier, on_venue) for identifier in identifiers]
+    return off_loop(snapshot, Snapshot.resolve_all, identifiers, on_venue)
 
 
 @area.query(READERS, types.Issuer | None)
@@ -173,12 +186,9 @@ def issuer(
     id: Annotated[ID, argument("Its id.")],
     as_of: AsOf = None,
     known_at: KnownAt = None,
-) -> records.Issuer | None:
+) -> Answer[records.Issuer | None]:
     """One issuer. Null if there is none."""
-    snapshot = choose_snapshot(info, as_of, known_at)
-    return snapshot.find_issuer(
-        snapshot.master.survivor(Subject.ISSUER, parse_id(id), snapshot.edition)
-    )
+    return off_loop(choose_snapshot(info, as_of, known_at), Snapshot.follow_issuer, parse_id(id))
 
 
 @area.query(READERS, Connection[types.Issuer])
@@ -194,7 +204,8 @@ async def issuers(
     """Issuers by id, or best match first. Later pages keep to the moment of the first."""
     pager = _place(info, "issuer", first, after, as_of, known_at)
     code = _parsed(parse_country, country, "country")
-    return pager.page(await asyncio.to_thread(select_issuers, pager.snapshot, search, code))
+    select = partial(select_issuers, pager.snapshot, search, code)
+    return await asyncio.to_thread(lambda: pager.page_of_ids(Subject.ISSUER, select()))
 
 
 def _place(
@@ -237,7 +248,7 @@ def security_changes_cursor(info: Info) -> str:
 
 
 @area.query(READERS, Connection[types.Decision])
-def decisions(
+async def decisions(
     info: Info,
     security_id: OfSecurity = None,
     pending: Annotated[bool | None, argument("Only those that are, or are not, pending.")] = None,
@@ -247,16 +258,21 @@ def decisions(
     """The operator's decisions, oldest first."""
     wanted, snapshot = optional_id(security_id, "securityId"), choose_snapshot(info)
     finders = {Subject.SECURITY: snapshot.find_nearest, Subject.ISSUER: snapshot.find_issuer}
+
+    def is_in_sight(decision: tables.Decision) -> bool:
+        return bool(finders[decision.subject](decision.subject_id)) and snapshot.may_see(decision)
+
     found = [
         decision
         for decision in info.context.memory[Master].decisions.values()
         if pending in (None, decision.is_pending(snapshot.as_of))
-        and (snapshot.sections is None or finders[decision.subject](decision.subject_id))
-        and snapshot.may_see(decision)
         and (
             wanted is None or (decision.subject, decision.subject_id) == (Subject.SECURITY, wanted)
         )
     ]
+    if snapshot.sections is not None:
+        seen = snapshot.master.archive.map(is_in_sight, found)
+        found = await asyncio.to_thread(list, compress(found, seen))
     return page_of_list("decision", found, attrgetter("id"), first, after)
 
 

@@ -3,10 +3,13 @@
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
 from datetime import date, datetime
-from typing import Annotated, Protocol, TypeVar
+from functools import partial
+from typing import Annotated, Any, Protocol, TypeAlias, TypeVar
 
+from hub.reference.model.records import Security
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
+from hub.reference.vocabulary import Subject
 from schema.common.context import Info
 from schema.common.declaring import argument
 from schema.common.paging import Page, bad_cursor, check_first, decode_cursor, encode_cursor
@@ -18,7 +21,9 @@ class _Identified(Protocol):
     def id(self) -> int: ...
 
 
-Record = TypeVar("Record", bound=_Identified)
+T = TypeVar("T")
+Item = TypeVar("Item", bound=_Identified)
+Answer: TypeAlias = T | Awaitable[T]
 Count = Callable[[], int | Awaitable[int]]
 
 AsOf = Annotated[date | None, argument("The business date. Today, unless given.")]
@@ -37,6 +42,11 @@ def choose_snapshot(
     return snapshot
 
 
+def off_loop(snapshot: Snapshot, read: Callable[..., T], *arguments: object) -> Answer[T]:
+    """`read(snapshot, *arguments)`, on a thread if it needs the archive. It may be run twice."""
+    return snapshot.master.archive.off_loop(partial(read, snapshot, *arguments))
+
+
 def inherited_snapshot(info: Info) -> Snapshot:
     path = info.path.prev
     while path is not None and path not in info.context.snapshots:
@@ -52,37 +62,52 @@ class SnapshotPager:
     ) -> None:
         check_first(first)
         self._kind, self._first, self._after = kind, first, after
-        self._last_id, self._offset = 0, 0
+        self._last_id, self._start = 0, 0
         self.snapshot = snapshot
         if after is not None:
-            day, edition, self._last_id, self._offset = decode_cursor(after, kind, 4)
+            day, edition, self._last_id, offset = decode_cursor(after, kind, 4)
+            self._start = offset + 1
             if edition > snapshot.master.edition or not 0 < day <= date.max.toordinal():
                 raise bad_cursor()
             self.snapshot = replace(snapshot, as_of=date.fromordinal(day), edition=edition)
         info.context.snapshots[info.path] = self.snapshot
 
-    def page(self, records: Sequence[Record]) -> Page[Record]:
-        start = 0 if self._after is None else self._offset + 1
+    def page(self, items: Sequence[Item]) -> Page[Item]:
+        ahead = self._ahead(len(items), lambda index: items[index].id)
+        shown = items[ahead][: self._first]
+        return self._page(shown, len(items[ahead]), lambda index: shown[index].id, items.__len__)
+
+    def page_of_ids(self, subject: Subject, ids: Sequence[int]) -> Page[Any]:
+        ahead = ids[self._ahead(len(ids), ids.__getitem__)]
+        shown = self.snapshot.records(subject, ahead[: self._first])
+        return self._page(shown, len(ahead), ahead.__getitem__, ids.__len__)
+
+    def page_by_id(self, count: Count, ids_tried: int | None = None) -> Page[Security] | None:
+        """Of all securities, found without making the list. None if so many ids are too few."""
+        ids, size = self.snapshot.master.ids(Subject.SECURITY)[self._last_id :], self._first + 1
+        while len(ahead := self.snapshot.records(Subject.SECURITY, ids[:size])) <= self._first:
+            if size >= len(ids):
+                break
+            if ids_tried is not None and size >= ids_tried:
+                return None
+            size *= 2
+        return self._page(ahead[: self._first], len(ahead), ahead.id_at, count)
+
+    def _ahead(self, length: int, id_at: Callable[[int], int]) -> slice:
+        """The page's part of a list, and one more."""
         # A snapshot never changes, so the cursor's record is where it was, or the list is another.
-        if start and (start > len(records) or records[self._offset].id != self._last_id):
+        if self._start and (self._start > length or id_at(self._start - 1) != self._last_id):
             raise bad_cursor()
-        return self._page(records[start : start + self._first + 1], start, records.__len__)
+        return slice(self._start, self._start + self._first + 1)
 
-    def page_by_id(
-        self, following: Callable[[int, int], Sequence[Record]], count: Count
-    ) -> Page[Record]:
-        """`following` gives so many records with ids above some id."""
-        start = 0 if self._after is None else self._offset + 1
-        return self._page(following(self._last_id, self._first + 1), start, count)
-
-    def _page(self, ahead: Sequence[Record], start: int, count: Count) -> Page[Record]:
-        """`ahead` runs one past the page, unless the list ends first."""
-        nodes = ahead[: self._first]
+    def _page(
+        self, shown: Sequence[T], ahead: int, id_at: Callable[[int], int], count: Count
+    ) -> Page[T]:
         pin = (self.snapshot.as_of.toordinal(), self.snapshot.edition)
         return Page(
-            nodes,
-            len(ahead) > self._first,
+            shown,
+            ahead > self._first,
             self._after,
-            lambda index: encode_cursor(self._kind, *pin, nodes[index].id, start + index),
+            lambda index: encode_cursor(self._kind, *pin, id_at(index), self._start + index),
             count,
         )

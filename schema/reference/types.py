@@ -13,7 +13,7 @@ from hub.reference.model import records
 from hub.reference.model.fields import is_public_name
 from hub.reference.queries import history as histories
 from hub.reference.queries.selection import securities_of_issuer
-from hub.reference.queries.snapshot import ResolutionStatus
+from hub.reference.queries.snapshot import ResolutionStatus, Snapshot
 from hub.reference.state.master import Master
 from hub.reference.vocabulary import (
     AssetType,
@@ -28,7 +28,13 @@ from schema.common.context import Info
 from schema.common.declaring import about, argument, computed, output
 from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, row_cursor
 from schema.reference.scope import scope_of
-from schema.reference.snapshots import SnapshotPager, choose_snapshot, inherited_snapshot
+from schema.reference.snapshots import (
+    Answer,
+    SnapshotPager,
+    choose_snapshot,
+    inherited_snapshot,
+    off_loop,
+)
 from schema.reference.sources import SourceName
 from schema.reference.stated import presents
 
@@ -92,18 +98,19 @@ class Decision:
 
     @computed(Annotated["Security", strawberry.lazy(__name__)] | None)
     @staticmethod
-    def security(decision: Parent[tables.Decision], info: Info) -> records.Security | None:
+    def security(decision: Parent[tables.Decision], info: Info) -> Answer[records.Security | None]:
         """Its security, as it stands today."""
         if decision.subject is not Subject.SECURITY:
             return None
-        return choose_snapshot(info).find_nearest(decision.subject_id)
+        return off_loop(choose_snapshot(info), Snapshot.find_nearest, decision.subject_id)
 
     @computed(Annotated["Issuer", strawberry.lazy(__name__)] | None)
     @staticmethod
-    def issuer(decision: Parent[tables.Decision], info: Info) -> records.Issuer | None:
+    def issuer(decision: Parent[tables.Decision], info: Info) -> Answer[records.Issuer | None]:
         """Its issuer as it stands today, for a decision about an issuer."""
-        is_of_issuer = decision.subject is Subject.ISSUER
-        return choose_snapshot(info).find_issuer(decision.subject_id) if is_of_issuer else None
+        if decision.subject is not Subject.ISSUER:
+            return None
+        return off_loop(choose_snapshot(info), Snapshot.find_issuer, decision.subject_id)
 
 
 @output
@@ -146,9 +153,9 @@ class _Documented:
     @staticmethod
     def sources(
         record: Parent[records.Security | records.Issuer], info: Info
-    ) -> list[histories.ValueSource]:
+    ) -> Answer[list[histories.ValueSource]]:
         """The source of each value."""
-        return histories.value_sources(inherited_snapshot(info), record)
+        return off_loop(inherited_snapshot(info), histories.value_sources, record)
 
     @computed(Connection[FieldVersion])
     @staticmethod
@@ -158,14 +165,18 @@ class _Documented:
         field: Annotated[str | None, argument("Only this field, such as `symbol`.")] = None,
         first: First = DEFAULT_PAGE,
         after: After = None,
-    ) -> Page[histories.FieldVersion]:
+    ) -> Answer[Page[histories.FieldVersion]]:
         """Each field's values over time, oldest first, with those still to take effect."""
         subject = Subject.SECURITY if isinstance(record, records.Security) else Subject.ISSUER
         if field is not None and not is_public_name(subject, field):
             raise InvalidInput(f"{shown(field)} is no field, such as `faceValue`.", "field")
         pager = SnapshotPager(info, "history", inherited_snapshot(info), first, after)
-        versions = histories.history(pager.snapshot, record)
-        return pager.page([each for each in versions if field in (None, each.field)])
+
+        def read(snapshot: Snapshot) -> Page[histories.FieldVersion]:
+            versions = histories.history(snapshot, record)
+            return pager.page([each for each in versions if field in (None, each.field)])
+
+        return off_loop(pager.snapshot, read)
 
 
 @output
@@ -177,18 +188,22 @@ class Issuer(_Documented):
 
     @computed(list[str])
     @staticmethod
-    def aliases(issuer: Parent[records.Issuer], info: Info) -> list[str]:
+    def aliases(issuer: Parent[records.Issuer], info: Info) -> Answer[list[str]]:
         """Its former names, and other sources' spellings."""
-        return inherited_snapshot(info).aliases(issuer)
+        return off_loop(inherited_snapshot(info), Snapshot.aliases, issuer)
 
     @computed(Connection[Annotated["Security", strawberry.lazy(__name__)]])
     @staticmethod
     def securities(
         issuer: Parent[records.Issuer], info: Info, first: First = DEFAULT_PAGE, after: After = None
-    ) -> Page[records.Security]:
+    ) -> Answer[Page[records.Security]]:
         """Its securities on the same date, by id."""
         pager = SnapshotPager(info, "security", inherited_snapshot(info), first, after)
-        return pager.page(securities_of_issuer(pager.snapshot, issuer.id))
+
+        def read(snapshot: Snapshot) -> Page[records.Security]:
+            return pager.page_of_ids(Subject.SECURITY, securities_of_issuer(snapshot, issuer.id))
+
+        return off_loop(pager.snapshot, read)
 
 
 @output
@@ -251,9 +266,11 @@ class Security(_Documented):
 
     @computed(list[Identifier])
     @staticmethod
-    def identifiers(security: Parent[records.Security], info: Info) -> list[identifying.Identifier]:
+    def identifiers(
+        security: Parent[records.Security], info: Info
+    ) -> Answer[list[identifying.Identifier]]:
         """Its ISINs, symbols and registration numbers, present and former, oldest first."""
-        return inherited_snapshot(info).identifiers(security.id)
+        return off_loop(inherited_snapshot(info), Snapshot.identifiers, security.id)
 
     @computed(bool)
     @staticmethod
@@ -307,7 +324,9 @@ class SecurityChange:
 
     @computed(Security | None)
     @staticmethod
-    def security(change: Parent[tables.SecurityChange], info: Info) -> records.Security | None:
+    def security(
+        change: Parent[tables.SecurityChange], info: Info
+    ) -> Answer[records.Security | None]:
         """The whole security on the effective date, as known just after this change."""
         snapshot = choose_snapshot(info, change.effective_on, change.recorded_at)
-        return snapshot.find_security(change.security_id)
+        return off_loop(snapshot, Snapshot.find_security, change.security_id)

@@ -13,15 +13,14 @@ import xlwt
 from feeds.tables import csv_table
 from hub.basics.errors import Refusal
 from loaders.formats.hub_table.mapping import Mapping
-from loaders.loading import LoadOptions, Reading
 from tests.support import moex
 from tests.support.moex import INN
 from tests.support.spb import isin
-from tests.support.tables import workbook, zipped
+from tests.support.tables import read_file, workbook, zipped
 
 
 def contents(data, **options):
-    file = Reading(options=LoadOptions(**options)).file(data)
+    file = read_file(data, **options)
     assert file.rejections == []
     return [(entry.key, entry.security, entry.issuer) for entry in file.entries]
 
@@ -52,7 +51,7 @@ TYPED = [
 
 def test_the_moscow_list():
     (key, share, issuer), (_, bond, _) = contents(CLEAN)
-    assert Reading().file(CLEAN).dated == date(2026, 2, 2)
+    assert read_file(CLEAN).dated == date(2026, 2, 2)
     assert (key, share["face_value"], share["face_value_currency"], share["qualified"]) == (
         "7065",
         Decimal("2.5"),
@@ -137,7 +136,7 @@ def test_iss_search_and_description():
         "emitent_title": "Apple",
         "emitent_inn": "0000003817",
     }
-    file = Reading().file(moex.compact([found, found | {"secid": "SiZ6", "type": "futures"}]))
+    file = read_file(moex.compact([found, found | {"secid": "SiZ6", "type": "futures"}]))
     assert [(e.security["kind"], e.issuer.get("inn")) for e in file.entries] == [("BOND", None)]
     assert "check digit" in file.dropped[0].reason
     card = {
@@ -175,7 +174,7 @@ def test_the_own_layout_in_russian_and_by_a_mapping():
 
 
 def test_a_symbol_that_a_spreadsheet_took_for_a_number_is_rejected():
-    file = Reading().file(
+    file = read_file(
         workbook([["kind", "symbol"], ["SHARE", 12345e105], ["SHARE", True], ["SHARE", 1]])
     )
     assert [entry.security["SPB.symbol"] for entry in file.entries] == ["TRUE", "1"]
@@ -214,7 +213,7 @@ def test_a_file_that_cannot_be_trusted_is_refused_whole(data, cause):
 def face_values(*cells, delimiter=";"):
     """Each row's value, or why it is rejected."""
     rows = [("kind", "symbol", "faceValue"), *(("SHARE", f"S{n}", c) for n, c in enumerate(cells))]
-    file = Reading().file("".join(delimiter.join(row) + "\n" for row in rows).encode())
+    file = read_file("".join(delimiter.join(row) + "\n" for row in rows).encode())
     return [e.security["face_value"] for e in file.entries] + [e.reason for e in file.rejections]
 
 
@@ -224,7 +223,7 @@ def test_a_comma_before_three_digits_needs_evidence():
         "Write 12,5000 for the one, or 12500 for the other.",
     ]
     assert face_values("1,0000", "12500") == [1, 12500]
-    (rejection,) = Reading().file(moex.listing(moex.row(1, "A", NOMINAL="1,000"))).rejections
+    (rejection,) = read_file(moex.listing(moex.row(1, "A", NOMINAL="1,000"))).rejections
     assert "ambiguous" in rejection.reason
     assert face_values("5,000", "0,5") == [5, Decimal("0.5")]
     assert face_values("5,000", "0.5") == [5000, Decimal("0.5")]
@@ -243,7 +242,7 @@ def test_an_exponent_is_read_if_no_digit_is_lost():
     assert numbers == [Decimal("3.5"), Decimal("1000.25")]
     assert "lost digits" in shortened
     assert "lost digits" in rounded
-    file = Reading().file(b"kind;symbol;issuer;inn\nSHARE;A;X;1.00000004E+08\nSHARE;1.2E+01;X;\n")
+    file = read_file(b"kind;symbol;issuer;inn\nSHARE;A;X;1.00000004E+08\nSHARE;1.2E+01;X;\n")
     assert [entry.issuer["inn"] for entry in file.entries] == [INN]
     assert "took for a number" in file.rejections[0].reason
 
@@ -251,7 +250,7 @@ def test_an_exponent_is_read_if_no_digit_is_lost():
 def test_totals_are_skipped_and_a_bad_stamp_costs_only_its_row():
     assert contents(CLEAN + b"Total;;;9248;;;;;;;3,625;;2 000;\r\n") == contents(CLEAN)
     assert len(contents(b"issuer;kind;symbol\nA;SHARE;A\nTotal SE;SHARE;TOT\n")) == 2
-    file = Reading().file(moex.listing(moex.row(3, "B", DATESTAMP="soon"), *ROWS))
+    file = read_file(moex.listing(moex.row(3, "B", DATESTAMP="soon"), *ROWS))
     assert [(each.line, each.column) for each in file.rejections] == [(2, "DATESTAMP")]
     assert (file.dated, len(file.entries)) == (date(2026, 2, 2), 2)
 
@@ -264,13 +263,13 @@ def test_a_spreadsheets_error_is_not_taken_for_a_blank():
         for row, value in enumerate(("#DIV/0!", "", "#N/A", 2), 1):
             sheet.write_row(row, 0, ["BOND", f"S{row}"])
             sheet.write_formula(row, 2, "=1+1", None, value)
-    read = Reading().file(file.getvalue())
+    read = read_file(file.getvalue())
     assert [entry.security["face_value"] for entry in read.entries] == [None, 2]
     assert [each.reason.partition(".")[0] for each in read.rejections] == [
         "'#DIV/0!' is a spreadsheet's error, not a value",
         "Its formula has no value",
     ]
-    (rejection,) = Reading().file("kind;symbol\nBOND;#ССЫЛКА!\n".encode()).rejections
+    (rejection,) = read_file("kind;symbol\nBOND;#ССЫЛКА!\n".encode()).rejections
     assert "a spreadsheet's error" in rejection.reason
 
 
@@ -284,14 +283,14 @@ def test_an_xls(from_1904):
             sheet.write(row, column, cell, *[as_date] * isinstance(cell, date))
     book.save(file)
     assert contents(file.getvalue()) == contents(CLEAN)
-    assert Reading().file(file.getvalue()).dated == date(2026, 2, 2)
+    assert read_file(file.getvalue()).dated == date(2026, 2, 2)
     for column, cell in enumerate(TYPED[1], 1):
         if TYPED[0][column - 1] == "NOMINAL":
             sheet.row(5).set_cell_error(column, "#REF!")
         else:
             sheet.write(5, column, cell, *[as_date] * isinstance(cell, date))
     book.save(file := io.BytesIO())
-    (rejection,) = Reading().file(file.getvalue()).rejections
+    (rejection,) = read_file(file.getvalue()).rejections
     assert (rejection.line, rejection.column, rejection.reason[:7]) == (6, "NOMINAL", "'#REF!'")
 
 
@@ -305,4 +304,4 @@ def test_an_xls(from_1904):
 )
 def test_a_word_file_is_called_one(document):
     with pytest.raises(Refusal, match="This is a Word document"):
-        Reading().file(document)
+        read_file(document)

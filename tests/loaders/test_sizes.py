@@ -10,14 +10,8 @@ import pytest
 import xlwt
 
 from hub.basics.errors import LimitExceeded, Refusal
-from loaders.loading import LoadOptions, Reading
 from loaders.parsing.tabular import typed
-from tests.support.tables import workbook, zipped
-
-
-def read(data, **options):
-    return Reading(options=LoadOptions(**options)).file(data)
-
+from tests.support.tables import read_file, workbook, zipped
 
 # A thousand of it are 30 MB.
 LONG = "x" * 30_000
@@ -67,7 +61,7 @@ def test_parquet_is_limited_by_what_it_decodes_to(form):
     pa.set_memory_pool(pool)
     try:
         with pytest.raises(LimitExceeded, match=TOO_LARGE):
-            read(many, max_unpacked_bytes=10**6)
+            read_file(many, max_unpacked_bytes=10**6)
     finally:
         pa.set_memory_pool(usual)
     assert pool.max_memory() < 4 * 10**6
@@ -92,9 +86,9 @@ def test_a_parquet_footer_is_not_believed():
     forged = data.replace(varint(2 * size), b"\x82\x80\x80\x00")
     assert pyarrow.parquet.read_metadata(io.BytesIO(forged)).row_group(0).total_byte_size == 1
     with pytest.raises(LimitExceeded, match=TOO_LARGE):
-        read(forged, max_unpacked_bytes=10**6)
+        read_file(forged, max_unpacked_bytes=10**6)
     with pytest.raises(Refusal, match="damaged or cut off"):
-        read(data[:4] + b"\xff" * 20 + data[24:])
+        read_file(data[:4] + b"\xff" * 20 + data[24:])
 
 
 def test_a_parquet_file_with_any_byte_spoiled_is_read_or_refused():
@@ -185,7 +179,7 @@ def test_a_workbook_is_limited_by_what_its_cells_hold(form, monkeypatch):
     # The refusal must come before the reader that would make the copies.
     monkeypatch.setattr("python_calamine.CalamineWorkbook", None)
     with pytest.raises(LimitExceeded, match=TOO_LARGE):
-        read(many, max_unpacked_bytes=10**6)
+        read_file(many, max_unpacked_bytes=10**6)
 
 
 def test_a_workbook_is_limited_where_nothing_has_unpacked_it():

@@ -4,10 +4,9 @@ from decimal import Decimal
 import pytest
 
 from hub.basics.errors import Refusal
-from loaders.loading import Reading
 from tests.support.spb import INN, bond, isin, listing, listing_text, receipt, share
+from tests.support.tables import read_file
 
-read_file = Reading().file
 ROWS = (
     share("BRK B", issuer='"Ёлки" (публичное акционерное общество)', inn=INN, face="1234,5"),
     bond("NA", number="4B04-01-00001-R ", registered="13.02.2020 0:00:00", segment="Восход"),

@@ -1,5 +1,6 @@
 """The planned executor and the direct calls give what stock Strawberry gives."""
 
+from dataclasses import replace
 from inspect import isawaitable
 
 import orjson
@@ -9,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext as StockExecutor
 
-from hub.reference.state.master import Master
+from hub.reference.queries.snapshot import Snapshot
 from schema import root
 from schema.common.errors import Unrunnable, format_error
 from schema.executor import planning
@@ -101,14 +102,15 @@ def compare(hub, monkeypatch):
     stock_types = root.build(root.AREAS)._schema
     rows = (share("AAA"), bond("BND", inn=INN), receipt("ADR", of="AAA Inc."))
     hub.admin.load(listing(*rows, share("BAD"), share("ODD"), share("NULL")), "2026-01-01")
-    master = hub.store.memory[Master]
     # Values that no load would let in: each must end as the same error in the same place.
-    for number, name, value in (
-        (4, "face_value", "text"),
-        (5, "symbol", ValueError()),
-        (6, "kind", None),
-    ):
-        setattr(master.security_timeline(number, master.edition)[-1], name, value)
+    spoilt = {4: {"face_value": "text"}, 5: {"symbol": ValueError()}, 6: {"kind": None}}
+    find = Snapshot.find_security
+
+    def find_spoilt(snapshot, number):
+        found = find(snapshot, number)
+        return found and replace(found, **spoilt.get(number, {}))
+
+    monkeypatch.setattr(Snapshot, "find_security", find_spoilt)
 
     async def stock(query, variables, context):
         built = StockExecutor.build(stock_types, parse(query), None, context, variables)

@@ -3,6 +3,8 @@
 import json
 from contextlib import contextmanager
 
+import hub.reference.tables  # noqa: F401 (declares the derived tables)
+from hub.store.derived import DERIVED
 from hub.store.engines import DuckDB, PostgreSQL
 
 _TABLES = "SELECT table_name FROM information_schema.tables WHERE table_schema = current_schema()"
@@ -18,12 +20,13 @@ def engine_of(folder, url):
 
 
 def contents(folder, url):
-    """Every row of every table, in order."""
+    """Every row of every table, in order, but for the derived tables."""
     with engine_of(folder, url) as engine, engine.pool.connect() as connection:
         run = connection.exec_driver_sql
         return {
             name: [dict(row) for row in run(f'SELECT * FROM "{name}" ORDER BY 1').mappings()]
             for name in run(_TABLES).scalars().all()
+            if name not in DERIVED.tables
         }
 
 
@@ -37,5 +40,8 @@ def assert_whole(tables):
             assert last > len(promised[name])
             promised[name] += [entry["number"]] * (last - len(promised[name]))
     for name, rows in tables.items():
-        found = [(row["number"], row["entry"]) for row in rows]
-        assert found == list(enumerate(promised[name], 1)), name
+        assert [row["number"] for row in rows] == list(range(1, len(promised[name]) + 1)), name
+        # A row that was written ahead of its commit has no entry.
+        assert all(row["entry"] in (0, n) for row, n in zip(rows, promised[name], strict=True)), (
+            name
+        )

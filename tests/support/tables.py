@@ -5,6 +5,13 @@ import zipfile
 
 import xlsxwriter
 
+from loaders.loading import LoadOptions, Reading
+
+
+def read_file(data, **options):
+    """With every row read, as a hub's first load has them."""
+    return Reading(options=LoadOptions(**options)).file(data).read_rest()
+
 
 def workbook(rows, **other_sheets):
     file = io.BytesIO()

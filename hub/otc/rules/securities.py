@@ -36,7 +36,7 @@ def share_of_issue(snapshot: Snapshot, security: Security, quantity: Decimal) ->
         return None
     total = own + sum(
         each.volume_outstanding or each.issue_volume or 0
-        for each in securities_of_issuer(snapshot, security.issuer_id or 0)
+        for each in snapshot.securities(securities_of_issuer(snapshot, security.issuer_id or 0))
         if each.id != security.id
         and nature(each) == nature(security)
         and each.status is not ListStatus.EXCLUDED

@@ -8,7 +8,7 @@ from hub.basics.errors import InvalidInput, RuleViolation
 from hub.basics.identifiers import RUSSIA, UNKNOWN_COUNTRY
 from hub.basics.text import optional_text
 from hub.reference.commands import consistency
-from hub.reference.commands.draft import Draft
+from hub.reference.commands.draft import Draft, MasterCommand
 from hub.reference.model.fields import Values, checked, flatten, public_name
 from hub.reference.model.lists import SecurityList
 from hub.reference.model.records import Issuer, Security
@@ -18,7 +18,7 @@ from hub.reference.rules.timelines import nearest_version, version_on
 from hub.reference.state.master import Master
 from hub.reference.tables import Decision
 from hub.reference.vocabulary import DecisionKind, ListStatus, Subject
-from hub.store.commands import Command, CommandContext
+from hub.store.commands import CommandContext
 
 
 class _Deciding:
@@ -99,7 +99,7 @@ def _require_some(values: Values) -> None:
 
 
 @dataclass(frozen=True)
-class Create(Command[Decision]):
+class Create(MasterCommand[Decision]):
     subject: Subject
     values: Values
     effective_on: date | None = None
@@ -120,7 +120,7 @@ class Create(Command[Decision]):
 
 
 @dataclass(frozen=True)
-class Change(Command[Decision]):
+class Change(MasterCommand[Decision]):
     """New values from today or a later date. None clears a field."""
 
     subject: Subject
@@ -145,7 +145,7 @@ class Change(Command[Decision]):
 
 
 @dataclass(frozen=True)
-class Correct(Command[Decision]):
+class Correct(MasterCommand[Decision]):
     """Replaces wrong values, each until its field next changed.
 
     Without a date, today's value is replaced for the whole time that it has held.
@@ -203,7 +203,7 @@ def _span_of_value(
 
 
 @dataclass(frozen=True)
-class Release(Command[Decision]):
+class Release(MasterCommand[Decision]):
     """Hands fields that the operator has set back to the other sources."""
 
     subject: Subject
@@ -236,7 +236,7 @@ class Release(Command[Decision]):
 
 
 @dataclass(frozen=True)
-class Include(Command[Decision]):
+class Include(MasterCommand[Decision]):
     """Puts a security on a list. Until a future date comes, only that date shows."""
 
     security_id: int
@@ -267,7 +267,7 @@ class Include(Command[Decision]):
 
 
 @dataclass(frozen=True)
-class Exclude(Command[Decision]):
+class Exclude(MasterCommand[Decision]):
     security_id: int
     on: SecurityList
     effective_on: date | None = None
@@ -321,7 +321,7 @@ def _announcement_date(deciding: _Deciding, today: date, day: date) -> date:
 
 
 @dataclass(frozen=True)
-class CancelDecision(Command[Decision]):
+class CancelDecision(MasterCommand[Decision]):
     decision_id: int
 
     def decide(self, context: CommandContext) -> Decision:
@@ -366,4 +366,5 @@ def _is_an_issuer_in_use(draft: Draft, decision: Decision) -> bool:
     named = (
         draft.master.by_issuer[decision.subject_id] if decision.subject is Subject.ISSUER else ()
     )
-    return any(v.issuer_id == decision.subject_id for n in named for v in draft.known_timeline(n))
+    timelines = map(draft.known_timeline, draft.recalled(Subject.SECURITY, named))
+    return any(each.issuer_id == decision.subject_id for timeline in timelines for each in timeline)

@@ -1,18 +1,33 @@
 """Statements that a command is about to make, and the timelines that they would give."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from typing import NamedTuple
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
+from hub.basics.errors import Conflict
 from hub.reference.model.fields import MERGED_INTO, Values, as_stored
 from hub.reference.model.records import Issuer, Security
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import RULES_VERSION, Statement
 from hub.reference.rules.changes import changes_between
-from hub.reference.state.master import Master
+from hub.reference.state.deriving import Deriving, head_of
+from hub.reference.state.editions import Folded, NextEdition
+from hub.reference.state.flat_records import flat
+from hub.reference.state.master import LANE, Edition, Master, Prepared
+from hub.reference.state.rebuilding import add_editions, is_in_step
 from hub.reference.tables import StoredStatement
 from hub.reference.vocabulary import Subject
-from hub.store.commands import CommandContext
+from hub.store.commands import Command, CommandContext
+
+T = TypeVar("T")
+_RECALLED_AT_A_TIME = 256, 4096
+
+
+class MasterCommand(Command[T]):
+    """One that makes statements, through one `Draft`."""
+
+    lane = LANE
 
 
 class Revision(NamedTuple):
@@ -30,18 +45,49 @@ class Draft:
         draft.known_timeline(7)     # the security's versions as they are
         draft.security_timeline(7)  # and as they would be
 
-    `revisions` ends the draft, by adding the differences to the change log.
+    `revisions` ends the draft, by adding the differences to the change log and storing the
+    new versions.
     """
 
-    def __init__(self, context: CommandContext, source: Source) -> None:
+    def __init__(self, context: CommandContext, source: Source, since: date = date.min) -> None:
+        """With `since`, the command states nothing for an earlier date, and asks nothing of one."""
+        assert context.lane, "Only a MasterCommand has a draft."
         self.master = context.memory[Master]
         self.source = source
         self.today = context.today
-        self._context = context
+        # As they will be, once the draft has ended.
+        self.holdings = self.master.holdings
+        self._context, self._lane = context, context.lane
         self._last_ids = {subject: len(self.master.ids(subject)) for subject in Subject}
-        self._edition = self.master.next_edition()
+        self._edition = NextEdition(self.master.assembler, self.holdings, context.reader, since)
+        self._first_number, self._last_decision = context.next_number(StoredStatement), 0
         self._merged: dict[tuple[Subject, int], list[int]] = {}
         self._parted: dict[tuple[Subject, int], list[int]] = {}
+
+    @property
+    def has_decided(self) -> bool:
+        """Whether any of its statements belongs to a decision."""
+        return self._last_decision > 0
+
+    def recall(self, subject: Subject, ids: Iterable[int]) -> None:
+        """Reads these records' statements together, which saves a query for each."""
+        self._edition.recall(subject, ids)
+
+    def recalled(self, subject: Subject, ids: Iterable[int]) -> Iterator[int]:
+        """The ids, each recalled shortly before its turn."""
+        rest, (count, most) = iter(ids), _RECALLED_AT_A_TIME
+        # Few at first, since the caller may soon have seen enough.
+        while some := list(islice(rest, count)):
+            self.recall(subject, some)
+            yield from some
+            count = min(2 * count, most)
+
+    def reach_back(self) -> None:
+        """Lifts `since`. Nothing may have been stated yet."""
+        assert self._context.next_number(StoredStatement) == self._first_number
+        self._edition = NextEdition(
+            self.master.assembler, self.holdings, self._context.reader, date.min
+        )
 
     def new_id(self, subject: Subject) -> int:
         self._last_ids[subject] += 1
@@ -49,10 +95,10 @@ class Draft:
 
     def known_statements(self, subject: Subject, subject_id: int) -> Sequence[Statement]:
         """Those made before this command."""
-        return self.master.statements(subject, subject_id, self.master.edition)
+        return self._edition.dossier(subject, subject_id).known
 
     def known_timeline(self, security_id: int) -> Sequence[Security]:
-        return self.master.security_timeline(security_id, self.master.edition)
+        return self._edition.timeline_before(Subject.SECURITY, security_id)
 
     def state(
         self,
@@ -81,8 +127,10 @@ class Draft:
             withdraws=list(withdraws),
             rules_version=RULES_VERSION,
         )
-        self._edition.add(Statement.of(self._context.add(row), row.stated))
-        self._context.precomputed[Master] = self._edition
+        # Before the row is added, since it may then be written ahead and read back.
+        self._edition.dossier(subject, subject_id)
+        self._edition.add(Statement.of(self._context.add(row)))
+        self._last_decision = max(self._last_decision, decision_id or 0)
 
     def trial(
         self, subject: Subject, subject_id: int, source: Source, day: date, values: Values
@@ -124,18 +172,45 @@ class Draft:
         return ids
 
     def statements(self, subject: Subject, subject_id: int) -> Sequence[Statement]:
-        return self._edition.statements(subject, subject_id)
+        return self._edition.dossier(subject, subject_id).statements
 
     def issuer_timeline(self, issuer_id: int) -> Sequence[Issuer]:
-        return self._edition.issuer_timeline(issuer_id)
+        return self._edition.timeline_after(Subject.ISSUER, issuer_id)
 
     def security_timeline(self, security_id: int) -> Sequence[Security]:
-        return self._edition.security_timeline(security_id)
+        return self._edition.timeline_after(Subject.SECURITY, security_id)
 
     def revisions(self) -> Iterator[Revision]:
         """Each security that the new statements bear on, with its change log entries added."""
-        for each in self._edition.touched_securities():
-            revision = Revision(each, self.known_timeline(each), self.security_timeline(each))
-            for change in changes_between(*revision):
-                self._context.add(change)
-            yield revision
+        context, master = self._context, self.master
+        edition = context.next_number(StoredStatement) - 1
+        if edition < self._first_number:
+            return
+        assert Master not in context.precomputed, "A command has one draft."
+        if not is_in_step(context.reader, master.home_venue, self._first_number - 1):
+            raise Conflict(
+                "Another node has started with another home venue or version, and prepared the "
+                "security master for that. Give all nodes the same, and restart this one."
+            )
+        deriving = Deriving(self._lane.derived, self.holdings, edition, self.today)
+        for record in self._edition.conclude():
+            if not self._lane.is_rehearsal:
+                self._derive(deriving, record, edition)
+            if record.subject is Subject.SECURITY:
+                for change in changes_between(record.id, record.before, record.after, record.cut):
+                    context.add(change)
+                yield Revision(record.id, record.before, record.after)
+        if not self._lane.is_rehearsal:
+            self.holdings = self.holdings.with_blocks(deriving.finish())
+            editions = [Edition(edition, context.now, self._last_decision)]
+            add_editions(self._lane.derived, editions, master.home_venue)
+            context.precomputed[Master] = Prepared(self.holdings, editions)
+
+    def _derive(self, deriving: Deriving, record: Folded, edition: int) -> None:
+        subject, subject_id, dossier, _, after, cut = record
+        block = self.holdings.find_block(subject, subject_id) if dossier.known else None
+        old = block.head(subject_id)._replace(horizon=dossier.horizon) if block else None
+        begins_on = after[0].since if after else None
+        head = head_of(dossier.statements, begins_on, edition, self.today, old)
+        versions = [flat(each) for each in after if cut and each.since >= cut]
+        deriving.add(subject, subject_id, head, dossier.added, cut, versions)

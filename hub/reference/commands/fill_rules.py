@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from hub.basics.errors import InvalidInput, RuleViolation, blaming, shown
-from hub.reference.commands.draft import Draft
+from hub.reference.commands.draft import Draft, MasterCommand
 from hub.reference.commands.restating import restate
 from hub.reference.model.fields import Values, field_at, public_name
 from hub.reference.model.records import Security
@@ -92,21 +92,22 @@ def are_rules_due(store: Store) -> bool:
     )
 
 
-class ApplyFillRules(Command[int]):
+class ApplyFillRules(MasterCommand[int]):
     def decide(self, context: CommandContext) -> int:
         register, draft = context.memory[FillRules], Draft(context, Source.RULE)
         last_rule = context.next_number(FillRule) - 1
         since = register.mark.edition if register.mark.last_rule == last_rule else 0
         # The rule with more conditions has the last word, and then the newer one.
         standing = sorted(
-            (each for each in register if not each.removed),
+            (each for each in list(register) if not each.removed),
             key=lambda rule: (
                 sum(c is not None for c in (rule.kind, rule.country, rule.sub_type)),
                 rule.id,
             ),
         )
         rules = [(rule, _value_of(rule)) for rule in standing]
-        for security_id in draft.master.securities_touched_after(since):
+        touched = draft.holdings.ids_changed_after(Subject.SECURITY, since)
+        for security_id in draft.recalled(Subject.SECURITY, touched):
             timeline = draft.known_timeline(security_id)
             days = [version.since for version in timeline]
             restate(

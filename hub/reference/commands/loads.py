@@ -7,31 +7,36 @@ from datetime import date
 from operator import attrgetter
 
 from hub.basics.bulk import let_go
+from hub.basics.calendar import DAY
 from hub.basics.errors import InvalidInput
-from hub.reference.commands.draft import Draft
+from hub.reference.commands.draft import Draft, MasterCommand
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry, LoadReport, OnProgress, SourceFile, no_progress
 from hub.reference.loading.findings import findings_of, gaps_in, remarks_on
 from hub.reference.loading.history import CoveredLoad, LoadHistory
 from hub.reference.loading.issuers import IssuerMatcher
+from hub.reference.loading.known_rows import KnownRows
 from hub.reference.loading.leavers import Leavers
 from hub.reference.loading.matching import SecurityMatcher
 from hub.reference.loading.rejections import one_for_each_security, spared_by
 from hub.reference.loading.replay import Replay
+from hub.reference.loading.sifting import Sifting, settled_rows
 from hub.reference.model.fields import SOURCE_KEY, Values, flatten, public_name
 from hub.reference.model.lists import SecurityList
 from hub.reference.model.records import Security
 from hub.reference.model.statements import values_of_source
 from hub.reference.rules.timelines import version_on
-from hub.reference.tables import Load, LoadCoverage, LoadFinding
+from hub.reference.tables import Load, LoadCoverage, LoadFinding, StoredStatement
 from hub.reference.vocabulary import ListKind, ListStatus, Subject
-from hub.store.commands import Command, CommandContext
+from hub.store.commands import CommandContext
 
 MAX_DAYS_AHEAD = 366
+# A file has few rows if the hub has over so many times as many securities.
+_FEW_ROWS = 100
 
 
 @dataclass(frozen=True)
-class ApplyLoad(Command[LoadReport]):
+class ApplyLoad(MasterCommand[LoadReport]):
     """It uses up its file's entries, so that their memory can hold what they become."""
 
     file: SourceFile
@@ -57,22 +62,31 @@ class _Loading:
         self._as_of = as_of
         self._whole = None if command.partial else file.whole
         self._load_id = context.next_number(Load)
-        self._draft = Draft(context, file.source)
+        self._draft = Draft(context, file.source, since=as_of)
         self._history = LoadHistory(self._draft, context.reader)
         self._duplicates = Duplicates(self._history)
         self._report = LoadReport(file.source, as_of, notes=list(file.notes), columns=file.columns)
-        self._report.notes += [
-            f"Line {e.line} is loaded without its {e.column}: {e.reason}" for e in file.dropped
-        ]
+        self._known = self._known_rows()
+
+    def _known_rows(self) -> KnownRows | None:
+        """They tell only of the latest date, and are not worth reading for a few rows."""
+        file, master = self._command.file, self._draft.master
+        is_latest = not self._history.loads(file.source.publisher, self._as_of + DAY)
+        size = len(file.unread) if file.unread else 0
+        if not (size and is_latest and size * _FEW_ROWS >= len(master.ids(Subject.SECURITY))):
+            return None
+        return KnownRows(self._context.reader, file.source, master.holdings, master.edition)
 
     def run(self) -> LoadReport:
-        report = self._report
-        if (load := self._match()) is None:
+        report, draft = self._report, self._draft
+        sifting = Sifting(self._command.file, self._known, draft)
+        if (load := self._match(sifting)) is None:
             return report
         assert load.rows is not None
-        publisher = load.source.publisher
+        publisher, read_ids = load.source.publisher, list(load.rows[Subject.SECURITY])
+        present = {*read_ids, *sifting.passed_over}
         others = self._history.loads(publisher, self._as_of)
-        leavers = Leavers(self._draft, load, others, self._duplicates)
+        leavers = Leavers(draft, load, present, others, self._duplicates)
         report.notes += leavers.notes
         if not self._command.accept_exclusions and (cause := leavers.cause_to_hold()):
             report.held = cause
@@ -80,35 +94,46 @@ class _Loading:
             return report
 
         self._duplicates.merge_all(self._context, self._load_id)
-        coverage, present = load.coverage_of_rows(), set(load.rows[Subject.SECURITY])
-        replay = Replay(self._draft, publisher, [*others, load], self._as_of)
-        for security_id in leavers.ids:
+        coverage = load.coverage_of_rows(sifting.shapes)
+        replay = Replay(draft, publisher, [*others, load], self._as_of)
+        for security_id in draft.recalled(Subject.SECURITY, leavers.ids):
             replay.run(Subject.SECURITY, security_id)
         for subject, rows in load.rows.items():
             count = len(rows)
-            for done, subject_id in enumerate(sorted(rows)):
+            for done, subject_id in enumerate(draft.recalled(subject, sorted(rows))):
                 self._command.on_progress("Comparing", done, count)
-                if others or self._draft.known_statements(subject, subject_id):
+                if others or draft.known_statements(subject, subject_id):
                     replay.run(subject, subject_id)
                 else:
                     self._begin_record(subject, subject_id, rows[subject_id])
                 del rows[subject_id]
         self._count(present, set(leavers.ids))
         self._record(coverage)
+        self._remember(read_ids)
         return report
+
+    def _remember(self, read_ids: Sequence[int]) -> None:
+        lane, edition = self._context.lane, self._context.next_number(StoredStatement) - 1
+        if self._known and lane and not lane.is_rehearsal:
+            self._known.store(lane.derived, read_ids, self._draft.holdings, edition)
 
     def _begin_record(self, subject: Subject, subject_id: int, row: Values) -> None:
         """What a replay would come to, for a new record that no later load can bear on."""
         if values := {key: value for key, value in row.items() if value is not None}:
             self._draft.state(subject, subject_id, self._as_of, values, load_id=self._load_id)
 
-    def _match(self) -> CoveredLoad | None:
-        """The file's good rows by their records' ids, or None if it has none."""
+    def _match(self, sifting: Sifting) -> CoveredLoad | None:
+        """The good rows that were read, by their records' ids. None if the file has no good row."""
         report, file, draft = self._report, self._command.file, self._draft
-        entries, repeats = one_for_each_security(file.take_entries(), file.identity_column)
+        file.dropped.sort(key=attrgetter("line"))
+        report.notes += [
+            f"Line {e.line} is loaded without its {e.column}: {e.reason}" for e in file.dropped
+        ]
+        entries, repeats = one_for_each_security(sifting.entries, file.identity_column)
+        let_go(sifting.entries)
         report.rejected = [*file.rejections, *repeats]
         spared, untraceable = spared_by(draft.master, report.rejected)
-        if entries and untraceable and self._whole:
+        if (entries or sifting.passed_over) and untraceable and self._whole:
             self._whole = None
             report.notes.append(
                 f"Nothing is excluded: rejected line {min(untraceable)} could be any security."
@@ -119,13 +144,14 @@ class _Loading:
             self._as_of,
             trusts_keys=file.trusts_keys,
             is_whole=self._whole is not None,
+            passed_over=sifting.passed_over,
         )
         matcher = SecurityMatcher(
             draft, self._duplicates, issuers, self._as_of, file.trusts_keys, spared
         )
         matched = matcher.match(entries)
         report.rejected = sorted([*report.rejected, *matcher.rejected], key=attrgetter("line"))
-        if not matched:
+        if not (matched or sifting.passed_over):
             return None
         if self._as_of > self._context.today:
             report.notes.append(
@@ -140,10 +166,15 @@ class _Loading:
             Subject.ISSUER: _issuers_of(matched.values(), file.trusts_keys, report.notes),
             Subject.SECURITY: {n: self._values(n, entry) for n, entry in matched.items()},
         }
-        report.notes += [
-            note for each in matched.items() for note in remarks_on(draft, self._as_of, *each)
-        ]
-        kinds = sorted({row["kind"] for row in rows[Subject.SECURITY].values() if "kind" in row})
+        for security_id, entry in matched.items():
+            for note in remarks_on(draft, self._as_of, security_id, entry):
+                report.notes.append(note)
+                entry.digest = None
+        # A merger gives a record rivals and issuers that its row has not been checked against.
+        if self._known and not self._duplicates:
+            self._known.expect(settled_rows(draft, matched, rows, file.dropped))
+        named = {row.get("kind") for row in rows[Subject.SECURITY].values()}
+        kinds = sorted(filter(None, named | {shape.kind for shape, _, _ in sifting.shapes}))
         let_go(entries, matched)
         return CoveredLoad(
             self._load_id, file.source, self._as_of, self._whole, kinds, spared, (), rows

@@ -77,7 +77,7 @@ def move_securities(
             security_id, Source.OPERATOR, day, values_of_source(statements, Source.OPERATOR, day)
         )
 
-    for security_id in sorted(security_ids):
+    for security_id in draft.recalled(Subject.SECURITY, sorted(security_ids)):
         rewrite_values(draft, Subject.SECURITY, security_id, by_file, decision_id)
         wanted = partial(by_operator, security_id, draft.statements(Subject.SECURITY, security_id))
         restate(draft, Subject.SECURITY, security_id, Source.OPERATOR, wanted, (), decision_id)

@@ -6,7 +6,7 @@ from hub.basics.errors import InvalidInput, NotFound, RuleViolation, shown
 from hub.basics.text import optional_text
 from hub.reference.commands.consistency import check_exists
 from hub.reference.commands.decisions import Change, cancel_statements
-from hub.reference.commands.draft import Draft
+from hub.reference.commands.draft import Draft, MasterCommand
 from hub.reference.commands.merging import add_decision, merge, pending_decision
 from hub.reference.commands.parting import Parting
 from hub.reference.loading.history import LoadHistory
@@ -18,7 +18,7 @@ from hub.reference.rules.opinions import Opinions
 from hub.reference.rules.timelines import version_on
 from hub.reference.tables import Decision
 from hub.reference.vocabulary import DecisionKind, Subject
-from hub.store.commands import Command, CommandContext
+from hub.store.commands import CommandContext
 
 
 def _record(
@@ -38,7 +38,7 @@ def _record(
 
 
 @dataclass(frozen=True)
-class Pin(Command[Decision]):
+class Pin(MasterCommand[Decision]):
     """Makes values the operator's own, so that no file changes them."""
 
     subject: Subject
@@ -73,7 +73,7 @@ class Pin(Command[Decision]):
 
 
 @dataclass(frozen=True)
-class Merge(Command[Decision]):
+class Merge(MasterCommand[Decision]):
     """All that was said of the duplicate is now said of the other, which its id leads to."""
 
     subject: Subject
@@ -95,7 +95,7 @@ class Merge(Command[Decision]):
 
 
 @dataclass(frozen=True)
-class RevertLoad(Command[Decision]):
+class RevertLoad(MasterCommand[Decision]):
     """A correction that takes back a load's values, except those that a later load repeated."""
 
     load_id: int
@@ -115,7 +115,8 @@ class RevertLoad(Command[Decision]):
             draft, publisher, loads, load.as_of, without=load.number, decision_id=decision_id
         )
         for subject in Subject:
-            for subject_id in draft.master.ids(subject):
+            known_to_it = draft.holdings.ids_where(subject, "sources", set(publisher).intersection)
+            for subject_id in draft.recalled(subject, known_to_it):
                 standing = in_force(draft.statements(subject, subject_id))
                 if standing and (
                     any(each.load_id == load.number for each in standing)
@@ -128,7 +129,7 @@ class RevertLoad(Command[Decision]):
 
 
 @dataclass(frozen=True)
-class RevertDecision(Command[Decision]):
+class RevertDecision(MasterCommand[Decision]):
     """A correction after which the record is, on every date, as if that had never been decided."""
 
     decision_id: int

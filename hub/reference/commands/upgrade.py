@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from hub.jobs.state import Runs
-from hub.reference.commands.draft import Draft
+from hub.reference.commands.draft import Draft, MasterCommand
 from hub.reference.commands.merging import add_decision
 from hub.reference.commands.restating import rewrite_values
 from hub.reference.loading.history import LoadHistory
@@ -22,9 +22,9 @@ from hub.reference.model.statements import (
     values_of_source,
 )
 from hub.reference.state.master import Master
-from hub.reference.tables import Decision, StoredStatement
+from hub.reference.tables import Decision
 from hub.reference.vocabulary import DecisionKind, SecurityKind, Subject
-from hub.store.commands import Command, CommandContext
+from hub.store.commands import CommandContext
 from hub.store.declaring import Job
 from hub.store.store import Store
 
@@ -32,7 +32,7 @@ _JOB = "reference-upgrade"
 _REASON = "Values that release 0.1.0 read wrongly are corrected."
 
 
-class UpgradeRecords(Command[int]):
+class UpgradeRecords(MasterCommand[int]):
     def decide(self, context: CommandContext) -> int:
         draft, decision_id = Draft(context, Source.RULE), context.next_number(Decision)
         history = LoadHistory(draft, context.reader)
@@ -42,7 +42,7 @@ class UpgradeRecords(Command[int]):
             if publisher[0].venue
         ]
         for subject in Subject:
-            for subject_id in draft.master.ids(subject):
+            for subject_id in draft.recalled(subject, draft.master.ids(subject)):
                 known = draft.known_statements(subject, subject_id)
                 if in_force(known) and is_under_first_rules(known[:1]):
                     rewrite_values(
@@ -53,7 +53,7 @@ class UpgradeRecords(Command[int]):
                     if is_under_first_rules(draft.statements(subject, subject_id)):
                         # It says nothing, but it is made under today's rules.
                         draft.state(subject, subject_id, context.today, {})
-        if any(row.decision_id for row in context.added(StoredStatement)):
+        if draft.has_decided:
             add_decision(context, DecisionKind.CORRECTION, Subject.SECURITY, 0, _REASON)
         return sum(1 for _ in draft.revisions())
 
@@ -69,9 +69,9 @@ def under_todays_rules(statements: Sequence[Statement], statement: Statement) ->
 
 
 def _is_due(store: Store) -> bool:
-    master = store.memory[Master]
-    firsts = (master.statements(subject, 1, master.edition)[:1] for subject in Subject)
-    return _JOB not in store.memory[Runs].last_success and any(map(is_under_first_rules, firsts))
+    return (
+        _JOB not in store.memory[Runs].last_success and store.memory[Master].began_under_first_rules
+    )
 
 
 async def _upgrade(store: Store) -> str:

@@ -15,6 +15,9 @@ class Duplicates:
         self._found: dict[tuple[Subject, int], tuple[int, str]] = {}
         self.notes: list[str] = []
 
+    def __bool__(self) -> bool:
+        return bool(self._found)
+
     def __contains__(self, record: tuple[Subject, int]) -> bool:
         return record in self._found
 
@@ -64,6 +67,8 @@ class Duplicates:
 
     def merge_all(self, context: CommandContext, load_id: int) -> None:
         """Issuers first, so that a merged security names only those that are left."""
+        if self._found:
+            self._draft.reach_back()
         for (subject, duplicate_id), (_, cause) in sorted(self._found.items()):
             into_id, reason = self.survivor(subject, duplicate_id), f"In load {load_id}, {cause}."
             decision = add_decision(context, DecisionKind.MERGER, subject, into_id, reason)

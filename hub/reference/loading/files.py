@@ -4,6 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
+from typing import Protocol, Self
+
+import pyarrow
 
 from hub.reference.loading.whole_lists import WholeList
 from hub.reference.model.fields import Values
@@ -35,6 +38,8 @@ class Entry:
     may_be_new: bool = True
     # A key, and the value that the source must have given it for this row to count.
     only_if: tuple[str, object] | None = None
+    # Of its cells. None if a later load must read the same row again.
+    digest: int | None = field(default=None, init=False, compare=False)
     # Set by matching.
     issuer_id: int | None = field(default=None, init=False, compare=False)
     _symbols: list[tuple[str, str]] | None = field(default=None, init=False, compare=False)
@@ -62,6 +67,18 @@ class Rejection:
     issuer_name: str | None = None
 
 
+class UnreadRows(Protocol):
+    """A file's rows, whose cells have yet to be read as values."""
+
+    def __len__(self) -> int: ...
+
+    def digests(self) -> pyarrow.Array:
+        """Two rows with one digest would be read alike, whichever files they are in."""
+
+    def read(self, indices: Sequence[int]) -> None:
+        """Adds those rows to the file's entries or rejections."""
+
+
 @dataclass(slots=True)
 class SourceFile:
     """A file of securities as its format has read it, not yet matched to the hub's records."""
@@ -75,12 +92,20 @@ class SourceFile:
     # False where the ids could be anyone's, and so count only if something else agrees.
     trusts_keys: bool = True
     entries: list[Entry] = field(default_factory=list, repr=False)
+    # A load reads only those of them that it does not know already.
+    unread: UnreadRows | None = field(default=None, repr=False)
     rejections: list[Rejection] = field(default_factory=list)
     # Cells that were left out of rows that are otherwise good.
     dropped: list[Rejection] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     # Where headings were interpreted: each with the field that it was read as, or None.
     columns: dict[str, str | None] = field(default_factory=dict)
+
+    def read_rest(self) -> Self:
+        if self.unread:
+            self.unread.read(range(len(self.unread)))
+        self.unread = None
+        return self
 
     def take_entries(self) -> list[Entry]:
         """They can be taken once: a second use must fail, and not pass for an empty file."""

@@ -9,10 +9,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import groupby
+from itertools import pairwise
 from operator import itemgetter
 
 from hub.reference.commands.draft import Draft
+from hub.reference.loading.known_rows import Shape
 from hub.reference.loading.whole_lists import WholeList
 from hub.reference.model.fields import Values
 from hub.reference.model.sources import Publisher, Source, sources
@@ -21,6 +22,8 @@ from hub.reference.vocabulary import Subject
 from hub.store.reader import Reader
 
 Rows = Mapping[Subject, dict[int, Values]]
+# Rows that a load did not need to read, with the ids of their securities and their issuers.
+PassedOver = tuple[Shape, Sequence[int], Sequence[int]]
 _WHOLE, _KINDS = "whole", "kinds"
 
 
@@ -35,7 +38,7 @@ class CoveredLoad:
     # Identifiers seen in its rejected rows.
     spared: set[str]
     coverage: Sequence[LoadCoverage]
-    # Only a load that is under way has its rows at hand.
+    # Only a load that is under way has its rows at hand, and only those that it has read.
     rows: Rows | None = field(default=None, repr=False)
 
     @classmethod
@@ -64,20 +67,26 @@ class CoveredLoad:
         is_moved = self.kinds is None and "face_value" in keys
         return [*keys, "initial_face_value"] if is_moved else keys
 
-    def coverage_of_rows(self) -> list[LoadCoverage]:
+    def coverage_of_rows(self, passed_over: Iterable[PassedOver]) -> list[LoadCoverage]:
         """One for each set of keys among its rows. The first also describes the load."""
         assert self.rows is not None
-        coverage: list[LoadCoverage] = []
+        alike: dict[Subject, defaultdict[tuple[str, ...], list[int]]] = {}
         for subject, rows in self.rows.items():
-            alike = defaultdict(list)
+            alike[subject] = defaultdict(list)
             for subject_id, row in rows.items():
-                alike[tuple(row)].append(subject_id)
-            for keys, ids in alike.items():
+                alike[subject][tuple(row)].append(subject_id)
+        for shape, security_ids, issuer_ids in passed_over:
+            alike[Subject.SECURITY][shape.keys] += security_ids
+            if unread := [each for each in issuer_ids if each not in self.rows[Subject.ISSUER]]:
+                alike[Subject.ISSUER][shape.issuer_keys] += unread
+        coverage: list[LoadCoverage] = []
+        for subject, by_keys in alike.items():
+            for keys, ids in by_keys.items():
                 runs = _as_runs(ids)
                 coverage.append(
-                    LoadCoverage(
+                    LoadCoverage.trusted(
                         load_id=self.number,
-                        fields={subject: sorted(keys)},
+                        fields={str(subject): sorted(keys)},
                         security_ids=runs if subject is Subject.SECURITY else [],
                         issuer_ids=runs if subject is Subject.ISSUER else [],
                         spared=[] if coverage else sorted(self.spared),
@@ -110,8 +119,9 @@ def _without(runs: Sequence[tuple[int, int]], left_out: int) -> list[tuple[int, 
 
 
 def _as_runs(ids: Iterable[int]) -> list[tuple[int, int]]:
-    runs = groupby(enumerate(sorted(ids)), lambda pair: pair[1] - pair[0])
-    return [(run[0][1], run[-1][1]) for run in (list(pairs) for _, pairs in runs)]
+    ids = sorted(set(ids))
+    breaks = [index for index, (one, other) in enumerate(pairwise(ids), 1) if other - one > 1]
+    return [(ids[start], ids[end - 1]) for start, end in pairwise([0, *breaks, len(ids)])]
 
 
 class LoadHistory:

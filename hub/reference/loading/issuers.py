@@ -1,7 +1,7 @@
 """Which issuer each row of a file names."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -47,6 +47,7 @@ class IssuerMatcher:
         *,
         trusts_keys: bool,
         is_whole: bool,
+        passed_over: Container[int],
     ) -> None:
         self._history, self._draft, self._master = history, history.draft, history.draft.master
         self._duplicates = duplicates
@@ -54,6 +55,7 @@ class IssuerMatcher:
         self._holders: defaultdict[int, list[_Party]] = defaultdict(list)
         self._by_name: defaultdict[str, list[int]] = defaultdict(list)
         self._in_file: set[int] = set()
+        self._passed_over = passed_over
         self.notes: list[str] = []
 
     def match(self, rows: Sequence[tuple[Entry, Sequence[int]]]) -> None:
@@ -117,7 +119,7 @@ class IssuerMatcher:
             f"Line {entry.line} is loaded without its issuer {shown(entry.issuer['full_name'])}: "
             "a receipt's issuer is its depositary bank, and the hub knows no bank of that name."
         )
-        entry.issuer = {}
+        entry.issuer, entry.digest = {}, None
 
     def _by_number(self, party: _Party) -> int | None:
         keyed = self._standing(self._master.issuers_by_key[self._draft.source, party.key])
@@ -167,7 +169,9 @@ class IssuerMatcher:
         return any(n != issuer_id and self._are_two(party, n, issuer_id) for n in present)
 
     def _leaves_others_behind(self, issuer_id: int) -> bool:
-        for security_id in set(self._master.by_issuer[issuer_id]) - self._in_file:
+        others = set(self._master.by_issuer[issuer_id]) - self._in_file
+        absent = (each for each in sorted(others) if each not in self._passed_over)
+        for security_id in self._draft.recalled(_SECURITY, absent):
             security = version_on(self._draft.known_timeline(security_id), self._as_of)
             is_live = security is not None and security.status is not ListStatus.EXCLUDED
             if is_live and self._own_issuer(security_id) == issuer_id:

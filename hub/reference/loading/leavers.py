@@ -1,6 +1,7 @@
 """The securities whose listings a new load ends, and whether they are too many to believe."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
+from functools import cached_property, partial
 from itertools import islice
 
 from hub.reference.commands.draft import Draft
@@ -17,9 +18,16 @@ _SECURITY = Subject.SECURITY
 
 class Leavers:
     def __init__(
-        self, draft: Draft, load: CoveredLoad, others: Sequence[CoveredLoad], duplicates: Duplicates
+        self,
+        draft: Draft,
+        load: CoveredLoad,
+        present: Set[int],
+        others: Sequence[CoveredLoad],
+        duplicates: Duplicates,
     ) -> None:
+        """`present` are the securities that it has a row for."""
         assert load.rows is not None
+        self._present = present
         self._draft, self._load, self._rows = draft, load, load.rows[_SECURITY]
         self._of_the_day = [
             e for e in others if e.as_of == load.as_of and e.source is not load.source
@@ -29,8 +37,9 @@ class Leavers:
         # Those that a whole list lacks, and that had not matured anyway.
         self._omitted = 0
         handovers = Handovers(draft)
-        for security_id in self._candidates():
-            if security_id in self._rows or (_SECURITY, security_id) in duplicates:
+        absent = (each for each in self._candidates() if each not in present)
+        for security_id in draft.recalled(_SECURITY, absent):
+            if (_SECURITY, security_id) in duplicates:
                 continue
             opinions, is_seen = self._opinions(security_id), self._is_seen(security_id)
             is_omitted = bool(omitted_by(load, opinions, is_seen))
@@ -46,7 +55,7 @@ class Leavers:
         size = len(listed)
         if not any(is_own for _, is_own in listed):
             # The first whole list is measured against itself, not against a few replies.
-            size = len({*self._rows, *(security_id for security_id, _ in listed)})
+            size = len({*self._present, *(security_id for security_id, _ in listed)})
         if size >= enough:
             return None
         return (
@@ -58,9 +67,23 @@ class Leavers:
     def _candidates(self) -> Iterable[int]:
         master, venue = self._draft.master, self._load.source.venue
         if self._load.whole:
-            return master.ids(_SECURITY)
+            return self._may_be_listed
+        if not master.ids(_SECURITY):
+            return ()
         symbols = (live_symbol(row, venue) for row in self._rows.values()) if venue else ()
         return sorted({each for symbol in symbols if symbol for each in master.by_symbol[symbol]})
+
+    @cached_property
+    def _may_be_listed(self) -> list[int]:
+        """By the publisher, on the load's date. Memory knows only of the latest date."""
+        ids_where = partial(self._draft.holdings.ids_where, _SECURITY)
+        is_its_own = set(self._load.source.publisher).intersection
+        found = ids_where("listed_by", is_its_own)
+        if changed_later := ids_where("last_day", self._load.as_of.__lt__):
+            return sorted(
+                {*found, *set(changed_later).intersection(ids_where("sources", is_its_own))}
+            )
+        return found
 
     def _add(self, security_id: int, is_omitted: bool) -> None:
         security = nearest_version(self._draft.known_timeline(security_id), self._load.as_of)
@@ -78,7 +101,7 @@ class Leavers:
     def _listed(self) -> Iterator[tuple[int, bool]]:
         """What the publisher has on the list, and for each whether this source put it there."""
         whole, source = self._load.whole, self._load.source
-        for security_id in self._draft.master.ids(_SECURITY):
+        for security_id in self._draft.recalled(_SECURITY, self._may_be_listed):
             opinions = self._opinions(security_id)
             if whole and whole.holds(opinions.of_publisher(source.publisher).values):
                 yield security_id, whole.holds(opinions.source_values.get(source, {}))

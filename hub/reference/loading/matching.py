@@ -11,6 +11,7 @@ from hub.reference.commands.draft import Draft
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry, Rejection
 from hub.reference.loading.issuers import IssuerMatcher
+from hub.reference.loading.sifting import issuers_named, securities_named
 from hub.reference.model.fields import Values, flatten
 from hub.reference.model.records import Security
 from hub.reference.model.statements import in_force, values_of_source
@@ -50,6 +51,12 @@ class SecurityMatcher:
     def match(self, entries: Sequence[Entry]) -> dict[int, Entry]:
         """Each entry by its security's id, with the ids of its issuer and underlying filled in."""
         finds_duplicates = self._trusts_keys and bool(self._master.ids(Subject.SECURITY))
+        for subject, named in (
+            (Subject.SECURITY, securities_named),
+            (Subject.ISSUER, issuers_named),
+        ):
+            if self._master.ids(subject):
+                self._draft.recall(subject, (n for e in entries for n in named(self._draft, e)))
         self._match_by_key(entries)
         self._match_by_isin(self._unmatched(entries))
         self._match_by_registration_number(self._unmatched(entries), self._assign)
@@ -244,11 +251,14 @@ class SecurityMatcher:
         self._assign(entry, security_id)
         for key, symbol in entry.symbols():
             for other in self._master.by_symbol[symbol]:
-                if any(flatten(v).get(key) == symbol for v in self._draft.known_timeline(other)):
+                if any(flatten(v).get(key) == symbol for v in self._whole_timeline(other)):
                     self.notes.append(
                         f"Line {entry.line}: the symbol {symbol} is reused. It has stood for "
                         f"security {other}; this row is the new security {security_id}."
                     )
+
+    def _whole_timeline(self, security_id: int) -> Sequence[Security]:
+        return self._master.security_timeline(security_id, self._master.edition)
 
     def _note_shared_symbols(self, entries: Sequence[Entry]) -> None:
         rows = Counter(
@@ -257,11 +267,14 @@ class SecurityMatcher:
             for key, symbol in entry.symbols()
             if entry.security.get(key.replace("symbol", "status")) is not ListStatus.EXCLUDED
         )
+        shared = {pair: count for pair, count in rows.items() if count > 1}
         self.notes += [
             f"The symbol {shown(symbol)} is on {count} rows, and so is ambiguous."
-            for (_, symbol), count in rows.items()
-            if count > 1
+            for (_, symbol), count in shared.items()
         ]
+        for entry in entries if shared else ():
+            if not shared.keys().isdisjoint(entry.symbols()):
+                entry.digest = None
 
     def _record(self, security_id: int) -> Security | None:
         return nearest_version(self._draft.known_timeline(security_id), self._as_of)

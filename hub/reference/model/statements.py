@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from operator import attrgetter
 
-from hub.reference.model.fields import MERGED_INTO, Values, decode
+from hub.reference.model.fields import MERGED_INTO, Values
 from hub.reference.model.sources import Source
 from hub.reference.tables import StoredStatement
 from hub.reference.vocabulary import Subject
@@ -42,7 +42,8 @@ class Statement:
     rules_version: int = RULES_VERSION
 
     @classmethod
-    def of(cls, row: StoredStatement, values: Values | None = None) -> "Statement":
+    def of(cls, row: StoredStatement) -> "Statement":
+        """Of a row that has just been added, and so holds its values as they are."""
         return cls(
             row.number,
             row.recorded_at,
@@ -50,7 +51,7 @@ class Statement:
             row.subject_id,
             row.source,
             row.effective_on,
-            decode(row.subject, row.stated) if values is None else values,
+            row.stated,
             row.released or (),
             row.load_id,
             row.decision_id,

@@ -1,125 +1,116 @@
 """Narrows a search to the records that could match, so that only those need to be ranked.
 
-The index holds whatever was ever stated, and so serves every date and edition. It is built by the
-first search, and brought up to date by the first after a change.
+Each block has its own index, of whatever was ever stated, which so serves every date and edition.
+The first search that needs one builds it.
 """
 
 import threading
+from array import array
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 from weakref import WeakKeyDictionary
 
 from hub.basics.text import fold, skeleton, words
-from hub.reference.model.fields import split_venue
 from hub.reference.queries.search import Search
-from hub.reference.state.master import Master
+from hub.reference.state.blocks import Block
+from hub.reference.state.holdings import Holdings
+from hub.reference.state.mentions import Mention
 from hub.reference.vocabulary import Subject
+
+_SYMBOLS = (Mention.SYMBOL,)
+_NUMBERS = (Mention.ISIN, Mention.REGISTRATION_NUMBER, Mention.INN, Mention.OGRN)
+_NAMES = (Mention.NAME, Mention.ISSUER_NAME, Mention.ISSUER_SHORT_NAME)
+# A term with more holders than this keeps them as bits.
+_FEW = 16
 
 
 class _Terms:
-    """Finds ids by any part of a term. The terms lie end to end, for `str.find` to go through."""
+    """Finds records by any part of a term. The terms lie end to end, for `find` to go through.
 
-    def __init__(self, split: Callable[[str], Iterable[str]]) -> None:
-        self._split = split
-        self._ids: dict[str, set[int]] = {}
-        # Each run of three characters in any term. A part with another needs no looking for.
-        self._triples: set[str] = set()
-        self._text = ""
-        self._starts: list[int] = []
-        self._in_order: list[set[int]] = []
+    A set of a block's records is an integer, with a bit for each.
+    """
 
-    def add(self, value: str, subject_id: int) -> None:
-        for term in self._split(value):
-            if term not in self._ids:
-                self._ids[term] = set()
-                self._triples.update(_triples(term))
-            self._ids[term].add(subject_id)
+    def __init__(
+        self, texts: Iterable[tuple[int, str]], split: Callable[[str], Iterable[str]]
+    ) -> None:
+        holders = defaultdict(list)
+        for offset, text in texts:
+            for term in split(text):
+                holders[term.encode()].append(offset)
+        self._text, self._longest = b"\n".join(holders), max(map(len, holders), default=0)
+        self._starts = array("i", accumulate((len(term) + 1 for term in holders), initial=0))
+        self._many = {n: _bits(each) for n, each in enumerate(holders.values()) if len(each) > _FEW}
+        few = [each if len(each) <= _FEW else () for each in holders.values()]
+        self._few = array("H", chain.from_iterable(few))
+        self._few_starts = array("i", accumulate(map(len, few), initial=0))
 
-    def _holders(self, part: str) -> list[set[int]]:
-        """The ids of each term that contains the part."""
-        if not part or not self._triples.issuperset(_triples(part)):
-            return []
-        if len(self._in_order) < len(self._ids):
-            self._text, self._in_order = "\n".join(self._ids), list(self._ids.values())
-            self._starts = list(accumulate((len(term) + 1 for term in self._ids), initial=0))
-        found, at = [], self._text.find(part)
+    def containing(self, part: bytes) -> int:
+        found, offsets = 0, array("H")
+        at = self._text.find(part) if 0 < len(part) <= self._longest else -1
         while at >= 0:
             following = bisect_right(self._starts, at)
-            found.append(self._in_order[following - 1])
+            found |= self._many.get(following - 1, 0)
+            offsets += self._few[self._few_starts[following - 1] : self._few_starts[following]]
             at = self._text.find(part, self._starts[following])
-        return found
+        return found | _bits(offsets) if offsets else found
 
-    def containing(self, part: str) -> set[int]:
-        return _union(self._holders(part))
-
-    def containing_all(self, parts: Sequence[str]) -> set[int]:
-        if not parts:
-            return set()
-        rarest, *others = sorted(map(self._holders, parts), key=lambda ids: sum(map(len, ids)))
-        found = _union(rarest)
-        for holders in others:
-            found = _union([found & ids for ids in holders])
+    def containing_all(self, parts: Sequence[bytes]) -> int:
+        found = -1 if parts else 0
+        for part in parts:
+            found = found and found & self.containing(part)
         return found
 
 
-def _union(sets: Iterable[set[int]]) -> set[int]:
-    return set().union(*sets)
+def _bits(offsets: Sequence[int]) -> int:
+    packed = bytearray(max(offsets) // 8 + 1)
+    for each in offsets:
+        packed[each >> 3] |= 1 << (each & 7)
+    return int.from_bytes(packed, "little")
 
 
-def _triples(text: str) -> list[str]:
-    return [text[at : at + 3] for at in range(len(text) - 2)]
+def _offsets(bits: int) -> Iterable[int]:
+    while bits:
+        yield (offset := bits.bit_length() - 1)
+        bits ^= 1 << offset
 
 
 class _Index:
-    def __init__(self) -> None:
-        self.edition = 0
-        self.symbols = _Terms(lambda text: (fold(text),))
-        self.numbers = {each: _Terms(lambda text: (skeleton(text),)) for each in Subject}
-        self.names = {each: _Terms(words) for each in Subject}
-        security, issuer = Subject.SECURITY, Subject.ISSUER
-        names = (
-            *("name", "short_name", "english_name", "fund_name"),
-            *("underlying.issuer_full_name", "underlying.issuer_short_name"),
-        )
-        # Every field that `Search` ranks by.
-        self._terms = {
-            **{(security, key): self.symbols for key in ("symbol", "former_symbol")},
-            **{(security, key): self.numbers[security] for key in ("isin", "registration_number")},
-            **{(security, key): self.names[security] for key in names},
-            **{(issuer, key): self.numbers[issuer] for key in ("inn", "ogrn")},
-            **{(issuer, key): self.names[issuer] for key in ("full_name", "short_name")},
-        }
+    def __init__(self, block: Block) -> None:
+        columns = (block.mentions[name].to_pylist() for name in ("id", "kind", "text"))
+        mentions = list(zip(*columns, strict=True))
 
-    def catch_up(self, master: Master) -> None:
-        edition = master.edition
-        for subject in Subject if edition > self.edition else ():
-            for subject_id in master.ids(subject):
-                for statement in master.statements(subject, subject_id, edition):
-                    if statement.number > self.edition:
-                        for key, value in statement.values.items():
-                            if value and (terms := self._terms.get((subject, split_venue(key)[1]))):
-                                terms.add(value, subject_id)
-        self.edition = edition
+        def of(kinds: Sequence[Mention]) -> list[tuple[int, str]]:
+            return [(n - block.ids.start, text) for n, kind, text in mentions if kind in kinds]
 
-    def find(self, subject: Subject, search: Search) -> set[int]:
-        by_number = self.numbers[subject].containing(search.number)
-        return by_number | self.names[subject].containing_all(search.words)
+        self.symbols = _Terms(of(_SYMBOLS), lambda text: (fold(text),))
+        self.numbers = _Terms(of(_NUMBERS), lambda text: (skeleton(text),))
+        self.names = _Terms(of(_NAMES), words)
 
 
-_INDEXES: WeakKeyDictionary[Master, _Index] = WeakKeyDictionary()
+_INDEXES: WeakKeyDictionary[Block, _Index] = WeakKeyDictionary()
 # Searches run on threads.
 _LOCK = threading.Lock()
 
 
-def candidates(master: Master, subject: Subject, search: Search) -> list[int]:
-    """Ids in order, among which is every match."""
+def _index_of(block: Block) -> _Index:
     with _LOCK:
-        index = _INDEXES.get(master) or _INDEXES.setdefault(master, _Index())
-        index.catch_up(master)
-        found = index.find(subject, search)
-        if subject is Subject.SECURITY:
-            found |= index.symbols.containing(search.text)
-            for issuer_id in index.find(Subject.ISSUER, search):
-                found.update(master.by_issuer[issuer_id])
+        return _INDEXES.get(block) or _INDEXES.setdefault(block, _Index(block))
+
+
+def candidates(holdings: Holdings, subject: Subject, search: Search) -> list[int]:
+    """Ids in order, among which is every match."""
+    text, number, *parts = (
+        each.encode("utf-8", "surrogatepass")
+        for each in (search.text, search.number, *search.words)
+    )
+    found: set[int] = set()
+    for block in holdings.blocks[subject]:
+        index = _index_of(block)
+        bits = index.symbols.containing(text) | index.numbers.containing(number)
+        found.update(map(block.ids.__getitem__, _offsets(bits | index.names.containing_all(parts))))
+    if subject is Subject.SECURITY:
+        for issuer_id in candidates(holdings, Subject.ISSUER, search):
+            found.update(holdings.index.find(Mention.ISSUER_ID, issuer_id))
     return sorted(found)

@@ -1,18 +1,25 @@
 """Filtered, sorted lists of securities and issuers."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from array import array
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
-from functools import lru_cache
-from itertools import islice
+from functools import lru_cache, partial
+from operator import eq, is_not
 from typing import Any
 
+import pyarrow
+from pyarrow import compute
+
+from hub.basics.money import MAX_PLACES, MAX_WHOLE_DIGITS
 from hub.basics.text import fold
-from hub.reference.model.records import Issuer, Listing, Security
+from hub.reference.queries.ranking import ranked_issuers, ranked_securities
 from hub.reference.queries.search import Search
 from hub.reference.queries.search_index import candidates
 from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.columns import int32s, numbers_in
+from hub.reference.state.rows import Rows
 from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKind, Subject
 
 # A snapshot never changes, so the later pages of a list reuse the work of its first.
@@ -31,14 +38,33 @@ class SecuritySort(StrEnum):
     INCLUDED_ON = "INCLUDED_ON"
 
 
-_SORT_VALUES: dict[SecuritySort, Callable[[Security], Any]] = {
-    SecuritySort.ID: lambda s: s.id,
-    SecuritySort.SYMBOL: lambda s: s.symbol and s.symbol.upper(),
-    SecuritySort.ISIN: lambda s: s.isin,
-    SecuritySort.ISSUER_NAME: lambda s: s.issuer and fold(s.issuer.full_name).lstrip("\"«'"),
-    SecuritySort.MATURITY_DATE: lambda s: s.maturity_date,
-    SecuritySort.FACE_VALUE: lambda s: s.face_value,
-    SecuritySort.INCLUDED_ON: lambda s: s.listings[0].included_on if s.listings else None,
+def _mapped(key: str, change: Callable[[str], str], rows: Rows, home_venue: str) -> list[Any]:
+    return [value and change(value) for value in rows.values(key)]
+
+
+def _first_inclusions(rows: Rows, home_venue: str) -> list[Any]:
+    """On each one's first listing."""
+    days: list[date | None] = [None] * len(rows.numbers)
+    for venue in sorted(rows.venues(), key=lambda each: (each != home_venue, each), reverse=True):
+        own = zip(rows.values(f"{venue}.status"), rows.values(f"{venue}.included_on"), strict=True)
+        days = [day if status else other for (status, day), other in zip(own, days, strict=True)]
+    return days
+
+
+_TEXT, _DATE = pyarrow.large_string(), pyarrow.date32()
+_SORT_VALUES: dict[SecuritySort, tuple[Any, Callable[[Rows, str], list[Any]]]] = {
+    SecuritySort.SYMBOL: (_TEXT, partial(_mapped, "symbol", str.upper)),
+    SecuritySort.ISIN: (_TEXT, lambda rows, _: rows.values("isin")),
+    SecuritySort.ISSUER_NAME: (
+        _TEXT,
+        partial(_mapped, "issuer.full_name", lambda name: fold(name).lstrip("\"«'")),
+    ),
+    SecuritySort.MATURITY_DATE: (_DATE, lambda rows, _: rows.values("maturity_date")),
+    SecuritySort.FACE_VALUE: (
+        pyarrow.decimal128(MAX_WHOLE_DIGITS + MAX_PLACES, MAX_PLACES),
+        lambda rows, _: rows.values("face_value"),
+    ),
+    SecuritySort.INCLUDED_ON: (_DATE, _first_inclusions),
 }
 
 
@@ -63,90 +89,96 @@ class SecurityFilter:
     maturity_from: date | None = None
     maturity_to: date | None = None
 
-    def conditions(self) -> Iterator[Callable[[Security], bool]]:
-        first, last = self.maturity_from or date.min, self.maturity_to or date.max
+    def admitted(self, rows: Rows) -> Rows:
         on_a_listing = self.venue or self.level or self.quote_currency or self.trading_status
-        cases: tuple[tuple[object, Callable[[Security], bool]], ...] = (
-            (self.kind, lambda s: s.kind is self.kind),
-            (self.group, lambda s: s.group is self.group),
-            (self.issuer_id, lambda s: s.issuer_id == self.issuer_id),
-            (self.country, lambda s: s.issuer is not None and s.issuer.country == self.country),
-            (self.currency, lambda s: s.face_value_currency == self.currency),
-            (self.collateral_status, lambda s: s.collateral.status is self.collateral_status),
-            (self.clearing_status, lambda s: s.clearing.status is self.clearing_status),
-            (self.qualified, lambda s: s.qualified is self.qualified),
-            (
-                self.maturity_from or self.maturity_to,
-                lambda s: s.maturity_date is not None and first <= s.maturity_date <= last,
-            ),
-            (None if on_a_listing else self.status, lambda s: s.status is self.status),
-            (on_a_listing, lambda s: any(map(self._admits_listing, s.listings))),
-        )
-        return (condition for given, condition in cases if given is not None)
+        equal = {
+            "kind": self.kind,
+            "group": self.group,
+            "issuer_id": self.issuer_id,
+            "issuer.country": self.country,
+            "face_value_currency": self.currency,
+            "collateral.status": self.collateral_status,
+            "clearing.status": self.clearing_status,
+            "qualified": self.qualified,
+            "status": None if on_a_listing else self.status,
+        }
+        rows = _equal_in(rows, equal)
+        if self.maturity_from or self.maturity_to:
+            first, last = self.maturity_from or date.min, self.maturity_to or date.max
+            rows = rows.having("maturity_date", lambda day: day and first <= day <= last)
+        if on_a_listing:
+            listed = {n for venue in rows.venues() for n in self._on_venue(rows, venue)}
+            rows = Rows(rows.columns, [each for each in rows.numbers if each in listed])
+        return rows
 
-    def _admits_listing(self, listing: Listing) -> bool:
-        return (
-            self.venue in (None, listing.venue)
-            and self.status in (None, listing.status)
-            and self.trading_status in (None, listing.trading.status)
-            and self.level in (None, listing.level)
-            and self.quote_currency in (None, listing.quote_currency)
-        )
+    def _on_venue(self, rows: Rows, venue: str) -> Sequence[int]:
+        if self.venue not in (None, venue):
+            return ()
+        equal = {
+            f"{venue}.status": self.status,
+            f"{venue}.trading.status": self.trading_status,
+            f"{venue}.level": self.level,
+            f"{venue}.quote_currency": self.quote_currency,
+        }
+        return _equal_in(rows.having(f"{venue}.status", partial(is_not, None)), equal).numbers
+
+
+def _equal_in(rows: Rows, wanted: dict[str, Any]) -> Rows:
+    for key, value in wanted.items():
+        if value is not None:
+            rows = rows.having(key, partial(eq, value))
+    return rows
 
 
 @lru_cache(maxsize=_LISTS_KEPT)
 def select_securities(
     snapshot: Snapshot, wanted: SecurityFilter, sort: SecuritySort | None, descending: bool
-) -> Sequence[Security]:
-    """Without a sort, a search gives its best matches first and anything else goes by id."""
+) -> Sequence[int]:
+    """Their ids. Without a sort, a search gives its best matches first, and else they go by id."""
     search = Search(wanted.search) if wanted.search and wanted.search.strip() else None
     ids = None
     if wanted.issuer_id is not None:
-        ids = sorted(snapshot.master.by_issuer[wanted.issuer_id])
+        ids = snapshot.master.by_issuer[wanted.issuer_id]
     elif search:
-        ids = candidates(snapshot.master, Subject.SECURITY, search)
-    found: Iterable[Security] = snapshot.securities(ids)
-    for condition in wanted.conditions():
-        found = filter(condition, found)
+        ids = candidates(snapshot.master.holdings, Subject.SECURITY, search)
+    found: Iterator[Rows] = map(wanted.admitted, snapshot.rows(Subject.SECURITY, ids))
     if search:
-        ranked = [
-            (rank, s) for s in found if (rank := search.rank_security(s, snapshot)) is not None
-        ]
+        ranked = ranked_securities(snapshot, search, found)
         if sort is None:
-            ranked.sort(key=lambda pair: (pair[0], pair[1].status is not ListStatus.LISTED))
-            return [security for _, security in ranked]
-        found = (security for _, security in ranked)
-    return _sorted(list(found), _SORT_VALUES[sort or SecuritySort.ID], descending)
+            return array("i", ranked)
+        found = snapshot.rows(Subject.SECURITY, sorted(ranked))
+    return _sorted(found, sort or SecuritySort.ID, descending, snapshot.master.home_venue)
 
 
 @lru_cache(maxsize=_LISTS_KEPT)
-def select_issuers(snapshot: Snapshot, text: str | None, country: str | None) -> Sequence[Issuer]:
+def select_issuers(snapshot: Snapshot, text: str | None, country: str | None) -> Sequence[int]:
     search = Search(text) if text and text.strip() else None
-    ids = candidates(snapshot.master, Subject.ISSUER, search) if search else None
-    found = [issuer for issuer in snapshot.issuers(ids) if country in (None, issuer.country)]
+    ids = candidates(snapshot.master.holdings, Subject.ISSUER, search) if search else None
+    found = (_equal_in(each, {"country": country}) for each in snapshot.rows(Subject.ISSUER, ids))
     if search:
-        ranked = [(rank, i) for i in found if (rank := search.rank_issuer(i, snapshot)) is not None]
-        return [issuer for _, issuer in sorted(ranked, key=lambda pair: pair[0])]
-    return found
+        return array("i", ranked_issuers(snapshot, search, found))
+    return _sorted(found, SecuritySort.ID, False, snapshot.master.home_venue)
 
 
-def securities_after(
-    snapshot: Snapshot, last_id: int, count: int, ids_tried: int | None = None
-) -> list[Security]:
-    """A stretch of the whole list by id, found without making the list."""
-    ids = snapshot.master.ids(Subject.SECURITY)[last_id:][:ids_tried]
-    return list(islice(snapshot.securities(ids), count))
-
-
-def securities_of_issuer(snapshot: Snapshot, issuer_id: int) -> Sequence[Security]:
-    ever_its = snapshot.securities(sorted(snapshot.master.by_issuer[issuer_id]))
-    return [security for security in ever_its if security.issuer_id == issuer_id]
+def securities_of_issuer(snapshot: Snapshot, issuer_id: int) -> Sequence[int]:
+    ever_its = snapshot.rows(Subject.SECURITY, snapshot.master.by_issuer[issuer_id])
+    return sorted(n for rows in ever_its for n in _equal_in(rows, {"issuer_id": issuer_id}).ids())
 
 
 def _sorted(
-    securities: list[Security], value: Callable[[Security], Any], descending: bool
-) -> list[Security]:
+    found: Iterator[Rows], sort: SecuritySort, descending: bool, home_venue: str
+) -> Sequence[int]:
     """Those without the value come last either way. Equals stay in the order of their ids."""
-    with_value = [each for each in securities if value(each) is not None]
-    with_value.sort(key=value, reverse=descending)
-    return with_value + [each for each in securities if value(each) is None]
+    ids, values, order = [int32s(())], [], "descending" if descending else "ascending"
+    for rows in found:
+        ids.append(int32s(rows.ids()))
+        if sort is not SecuritySort.ID:
+            kind, read = _SORT_VALUES[sort]
+            values.append(pyarrow.array(read(rows, home_venue), kind))
+    table, keys = {"id": pyarrow.concat_arrays(ids)}, [("id", order)]
+    if values:
+        table["value"], keys = (
+            pyarrow.concat_arrays(values),
+            [("value", order), ("id", "ascending")],
+        )
+    return numbers_in(table["id"].take(compute.sort_indices(pyarrow.table(table), keys)), "i")

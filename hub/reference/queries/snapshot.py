@@ -4,6 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
+from functools import partial
+from itertools import chain, compress
+from typing import Any
 
 from stdnum import isin as isins
 
@@ -15,10 +18,11 @@ from hub.reference.model.identifiers import Identifier, IdentifierScheme, identi
 from hub.reference.model.records import Issuer, Security
 from hub.reference.model.statements import in_force
 from hub.reference.rules.opinions import Opinions
-from hub.reference.rules.timelines import nearest_version, version_on
+from hub.reference.rules.timelines import nearest_version
 from hub.reference.state.master import Master
+from hub.reference.state.rows import Records, Rows
 from hub.reference.tables import Decision
-from hub.reference.vocabulary import Section, Subject
+from hub.reference.vocabulary import SECTIONS, Section, Subject
 
 
 class ResolutionStatus(StrEnum):
@@ -58,8 +62,8 @@ class Snapshot:
         return cls(master, as_of, master.edition)
 
     def find_security(self, security_id: int) -> Security | None:
-        security = version_on(self.master.security_timeline(security_id, self.edition), self.as_of)
-        return security if self.sections is None else self._in_sight(security)
+        versions = self.master.versions
+        return self._in_sight(versions.on(Subject.SECURITY, security_id, self.as_of, self.edition))
 
     def follow_security(self, security_id: int) -> Security | None:
         """Also by the id of a duplicate that was merged into it."""
@@ -67,9 +71,9 @@ class Snapshot:
 
     def find_nearest(self, security_id: int) -> Security | None:
         """Also one whose record begins after the date."""
-        return self._in_sight(
-            nearest_version(self.master.security_timeline(security_id, self.edition), self.as_of)
-        )
+        security = self.master.versions.on(Subject.SECURITY, security_id, self.as_of, self.edition)
+        timeline = () if security else self.master.security_timeline(security_id, self.edition)
+        return self._in_sight(security or nearest_version(timeline, self.as_of))
 
     def _in_sight(self, security: Security | None) -> Security | None:
         return (
@@ -85,11 +89,41 @@ class Snapshot:
         return security
 
     def find_issuer(self, issuer_id: int) -> Issuer | None:
-        if self.sections is not None:
-            candidates = self.securities(self.master.by_issuer[issuer_id])
-            if not any(each.issuer_id == issuer_id for each in candidates):
-                return None
-        return version_on(self.master.issuer_timeline(issuer_id, self.edition), self.as_of)
+        if self.sections is not None and not self._issuers_in_sight([issuer_id]):
+            return None
+        versions = self.master.versions
+        issuer: Issuer | None = versions.on(Subject.ISSUER, issuer_id, self.as_of, self.edition)
+        return issuer
+
+    def follow_issuer(self, issuer_id: int) -> Issuer | None:
+        return self.find_issuer(self.master.survivor(Subject.ISSUER, issuer_id, self.edition))
+
+    def _issuers_in_sight(self, ids: Sequence[int]) -> set[int]:
+        """Those that issue something in the reader's sections."""
+        theirs = sorted({n for each in ids for n in self.master.by_issuer[each]})
+        named = (rows.values("issuer_id") for rows in self.rows(Subject.SECURITY, theirs))
+        return set(ids).intersection(chain.from_iterable(named))
+
+    def rows(self, subject: Subject, ids: Iterable[int] | None = None) -> Iterator[Rows]:
+        """The versions by column, in no sure order. The ids must be in order, or it is slow."""
+        found = self.master.versions.rows_on(subject, ids, self.as_of, self.edition)
+        return found if self.sections is None else map(partial(self._rows_in_sight, subject), found)
+
+    def _rows_in_sight(self, subject: Subject, rows: Rows) -> Rows:
+        if subject is Subject.ISSUER:
+            return rows.having("id", self._issuers_in_sight(rows.ids()).__contains__)
+        sections = map(
+            SECTIONS.get, zip(rows.values("asset_type"), rows.values("group"), strict=True)
+        )
+        is_seen = map((self.sections or frozenset()).__contains__, sections)
+        return Rows(rows.columns, list(compress(rows.numbers, is_seen)))
+
+    def records(self, subject: Subject, ids: Sequence[int]) -> Records[Any]:
+        """In the order of their ids as given. Those that are not to be seen are left out."""
+        make = partial(self.master.versions.record, subject)
+        if isinstance(ids, range):
+            return Records.of(list(self.rows(subject, ids)), make)
+        return Records.of(list(self.rows(subject, sorted(set(ids)))), make, ids)
 
     def security_versions(self, security_id: int) -> list[Security]:
         """Of all dates, but only those in the reader's sections."""
@@ -101,10 +135,10 @@ class Snapshot:
         timeline = self.master.issuer_timeline(issuer_id, self.edition)
         if self.sections is None:
             return timeline
+        theirs = self.master.archive.map(self.security_versions, self.master.by_issuer[issuer_id])
         seen = {
             version.issuer.since
-            for security_id in self.master.by_issuer[issuer_id]
-            for version in self.security_versions(security_id)
+            for version in chain.from_iterable(theirs)
             if version.issuer and version.issuer.id == issuer_id
         }
         return [each for each in timeline if each.since in seen]
@@ -124,7 +158,7 @@ class Snapshot:
 
     def issuers(self, ids: Iterable[int] | None = None) -> Iterator[Issuer]:
         wanted = self.master.ids(Subject.ISSUER) if ids is None else ids
-        return filter(None, map(self.find_issuer, wanted))
+        return filter(None, self.master.archive.map(self.find_issuer, wanted))
 
     def with_isin(self, isin: str) -> list[Security]:
         """Its holder or, failing that, whatever has had it at any other time."""
@@ -167,9 +201,9 @@ class Snapshot:
 
     def aliases(self, issuer: Issuer) -> list[str]:
         """Its former names, and other sources' spellings."""
-        statements = self.master.statements(Subject.ISSUER, issuer.id, self.edition)
-        if len(statements) == 1:
+        if self.master.has_one_statement(Subject.ISSUER, issuer.id, self.edition):
             return []
+        statements = self.master.statements(Subject.ISSUER, issuer.id, self.edition)
         names = [
             each.full_name for each in self.issuer_versions(issuer.id) if each.since <= self.as_of
         ]
@@ -200,6 +234,9 @@ class Snapshot:
                 for each in self.identifiers(security.id)
             )
         ]
+
+    def resolve_all(self, identifiers: Sequence[str], venue: str | None) -> list[Resolution]:
+        return list(self.master.archive.map(partial(self.resolve, venue=venue), identifiers))
 
     def resolve(self, identifier: str, venue: str | None) -> Resolution:
         """Tries it as an ISIN, a symbol and a registration number, and then as a former one."""

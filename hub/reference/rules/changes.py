@@ -20,14 +20,15 @@ Differences = dict[str, tuple[Any, Any]]
 
 
 def changes_between(
-    security_id: int, before: Sequence[Security], after: Sequence[Security]
+    security_id: int, before: Sequence[Security], after: Sequence[Security], cut: date | None
 ) -> Iterator[SecurityChange]:
+    """They are alike before `cut`, or altogether if there is none."""
     if not before and len(after) == 1:
         yield _addition(after[0])
         return
     # What the entries so far have set, which for the reader holds from then on.
     overridden: Values = {}
-    days = sorted({version.since for version in (*before, *after)})
+    days = sorted({version.since for version in (*before, *after) if cut and version.since >= cut})
     for day in days:
         held = _values_on(before, day) | overridden
         wanted = _values_on(after, day)

@@ -38,6 +38,7 @@ from hub.reference.vocabulary import (
 Record = TypeVar("Record", Security, Issuer)
 IssuerTimelines = Callable[[int], Sequence[Issuer]]
 
+_UNLISTED = {"status": ListStatus.NOT_LISTED}
 _SINCE = attrgetter("since")
 _ASSET_TYPES = {
     SecurityKind.SHARE: AssetType.EQUITIES,
@@ -79,7 +80,7 @@ class Assembler:
 
     def issuer(self, issuer_id: int, statements: Sequence[Statement]) -> tuple[Issuer, ...]:
         return tuple(
-            Issuer(id=issuer_id, since=day, **_with_country(_parts(values, self.home_venue)[""]))
+            Issuer(id=issuer_id, since=day, **_with_country(parts_of(values, self.home_venue)[""]))
             for day, values, _ in self.spans(statements)
             if "full_name" in values
         )
@@ -129,19 +130,16 @@ class Assembler:
     def _security(
         self, security_id: int, day: date, values: Values, issuer: Issuer | None
     ) -> Security:
-        parts = _parts(values, self.home_venue)
+        parts = parts_of(values, self.home_venue)
         underlying = parts.get("underlying")
         security = Security(
             id=security_id,
             since=day,
             issuer=issuer,
             underlying=Underlying(**_with_country(_with_face(underlying))) if underlying else None,
-            listings=tuple(
-                _listing(venue, codes, parts)
-                for venue, codes in _shape(tuple(values), self.home_venue)[1].items()
-            ),
-            collateral=_membership(parts.get("collateral")),
-            clearing=_membership(parts.get("clearing")),
+            listings=listings_of(values, parts, self.home_venue),
+            collateral=membership_of(parts.get("collateral")),
+            clearing=membership_of(parts.get("clearing")),
             **_with_face(parts[""]),
         )
         security.symbol = self._symbol(security)
@@ -167,7 +165,7 @@ class Assembler:
         return Group.OTC if any(each.is_or_was_or_will_be_listed for each in cleared) else None
 
 
-def _parts(values: Values, home_venue: str) -> dict[str, Values]:
+def parts_of(values: Values, home_venue: str) -> dict[str, Values]:
     """The values of each part of a record, by its fields' own names."""
     names, _ = _shape(tuple(values), home_venue)
     return {part: {name: values[key] for name, key in own} for part, own in names.items()}
@@ -194,8 +192,13 @@ def _shape(
     return {venue: [] for venue in boards} | parts, boards
 
 
+def listings_of(values: Values, parts: dict[str, Values], home_venue: str) -> tuple[Listing, ...]:
+    _, boards = _shape(tuple(values), home_venue)
+    return tuple([_listing(venue, codes, parts) for venue, codes in boards.items()])
+
+
 def _listing(venue: str, codes: Sequence[str], parts: dict[str, Values]) -> Listing:
-    trading = _membership(parts.get(f"{venue}.trading"))
+    trading = membership_of(parts.get(f"{venue}.trading"))
     boards = tuple(Board(code=code, **parts[f"{venue}.boards.{code}"]) for code in codes)
     for board in boards if trading.status is ListStatus.EXCLUDED else ():
         board.traded = False
@@ -223,8 +226,8 @@ def _overall_status(security: Security) -> ListStatus:
     return ListStatus.EXCLUDED if ListStatus.EXCLUDED in statuses else ListStatus.NOT_LISTED
 
 
-def _membership(values: Values | None) -> Membership:
-    return Membership(**values) if values else NOT_A_MEMBER
+def membership_of(values: Values | None) -> Membership:
+    return Membership(**values) if values and values != _UNLISTED else NOT_A_MEMBER
 
 
 def _with_country(values: Values) -> Values:

@@ -1,94 +1,191 @@
 """The master's next edition: some new statements, and the timelines that they give."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from itertools import chain, groupby
+from typing import Any, NamedTuple
 
-from hub.reference.model.records import Issuer, Security
 from hub.reference.model.statements import Statement
 from hub.reference.rules.timelines import Assembler
+from hub.reference.state.archive import statements_numbered, statements_of
+from hub.reference.state.blocks import number_of_block
+from hub.reference.state.deriving import cut_between
+from hub.reference.state.holdings import Holdings
+from hub.reference.state.mentions import Mention
 from hub.reference.vocabulary import Subject
+from hub.store.reader import Reader
+
+_ISSUER, _SECURITY = Subject.ISSUER, Subject.SECURITY
 
 
-@dataclass(slots=True)
 class Dossier:
-    """One record's statements, and the timeline that they give."""
+    """One record's statements as a command has them, and the timelines that those give."""
 
-    statements: tuple[Statement, ...] = ()
-    timeline: tuple[Any, ...] = ()
-    # The timeline is right for this edition and all later ones.
-    edition: int = 0
+    __slots__ = ("after", "before", "horizon", "known", "statements")
+
+    def __init__(self, known: Sequence[Statement] = (), horizon: date = date.min) -> None:
+        # Those made before the command, and those with the command's own.
+        self.known = self.statements = known
+        # They are condensed, and give true timelines only from this date on.
+        self.horizon = horizon
+        self.before: Sequence[Any] | None = None
+        self.after: Sequence[Any] | None = None
+
+    @property
+    def added(self) -> Sequence[Statement]:
+        return self.statements[len(self.known) :]
 
 
-NO_DOSSIER = Dossier()
-Dossiers = dict[Subject, dict[int, Dossier]]
+_NO_DOSSIER = Dossier()
+
+
+class Folded(NamedTuple):
+    subject: Subject
+    id: int
+    dossier: Dossier
+    before: Sequence[Any]
+    after: Sequence[Any]
+    # From when they differ, if they do.
+    cut: date | None
 
 
 class NextEdition:
-    """The master as it will be once some new statements are committed.
+    """The master as it will be once a command's statements are committed.
 
-    A command drafts one, and a start builds one from all the rows.
+    A command that changes nothing before `since` is given only the statements that still count
+    from that date, so its cost does not grow with a record's past.
     """
 
     def __init__(
-        self, assembler: Assembler, known: Dossiers, securities_of: Callable[[int], Iterable[int]]
+        self, assembler: Assembler, holdings: Holdings, reader: Reader, since: date
     ) -> None:
-        self.added: list[Statement] = []
-        self._assembler = assembler
-        self._known = known
-        self._securities_of = securities_of
-        self._added_to: dict[Subject, defaultdict[int, list[Statement]]] = {
-            subject: defaultdict(list) for subject in Subject
-        }
-        self._issuers: dict[int, tuple[Issuer, ...]] = {}
-        self._securities: dict[int, tuple[Security, ...]] = {}
+        self._assembler, self._holdings, self._reader = assembler, holdings, reader
+        self._since = since
+        self._counts = {subject: holdings.count(subject) for subject in Subject}
+        self._dossiers: dict[Subject, dict[int, Dossier]] = {subject: {} for subject in Subject}
+        self._stated: dict[Subject, set[int]] = {subject: set() for subject in Subject}
+        # The securities whose timelines have been folded with the issuers as they now are.
+        self._folded: list[Dossier] = []
+
+    def recall(self, subject: Subject, ids: Iterable[int]) -> None:
+        """Reads these records' statements together, and those of the issuers that they name."""
+        dossiers, count = self._dossiers[subject], self._counts[subject]
+        lacking = sorted({each for each in ids if 0 < each <= count and each not in dossiers})
+        horizons, numbers, whole = {}, [], []
+        for block, run in self._holdings.by_block(subject, lacking):
+            for each in run:
+                if (horizon := block.of_head("horizon", each)) <= self._since != date.min:
+                    horizons[each] = horizon
+                    numbers += block.of_head("kept", each)
+                else:
+                    whole.append(each)
+        found = statements_numbered(self._reader, sorted(numbers))
+        found |= statements_of(self._reader, subject, whole)
+        dossiers |= {each: Dossier(found[each], horizons.get(each, date.min)) for each in lacking}
+        if subject is _SECURITY and lacking:
+            self.recall(_ISSUER, _issuers_in(chain.from_iterable(found.values())))
+
+    def dossier(self, subject: Subject, subject_id: int) -> Dossier:
+        if (found := self._dossiers[subject].get(subject_id)) is not None:
+            return found
+        if not 0 < subject_id <= self._counts[subject]:
+            return _NO_DOSSIER
+        self.recall(subject, [subject_id])
+        return self._dossiers[subject][subject_id]
 
     def add(self, statement: Statement) -> None:
-        self.added.append(statement)
-        self._added_to[statement.subject][statement.subject_id].append(statement)
-        if statement.subject is Subject.ISSUER:
-            self._issuers.pop(statement.subject_id, None)
-            self._securities.clear()
-        else:
-            self._securities.pop(statement.subject_id, None)
+        subject, subject_id = statement.subject, statement.subject_id
+        if (dossier := self.dossier(subject, subject_id)) is _NO_DOSSIER:
+            dossier = self._dossiers[subject][subject_id] = Dossier()
+        dossier.statements, dossier.after = (*dossier.statements, statement), None
+        self._stated[subject].add(subject_id)
+        while subject is _ISSUER and self._folded:
+            self._folded.pop().after = None
 
-    def statements(self, subject: Subject, subject_id: int) -> tuple[Statement, ...]:
-        known = self._known[subject].get(subject_id, NO_DOSSIER).statements
-        return (*known, *self._added_to[subject].get(subject_id, ()))
+    def timeline_before(self, subject: Subject, subject_id: int) -> Sequence[Any]:
+        dossier = self.dossier(subject, subject_id)
+        if dossier.before is None and dossier.known:
+            dossier.before = self._fold(subject, subject_id, dossier.known, self._issuer_before)
+        return dossier.before or ()
 
-    def issuer_timeline(self, issuer_id: int) -> Sequence[Issuer]:
-        if issuer_id not in self._issuers:
-            if issuer_id not in self._added_to[Subject.ISSUER]:
-                return self._known[Subject.ISSUER].get(issuer_id, NO_DOSSIER).timeline
-            statements = self.statements(Subject.ISSUER, issuer_id)
-            self._issuers[issuer_id] = self._assembler.issuer(issuer_id, statements)
-        return self._issuers[issuer_id]
+    def timeline_after(self, subject: Subject, subject_id: int) -> Sequence[Any]:
+        dossier = self.dossier(subject, subject_id)
+        if subject is _ISSUER and dossier.statements is dossier.known:
+            return self.timeline_before(subject, subject_id)
+        if dossier.after is None and dossier.statements:
+            dossier.after = self._fold(subject, subject_id, dossier.statements, self._issuer_after)
+            if subject is _SECURITY:
+                self._folded.append(dossier)
+        return dossier.after or ()
 
-    def security_timeline(self, security_id: int) -> Sequence[Security]:
-        if security_id not in self._securities:
-            statements = self.statements(Subject.SECURITY, security_id)
-            timeline = self._assembler.security(security_id, statements, self.issuer_timeline)
-            self._securities[security_id] = timeline
-        return self._securities[security_id]
+    def _fold(self, subject: Subject, subject_id: int, statements: Any, issuers: Any) -> Any:
+        if subject is _ISSUER:
+            return self._assembler.issuer(subject_id, statements)
+        return self._assembler.security(subject_id, statements, issuers)
 
-    def touched_securities(self) -> list[int]:
+    def _issuer_before(self, issuer_id: int) -> Sequence[Any]:
+        return self.timeline_before(_ISSUER, issuer_id)
+
+    def _issuer_after(self, issuer_id: int) -> Sequence[Any]:
+        return self.timeline_after(_ISSUER, issuer_id)
+
+    def touched(self, subject: Subject) -> list[int]:
         """Those that the new statements bear on, themselves or through their issuers."""
-        touched = set(self._added_to[Subject.SECURITY])
-        for issuer_id in self._added_to[Subject.ISSUER]:
-            touched.update(self._securities_of(issuer_id))
+        touched = set(self._stated[subject])
+        for issuer_id in self._stated[_ISSUER] if subject is _SECURITY else ():
+            if issuer_id <= self._counts[_ISSUER]:
+                touched.update(self._holdings.index.find(Mention.ISSUER_ID, issuer_id))
         return sorted(touched)
 
-    def conclude(self, number: int) -> Dossiers:
-        """The dossiers that change. This uses the edition up, which frees a large one gently."""
-        touched = (
-            (Subject.SECURITY, self.touched_securities(), self.security_timeline),
-            (Subject.ISSUER, sorted(self._added_to[Subject.ISSUER]), self.issuer_timeline),
+    def conclude(self) -> Iterator[Folded]:
+        """Each touched record, issuers first. Each security is let go of once it has been given."""
+        for subject in (_ISSUER, _SECURITY):
+            for _, run in groupby(self.touched(subject), number_of_block):
+                self.recall(subject, ids := list(run))
+                if subject is _SECURITY:
+                    added = (self._dossiers[subject][each].statements for each in ids)
+                    self.recall(_ISSUER, _issuers_in(chain.from_iterable(added)))
+                for each in ids:
+                    yield self._fold_truly(subject, each)
+                    if subject is _SECURITY:
+                        del self._dossiers[subject][each]
+                        self._folded.clear()
+
+    def _fold_truly(self, subject: Subject, subject_id: int) -> Folded:
+        """With the record's whole past, if it turns out to change before a horizon."""
+        dossier = self._dossiers[subject][subject_id]
+        before = self.timeline_before(subject, subject_id)
+        after = self.timeline_after(subject, subject_id)
+        cut = cut_between(before, after)
+        if cut and self._since != date.min:
+            involved = [
+                (subject, subject_id),
+                *((_ISSUER, n) for n in _issuers_in(dossier.statements)),
+            ]
+            if short := [each for each in involved if self.dossier(*each).horizon > cut]:
+                for each in short:
+                    self._recall_whole(*each)
+                return self._fold_truly(subject, subject_id)
+        return Folded(subject, subject_id, dossier, before, after, cut)
+
+    def _recall_whole(self, subject: Subject, subject_id: int) -> None:
+        dossier = self._dossiers[subject][subject_id]
+        added, numbers = dossier.added, {each.number for each in dossier.added}
+        # This command's own may have been written ahead already.
+        stored = statements_of(self._reader, subject, [subject_id])[subject_id]
+        dossier.known = [each for each in stored if each.number not in numbers]
+        dossier.statements = (*dossier.known, *added) if added else dossier.known
+        dossier.horizon = date.min
+        naming = (
+            self._holdings.index.find(Mention.ISSUER_ID, subject_id) if subject is _ISSUER else ()
         )
-        changed: Dossiers = {subject: {} for subject in Subject}
-        for subject, ids, timeline_of in touched:
-            for each in ids:
-                timeline = tuple(timeline_of(each))
-                changed[subject][each] = Dossier(self.statements(subject, each), timeline, number)
-                self._added_to[subject].pop(each, None)
-        return changed
+        securities = filter(None, map(self._dossiers[_SECURITY].get, naming))
+        for each in (dossier, *securities):
+            each.before = each.after = None
+        if subject is _ISSUER:
+            for each in self._folded:
+                each.after = None
+
+
+def _issuers_in(statements: Iterable[Statement]) -> set[int]:
+    return {issuer_id for each in statements if (issuer_id := each.values.get("issuer_id"))}

@@ -54,6 +54,9 @@ class Engine(ABC):
     def check(self, connection: Connection, is_new: bool) -> None:
         """Refuses a database that is not fit to be opened."""
 
+    def lock_lane(self, connection: Connection, lane: str) -> None:  # noqa: B027
+        """Keeps other nodes out of a lane until this transaction ends."""
+
     def acknowledge(self, entry: int) -> None:  # noqa: B027
         """Called when a journal entry has been committed, before its caller is told."""
 

@@ -74,6 +74,9 @@ class PostgreSQL(Engine):
             f" pg_notify('{_CHANNEL}', '{self._node_name}')"
         )
 
+    def lock_lane(self, connection: Connection, lane: str) -> None:
+        connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_lock_of(f'lane {lane}')})")
+
     def interrupt(self, connection: Connection) -> None:
         with suppress(connection.dialect.loaded_dbapi.Error):
             driver_of(connection).cancel_safe(timeout=_CONNECTING["connect_timeout"])
@@ -119,7 +122,7 @@ class PostgreSQL(Engine):
     def try_to_hold(self, name: str) -> Callable[[], None] | None:
         # Held by an open transaction, so that the database frees it if this node dies.
         connection = self.pool.connect()
-        taking = f"SELECT pg_try_advisory_xact_lock({zlib.crc32(name.encode())})"
+        taking = f"SELECT pg_try_advisory_xact_lock({_lock_of(name)})"
         held = False
         try:
             held = connection.exec_driver_sql(taking).scalar_one()
@@ -135,6 +138,10 @@ class PostgreSQL(Engine):
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
         _copy(connection, table.name, cells_by_column(table, rows, to_json))
+
+
+def _lock_of(name: str) -> int:
+    return zlib.crc32(name.encode())
 
 
 def _copy(connection: Connection, table_name: str, columns: Mapping[str, Sequence[Any]]) -> None:

@@ -2,6 +2,7 @@
 
 import tomllib
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from hub.basics.errors import InvalidInput, shown
@@ -64,12 +65,14 @@ class Mapping:
         table.headings = {column: heading for heading, column in self.columns.items()}
         table.headings |= {column: f"{column} in the mapping" for column in self.constants}
         table.last_column = self.columns.get(table.last_column or "")
-        for row in table.rows:
-            cells = {self.columns[heading]: cell for heading, cell in row.cells.items()}
-            row.cells = self.constants | {
-                c: self.values.get(c, {}).get(fold(v), v) for c, v in cells.items()
-            }
+        constants = {column: [cell] * len(table.lines) for column, cell in self.constants.items()}
+        table.cells = constants | {self.columns[heading]: e for heading, e in table.cells.items()}
+        for column in self.values.keys() & self.columns.values():
+            table.amend(column, partial(self._translated, column))
         return read_hub_table(table, context)
+
+    def _translated(self, column: str, cell: str) -> str:
+        return self.values[column].get(fold(cell), cell)
 
 
 def _fault(cause: str) -> InvalidInput:

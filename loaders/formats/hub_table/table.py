@@ -64,22 +64,21 @@ def read(table: Table, context: ReadContext) -> SourceFile:
     if _is_currency_of_prices(table):
         table.rename("face_value_currency", "quote_currency")
     _describe_columns(file, table, context.home_venue)
-    for row in table.rows if table.delimiter else ():
-        row.cells |= {
-            k: cell[1:] for k, cell in row.cells.items() if cell[:1] == "'" and FORMULA.match(cell)
-        }
-    reader = _RowReader(table, context.home_venue)
-    add_entries(
-        file,
-        table,
-        reader.entry,
-        ("isin", "symbol", "registration_number"),
-        "issuer.full_name",
-        context.on_progress,
-    )
-    for rejection in file.rejections:
-        rejection.column = table.headings.get(rejection.column or "", rejection.column)
-    return file
+    for column in table.columns if table.delimiter else ():
+        table.amend(column, _unescaped)
+    # It stands in for a venue that a row does not name.
+    table.conventions.append(context.home_venue)
+    entry_of = _RowReader(table, context.home_venue).entry
+    identifying = ("isin", "symbol", "registration_number")
+    return add_entries(file, table, entry_of, identifying, "issuer.full_name", context.on_progress)
+
+
+def _unescaped(cell: str) -> str:
+    return cell[1:] if cell[:1] == "'" and FORMULA.match(cell) else cell
+
+
+def _without_percent_sign(cell: str) -> str:
+    return type(cell)(cell.removesuffix("%").rstrip()) if cell.endswith("%") else cell
 
 
 def _is_currency_of_prices(table: Table) -> bool:
@@ -140,9 +139,7 @@ class _RowReader:
         }
         types = {column: field_at(*field).type for column, field in fields.items()}
         for column in _IN_PERCENT.intersection(types):
-            for row in table.rows:
-                if (cell := row.cells[column]).endswith("%"):
-                    row.cells[column] = type(cell)(cell.removesuffix("%").rstrip())
+            table.amend(column, _without_percent_sign)
         dates = table.dates(*(column for column, kind in types.items() if kind is date))
         numbers = (column for column, kind in types.items() if kind is Decimal)
         readers: Mapping[type, Parser] = {

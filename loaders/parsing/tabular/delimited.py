@@ -23,25 +23,28 @@ def with_plain_line_ends(text: str) -> str:
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
-def split(text: str, delimiter: str, width: int = 0) -> Iterator[Record]:
+def split(text: str, delimiter: str, width: int = 0, first_line: int = 1) -> Iterator[Record]:
     """Expects `\\n` line ends. `width` is the number of cells in the header, if it is known."""
     separator = re.escape(delimiter)
     cell = re.compile(rf' *+"((?:[^"]++|"")*+)" *+(?={separator}|\n|\Z)|([^{separator}\n]*+)')
-    position, line = 0, 1
+    position, line = 0, first_line
+    for _ in range(first_line - 1):
+        position = text.index("\n", position) + 1
     while position < len(text):
         end = text.find("\n", position)
         end = len(text) if end < 0 else end
         if text.find('"', position, end) < 0:
-            cells = text[position:end].split(delimiter)
-        else:
-            line_end = end
-            cells, end = _split_with_quotes(text, position, cell, line)
-            if end > line_end:
-                # Stray quotes in two rows look like one quoted cell, unless each row is whole.
-                first, last = text[position:line_end], text[text.rfind("\n", 0, end) + 1 : end]
-                alone = [_split_with_quotes(each, 0, cell, None)[0] for each in (first, last)]
-                if all(len(each) == width for each in alone):
-                    cells, end = alone[0], line_end
+            yield Record(line, text[position:end].split(delimiter))
+            position, line = end + 1, line + 1
+            continue
+        line_end = end
+        cells, end = _split_with_quotes(text, position, cell, line)
+        if end > line_end:
+            # Stray quotes in two rows look like one quoted cell, unless each row is whole.
+            first, last = text[position:line_end], text[text.rfind("\n", 0, end) + 1 : end]
+            alone = [_split_with_quotes(each, 0, cell, None)[0] for each in (first, last)]
+            if all(len(each) == width for each in alone):
+                cells, end = alone[0], line_end
         yield Record(line, cells)
         line += 1 + text.count("\n", position, end)
         position = end + 1

@@ -1,5 +1,6 @@
 """The one table reader: whatever the container, it finds the header of a known layout."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
@@ -37,17 +38,16 @@ def read_table(
 
 def table_of_text(text: str, layouts: Sequence[Layout]) -> Table:
     text = with_plain_line_ends(text)
-    if not text.strip():
+    if not text or text.isspace():
         raise InvalidInput("The file is empty.")
     if text.count("\n") > typed.MAX_ROWS:
         raise LimitExceeded(f"The file has over {typed.MAX_ROWS:,} lines.")
     if (value := typed.find_json(text)) is not None:
         return table_of_records(typed.json_records(value), layouts)
-    if text.lstrip().startswith("{"):
+    if re.match(r"\s*\{", text):
         return table_of_records(typed.json_lines(text), layouts)
     layout, delimiter, header = _find_header(_header_candidates(text), layouts)
-    body = "\n" * (header.line - 1) + text.split("\n", header.line - 1)[-1]
-    records = islice(split(body, delimiter, len(header.cells)), header.line, None)
+    records = islice(split(text, delimiter, len(header.cells), header.line), 1, None)
     is_open = not text.rstrip(" ").endswith("\n")
     return Table.of(layout, header, records, delimiter, is_open)
 

@@ -1,12 +1,13 @@
 """A table of a known layout, as tidy rows."""
 
 import re
-from collections.abc import Callable, Iterable, KeysView
+from collections.abc import Callable, Iterable, Iterator, KeysView, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import chain, filterfalse, islice
+from operator import itemgetter
 from typing import TypeVar
 
-from hub.basics.bulk import drained
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
 from hub.basics.identifiers import ISIN_SHAPE
 from hub.basics.text import tidy
@@ -25,6 +26,7 @@ from loaders.parsing.tabular.layouts import COMMENT, Layout
 T = TypeVar("T")
 
 MAX_CELL_LENGTH = 32_767
+_RECORDS_IN_A_PIECE = 1000
 _NO_VALUE = {"null", "n/a", "#n/a", "#н/д", "nan", "none", "-", "–", "—"}
 _LONGEST_NO_VALUE = max(map(len, _NO_VALUE))
 _TEXT_FORMULA = re.compile(r'="(.*)"')
@@ -79,13 +81,17 @@ class Table:
     # The file's heading of each column that it has.
     headings: dict[str, str] = field(default_factory=dict)
     ignored: list[str] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
+    # Each row's line, and each column's cells.
+    lines: list[int] = field(default_factory=list)
+    cells: dict[str, list[str]] = field(default_factory=dict)
     misfits: list[Misfit] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     # The last line, if no line end follows it: a fault there means that the file is cut off.
     open_last_line: int | None = None
     # The layout's name for the file's last column, if it is one that the layout reads.
     last_column: str | None = None
+    # What the whole table has settled about the reading of its cells.
+    conventions: list[object] = field(default_factory=list)
 
     @classmethod
     def of(
@@ -96,14 +102,11 @@ class Table:
         delimiter: str | None = None,
         is_open: bool = False,
     ) -> "Table":
-        table, filled = cls(layout, delimiter), [r for r in records if any(map(str.strip, r.cells))]
+        table = cls(layout, delimiter)
         positions = table._place_columns(header)
-        if filled and is_open:
-            table.open_last_line = filled[-1].line
-        while filled and header.line and _is_footer(filled[-1], positions, layout):
-            table.notes.insert(0, f"Line {filled.pop().line} was taken for a footer, and skipped.")
-        table._fill(header, positions, drained(filled))
-        if not table.rows and not table.misfits:
+        table.cells = {name: [] for name in positions}
+        table._fill(header, positions, table._pieces(records, header, positions, is_open))
+        if not table.lines and not table.misfits:
             raise InvalidInput(f"The file has the header of {layout.name}, but no rows.")
         return table
 
@@ -111,17 +114,30 @@ class Table:
     def columns(self) -> KeysView[str]:
         return self.headings.keys()
 
+    def rows(self, indices: Sequence[int] | None = None) -> Iterator[Row]:
+        wanted = range(len(self.lines)) if indices is None else indices
+        names = list(self.cells)
+        columns = (map(cells.__getitem__, wanted) for cells in self.cells.values())
+        for index, cells in zip(wanted, zip(*columns, strict=True), strict=True):
+            yield Row(self.lines[index], dict(zip(names, cells, strict=True)))
+
     def rename(self, old: str, new: str) -> None:
         self.headings = {new if key == old else key: each for key, each in self.headings.items()}
         self.last_column = new if self.last_column == old else self.last_column
-        for row in self.rows:
-            row.cells[new] = row.cells.pop(old)
+        self.cells[new] = self.cells.pop(old)
+
+    def amend(self, column: str, change: Callable[[str], str]) -> None:
+        self.cells[column] = list(map(lru_cache(4096, typed=True)(change), self.cells[column]))
 
     def numbers(self, *columns: str, by_hand: bool = False) -> Numbers:
-        return Numbers(self._distinct(columns), _USUAL_MARKS.get(self.delimiter or ","), by_hand)
+        numbers = Numbers(self._distinct(columns), _USUAL_MARKS.get(self.delimiter or ","), by_hand)
+        self.conventions.append(vars(numbers))
+        return numbers
 
     def dates(self, *columns: str) -> Dates:
-        return Dates(self._distinct(columns))
+        dates = Dates(self._distinct(columns))
+        self.conventions.append(vars(dates))
+        return dates
 
     def refuse_if_cut_at(self, line: int) -> None:
         if line == self.open_last_line:
@@ -129,8 +145,8 @@ class Table:
 
     def _distinct(self, columns: Iterable[str]) -> set[str]:
         """The cells that were typed as text."""
-        cells = (row.cells.get(column, "") for column in columns for row in self.rows)
-        return {cell for cell in cells if not isinstance(cell, Exact)}
+        cells = chain.from_iterable(self.cells.get(column, ()) for column in columns)
+        return set(filterfalse(Exact.__instancecheck__, cells))
 
     def _place_columns(self, header: Record) -> dict[str, int]:
         positions: dict[str, int] = {}
@@ -147,27 +163,63 @@ class Table:
                 self.ignored.append(tidy(heading)[:60])
         return positions
 
-    def _fill(self, header: Record, positions: dict[str, int], records: Iterable[Record]) -> None:
+    def _pieces(
+        self, records: Iterable[Record], header: Record, positions: dict[str, int], is_open: bool
+    ) -> Iterator[list[Record]]:
+        """A few at a time, without the blank ones and the footers."""
+        filled = (each for each in records if any(map(str.strip, each.cells)))
+        piece: list[Record] = []
+        body = 0
+        while more := list(islice(filled, _RECORDS_IN_A_PIECE)):
+            yield piece[:body]
+            piece = [*piece[body:], *more]
+            body = len(piece)
+            while body and header.line and _is_footer(piece[body - 1], positions, self.layout):
+                body -= 1
+        if piece and is_open:
+            self.open_last_line = piece[-1].line
+        self.notes += [f"Line {e.line} was taken for a footer, and skipped." for e in piece[body:]]
+        yield piece[:body]
+
+    def _fill(
+        self, header: Record, positions: dict[str, int], pieces: Iterable[list[Record]]
+    ) -> None:
         width = max(index for index, name in enumerate(header.cells) if name.strip()) + 1
         # Spreadsheets drop blank cells from a row's end. That is harmless past the columns read.
         needed = max(positions.values()) + 1
         self.last_column = next((name for name, i in positions.items() if i == width - 1), None)
-        tidied = lru_cache(maxsize=4096, typed=True)(_tidy_cell)
-        for line, cells in records:
-            if max(map(len, cells)) > MAX_CELL_LENGTH:
-                raise LimitExceeded(
-                    f"Line {line} has a cell of over {MAX_CELL_LENGTH:,} characters."
-                )
-            if len(cells) < width:
-                self.refuse_if_cut_at(line)
-            if len(cells) < needed or any(map(str.strip, cells[len(header.cells) :])):
-                reason = f"It has {len(cells)} cells, and the header has {len(header.cells)}."
-                fragments = re.split(f"[{DELIMITERS}\n]", ";".join(cells))
-                self.misfits.append(Misfit(line, reason, list(filter(None, map(tidy, fragments)))))
-            elif cells != header.cells:
-                self.rows.append(
-                    Row(line, {name: tidied(cells[i]) for name, i in positions.items()})
-                )
+        # Most cells repeat, and one object then serves for them all.
+        tidied = {name: lru_cache(4096, typed=not self.delimiter)(_tidy_cell) for name in positions}
+        for piece in pieces:
+            _check_lengths(piece)
+            rows = [
+                each
+                for each in piece
+                if (len(each.cells) == len(header.cells) or self._fits(each, header, width, needed))
+                and each.cells != header.cells
+            ]
+            lines, cells = zip(*rows, strict=True) if rows else ((), ())
+            self.lines += lines
+            for name, index in positions.items():
+                self.cells[name] += map(tidied[name], map(itemgetter(index), cells))
+
+    def _fits(self, record: Record, header: Record, width: int, needed: int) -> bool:
+        line, cells = record
+        if len(cells) < width:
+            self.refuse_if_cut_at(line)
+        if len(cells) >= needed and not any(map(str.strip, cells[len(header.cells) :])):
+            return True
+        reason = f"It has {len(cells)} cells, and the header has {len(header.cells)}."
+        fragments = re.split(f"[{DELIMITERS}\n]", ";".join(cells))
+        self.misfits.append(Misfit(line, reason, list(filter(None, map(tidy, fragments)))))
+        return False
+
+
+def _check_lengths(records: Sequence[Record]) -> None:
+    cells = chain.from_iterable(map(itemgetter(1), records))
+    if max(map(len, cells), default=0) > MAX_CELL_LENGTH:
+        line = next(e.line for e in records if max(map(len, e.cells)) > MAX_CELL_LENGTH)
+        raise LimitExceeded(f"Line {line} has a cell of over {MAX_CELL_LENGTH:,} characters.")
 
 
 def _parsed(cell: str, column: str, parse: Callable[[str], T]) -> T:

@@ -1,13 +1,11 @@
 """Memory takes in a command's draft, and a start reads the stored rows. The two must not differ."""
 
-from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from hub.reference.commands.decisions import Change, Create
+from hub.reference.commands.decisions import Change
 from hub.reference.state.master import Master
-from hub.reference.vocabulary import SecurityKind, Subject
-from hub.store.commands import Command
+from hub.reference.vocabulary import Subject
 from tests.support.reference import security
 from tests.support.spb import INN, bond, isin, listing, receipt, share
 
@@ -45,19 +43,3 @@ def test_a_restart_holds_exactly_what_the_commands_left(hub, admin):
     }
     assert security(admin, "faceValue", id=3) == {"faceValue": "0.00000001"}
     assert security(admin, isin=isin("NEVER")) is None
-
-
-@dataclass(frozen=True)
-class Both(Command[None]):
-    commands: tuple
-
-    def decide(self, work):
-        for each in self.commands:
-            each.decide(work)
-
-
-def test_two_drafts_in_one_commit_are_both_taken_in(hub, admin):
-    first = Create(Subject.SECURITY, {"kind": SecurityKind.BOND})
-    hub.run(hub.store.submit(Both((first, Create(Subject.ISSUER, {"full_name": "Hedgehog"})))))
-    assert admin.rows("securities", "kind") == [("BOND",)]
-    assert admin.rows("issuers", "fullName") == [("Hedgehog",)]

@@ -11,7 +11,8 @@ from tests.support.streams import over_socket, take
 
 def test_nothing_is_lost_between_pieces(hub, admin, monkeypatch):
     monkeypatch.setattr("hub.store.transactions.ROWS_IN_A_PIECE", 4)
-    monkeypatch.setattr("hub.store.reader._ROWS_AT_A_TIME", 5)
+    monkeypatch.setattr("hub.store.commands.ROWS_IN_A_PIECE", 4)
+    monkeypatch.setattr("loaders.parsing.tabular.table._RECORDS_IN_A_PIECE", 5)
     monkeypatch.setattr("hub.store.tails.LENGTH", 3)
     monkeypatch.setattr("loaders.parsing.tabular.decoding._PIECE_BYTES", 7)
     symbols = [f"S{number}" for number in range(11)]
@@ -29,11 +30,11 @@ def test_a_load_shows_only_when_it_is_whole(hub, admin, monkeypatch):
     admin.load(listing(share("OLD")), "2026-01-01")
     prepare, prepared, go_on = Master.prepare, threading.Event(), threading.Event()
 
-    def prepare_and_wait(master, written, precomputed):
-        prepare(master, written, precomputed)
-        if written:
+    def prepare_and_wait(master, *arguments):
+        if show := prepare(master, *arguments):
             prepared.set()
             go_on.wait(30)
+        return show
 
     def seen():
         found = (security(admin, "symbol", isin=isin(each)) for each in ("OLD", "NEW"))

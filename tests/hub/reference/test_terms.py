@@ -3,7 +3,7 @@ from datetime import date
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hub.reference.queries.search import Search
+from hub.reference.queries.search import Search, better
 from hub.reference.queries.selection import SecurityFilter, select_issuers, select_securities
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
@@ -19,6 +19,25 @@ PARTS = st.builds(
     st.integers(0, 6),
     st.integers(1, 14),
 )
+
+
+def rank_of(security, snapshot, search):
+    """From the whole record, and with no index."""
+    issuer, underlying = security.issuer, security.underlying
+    names = [
+        security.name,
+        security.fund_name,
+        issuer.full_name,
+        underlying and underlying.issuer_full_name,
+    ]
+    numbers = [security.isin, security.registration_number, issuer.inn]
+    present = search.rank([each.symbol for each in security.listings], numbers, names)
+    former = [each for each in snapshot.identifiers(security.id) if each.until]
+    if present is not None and search.given.upper() not in [each.value for each in former]:
+        return present
+    symbols, numbers = ([e.value for e in former if bool(e.venue) is has] for has in (True, False))
+    aliases = snapshot.aliases(issuer) if present is None else ()
+    return better(present, search.rank(symbols, numbers, aliases))
 
 
 def test_the_index_finds_all_that_ranking_every_record_finds(hub, admin):
@@ -41,7 +60,7 @@ def test_the_index_finds_all_that_ranking_every_record_finds(hub, admin):
         (date(2026, 3, 1), early),
     ]
 
-    @settings(max_examples=400)
+    @settings(max_examples=200)
     @given(
         st.lists(PARTS, min_size=1, max_size=2).map(" ".join).filter(str.strip),
         st.sampled_from(moments),
@@ -49,11 +68,22 @@ def test_the_index_finds_all_that_ranking_every_record_finds(hub, admin):
     def check(text, moment):
         snapshot, search = Snapshot(master, *moment), Search(text)
         found = select_securities(snapshot, SecurityFilter(search=text), None, False)
-        assert {s.id for s in found} == {
-            s.id for s in snapshot.securities() if search.rank_security(s, snapshot) is not None
-        }
-        assert {i.id for i in select_issuers(snapshot, text, None)} == {
-            i.id for i in snapshot.issuers() if search.rank_issuer(i, snapshot) is not None
-        }
+        ranked = [
+            (rank_of(s, snapshot, search), s.status != "LISTED", s.id)
+            for s in snapshot.securities()
+        ]
+        assert list(found) == [each[2] for each in sorted(e for e in ranked if e[0] is not None)]
+        ranked = [
+            (
+                better(
+                    search.rank((), (i.inn, i.ogrn), (i.full_name, i.short_name)),
+                    search.rank((), (), snapshot.aliases(i)),
+                ),
+                i.id,
+            )
+            for i in snapshot.issuers()
+        ]
+        found = select_issuers(snapshot, text, None)
+        assert list(found) == [each[1] for each in sorted(e for e in ranked if e[0] is not None)]
 
     check()

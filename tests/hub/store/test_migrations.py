@@ -3,6 +3,7 @@ import sqlalchemy
 
 import hub.app.hub  # noqa: F401 (imports every area's tables)
 from hub.basics.errors import Conflict
+from hub.store.derived import DERIVED
 from hub.store.engines import DuckDB, PostgreSQL
 from hub.store.rows import stored_models, table_of
 from hub.store.upgrade import upgrade
@@ -34,6 +35,7 @@ def test_migrations_build_what_the_models_declare(engine, tmp_path, engine_name,
     declared = PostgreSQL(url) if url else DuckDB(tmp_path / "declared.duckdb")
     for model in stored_models():
         table_of(model).create(declared.pool)
+    DERIVED.create_all(declared.pool)
     assert columns(engine) == columns(declared) != set()
     declared.close()
 

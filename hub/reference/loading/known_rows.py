@@ -1,0 +1,123 @@
+"""The rows that a source has sent before, and that would change nothing if it sent them again.
+
+Each is kept as a digest of its cells, with the security and the issuer that it came to. It is
+forgotten once anything is stated of either, or of another record that shares an identifier with
+one of them. This is only a saving: without it, a load reads every row and comes to the same.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import orjson
+import pyarrow
+from pyarrow import compute
+from sqlalchemy import select
+
+from hub.reference.model.sources import Source
+from hub.reference.state.columns import from_bytes, int32s, to_bytes
+from hub.reference.state.holdings import Holdings
+from hub.reference.state.mentions import IDENTIFYING
+from hub.reference.tables import KNOWN_ROWS
+from hub.reference.vocabulary import Subject
+from hub.store.derived import DerivedTables
+from hub.store.reader import Reader
+
+_SCHEMA = pyarrow.schema(
+    {"digest": "uint64", "security_id": "int32", "issuer_id": "int32", "shape": "int32"}
+)
+
+
+class Shape(NamedTuple):
+    """What a load's coverage needs to know of a row."""
+
+    keys: tuple[str, ...]
+    issuer_keys: tuple[str, ...]
+    kind: str | None
+
+
+class KnownRow(NamedTuple):
+    digest: int
+    security_id: int
+    # 0 if it says nothing of the issuer.
+    issuer_id: int
+    shape: Shape
+
+
+class KnownRows:
+    def __init__(self, reader: Reader, source: Source, holdings: Holdings, edition: int) -> None:
+        self._source, self._edition = source, edition
+        self.table = self._new = _SCHEMA.empty_table()
+        self.shapes: list[Shape] = []
+        for stored in reader.select(select(KNOWN_ROWS).where(KNOWN_ROWS.c.source == str(source))):
+            self.table = _undisturbed(from_bytes(stored.digests), holdings, stored.edition)
+            shapes = orjson.loads(stored.shapes)
+            self.shapes = [Shape(tuple(own), tuple(its), kind) for own, its, kind in shapes]
+
+    def expect(self, rows: Iterable[KnownRow]) -> None:
+        """Those that will be known, if the load under way is made."""
+        numbers = {shape: number for number, shape in enumerate(self.shapes)}
+        columns: list[list[int]] = [[], [], [], []]
+        digests, security_ids, issuer_ids, shapes = columns
+        for digest, security_id, issuer_id, shape in rows:
+            digests.append(digest)
+            security_ids.append(security_id)
+            issuer_ids.append(issuer_id)
+            shapes.append(numbers.setdefault(shape, len(numbers)))
+        self.shapes = list(numbers)
+        self._new = pyarrow.table(columns, schema=_SCHEMA)
+
+    def store(
+        self,
+        tables: DerivedTables,
+        read_ids: Iterable[int],
+        holdings: Holdings,
+        edition: int,
+    ) -> None:
+        """After a load, which read the rows of these securities, and left those holdings."""
+        kept = _undisturbed(self.table, holdings, self._edition)
+        kept = _without(kept, "security_id", int32s(read_ids))
+        sharing = _sharing_with_listed(holdings, self._source, self._new)
+        new = _without(self._new, "security_id", sharing)
+        tables.put(
+            KNOWN_ROWS,
+            {"source": str(self._source)},
+            edition=edition,
+            shapes=orjson.dumps(list(map(tuple, self.shapes))).decode(),
+            digests=to_bytes(pyarrow.concat_tables([kept, new]).combine_chunks()),
+        )
+
+
+def _undisturbed(rows: pyarrow.Table, holdings: Holdings, edition: int) -> pyarrow.Table:
+    for subject in Subject if rows.num_rows else ():
+        if touched := holdings.ids_changed_after(subject, edition):
+            column = f"{subject.lower()}_id"
+            rows = _without(rows, column, int32s(touched))
+            identifiers = _identifiers(holdings, subject)
+            theirs = _within(identifiers, "id", int32s(touched))["hash"]
+            rows = _without(rows, column, _within(identifiers, "hash", theirs)["id"])
+    return rows
+
+
+def _sharing_with_listed(holdings: Holdings, source: Source, rows: pyarrow.Table) -> Sequence[int]:
+    """Such a row may yet end the other's listing, or show it to be a duplicate."""
+    listed = holdings.ids_where(Subject.SECURITY, "listed_by", set(source.publisher).intersection)
+    identifiers = _identifiers(holdings, Subject.SECURITY)
+    own = _within(identifiers, "id", rows["security_id"])
+    others = _within(_within(identifiers, "hash", own["hash"]), "id", int32s(listed))
+    counted = pyarrow.concat_tables([own, others]).group_by("hash", use_threads=False)
+    holders = counted.aggregate([("id", "min"), ("id", "max")])
+    shared = holders.filter(compute.not_equal(holders["id_min"], holders["id_max"]))["hash"]
+    return _within(own, "hash", shared)["id"]  # type: ignore[no-any-return]
+
+
+def _identifiers(holdings: Holdings, subject: Subject) -> pyarrow.Table:
+    mentions = holdings.mentions(subject).select(["id", "kind", "hash"])
+    return _within(mentions, "kind", pyarrow.array(IDENTIFYING[subject], pyarrow.int8()))
+
+
+def _within(table: pyarrow.Table, column: str, values: object) -> pyarrow.Table:
+    return table.filter(compute.is_in(table[column], values))
+
+
+def _without(table: pyarrow.Table, column: str, values: object) -> pyarrow.Table:
+    return table.filter(compute.invert(compute.is_in(table[column], values)))

@@ -1,0 +1,172 @@
+"""Which rows of a file must be read: those that are new, and the known ones that they bear on."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from operator import attrgetter
+
+import pyarrow
+from pyarrow import compute
+
+from hub.reference.commands.draft import Draft
+from hub.reference.loading.files import Entry, Rejection, SourceFile
+from hub.reference.loading.history import PassedOver, Rows
+from hub.reference.loading.known_rows import KnownRow, KnownRows, Shape
+from hub.reference.model.fields import Values
+from hub.reference.model.statements import in_force
+from hub.reference.rules.opinions import Opinions
+from hub.reference.state.columns import int32s
+from hub.reference.vocabulary import Subject
+
+
+class Sifting:
+    """Afterwards `entries` are the rows that were read, and `passed_over` tells of the rest."""
+
+    def __init__(self, file: SourceFile, known: KnownRows | None, draft: Draft) -> None:
+        self._file, self._draft, self._master = file, draft, draft.master
+        # By its security's id, each row that is passed over, as its place in `_rows`.
+        self.passed_over: dict[int, int] = {}
+        self._shapes = known.shapes if known else []
+        if known and known.table.num_rows and file.unread:
+            self._sift(file.unread.digests(), known.table)
+        else:
+            file.read_rest()
+        file.unread = None
+        self.entries = file.take_entries()
+        self.shapes = list(self._by_shape())
+
+    def _by_shape(self) -> Iterator[PassedOver]:
+        if not self.passed_over:
+            return
+        rows = self._rows.take(int32s(self.passed_over.values()))
+        for number in compute.unique(rows["shape"]):
+            alike = rows.filter(compute.equal(rows["shape"], number))
+            issuer_ids = filter(None, compute.unique(alike["issuer_id"]).to_pylist())
+            yield self._shapes[number.as_py()], alike["security_id"].to_pylist(), list(issuer_ids)
+
+    def _sift(self, digests: pyarrow.Array, known: pyarrow.Table) -> None:
+        places = compute.index_in(digests, known["digest"].combine_chunks())
+        # A row that the file has twice is to be rejected as a repeat.
+        counts = compute.value_counts(places.drop_null())
+        repeated = counts.field("values").filter(compute.greater(counts.field("counts"), 1))
+        is_known = compute.and_not(places.is_valid(), compute.is_in(places, repeated))
+        self._indices = compute.indices_nonzero(is_known)
+        self._rows = known.take(places.filter(is_known)).combine_chunks()
+        ids = self._rows["security_id"].to_pylist()
+        self.passed_over = dict(zip(ids, range(len(ids)), strict=True))
+        self._represented: set[int] = set()
+        unread = compute.indices_nonzero(compute.invert(is_known)).to_pylist()
+        while unread:
+            places = list(map(self.passed_over.pop, self._borne_on(self._read(unread))))
+            unread = sorted(self._indices.take(int32s(places)).to_pylist())
+        self._file.entries.sort(key=attrgetter("line"))
+
+    def _read(self, indices: Sequence[int]) -> Sequence[Entry]:
+        assert self._file.unread is not None
+        count = len(self._file.entries)
+        self._file.unread.read(indices)
+        return self._file.entries[count:]
+
+    def _borne_on(self, entries: Sequence[Entry]) -> set[int]:
+        """The securities passed over so far, whose rows count in matching these."""
+        if not self.passed_over:
+            return set()
+        named = [securities_named(self._draft, entry) for entry in entries]
+        self._draft.recall(Subject.SECURITY, (n for each in named for n in each))
+        named_alone, in_doubt = set[int](), set[int]()
+        for entry, security_ids in zip(entries, named, strict=True):
+            issuer_ids = issuers_named(self._draft, entry) | self._issuers_of(security_ids)
+            (in_doubt if len(issuer_ids) > 1 else named_alone).update(issuer_ids)
+        found = {n for each in named for n in each if n in self.passed_over}
+        # An issuer's known rows all say the same of it, so one can stand for them.
+        for issuer_id, ids in self._securities_of(in_doubt | named_alone - self._represented):
+            found.update(ids if issuer_id in in_doubt else ids[:1])
+        self._represented |= named_alone
+        return found
+
+    def _issuers_of(self, security_ids: Iterable[int]) -> set[int]:
+        statements = (
+            s for n in security_ids for s in self._draft.known_statements(Subject.SECURITY, n)
+        )
+        return {n for each in statements if (n := each.values.get("issuer_id"))}
+
+    def _securities_of(self, issuer_ids: set[int]) -> Iterable[tuple[int, list[int]]]:
+        rows = self._rows.filter(compute.is_in(self._rows["issuer_id"], int32s(issuer_ids)))
+        found = defaultdict(list)
+        pairs = zip(rows["issuer_id"].to_pylist(), rows["security_id"].to_pylist(), strict=True)
+        for issuer_id, security_id in pairs:
+            if security_id in self.passed_over:
+                found[issuer_id].append(security_id)
+        return found.items()
+
+
+def settled_rows(
+    draft: Draft, matched: Mapping[int, Entry], rows: Rows, dropped: Sequence[Rejection]
+) -> Iterator[KnownRow]:
+    """Those of a load that, sent again, would neither state anything nor call for a remark."""
+    securities, issuers, lines = (
+        rows[Subject.SECURITY],
+        rows[Subject.ISSUER],
+        {e.line for e in dropped},
+    )
+    first: dict[int | None, Entry] = {}
+    unsettled = {
+        entry.issuer_id
+        for entry in matched.values()
+        if (other := first.setdefault(entry.issuer_id, entry)) is not entry
+        and (entry.issuer, entry.issuer_key) != (other.issuer, other.issuer_key)
+    }
+    unsettled |= {n for n, row in issuers.items() if _has_rival(draft, Subject.ISSUER, n, row)}
+    for security_id, entry in matched.items():
+        row, issuer_id = securities[security_id], entry.issuer_id
+        if (
+            entry.digest is not None
+            and not (entry.underlying_key or entry.only_if or entry.expected or entry.line in lines)
+            and issuer_id not in unsettled
+            and not _has_rival(draft, Subject.SECURITY, security_id, row)
+        ):
+            shape = Shape(
+                tuple(row), tuple(issuers[issuer_id]) if issuer_id else (), row.get("kind")
+            )
+            yield KnownRow(entry.digest, security_id, issuer_id or 0, shape)
+
+
+def _has_rival(draft: Draft, subject: Subject, subject_id: int, row: Values) -> bool:
+    """Whether another of the publisher's sources differs, which a repeat may have to outdate."""
+    statements, source = draft.known_statements(subject, subject_id), draft.source
+    if not any(
+        each.source is not source and each.source in source.publisher for each in statements
+    ):
+        return False
+    return any(
+        None not in (value, row.get(key)) and value != row[key]
+        for rival, values in Opinions(in_force(statements)).source_values.items()
+        if rival is not source and rival in source.publisher
+        for key, value in values.items()
+    )
+
+
+def securities_named(draft: Draft, entry: Entry) -> set[int]:
+    """Every record that any of the row's identifiers could stand for."""
+    master, row, found = draft.master, entry.security, set[int]()
+    if isin := row.get("isin"):
+        found.update(master.by_isin[isin])
+    if number := row.get("registration_number"):
+        found.update(master.by_registration_number[number])
+    for _, symbol in entry.symbols():
+        found.update(master.by_symbol[symbol])
+    for key in filter(None, (entry.key, entry.underlying_key)):
+        found.update(master.by_key[draft.source, key])
+        # A table that no venue publishes may have the hub's own ids.
+        found.update([int(key)] if draft.source.venue is None and key.isdecimal() else ())
+    return found | {master.survivor(Subject.SECURITY, each) for each in found}
+
+
+def issuers_named(draft: Draft, entry: Entry) -> set[int]:
+    master, found = draft.master, set[int]()
+    if name := entry.issuer.get("full_name"):
+        found.update(master.issuers_by_name[name])
+    if inn := entry.issuer.get("inn"):
+        found.update(master.issuers_by_inn[inn])
+    if entry.issuer_key:
+        found.update(master.issuers_by_key[draft.source, entry.issuer_key])
+    return {master.survivor(Subject.ISSUER, each) for each in found}

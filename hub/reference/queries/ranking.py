@@ -1,0 +1,90 @@
+"""The matches of a search, best first: by present values, and by former ones if need be."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from itertools import repeat
+from typing import Any
+
+from hub.reference.queries.search import Rank, Search, better
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.rows import Rows
+from hub.reference.vocabulary import ListStatus
+
+_NAMES = (
+    *("name", "short_name", "english_name", "fund_name", "issuer.full_name", "issuer.short_name"),
+    *("underlying.issuer_full_name", "underlying.issuer_short_name"),
+)
+_NUMBERS = ("isin", "registration_number", "issuer.inn")
+
+
+def ranked_securities(snapshot: Snapshot, search: Search, found: Iterable[Rows]) -> list[int]:
+    """Their ids. Among equals, those that are listed come first."""
+    named_exactly = set(snapshot.master.by_symbol[search.given])
+    ranked: list[tuple[Rank, bool, int]] = []
+    doubtful: list[tuple[Rank | None, bool, int, int | None]] = []
+    for rows in found:
+        symbols = [f"{venue}.symbol" for venue in rows.venues()]
+        ranks = _ranks(search, rows, symbols, _NUMBERS, _NAMES)
+        columns = ranks, rows.values("status"), rows.ids(), rows.numbers
+        for rank, status, security_id, row in zip(*columns, strict=True):
+            is_unlisted = status is not ListStatus.LISTED
+            # A search by name does not pay for the history of every match.
+            if rank is None or (rank >= Rank.EXACT_FORMER and security_id in named_exactly):
+                doubtful.append((rank, is_unlisted, security_id, rows.columns["issuer.id"][row]))
+            else:
+                ranked.append((rank, is_unlisted, security_id))
+    by_history = snapshot.master.archive.map(partial(_with_history, snapshot, search), doubtful)
+    ranked += [each for each in by_history if each]
+    return [security_id for _, _, security_id in sorted(ranked)]
+
+
+def _with_history(
+    snapshot: Snapshot, search: Search, match: tuple[Rank | None, bool, int, int | None]
+) -> tuple[Rank, bool, int] | None:
+    rank, is_unlisted, security_id, issuer_id = match
+    former = [each for each in snapshot.identifiers(security_id) if each.until]
+    security = snapshot.find_security(security_id) if issuer_id and rank is None else None
+    aliases = snapshot.aliases(security.issuer) if security and security.issuer else ()
+    symbols = [each.value for each in former if each.venue]
+    numbers = [each.value for each in former if not each.venue]
+    best = better(rank, search.rank(symbols, numbers, aliases))
+    return None if best is None else (best, is_unlisted, security_id)
+
+
+def ranked_issuers(snapshot: Snapshot, search: Search, found: Iterable[Rows]) -> list[int]:
+    def with_aliases(match: tuple[Rank | None, int]) -> tuple[Rank | None, int]:
+        rank, issuer_id = match
+        if rank is not None and rank < Rank.EXACT_FORMER:
+            return match
+        issuer = snapshot.find_issuer(issuer_id)
+        return better(
+            rank, search.rank((), (), snapshot.aliases(issuer) if issuer else ())
+        ), issuer_id
+
+    def matches() -> Iterator[tuple[Rank | None, int]]:
+        for rows in found:
+            ranks = _ranks(search, rows, (), ("inn", "ogrn"), ("full_name", "short_name"))
+            yield from zip(ranks, rows.ids(), strict=True)
+
+    ranked = snapshot.master.archive.map(with_aliases, list(matches()))
+    return [issuer_id for _, issuer_id in sorted(each for each in ranked if each[0] is not None)]
+
+
+_NO_MATCH = len(Rank)
+_RANKS = (*Rank, None)
+
+
+def _ranks(
+    search: Search, rows: Rows, symbols: Sequence[str], numbers: Sequence[str], names: Sequence[str]
+) -> list[Rank | None]:
+    by_column: list[Iterable[Any]] = [repeat(_NO_MATCH, len(rows.numbers))]
+    for keys, rank in (
+        (symbols, search.rank_symbol),
+        (numbers, search.rank_number),
+        (names, search.rank_name),
+    ):
+        ranking = cache(
+            lambda text, rank=rank: r if text and (r := rank(text)) is not None else _NO_MATCH
+        )
+        by_column += [map(ranking, rows.values(key)) for key in keys if key in rows.columns.arrays]
+    return [_RANKS[min(each)] for each in zip(*by_column, strict=True)]

@@ -1,0 +1,185 @@
+"""A table held by column. Each column is its distinct values, as JSON, and a code for each row.
+
+So a row costs a byte or two for most fields, and an answer can be put together without decoding.
+"""
+
+from array import array
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property, partial
+from itertools import chain, count, repeat
+from typing import Any
+
+import orjson
+import pyarrow
+import pyarrow.compute
+import pyarrow.ipc
+
+from hub.basics.money import plain
+from hub.reference.model.fields import Values
+
+# From JSON's value to the key's own type. None where they are the same.
+Decoder = Callable[[Any], Any] | None
+Decoders = Callable[[str], Decoder]
+
+encode_json = partial(orjson.dumps, default=plain)
+
+# A column with no more distinct values than this keeps them decoded too.
+_FEW = 64
+_CODES = {pyarrow.int8(): "b", pyarrow.int16(): "h", pyarrow.int32(): "i"}
+_NULL = pyarrow.array([b"null"])
+_COMPRESSED = pyarrow.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
+
+
+def numbers_in(numbers: pyarrow.Array, code: str) -> Sequence[int]:
+    """The same memory, which Python reads ten times quicker. `code` is the `array` module's."""
+    width = numbers.type.bit_width // 8
+    start = numbers.offset * width
+    view: Any = memoryview(numbers.buffers()[1] or b"")[start : start + len(numbers) * width]
+    return view.cast(code)  # type: ignore[no-any-return]
+
+
+def int32s(numbers: Iterable[int]) -> pyarrow.Array:
+    packed = array("i", numbers)
+    return pyarrow.Array.from_buffers(
+        pyarrow.int32(), len(packed), [None, pyarrow.py_buffer(packed)]
+    )
+
+
+def to_bytes(table: pyarrow.Table) -> bytes:
+    sink = pyarrow.BufferOutputStream()
+    with pyarrow.ipc.new_stream(sink, table.schema, options=_COMPRESSED) as stream:
+        stream.write_table(table)
+    return bytes(sink.getvalue().to_pybytes())
+
+
+def from_bytes(stored: bytes) -> pyarrow.Table:
+    return pyarrow.ipc.open_stream(stored).read_all()
+
+
+class _Decoding:
+    """Many distinct values, each decoded as it is asked for."""
+
+    __slots__ = ("_decode", "_offsets", "_text")
+
+    def __init__(self, distinct: pyarrow.Array, decode: Decoder) -> None:
+        _, offsets, text = distinct.buffers()
+        self._offsets = memoryview(offsets)[: 4 * (len(distinct) + 1)].cast("i")
+        self._text, self._decode = memoryview(text).cast("B"), decode
+
+    def __getitem__(self, code: int) -> Any:
+        value = orjson.loads(self._text[self._offsets[code] : self._offsets[code + 1]])
+        return self._decode(value) if self._decode and value is not None else value
+
+
+class Column:
+    """One key's values. Row 7 has `values[codes[7]]`."""
+
+    __slots__ = ("codes", "encoded", "values")
+
+    def __init__(self, encoded: pyarrow.DictionaryArray, decode: Decoder) -> None:
+        self.encoded = encoded
+        self.codes = numbers_in(encoded.indices, _CODES[encoded.type.index_type])
+        self.values: Any = _Decoding(encoded.dictionary, decode)
+        if len(encoded.dictionary) <= _FEW:
+            self.values = self.distinct()
+
+    def __getitem__(self, row: int) -> Any:
+        return self.values[self.codes[row]]
+
+    def distinct(self) -> list[Any]:
+        return list(map(self.values.__getitem__, range(len(self.encoded.dictionary))))
+
+    def at(self, rows: Sequence[int]) -> list[Any]:
+        values = self.distinct() if len(rows) > len(self.encoded.dictionary) else self.values
+        return list(map(values.__getitem__, map(self.codes.__getitem__, rows)))
+
+    def having(self, condition: Callable[[Any], object], rows: Sequence[int]) -> list[int]:
+        codes = self.codes
+        if len(rows) <= len(self.encoded.dictionary):
+            return [row for row in rows if condition(self.values[codes[row]])]
+        is_met = list(map(condition, self.distinct()))
+        return [row for row in rows if is_met[codes[row]]]
+
+
+class Columns(dict[str, Column]):
+    """By key. A key that no row has gives a column of None. It never changes."""
+
+    def __init__(self, arrays: dict[str, pyarrow.DictionaryArray], decoders: Decoders) -> None:
+        self.arrays, self._decoders = arrays, decoders
+        self.size = len(next(iter(arrays.values()), ()))
+
+    def __missing__(self, key: str) -> Column:
+        column = self[key] = Column(self._array(key), self._decoders(key))
+        return column
+
+    @classmethod
+    def of(cls, rows: Sequence[Values], decoders: Decoders) -> "Columns":
+        keys = dict.fromkeys(chain.from_iterable(set(map(tuple, rows))))
+        by_key = {key: list(map(dict.get, rows, repeat(key))) for key in sorted(keys)}
+        return cls({key: _encoded(values) for key, values in by_key.items()}, decoders)
+
+    @classmethod
+    def from_bytes(cls, stored: bytes, decoders: Decoders) -> "Columns":
+        table = from_bytes(stored)
+        return cls({key: table[key].chunk(0) for key in table.column_names}, decoders)
+
+    def to_bytes(self) -> bytes:
+        return to_bytes(pyarrow.table(self.arrays))
+
+    def row(self, row: int) -> Values:
+        """Its values, but for those that are None."""
+        return {
+            key: value
+            for key, codes, values in self._all
+            if (value := values[codes[row]]) is not None
+        }
+
+    @cached_property
+    def ids(self) -> Sequence[int]:
+        """Each row's `id`."""
+        if not self.size:
+            return ()
+        encoded = self.arrays["id"]
+        distinct = encoded.dictionary.cast(pyarrow.string()).cast(pyarrow.int32())
+        return numbers_in(distinct.take(encoded.indices), "i")
+
+    @cached_property
+    def _all(self) -> list[tuple[str, Sequence[int], Any]]:
+        return [(key, self[key].codes, self[key].values) for key in self.arrays]
+
+    def spliced(self, added: Sequence[Values], order: Sequence[int]) -> "Columns":
+        """The rows that `order` names. The added ones are numbered on from this table's."""
+        if all(row >= self.size for row in order):
+            return Columns.of([added[row - self.size] for row in order], self._decoders)
+        new, taken = Columns.of(added, self._decoders), int32s(order)
+        keys = sorted({*self.arrays, *new.arrays})
+        arrays = {key: _spliced(self._array(key), new._array(key), taken) for key in keys}
+        return Columns(arrays, self._decoders)
+
+    def _array(self, key: str) -> pyarrow.DictionaryArray:
+        found = self.arrays.get(key)
+        return self._nulls if found is None else found
+
+    @cached_property
+    def _nulls(self) -> pyarrow.DictionaryArray:
+        return _dictionary(int32s(repeat(0, self.size)), _NULL)
+
+
+def _encoded(values: Sequence[Any]) -> pyarrow.DictionaryArray:
+    codes = dict(zip(dict.fromkeys(values), count()))
+    distinct = pyarrow.array(list(map(encode_json, codes)), pyarrow.binary())
+    return _dictionary(int32s(map(codes.__getitem__, values)), distinct)
+
+
+def _spliced(old: Any, new: Any, order: pyarrow.Array) -> pyarrow.DictionaryArray:
+    united = pyarrow.concat_arrays([old.dictionary, new.dictionary]).dictionary_encode()
+    recoded = united.indices
+    codes = [recoded.take(old.indices), recoded.slice(len(old.dictionary)).take(new.indices)]
+    # Encoded once more, to leave out the values that no row has any longer.
+    in_use = pyarrow.concat_arrays(codes).take(order).dictionary_encode()
+    return _dictionary(in_use.indices, united.dictionary.take(in_use.dictionary))
+
+
+def _dictionary(codes: pyarrow.Array, distinct: pyarrow.Array) -> pyarrow.DictionaryArray:
+    narrowest = next(each for each in _CODES if len(distinct) <= 2 ** (each.bit_width - 1))
+    return pyarrow.DictionaryArray.from_arrays(codes.cast(narrowest), distinct, safe=False)

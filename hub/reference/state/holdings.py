@@ -1,0 +1,65 @@
+"""All that memory holds of securities and issuers: their blocks, and the index of mentions."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import Any
+
+import pyarrow
+
+from hub.reference.state import mentions
+from hub.reference.state.blocks import Block, number_of_block
+from hub.reference.state.mentions import MentionIndex
+from hub.reference.vocabulary import Subject
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """It never changes, so any thread may read it. A commit makes the next, which shares most."""
+
+    blocks: Mapping[Subject, Sequence[Block]] = field(
+        default_factory=lambda: dict.fromkeys(Subject, ())
+    )
+    index: MentionIndex = field(default_factory=MentionIndex)
+
+    def count(self, subject: Subject) -> int:
+        blocks = self.blocks[subject]
+        return blocks[-1].ids.stop - 1 if blocks else 0
+
+    def find_block(self, subject: Subject, subject_id: int) -> Block | None:
+        """None if there is no such record."""
+        blocks, number = self.blocks[subject], number_of_block(subject_id)
+        block = blocks[number] if 0 <= number < len(blocks) else None
+        return block if block and subject_id < block.ids.stop else None
+
+    def by_block(self, subject: Subject, ids: Iterable[int]) -> Iterator[tuple[Block, list[int]]]:
+        """Each run of the ids that lies in one block. Those of no record are left out."""
+        blocks, known = self.blocks[subject], range(1, self.count(subject) + 1)
+        for number, run in groupby(filter(known.__contains__, ids), number_of_block):
+            yield blocks[number], list(run)
+
+    def ids_where(
+        self, subject: Subject, name: str, condition: Callable[[Any], object]
+    ) -> list[int]:
+        """By a field of their `Head`."""
+        return [n for block in self.blocks[subject] for n in block.ids_where(name, condition)]
+
+    def ids_changed_after(self, subject: Subject, edition: int) -> list[int]:
+        changed = (each for each in self.blocks[subject] if each.edition > edition)
+        return [n for block in changed for n in block.ids_where("edition", edition.__lt__)]
+
+    def mentions(self, subject: Subject) -> pyarrow.Table:
+        tables = [each.mentions for each in self.blocks[subject]]
+        return pyarrow.concat_tables(tables) if tables else mentions.SCHEMA.empty_table()
+
+    def with_blocks(self, newer: Iterable[Block]) -> "Holdings":
+        blocks = {subject: dict(enumerate(each)) for subject, each in self.blocks.items()}
+        mentioned = []
+        for block in newer:
+            older = blocks[block.subject].get(block.number)
+            mentioned.append(block.mentions.slice(older.mentions.num_rows if older else 0))
+            blocks[block.subject][block.number] = block
+        in_order = {
+            subject: [each[n] for n in range(len(each))] for subject, each in blocks.items()
+        }
+        return Holdings(in_order, self.index.extended(mentioned))

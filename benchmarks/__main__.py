@@ -4,9 +4,12 @@ import argparse
 import resource
 import signal
 import sys
+from collections.abc import Sequence
+from contextlib import nullcontext
 
-from benchmarks import board, bulk, commands, history, reads
+from benchmarks import board, bulk, commands, history, reads, scale
 from benchmarks.figures import HEADING, Failed
+from benchmarks.postgres import temporary_postgres
 from benchmarks.setting import Setting
 
 BENCHMARKS = {
@@ -17,14 +20,17 @@ BENCHMARKS = {
     "as-of": reads.as_of,
     "terminals": board.terminals,
     "posting": board.posting,
-    "load": bulk.loading,
     "report": bulk.report,
-    "growth": bulk.growth,
-    "memory": bulk.memory,
+    "streaming": bulk.streaming,
     "busy": bulk.busy,
+    "large": scale.large,
+    "old": scale.old,
     "history": history.history,
     "commands": commands.commands,
 }
+ENGINES = ("duckdb", "postgresql")
+# They are about no database, or about DuckDB's file.
+_ON_DUCKDB_ALONE = ("history", "commands")
 
 
 def main() -> None:
@@ -37,6 +43,7 @@ def main() -> None:
         help="securities; terminals are a hundredth of it, and stored quote events 50 times it",
     )
     parser.add_argument("--seconds", type=int, default=3, help="how long one round of a rate is")
+    parser.add_argument("--engine", choices=ENGINES, help="both, unless given")
     given = parser.parse_args()
     if unknown := [name for name in given.names if name not in BENCHMARKS]:
         parser.error(f"{unknown[0]} is not one of: {', '.join(BENCHMARKS)}")
@@ -48,17 +55,30 @@ def main() -> None:
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
     # So that the servers are stopped too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    print(HEADING)
     failed = False
-    with Setting(given.size, given.seconds) as setting:
-        for name in given.names or BENCHMARKS:
-            try:
-                for figure in BENCHMARKS[name](setting):
-                    print(figure, flush=True)
-            except Failed as failure:
-                failed = True
-                print(f"{name} failed. {failure}", file=sys.stderr)
+    for engine in [given.engine] if given.engine else ENGINES:
+        is_embedded = engine == "duckdb"
+        names = [n for n in given.names or BENCHMARKS if is_embedded or n not in _ON_DUCKDB_ALONE]
+        print(f"\nOn {engine}:\n\n{HEADING}")
+        with (
+            nullcontext() if is_embedded else temporary_postgres() as postgres,
+            Setting(given.size, given.seconds, postgres) as setting,
+        ):
+            failed |= not _run(names, setting)
     sys.exit(failed)
+
+
+def _run(names: Sequence[str], setting: Setting) -> bool:
+    """Whether all could be run."""
+    are_run = True
+    for name in names:
+        try:
+            for figure in BENCHMARKS[name](setting):
+                print(figure, flush=True)
+        except Failed as failure:
+            are_run = False
+            print(f"{name} failed. {failure}", file=sys.stderr)
+    return are_run
 
 
 if __name__ == "__main__":

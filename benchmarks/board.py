@@ -11,14 +11,14 @@ import uvloop
 
 from benchmarks import wrk
 from benchmarks.figures import ROUNDS, Figure, percentile
-from benchmarks.servers import Server, as_user, hub_in, serving
+from benchmarks.servers import Data, Server, as_user, hub_in, serving
 from benchmarks.setting import FIRST_DAY, Setting, load
 from benchmarks.terminals import POST_MANY, carry
 from hub.app.demo.securities import invent
 from hub.basics.clock import SystemClock, business_date
 
-_POST = "mutation($input: QuoteInput!) { quotePost(input: $input) { id } }"
-_INSTRUMENTS = 100
+POST = "mutation($input: QuoteInput!) { quotePost(input: $input) { id } }"
+INSTRUMENTS = 100
 _CODES_FOLLOWED = 20
 _VIEWERS = 20
 _BATCH = 1000
@@ -26,15 +26,15 @@ _BATCH = 1000
 
 def _list_instruments(admin: Server) -> list[str]:
     """Their codes."""
-    load(admin, invent(_INSTRUMENTS, FIRST_DAY), FIRST_DAY)
-    inputs = " ".join(f"{{securityId: {n + 1}}}" for n in range(_INSTRUMENTS))
+    load(admin, invent(INSTRUMENTS, FIRST_DAY), FIRST_DAY)
+    inputs = " ".join(f"{{securityId: {n + 1}}}" for n in range(INSTRUMENTS))
     listed = admin.ask(f"mutation {{ instrumentsInclude(inputs: [{inputs}]) {{ code }} }}")
     return [each["code"] for each in listed]
 
 
 @contextmanager
-def _board(folder: Path) -> Iterator[tuple[Server, list[str]]]:
-    with hub_in(folder) as admin:
+def board_in(data: Data) -> Iterator[tuple[Server, list[str]]]:
+    with hub_in(data) as admin:
         today = business_date(SystemClock().now())
         admin.ask(f'mutation {{ calendarOverride(date: "{today}", isOpen: true) {{ date }} }}')
         yield admin, _list_instruments(admin)
@@ -46,7 +46,7 @@ def _stock(folder: Path) -> AbstractContextManager[Server]:
 
 def posting(setting: Setting) -> Iterator[Figure]:
     chance, seconds = random.Random(0), setting.seconds
-    with _board(setting.new_folder()) as (admin, codes):
+    with board_in(setting.new_data()) as (admin, codes):
 
         def quote() -> dict[str, Any]:
             side, price = chance.choice(("BUY", "SELL")), f"{chance.uniform(90, 110):.2f}"
@@ -55,7 +55,7 @@ def posting(setting: Setting) -> Iterator[Figure]:
         maker, singles = as_user(admin, "QUOTE_MAKER"), [{"input": quote()} for _ in range(10_000)]
         batches = [{"inputs": [quote() for _ in range(_BATCH)]} for _ in range(20)]
         with _stock(setting.new_folder()) as stock:
-            sides = (wrk.Requests(each, _POST, singles, 64) for each in (maker, stock))
+            sides = (wrk.Requests(each, POST, singles, 64) for each in (maker, stock))
             rate, stock_rate = wrk.rates(seconds, *sides)
         (batched,) = wrk.rates(seconds, wrk.Requests(maker, POST_MANY, batches, 4))
     baseline = "A commit each", stock_rate
@@ -66,7 +66,7 @@ def posting(setting: Setting) -> Iterator[Figure]:
 def terminals(setting: Setting) -> Iterator[Figure]:
     """There is a terminal for every 100 of the size."""
     count, seconds = max(1, setting.size // 100), ROUNDS * setting.seconds
-    with _board(setting.new_folder()) as (admin, codes):
+    with board_in(setting.new_data()) as (admin, codes):
         codes, maker = codes[:_CODES_FOLLOWED], as_user(admin, "QUOTE_MAKER")
         users = [as_user(admin, "QUOTE_VIEWER").key for _ in range(_VIEWERS)]
         keys = [users[n % _VIEWERS] for n in range(count)]

@@ -1,4 +1,4 @@
-"""Loads and reports: their speed, their growth with size, and what they do to other callers."""
+"""Long work: reports, the memory that they take, and what a load does to other callers."""
 
 import gc
 import io
@@ -8,46 +8,16 @@ import zipfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import TypeVar
 
 from lxml import etree
 
-from benchmarks import stock, wrk
+from benchmarks.board import INSTRUMENTS, POST, board_in
 from benchmarks.figures import LONG_ROUNDS, ROUNDS, Failed, Figure, medians, percentile
 from benchmarks.reads import LOOKUP
-from benchmarks.servers import Server, as_user, hub_in, seconds_to_start
-from benchmarks.setting import DAYS, FIRST_DAY, Setting, load, upload
+from benchmarks.servers import Server, as_user, hub_in
+from benchmarks.setting import FIRST_DAY, Setting, load, timed_upload
 from feeds.mfb30.files import XSD
 from hub.app.demo.securities import invent, listing_export
-
-T = TypeVar("T")
-
-_LOOKUP_INTERVAL = 0.01
-
-
-def _seconds_to_load(setting: Setting) -> float:
-    with hub_in(setting.new_folder()) as admin:
-        return load(admin, setting.fictions, FIRST_DAY)
-
-
-def _orm_rate(setting: Setting) -> float:
-    """It stores one narrow row for each security, for a few seconds."""
-    engine, start, done = stock.open_database(setting.new_folder()), time.perf_counter(), 0
-    for done, each in enumerate(setting.fictions, 1):
-        cells = {name: getattr(each, name) for name in ("isin", "symbol", "kind", "company")}
-        stock.commit(engine, stock.SecurityRow(id=done, **cells))
-        if time.perf_counter() - start > setting.seconds:
-            break
-    rate = done / (time.perf_counter() - start)
-    engine.dispose()
-    return rate
-
-
-def loading(setting: Setting) -> Iterator[Figure]:
-    sides = partial(_seconds_to_load, setting), partial(_orm_rate, setting)
-    seconds, orm_rate = medians(LONG_ROUNDS, *sides)
-    work, baseline = f"Loading {setting.size:,} securities", ("ORM, a commit each", orm_rate)
-    yield Figure(work, setting.size / seconds, "rows/s", baseline, at_least=25)
 
 
 def _full(server: Server) -> bytes:
@@ -75,79 +45,73 @@ def _seconds_to_validate(archive: bytes, securities: int) -> float:
     return seconds
 
 
-def _with_peak_megabytes(server: Server, work: Callable[[], T]) -> tuple[T, float]:
-    peak = server.resident_megabytes()
-    with ThreadPoolExecutor(1) as thread:
-        running = thread.submit(work)
-        while not running.done():
-            peak = max(peak, server.resident_megabytes())
-            time.sleep(0.01)
-    return running.result(), peak
-
-
 def report(setting: Setting) -> Iterator[Figure]:
     server = setting.reader
-    before = server.resident_megabytes()
-    archive, peak = _with_peak_megabytes(server, partial(_full, server))
-    validate = partial(_seconds_to_validate, archive, setting.size)
+    validate = partial(_seconds_to_validate, _full(server), setting.size)
     seconds, validating = medians(LONG_ROUNDS, partial(_seconds_to_report, setting), validate)
     work = f"FULL report of {setting.size:,}, validated and zipped"
     yield Figure(work, seconds, "s", ("lxml, validating", validating), at_most=4)
-    yield Figure("Extra memory for the report", peak - before, "MB", at_most=300)
 
 
-def growth(setting: Setting) -> Iterator[Figure]:
-    def lookups(each: Setting) -> wrk.Requests:
-        return wrk.Requests(each.reader, LOOKUP, [{"isin": f.isin} for f in each.fictions])
-
-    with Setting(setting.size // 10, setting.seconds) as tenth:
-        name = f"With {tenth.size:,}"
-        for work, measure in (
-            ("load", _seconds_to_load),
-            ("report", _seconds_to_report),
-            ("start-up", lambda each: seconds_to_start(each.copy_of_data())),
-        ):
-            large, small = medians(LONG_ROUNDS, partial(measure, setting), partial(measure, tenth))
-            yield Figure(f"Growth: {work}", large, "s", (name, small), at_most=10)
-        large, small = wrk.rates(setting.seconds, lookups(setting), lookups(tenth))
-    yield Figure("Growth: lookups", large, "req/s", (name, small), at_least=0.9)
-
-
-def memory(setting: Setting) -> Iterator[Figure]:
-    yield Figure("Resident, serving", setting.reader.resident_megabytes(), "MB", at_most=1000)
-    export = listing_export(setting.fictions)
-    with hub_in(setting.new_folder()) as admin:
-        peaks = [
-            _with_peak_megabytes(admin, partial(upload, admin, export, day))[1] for day in DAYS[:3]
-        ]
-    yield Figure("Resident, at the peak of the first load", peaks[0], "MB", at_most=1000)
-    yield Figure("Resident, at the peak of two reloads", max(peaks[1:]), "MB", at_most=1000)
+def streaming(setting: Setting) -> Iterator[Figure]:
+    with hub_in(data := setting.new_data()) as admin:
+        load(admin, setting.fictions, FIRST_DAY)
+    jobs: dict[str, Callable[[Server], object]] = {
+        "the FULL report": _full,
+        "an export": lambda admin: admin.http("GET", "/export/securities.csv"),
+        "the quality report": lambda admin: admin.ask("{ dataQualitySummary { count } }"),
+    }
+    for name, job in jobs.items():
+        with hub_in(data) as admin:
+            before = admin.resident_megabytes()
+            _, peak = admin.with_peak_megabytes(partial(job, admin))
+        yield Figure(
+            f"Extra memory for {name} of {setting.size:,}", peak - before, "MB", at_most=300
+        )
 
 
 def busy(setting: Setting) -> Iterator[Figure]:
-    """The load brings as many securities as the size, to a hub that has a tenth of that."""
-    fictions = invent(setting.size + setting.size // 10, FIRST_DAY)
-    known, new = fictions[: setting.size // 10], fictions[setting.size // 10 :]
-    isins = [each.isin for each in known]
+    """The load brings as many securities as the size, to a hub that has a hundred."""
+    chance = random.Random(0)
+    export = listing_export(invent(setting.size + INSTRUMENTS, FIRST_DAY)[INSTRUMENTS:])
+    isins = [each.isin for each in invent(INSTRUMENTS, FIRST_DAY)]
+    for work, role, interval in (
+        ("Lookups", "REFERENCE_READER", 0.01),
+        ("`quotePost`", "QUOTE_MAKER", 0.05),
+    ):
+        with board_in(setting.new_data()) as (admin, codes):
+            user = as_user(admin, role)
 
-    def figure(work: str, server: Server, long_work: Callable[[], object]) -> Figure:
-        server.wait_until_idle()
-        rest = partial(time.sleep, setting.seconds)
-        (idle,) = medians(ROUNDS, partial(_p99_during, server, isins, rest))
-        during = _p99_during(server, isins, long_work)
-        return Figure(f"Lookups during a {work}, p99", during, "ms", ("Idle", idle), at_most=5)
+            def ask(user: Server = user, codes: list[str] = codes, role: str = role) -> None:
+                if role == "QUOTE_MAKER":
+                    quote = {
+                        "code": chance.choice(codes),
+                        "side": "BUY",
+                        "price": "9",
+                        "quantity": 100,
+                    }
+                    user.ask(POST, input=quote)
+                else:
+                    user.ask(LOOKUP, isin=chance.choice(isins))
 
-    yield figure("report", setting.reader, partial(_full, setting.reader))
-    with hub_in(setting.new_folder()) as admin:
-        load(admin, known, FIRST_DAY)
-        reader, export = as_user(admin, "REFERENCE_READER"), listing_export(new)
-        yield figure("load", reader, partial(upload, admin, export, DAYS[0]))
-        yield figure("reload", reader, partial(upload, admin, export, DAYS[1]))
+            admin.wait_until_idle()
+            rest = partial(time.sleep, setting.seconds)
+            (idle,) = medians(ROUNDS, partial(_p99_during, ask, interval, rest))
+            during = _p99_during(
+                ask, interval, partial(timed_upload, admin, export, FIRST_DAY, True)
+            )
+        yield Figure(
+            f"{work} during a load of {setting.size:,}, p99",
+            during,
+            "ms",
+            ("Idle", idle),
+            at_most=5,
+        )
 
 
-def _p99_during(server: Server, isins: list[str], work: Callable[[], object]) -> float:
-    """Lookups fall due at a steady rate, and a stall counts against all that fell due in it."""
-    chance, delays = random.Random(0), []
+def _p99_during(ask: Callable[[], None], interval: float, work: Callable[[], object]) -> float:
+    """Requests fall due at a steady rate, and a stall counts against all that fell due in it."""
+    delays = []
     # This process holds every security too, and its own collector must not pass for a stall.
     gc.freeze()
     with ThreadPoolExecutor(1) as thread:
@@ -156,10 +120,10 @@ def _p99_during(server: Server, isins: list[str], work: Callable[[], object]) ->
             if (early := due - time.perf_counter()) > 0:
                 time.sleep(early)
                 due = time.perf_counter()
-            server.ask(LOOKUP, isin=chance.choice(isins))
+            ask()
             answered = time.perf_counter()
             while due < answered:
                 delays.append(answered - due)
-                due += _LOOKUP_INTERVAL
+                due += interval
         running.result()
     return 1000 * percentile(delays, 99)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from benchmarks import releases
 from benchmarks.figures import ROUNDS, Failed, Figure, medians
-from benchmarks.servers import hub_in
+from benchmarks.servers import Data, hub_in
 from benchmarks.setting import Setting
 
 _COMMANDS = {
@@ -32,7 +32,7 @@ def _seconds(arguments: Sequence[str], data: Path, **environment: str) -> float:
 
 def commands(setting: Setting) -> Iterator[Figure]:
     old, data = releases.unpack(releases.FIRST, setting.new_folder()), setting.new_folder()
-    with hub_in(data):
+    with hub_in(Data(data)):
         for work, arguments in _COMMANDS.items():
             run = partial(_seconds, arguments, data)
             now, then = medians(2 * ROUNDS, run, partial(run, PYTHONPATH=str(old)))

@@ -14,7 +14,7 @@ import duckdb
 
 from benchmarks import wrk
 from benchmarks.figures import ROUNDS, Failed, Figure, medians
-from benchmarks.servers import hub_in, seconds_to_start
+from benchmarks.servers import Data, hub_in, seconds_to_start
 from benchmarks.setting import FIRST_DAY, Setting
 from hub.access.vocabulary import Role
 from hub.app.data_folder import DataFolder
@@ -49,8 +49,8 @@ def history(setting: Setting) -> Iterator[Figure]:
     stored = _multiply(long)
     for folder in (short, long):
         asyncio.run(_trade(folder, now - timedelta(minutes=16), quotes))
-    start, day_start = medians(ROUNDS, *(partial(seconds_to_start, f) for f in (long, short)))
-    with hub_in(long) as one, hub_in(short) as other:
+    start, day_start = medians(ROUNDS, *(partial(seconds_to_start, Data(f)) for f in (long, short)))
+    with hub_in(Data(long)) as one, hub_in(Data(short)) as other:
         public = [replace(each, key="") for each in (one, other)]
         if not all(any(row["bid"] for row in each.ask(_BOARD)) for each in public):
             raise Failed("The delayed board is empty.")

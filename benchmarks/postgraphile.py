@@ -21,7 +21,9 @@ _COLUMNS = ("id", "isin", "symbol", "kind", "status", "faceValue", "faceValueCur
 
 
 @contextmanager
-def postgraphile(old: Sequence[Any], new: Sequence[Any], changed_on: date) -> Iterator[Server]:
+def postgraphile(
+    old: Sequence[Any], new: Sequence[Any], changed_on: date, processes: int
+) -> Iterator[Server]:
     """`old` and `new` are the securities before and from a date, as the hub's API gives them."""
     if not postgres.programs():
         raise Failed(postgres.MISSING)
@@ -29,8 +31,11 @@ def postgraphile(old: Sequence[Any], new: Sequence[Any], changed_on: date) -> It
     with postgres.temporary_postgres() as database:
         with psycopg.connect(database.url(), autocommit=True) as connection:
             _fill(connection, old, new, changed_on)
-        command = [node, _INSTALLED / "server.js", database.url()]
+        command = [node, _INSTALLED / "server.js", database.url(), processes]
         with serving(command, {"NODE_ENV": "production", "GRAPHILE_ENV": "production"}) as server:
+            del old, new
+            # The first to answer is not the last to start.
+            server.wait_until_idle()
             yield server
 
 

@@ -45,7 +45,7 @@ def lookup(setting: Setting) -> Iterator[Figure]:
     isins = [{"isin": each.isin} for each in setting.fictions]
     theirs = f"query($isin: String!) {{ securityByIsin(isin: $isin) {{ {_PEER_FIELDS} }} }}"
     sides = (_Side(query, isins, lambda security: [security]) for query in (LOOKUP, theirs))
-    yield _compare(setting, "One security by ISIN", next(sides), next(sides), 1.5)
+    yield _compare(setting, f"One of {setting.size:,} by ISIN", next(sides), next(sides), 2)
 
 
 def page(setting: Setting) -> Iterator[Figure]:
@@ -61,7 +61,7 @@ def page(setting: Setting) -> Iterator[Figure]:
         "A page of 1,000",
         _Side(ours, [{"after": edge["cursor"]} for edge in edges]),
         _Side(theirs, [{"after": base64.b64encode(each).decode()} for each in cursors]),
-        5,
+        10,
     )
 
 
@@ -79,7 +79,7 @@ def resolve(setting: Setting) -> Iterator[Figure]:
         f"`resolve` of {count:,} identifiers",
         _Side(ours, lists, lambda answers: [s for each in answers for s in each["securities"]]),
         _Side(theirs, lists),
-        1,
+        3,
     )
 
 
@@ -89,12 +89,23 @@ def search(setting: Setting) -> Iterator[Figure]:
     texts = [{"text": name} for name in sorted(names)]
     ours = f"query($text: String) {{ securities(first: 1000, filter: {{search: $text}}) {_NODES} }}"
     theirs = f"query($text: String) {{ search(first: 1000, phrase: $text) {_PEER_NODES} }}"
-    yield _compare(setting, "Search by name", _Side(ours, texts), _Side(theirs, texts), 1)
+    yield _compare(setting, "Search by name", _Side(ours, texts), _Side(theirs, texts), 2)
 
 
 def as_of(setting: Setting) -> Iterator[Figure]:
-    """The first page, on any of 700 dates."""
+    """The first page, and any security, on any of 700 dates."""
     days = [{"day": str(day)} for day in DAYS]
     ours = f"query($day: Date) {{ securities(first: 1000, asOf: $day) {_NODES} }}"
     theirs = f"query($day: Date) {{ securitiesAsOf(day: $day) {_PEER_NODES} }}"
     yield _compare(setting, "An `asOf` page of 1,000", _Side(ours, days), _Side(theirs, days), 1)
+    chance = random.Random(0)
+    pairs = [{"isin": each.isin} | chance.choice(days) for each in setting.fictions]
+    ours = (
+        f"query($isin: String, $day: Date) {{ security(isin: $isin, asOf: $day) {{ {FIELDS} }} }}"
+    )
+    theirs = (
+        "query($isin: String, $day: Date) {"
+        f" securityAsOf(code: $isin, day: $day) {{ {_PEER_FIELDS} }} }}"
+    )
+    sides = (_Side(query, pairs, lambda security: [security]) for query in (ours, theirs))
+    yield _compare(setting, "An `asOf` lookup by ISIN", next(sides), next(sides), 1)

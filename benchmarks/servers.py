@@ -5,11 +5,12 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import httpx
 import psutil
@@ -17,7 +18,9 @@ import psutil
 from benchmarks.figures import Failed
 from hub.app.demo.running import ALL_DAY
 
-_START_SECONDS = 600
+T = TypeVar("T")
+
+_START_SECONDS = 1200
 _SETTINGS = {
     "REFHUB_BOARD_SESSION": ALL_DAY,
     # The limits are still checked, but out of reach.
@@ -54,11 +57,35 @@ class Server:
     def resident_megabytes(self) -> float:
         return float(self.process.memory_info().rss / 1e6)
 
+    def with_peak_megabytes(self, work: Callable[[], T]) -> tuple[T, float]:
+        peak = self.resident_megabytes()
+        with ThreadPoolExecutor(1) as thread:
+            running = thread.submit(work)
+            while not running.done():
+                peak = max(peak, self.resident_megabytes())
+                time.sleep(0.01)
+        return running.result(), peak
+
     def wait_until_idle(self) -> None:
         """Lets it finish what is queued, so that the next measurement does not pay for that."""
+        processes = [self.process, *self.process.children(recursive=True)]
         for _ in range(300):
-            if self.process.cpu_percent(0.1) < 20:
+            before = _processor_seconds(processes)
+            time.sleep(0.1)
+            if _processor_seconds(processes) - before < 0.02:
                 return
+
+
+def _processor_seconds(processes: Sequence[psutil.Process]) -> float:
+    return float(sum(sum(each.cpu_times()[:2]) for each in processes))
+
+
+@dataclass(frozen=True)
+class Data:
+    """A hub's folder and, unless it is on DuckDB, its database."""
+
+    folder: Path
+    url: str = ""
 
 
 @contextmanager
@@ -95,16 +122,19 @@ def _answers(client: httpx.Client, url: str) -> bool:
 
 
 @contextmanager
-def hub_in(folder: Path) -> Iterator[Server]:
+def hub_in(data: Data, workers: int = 1, **environment: str) -> Iterator[Server]:
     """`refhub serve`, with the admin's key."""
-    command = [Path(sys.executable).with_name("refhub"), "serve", "--port"]
-    with serving(command, _SETTINGS | {"REFHUB_DATA": str(folder)}) as server:
-        server.key = (folder / "admin.key").read_text().strip()
+    command = [Path(sys.executable).with_name("refhub"), "serve", "--workers", workers, "--port"]
+    environment |= _SETTINGS | {"REFHUB_DATA": str(data.folder)}
+    with serving(
+        command, environment | ({"REFHUB_DATABASE_URL": data.url} if data.url else {})
+    ) as server:
+        server.key = (data.folder / "admin.key").read_text().strip()
         yield server
 
 
-def seconds_to_start(folder: Path) -> float:
-    with hub_in(folder) as server:
+def seconds_to_start(data: Data) -> float:
+    with hub_in(data) as server:
         return server.started_in
 
 

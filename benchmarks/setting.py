@@ -1,9 +1,10 @@
 """What the benchmarks of one run share. Each part is set up when it is first needed."""
 
-import shutil
+import os
+import secrets
 import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import date, timedelta
@@ -11,32 +12,37 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import psycopg
+
 from benchmarks.figures import Failed
 from benchmarks.postgraphile import postgraphile
-from benchmarks.servers import Server, as_user, hub_in
+from benchmarks.postgres import Postgres
+from benchmarks.servers import Data, Server, as_user, hub_in
 from hub.app.demo.securities import Fiction, invent, listing_export
 
+CORES = os.cpu_count() or 1
 FIRST_DAY, SECOND_DAY = date(2024, 1, 1), date(2025, 1, 1)
 DAYS = [FIRST_DAY + timedelta(days=n) for n in range(700)]
 FIELDS = "id isin symbol kind status faceValue faceValueCurrency issuer { fullName inn country }"
 
 
-def upload(admin: Server, export: bytes, day: date, partial: bool = True) -> Any:
-    """The load's report."""
-    options = {"asOf": str(day), "partial": partial}
+def timed_upload(
+    admin: Server, export: bytes, day: date, partial: bool = False
+) -> tuple[float, Any]:
+    """The seconds from the start of the upload to its answer, and the load's report."""
+    options, start = {"asOf": str(day), "partial": partial}, time.perf_counter()
     report = admin.http("POST", "/loads", params=options, content=export).json()
     if report["rejected"] or report["held"]:
         raise Failed(f"The list was not taken whole: {str(report)[:500]}")
-    return report
+    return time.perf_counter() - start, report
 
 
 def load(admin: Server, fictions: Sequence[Fiction], day: date, partial: bool = False) -> float:
-    """The seconds from the start of the upload to its answer."""
-    export, start = listing_export(fictions), time.perf_counter()
-    report = upload(admin, export, day, partial)
+    """Of rows that are all new or changed."""
+    seconds, report = timed_upload(admin, listing_export(fictions), day, partial)
     if report["added"] + report["changed"] != len(fictions):
         raise Failed(f"Not every row was loaded: {str(report)[:500]}")
-    return time.perf_counter() - start
+    return seconds
 
 
 def renamed(fictions: Sequence[Fiction], prefix: str) -> list[Fiction]:
@@ -44,53 +50,66 @@ def renamed(fictions: Sequence[Fiction], prefix: str) -> list[Fiction]:
 
 
 class Setting(ExitStack):
-    def __init__(self, size: int, seconds: int) -> None:
+    def __init__(self, size: int, seconds: int, postgres: Postgres | None) -> None:
+        """The hubs are on that server or, without one, on DuckDB."""
         super().__init__()
-        self.size, self.seconds = size, seconds
+        self.size, self.seconds, self._postgres = size, seconds, postgres
+
+    def resized(self, size: int) -> "Setting":
+        return Setting(size, self.seconds, self._postgres)
 
     def new_folder(self) -> Path:
         return Path(self.enter_context(tempfile.TemporaryDirectory(prefix="refhub-bench-")))
+
+    def new_data(self) -> Data:
+        if self._postgres is None:
+            return Data(self.new_folder())
+        name = f"hub_{secrets.token_hex(4)}"
+        self._administer(f"CREATE DATABASE {name}")
+        self.callback(self._administer, f"DROP DATABASE {name} WITH (FORCE)")
+        return Data(self.new_folder(), self._postgres.url(name))
+
+    def _administer(self, statement: str) -> None:
+        assert self._postgres is not None
+        with psycopg.connect(self._postgres.url(), autocommit=True) as connection:
+            connection.execute(statement)
 
     @cached_property
     def fictions(self) -> list[Fiction]:
         return invent(self.size, FIRST_DAY)
 
     @cached_property
-    def _loaded(self) -> Path:
-        folder = self.new_folder()
-        with hub_in(folder) as admin:
+    def loaded(self) -> Data:
+        """The list on the first day, and some other symbols from the second."""
+        with hub_in(data := self.new_data()) as admin:
             load(admin, self.fictions, FIRST_DAY)
             load(admin, renamed(self.fictions[::50], "NEW"), SECOND_DAY, partial=True)
-        return folder
-
-    def copy_of_data(self) -> Path:
-        return Path(shutil.copytree(self._loaded, self.new_folder(), dirs_exist_ok=True))
-
-    @cached_property
-    def admin(self) -> Server:
-        return self.enter_context(hub_in(self.copy_of_data()))
+        return data
 
     @cached_property
     def reader(self) -> Server:
-        return as_user(self.admin, "REFERENCE_READER")
+        """DuckDB admits one process. On PostgreSQL there is one for each core."""
+        workers = CORES if self._postgres else 1
+        admin = self.enter_context(hub_in(self.loaded, workers))
+        admin.wait_until_idle()
+        return as_user(admin, "REFERENCE_READER")
 
     @cached_property
     def edges(self) -> list[Any]:
         """Every security today, with its cursor."""
-        return self._edges(None)
+        return list(self._each("edges", "cursor node { id isin symbol }", None))
 
     @cached_property
     def peer(self) -> Server:
-        old, new = ([e["node"] for e in each] for each in (self._edges(FIRST_DAY), self.edges))
-        return self.enter_context(postgraphile(old, new, SECOND_DAY))
+        fields = f"{FIELDS} issuer {{ id }} underlying {{ issuerFullName }}"
+        old, new = (list(self._each("nodes", fields, day)) for day in (FIRST_DAY, None))
+        return self.enter_context(postgraphile(old, new, SECOND_DAY, CORES))
 
-    def _edges(self, day: date | None) -> list[Any]:
+    def _each(self, items: str, fields: str, day: date | None) -> Iterator[Any]:
         query = f"""query($day: Date, $after: String) {{
-            securities(first: 1000, asOf: $day, after: $after) {{ edges {{ cursor node {{
-                {FIELDS} issuer {{ id }} underlying {{ issuerFullName }} }} }} }} }}"""
-        edges: list[Any] = []
+            securities(first: 1000, asOf: $day, after: $after) {{
+                {items} {{ {fields} }} pageInfo {{ endCursor }} }} }}"""
         after, as_of = None, day and str(day)
-        while page := self.reader.ask(query, day=as_of, after=after)["edges"]:
-            edges += page
-            after = page[-1]["cursor"]
-        return edges
+        while (page := self.reader.ask(query, day=as_of, after=after))[items]:
+            yield from page[items]
+            after = page["pageInfo"]["endCursor"]

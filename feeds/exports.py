@@ -1,6 +1,6 @@
 """The change log and day results as tables, read from the store a batch at a time."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import TypeVar
@@ -9,10 +9,10 @@ from feeds.tables import Cell, Column
 from hub.basics.text import camel_case
 from hub.board.tables import DayResult
 from hub.layouts.securities_table import ID, OF_A_BOARD, OF_A_LISTING, OWN, heading
-from hub.reference.model.fields import flatten
-from hub.reference.model.records import Security
+from hub.reference.model.fields import flatten, split_venue
+from hub.reference.queries.snapshot import Snapshot
 from hub.reference.tables import SecurityChange, changes_within
-from hub.reference.vocabulary import Section
+from hub.reference.vocabulary import Section, Subject
 from hub.store.reader import Condition, Reader
 from hub.store.rows import Row
 
@@ -84,14 +84,16 @@ def results_table(reader: Reader, where: Sequence[Condition]) -> Table:
     ], rows
 
 
-def securities_table(securities: Iterable[Security]) -> tuple[list[Column], Iterator[list[Cell]]]:
-    securities = list(securities)
-    listings = [listing for each in securities for listing in each.listings]
-    venues = sorted({each.venue for each in listings})
-    boards = sorted({f"{each.venue}.boards.{b.code}" for each in listings for b in each.boards})
+def securities_table(snapshot: Snapshot) -> tuple[list[Column], Iterator[list[Cell]]]:
+    in_use: set[str] = set()
+    for found in snapshot.rows(Subject.SECURITY):
+        keys = (key for key in found.columns.arrays if split_venue(key)[0] and key not in in_use)
+        in_use.update(filter(found.has_any, keys))
+    venues = sorted({key.partition(".")[0] for key in in_use})
+    boards = sorted({key.rpartition(".")[0] for key in in_use if ".boards." in key})
     types = {key: OWN[key] for key in (ID, "kind", "isin", "issuer.full_name")}
     types |= {f"{venue}.{key}": kind for venue in venues for key, kind in OF_A_LISTING.items()}
     types |= OWN
     types |= {f"{board}.{key}": kind for board in boards for key, kind in OF_A_BOARD.items()}
-    rows = (list(map((flatten(each) | {ID: each.id}).get, types)) for each in securities)
+    rows = (list(map((flatten(each) | {ID: each.id}).get, types)) for each in snapshot.securities())
     return [Column(heading(key), kind) for key, kind in types.items()], rows

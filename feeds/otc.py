@@ -16,11 +16,12 @@ from hub.mailbox.tables import Document
 from hub.mailbox.vocabulary import DocumentKind
 from hub.otc.commands.registry import get_trade
 from hub.otc.commands.terminal import CAPACITIES
-from hub.otc.rules.securities import is_on_a_quotation_list
+from hub.otc.rules.securities import QUOTATION_LISTS, is_on_a_quotation_list
 from hub.otc.tables import IssueListPosition, OtcTrade
 from hub.otc.vocabulary import IssueListRequest
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
+from hub.reference.vocabulary import Subject
 from hub.store.commands import Command, CommandContext
 from hub.store.declaring import Job
 from hub.store.memory import Appliers, Projection
@@ -111,6 +112,12 @@ class Subscribers(Projection):
 
 @lru_cache(maxsize=4)
 def _issues(snapshot: Snapshot) -> Mapping[int, Mapping[str, object]]:
+    quoted = (
+        security_id
+        for rows in snapshot.rows(Subject.SECURITY)
+        for venue in rows.venues()
+        for security_id in rows.having(f"{venue}.level", QUOTATION_LISTS.__contains__).ids()
+    )
     return {
         each.id: {
             "Id": each.id,
@@ -122,7 +129,7 @@ def _issues(snapshot: Snapshot) -> Mapping[int, Mapping[str, object]]:
             "Issuer": each.issuer and each.issuer.full_name,
             "Fund": each.fund_name,
         }
-        for each in snapshot.securities()
+        for each in snapshot.securities(sorted(set(quoted)))
         if is_on_a_quotation_list(each)
     }
 

@@ -1,22 +1,25 @@
 """The data-quality report: what an operator should look into."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import lru_cache, partial
-from itertools import combinations
+from itertools import chain, combinations
+from operator import is_, is_not
 
+from feeds.finding_lists import Finding, FindingList, Opinion
 from feeds.mfb30.contents import entries_of
+from hub.basics.bulk import bulk_work
 from hub.basics.text import skeleton
 from hub.reference.model.fields import as_text, public_name
 from hub.reference.model.issuer_names import name_key
 from hub.reference.model.records import Issuer, Security
 from hub.reference.model.sources import Source
-from hub.reference.queries.duplicates import Twins, twins_among
+from hub.reference.queries.duplicates import twins_among
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.rules.opinions import Opinions
 from hub.reference.state.master import Master
+from hub.reference.state.mentions import Mention
 from hub.reference.tables import LoadFinding
 from hub.reference.vocabulary import FindingKind, ListStatus, SecurityKind, Subject
 
@@ -24,40 +27,23 @@ from hub.reference.vocabulary import FindingKind, ListStatus, SecurityKind, Subj
 _FREE_TEXT = {"full_type", "name", "short_name", "english_name"}
 _STANDING = (".status", ".excluded_on", ".traded")
 _SUCCESSION_DAYS = 92
-
-
-@dataclass(frozen=True, slots=True)
-class Opinion:
-    source: Source
-    value: str
-    since: date
-
-
-@dataclass(frozen=True, slots=True)
-class Finding:
-    kind: FindingKind
-    message: str
-    security_id: int | None = None
-    issuer_id: int | None = None
-    other_id: int | None = None
-    field: str | None = None
-    venue: str | None = None
-    # Strongest first.
-    opinions: Sequence[Opinion] = ()
-    file_name: str | None = None
-    line: int | None = None
+_MAX_SHARERS = 20
 
 
 @lru_cache(maxsize=1)
-def findings_of_records(snapshot: Snapshot) -> Sequence[Finding]:
-    securities = list(snapshot.securities())
-    records: list[Security | Issuer] = [*securities, *snapshot.issuers()]
-    return [
-        *(finding for each in records for finding in _disagreements(snapshot, each)),
-        *_missing(snapshot),
-        *_duplicates(snapshot, securities),
-        *_successions(securities),
-    ]
+def findings_of_records(snapshot: Snapshot) -> FindingList:
+    parts = _all_disagreements, _missing, _duplicates, _successions
+    with bulk_work():
+        return FindingList(chain.from_iterable(each(snapshot) for each in parts))
+
+
+def _all_disagreements(snapshot: Snapshot) -> Iterator[Finding]:
+    master = snapshot.master
+    for subject in Subject:
+        of_several = master.holdings.ids_where(subject, "sources", lambda each: len(each) > 1)
+        records = master.versions.each_on(subject, of_several, snapshot.as_of, snapshot.edition)
+        found = master.archive.map(lambda each: list(_disagreements(snapshot, each)), records)
+        yield from chain.from_iterable(found)
 
 
 def _disagreements(snapshot: Snapshot, record: Security | Issuer) -> Iterator[Finding]:
@@ -119,97 +105,113 @@ def _missing(snapshot: Snapshot) -> Iterator[Finding]:
             yield Finding(FindingKind.MISSING_MANDATORY, message, entry.security.id, field=field)
 
 
-def _sharing(keyed: Iterable[tuple[object, Security]]) -> Iterator[list[Security]]:
-    groups = defaultdict(list)
-    for key, security in keyed:
-        groups[key].append(security)
-    return (group for group in groups.values() if len(group) > 1)
+def _duplicates(snapshot: Snapshot) -> Iterator[Finding]:
+    """Only records that have ever shared a mention with another need be looked at."""
+    master, kind = snapshot.master, FindingKind.SUSPECTED_DUPLICATE
 
+    def twins(subject: Subject, *marks: Mention) -> dict[tuple[int, int], str]:
+        sharing = snapshot.rows(subject, master.holdings.ids_sharing(marks))
+        ids = sorted(each for rows in sharing for each in rows.ids())
+        statements = master.archive.map(
+            partial(master.statements, subject, edition=snapshot.edition), ids
+        )
+        return {
+            (one, other): text
+            for one, other, text in twins_among(subject, zip(ids, statements, strict=True))
+        }
 
-def _duplicates(snapshot: Snapshot, securities: Sequence[Security]) -> Iterator[Finding]:
-    def twins(subject: Subject, records: Iterable[Security | Issuer]) -> Iterator[Twins]:
-        statements_of = partial(snapshot.master.statements, subject, edition=snapshot.edition)
-        return twins_among(subject, (each.id for each in records), statements_of)
-
-    kind = FindingKind.SUSPECTED_DUPLICATE
-    pairs = {(one, other): text for one, other, text in twins(Subject.SECURITY, securities)}
-    for first, *others in _sharing((each.isin, each) for each in securities if each.isin):
-        for twin in others:
-            message = f"Securities {first.id} and {twin.id} both have the ISIN {first.isin}."
-            pairs[first.id, twin.id] = message
+    pairs = twins(Subject.SECURITY, Mention.ISIN, Mention.REGISTRATION_NUMBER)
+    holders: dict[str, int] = {}
+    for each in snapshot.securities(master.holdings.ids_sharing([Mention.ISIN])):
+        if each.isin and (first := holders.setdefault(each.isin, each.id)) != each.id:
+            pairs[first, each.id] = (
+                f"Securities {first} and {each.id} both have the ISIN {each.isin}."
+            )
     for (one, other), message in pairs.items():
         yield Finding(kind, message, other, other_id=one)
-    issuers = {(one, other): text for one, other, text in twins(Subject.ISSUER, snapshot.issuers())}
-    issuers = dict(_emptied_issuers(snapshot, securities)) | issuers
-    for (one, other), message in (dict(_rival_issuers(snapshot, securities)) | issuers).items():
+    issuers = dict(_emptied_issuers(snapshot)) | twins(
+        Subject.ISSUER, Mention.INN, Mention.ISSUER_NAME
+    )
+    moved = snapshot.securities(master.holdings.ids_with(Mention.ISSUER_ID, at_least=2))
+    rivals = master.archive.map(lambda each: list(_rival_issuers(snapshot, each)), moved)
+    for (one, other), message in (dict(chain.from_iterable(rivals)) | issuers).items():
         yield Finding(kind, message, issuer_id=other, other_id=one)
 
 
-def _rival_issuers(
-    snapshot: Snapshot, securities: Sequence[Security]
-) -> Iterator[tuple[tuple[int, int], str]]:
+def _rival_issuers(snapshot: Snapshot, security: Security) -> Iterator[tuple[tuple[int, int], str]]:
     """Two that sources give one security, where the name of one begins the other's."""
-    for security in securities:
-        statements = snapshot.master.statements(Subject.SECURITY, security.id, snapshot.edition)
-        named = {n for each in statements if (n := each.values.get("issuer_id"))}
-        for one, other in combinations(
-            snapshot.issuers(sorted(named)) if len(named) > 1 else (), 2
-        ):
-            short, long = sorted((name_key(each.full_name) for each in (one, other)), key=len)
-            if long.startswith(short) and not (one.inn and other.inn):
-                yield (
-                    (one.id, other.id),
-                    f"Issuers {one.id} and {other.id} may be one: {_name(security)} is given to "
-                    f"both {one.full_name} and {other.full_name}.",
-                )
+    statements = snapshot.master.statements(Subject.SECURITY, security.id, snapshot.edition)
+    named = {n for each in statements if (n := each.values.get("issuer_id"))}
+    for one, other in combinations(snapshot.issuers(sorted(named)), 2):
+        short, long = sorted((name_key(each.full_name) for each in (one, other)), key=len)
+        if long.startswith(short) and not (one.inn and other.inn):
+            yield (
+                (one.id, other.id),
+                f"Issuers {one.id} and {other.id} may be one: {_name(security)} is given to "
+                f"both {one.full_name} and {other.full_name}.",
+            )
 
 
-def _emptied_issuers(
-    snapshot: Snapshot, securities: Sequence[Security]
-) -> Iterator[tuple[tuple[int, int], str]]:
+def _emptied_issuers(snapshot: Snapshot) -> Iterator[tuple[tuple[int, int], str]]:
     """One with no INN whose every security is now another's may be that one, renamed or respelt."""
-    in_use = {each.issuer_id for each in securities}
-    for issuer in snapshot.issuers():
-        if issuer.id not in in_use and not issuer.inn:
-            named = snapshot.securities(snapshot.master.by_issuer[issuer.id])
-            # A receipt's next issuer is another bank, and not the first one renamed.
-            heirs = {
-                e.issuer.id: e.issuer
-                for e in named
-                if e.issuer and e.kind is not SecurityKind.RECEIPT
-            }
-            for heir in heirs.values() if len(heirs) == 1 else ():
-                one, other = sorted((issuer.id, heir.id))
-                yield (
-                    (one, other),
-                    f"Issuers {one} and {other} may be one: every security that was given to "
-                    f"{issuer.full_name} belongs to {heir.full_name}.",
-                )
+    ids = snapshot.master.ids(Subject.ISSUER)
+    is_in_use = bytearray(ids.stop)
+    for rows in snapshot.rows(Subject.SECURITY):
+        for issuer_id in rows.values("issuer_id"):
+            is_in_use[issuer_id or 0] = True
+    for issuer in snapshot.issuers(each for each in ids if not is_in_use[each]):
+        named = () if issuer.inn else snapshot.securities(snapshot.master.by_issuer[issuer.id])
+        # A receipt's next issuer is another bank, and not the first one renamed.
+        heirs = {
+            e.issuer.id: e.issuer for e in named if e.issuer and e.kind is not SecurityKind.RECEIPT
+        }
+        for heir in heirs.values() if len(heirs) == 1 else ():
+            one, other = sorted((issuer.id, heir.id))
+            yield (
+                (one, other),
+                f"Issuers {one} and {other} may be one: every security that was given to "
+                f"{issuer.full_name} belongs to {heir.full_name}.",
+            )
 
 
-def _successions(securities: Sequence[Security]) -> Iterator[Finding]:
+def _successions(snapshot: Snapshot) -> Iterator[Finding]:
     """A symbol that passed to another security, or an issuer's one share replaced by another."""
-    by_symbol = (
-        ((each.venue, each.symbol), s) for s in securities for each in s.listings if each.symbol
-    )
-    by_issuer = (
-        ((s.issuer_id, s.kind, s.sub_type), s)
-        for s in securities
-        if s.issuer_id and s.kind != "BOND"
-    )
-    pairs = {
-        (old.id, new.id): (old, new)
-        for group in (
-            *_sharing(by_symbol),
-            *(each for each in _sharing(by_issuer) if len(each) == 2),
-        )
-        for pair in combinations(group[:20], 2)
-        for old, new in (pair, pair[::-1])
-        if _follows(old, new)
+    excluded = {
+        each
+        for rows in snapshot.rows(Subject.SECURITY)
+        for venue in rows.venues()
+        for each in rows.having(f"{venue}.status", partial(is_, ListStatus.EXCLUDED)).ids()
     }
-    for old, new in pairs.values():
-        message = f"{_name(new)} ({new.id}) was listed as {_name(old)} ({old.id}) was excluded."
-        yield Finding(FindingKind.SUSPECTED_SUCCESSION, message, new.id, other_id=old.id)
+    others = _only_others(snapshot, excluded)
+    for old in snapshot.securities(sorted(excluded)):
+        candidates = [
+            *_sharing_a_symbol(snapshot, old),
+            *snapshot.securities(others.get(old.id, ())),
+        ]
+        for new in {each.id: each for each in candidates if _follows(old, each)}.values():
+            message = f"{_name(new)} ({new.id}) was listed as {_name(old)} ({old.id}) was excluded."
+            yield Finding(FindingKind.SUSPECTED_SUCCESSION, message, new.id, other_id=old.id)
+
+
+def _sharing_a_symbol(snapshot: Snapshot, security: Security) -> Iterator[Security]:
+    for own in (each for each in security.listings if each.symbol):
+        ever = snapshot.master.by_symbol[own.symbol][:_MAX_SHARERS]
+        for other in snapshot.securities([each for each in ever if each != security.id]):
+            if (listing := other.find_listing(own.venue)) and listing.symbol == own.symbol:
+                yield other
+
+
+def _only_others(snapshot: Snapshot, ids: set[int]) -> dict[int, list[int]]:
+    """For each of these, the one other security of its issuer, kind and category. Not of bonds."""
+    alike = defaultdict(list)
+    fellows = snapshot.master.holdings.ids_sharing([Mention.ISSUER_ID], ids)
+    for rows in snapshot.rows(Subject.SECURITY, fellows):
+        rows = rows.having("kind", partial(is_not, SecurityKind.BOND)).having("issuer_id", bool)
+        natures = zip(*map(rows.values, ("issuer_id", "kind", "sub_type")), strict=True)
+        for nature, security_id in zip(natures, rows.ids(), strict=True):
+            alike[nature].append(security_id)
+    pairs = (each for each in alike.values() if len(each) == 2)
+    return {one: [other] for pair in pairs for one, other in (pair, pair[::-1]) if one in ids}
 
 
 def _follows(old: Security, new: Security) -> bool:

@@ -20,6 +20,7 @@ create table version (
   foreign key (issuer_id) references issuer
 );
 create index on version (id);
+create index on version (isin);
 create index on version (issuer_id);
 
 create table search_text (id int primary key, words tsvector not null);
@@ -37,4 +38,8 @@ $$;
 
 create function securities_as_of(day date) returns setof version language sql stable as $$
   select * from version where valid @> day order by id limit 1000
+$$;
+
+create function security_as_of(code text, day date) returns version language sql stable as $$
+  select * from version where isin = code and valid @> day
 $$;

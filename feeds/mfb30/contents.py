@@ -1,7 +1,7 @@
 """Which securities a report holds, and as of when each is described (§4.3)."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -14,8 +14,9 @@ from hub.basics.clock import business_date
 from hub.layouts import mfb30
 from hub.layouts.mfb30 import Block, security_type
 from hub.reference.model.records import NOT_A_MEMBER, Issuer, Listing, Membership, Security
-from hub.reference.model.statements import is_under_first_rules
 from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.blocks import ARCHIVED
+from hub.reference.state.mentions import Mention
 from hub.reference.vocabulary import ListStatus, Section, SecurityKind, Subject
 
 
@@ -83,42 +84,93 @@ class Family:
 Contents = dict[Section, dict[int, Family]]
 
 
-def contents_of(snapshot: Snapshot, strict: bool = False, as_delivered: bool = False) -> Contents:
+def contents_of(
+    snapshot: Snapshot, ids: Iterable[int], strict: bool = False, as_delivered: bool = False
+) -> Contents:
+    """Of these securities, all in memory. An issuer is described rightly if all its own are."""
+    by_issuer: defaultdict[tuple[Section, int], list[Entry]] = defaultdict(list)
+    for section, entry in reported_entries(snapshot, strict, as_delivered, ids):
+        by_issuer[section, entry.security.issuer_id or 0].append(entry)
+    places, contents = sorted(by_issuer), Contents()
+    families = snapshot.master.archive.map(
+        lambda at: _family(snapshot, at[1], by_issuer[at]), places
+    )
+    for (section, issuer_id), family in zip(places, families, strict=True):
+        contents.setdefault(section, {})[issuer_id] = family
+    return contents
+
+
+def reported_entries(
+    snapshot: Snapshot, strict: bool, as_delivered: bool, ids: Iterable[int] | None = None
+) -> Iterator[tuple[Section, Entry]]:
     """`strict` holds back what lacks a mandatory value.
 
     `as_delivered` leaves out decisions taken today for tomorrow, which go out once, then (§4.2).
     """
-    by_issuer: defaultdict[tuple[Section, int], list[Entry]] = defaultdict(list)
-    for entry in entries_of(snapshot, as_delivered):
+    for entry in entries_of(snapshot, as_delivered, ids):
         section = entry.security.section
         # A perpetual bond has no maturity to give.
         is_held = strict and entry.missing() not in ([], ["MaturityDate"])
         if section and not is_held and (snapshot.sections is None or section in snapshot.sections):
-            by_issuer[section, entry.security.issuer_id or 0].append(entry)
-    contents: Contents = {}
-    for (section, issuer_id), entries in sorted(by_issuer.items()):
-        contents.setdefault(section, {})[issuer_id] = _family(snapshot, issuer_id, entries)
-    return contents
+            yield section, entry
 
 
-def entries_of(snapshot: Snapshot, as_delivered: bool = False) -> Iterator[Entry]:
+def entries_of(
+    snapshot: Snapshot, as_delivered: bool = False, ids: Iterable[int] | None = None
+) -> Iterator[Entry]:
     master, day, edition = snapshot.master, snapshot.as_of, snapshot.edition
     decisions, loads = _taken_for_tomorrow(snapshot) if as_delivered else (set(), set())
-    for security_id in master.ids(Subject.SECURITY):
+    dated_ahead = set(_dated_after(snapshot) if decisions or loads else ())
+
+    def entry_of(security_id: int) -> Entry | None:
         timeline = master.security_timeline(security_id, edition)
-        statements = master.statements(Subject.SECURITY, security_id, edition)
-        if decisions or loads:
+        if security_id in dated_ahead:
+            statements = master.statements(Subject.SECURITY, security_id, edition)
             others = [
                 s for s in statements if s.decision_id not in decisions and s.load_id not in loads
             ]
             if len(others) < len(statements):
                 issuers = partial(master.issuer_timeline, edition=edition)
                 timeline = master.assembler.security(security_id, others, issuers)
-        if versions := [each for each in reversed(timeline) if each.since <= day]:
-            entry = _entry(versions, master.home_venue)
-            if versions[0].section and not is_under_first_rules(statements):
-                entry.versions = completed(entry.versions, versions, snapshot)
-            yield entry
+        if not (versions := [each for each in reversed(timeline) if each.since <= day]):
+            return None
+        entry = _entry(versions, master.home_venue)
+        if versions[0].section and not master.is_under_first_rules(security_id, edition):
+            entry.versions = completed(entry.versions, versions, snapshot)
+        return entry
+
+    wanted = master.ids(Subject.SECURITY) if ids is None else ids
+    return filter(None, master.archive.map(entry_of, wanted))
+
+
+def _dated_after(snapshot: Snapshot) -> list[int]:
+    """The securities that may have a statement for a later day."""
+    return snapshot.master.holdings.ids_where(Subject.SECURITY, "last_day", snapshot.as_of.__lt__)
+
+
+def changed_families(old: Snapshot, new: Snapshot) -> list[int]:
+    """Every security whose entry may differ in the two, with all that share an issuer with one."""
+    holdings, subject = new.master.holdings, Subject.SECURITY
+    changed = {*holdings.ids_changed_after(subject, old.edition), *_dated_after(old)}
+    for block in holdings.blocks[subject]:
+        before, after = (block.rows_on(each.as_of, block.edition) for each in (old, new))
+        changed.update(
+            n for n, a, b in zip(block.ids, before, after, strict=True) if a != b or a == ARCHIVED
+        )
+    for rows in replace(new, sections=None).rows(subject):
+        # A receipt's entry is completed from other records.
+        changed.update(rows.having("underlying.country", bool).ids())
+    return with_their_families(new, changed)
+
+
+def with_their_families(snapshot: Snapshot, ids: Collection[int]) -> list[int]:
+    """These, and those that have ever had an issuer of theirs, or have never had any."""
+    holdings = snapshot.master.holdings
+    issuerless = set(snapshot.master.ids(Subject.SECURITY)).difference(
+        holdings.ids_with(Mention.ISSUER_ID)
+    )
+    fellows = holdings.ids_sharing([Mention.ISSUER_ID], ids)
+    return sorted({*ids, *fellows, *(() if issuerless.isdisjoint(ids) else issuerless)})
 
 
 def _taken_for_tomorrow(snapshot: Snapshot) -> tuple[set[int], set[int]]:
@@ -158,12 +210,20 @@ def _is_left(membership: Membership) -> bool:
 
 
 def _family(snapshot: Snapshot, issuer_id: int, entries: list[Entry]) -> Family:
-    """The issuer is described as of its most recent entry: today, unless all are frozen."""
     described = (entry.security.issuer for entry in entries if entry.security.issuer)
     since = max((issuer.since for issuer in described), default=None)
+    first_day = min(each.versions[-1].since for each in entries)
+    return Family(issuer_versions(snapshot, issuer_id, since, first_day), entries)
+
+
+def issuer_versions(
+    snapshot: Snapshot, issuer_id: int, since: date | None, first_day: date
+) -> Sequence[Issuer]:
+    """The issuer is described as of its most recent entry: today, unless all are frozen.
+
+    `since` is the date of that version. Without one, a blank issuer stands from `first_day`.
+    """
     if since is None:
-        return Family(
-            [Issuer(id=0, since=min(each.versions[-1].since for each in entries))], entries
-        )
+        return [Issuer(id=0, since=first_day)]
     timeline = snapshot.master.issuer_timeline(issuer_id, snapshot.edition)
-    return Family([each for each in reversed(timeline) if each.since <= since], entries)
+    return [each for each in reversed(timeline) if each.since <= since]

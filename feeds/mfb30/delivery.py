@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from feeds.mfb30 import xml
-from feeds.mfb30.contents import contents_of
-from feeds.mfb30.files import ReportFile, change_files, full_files
+from feeds.mfb30.files import ReportFile, change_files
+from feeds.mfb30.full import full_files
 from feeds.mfb30.notices import corrected_errors
 from feeds.mfb30.schedule import Step, steps_owed
 from hub.basics.bulk import bulk_work
@@ -40,15 +40,15 @@ class _Round:
 
     @bulk_work()
     def parcels(self) -> list[Parcel]:
-        day, parcels = self.step.day, []
-        new = contents_of(self.target, self.strict, as_delivered=True)
+        parcels: list[Parcel] = []
         # CHANGE comes first, so that the files before a FULL always add up to it.
         if self.step.held:
             held = Snapshot(self.target.master, *self.step.held)
-            files = change_files(contents_of(held, self.strict, as_delivered=True), new, day)
+            files = change_files(held, self.target, self.strict, as_delivered=True)
             parcels += [*self._notices(held), *self._packed(DocumentKind.MFB30_CHANGE, files)]
         if self.step.with_full:
-            parcels += self._packed(DocumentKind.MFB30_FULL, full_files(new, day))
+            files = full_files(self.target, self.strict, as_delivered=True)
+            parcels += self._packed(DocumentKind.MFB30_FULL, files)
         return parcels
 
     def _packed(self, kind: DocumentKind, files: Sequence[ReportFile]) -> Iterator[Parcel]:

@@ -20,7 +20,7 @@ class Change:
 
 @dataclass(slots=True)
 class Report:
-    """What one file holds. A FULL has no changes."""
+    """What one CHANGE file holds."""
 
     families: dict[int, Family] = field(default_factory=dict)
     by_security: dict[int, Change] = field(default_factory=dict)

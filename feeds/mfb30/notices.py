@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import date
 
-from feeds.mfb30.contents import Contents, contents_of
+from feeds.mfb30.contents import Contents, contents_of, with_their_families
 from hub.layouts import mfb30
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.vocabulary import Section
@@ -24,12 +24,13 @@ def corrected_errors(
     corrections = delivered.master.corrections_between(delivered.edition, edition)
     days = {max(day, served_since) for day, _ in corrections if day <= delivered.as_of}
     corrected = {security_id for _, security_ids in corrections for security_id in security_ids}
+    ids = with_their_families(delivered, corrected) if corrected else []
     lines: dict[str, None] = {}
     for day in sorted({*days, delivered.as_of}) if corrections else ():
         wrong, right = (
             dict(
                 _values(
-                    contents_of(replace(delivered, as_of=day, edition=each), strict, True),
+                    contents_of(replace(delivered, as_of=day, edition=each), ids, strict, True),
                     sections,
                     corrected,
                 )

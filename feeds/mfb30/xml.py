@@ -1,10 +1,11 @@
 """The report's XML, a piece at a time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import groupby
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 from xml.sax.saxutils import escape, quoteattr
 
 from feeds.mfb30.contents import Entry
@@ -12,7 +13,8 @@ from feeds.mfb30.differences import Change, Report
 from hub.basics.clock import MOSCOW
 from hub.layouts import mfb30
 from hub.layouts.mfb30 import Block, security_type
-from hub.reference.vocabulary import Section
+from hub.reference.model.records import Issuer
+from hub.reference.vocabulary import Section, SecurityKind
 
 _UNCHANGED: Mapping[str, str] = {}
 
@@ -38,41 +40,52 @@ def head(sender: Sender, document_number: str, made_at: datetime) -> bytes:
     return (opening + _tag("DOC_REQUISITES", requisites, empty=True)).encode()
 
 
-def mode_of(report: Report) -> str:
-    return "CHANGE" if report.by_security else "FULL"
+class IssuerPart(NamedTuple):
+    # From the one described back.
+    versions: Sequence[Issuer]
+    old_values: Mapping[str, str]
+    # The XML of each, with its type, and in the order of those.
+    securities: Iterable[tuple[SecurityKind, str]]
 
 
-def body(section: Section, report: Report, day: date) -> Iterator[str]:
+def issuers_in(report: Report) -> Iterator[IssuerPart]:
+    for issuer_id, family in sorted(report.families.items()):
+        ordered = sorted(family.entries, key=lambda e: (security_type(e.security), e.security.id))
+        securities = (
+            (security_type(e.security), security(e, report.by_security[e.security.id]))
+            for e in ordered
+        )
+        yield IssuerPart(family.versions, report.old_issuer_values.get(issuer_id, {}), securities)
+
+
+def body(section: Section, mode: str, day: date, issuers: Iterable[IssuerPart]) -> Iterator[str]:
     heading = {
         "ReportDate": str(day),
         "ReportDesc": "Справочник параметров ценных бумаг",
         "ReportVersion": mfb30.REPORT_VERSION,
-        "ReportMode": mode_of(report),
+        "ReportMode": mode,
     }
     yield _tag("MFB30", heading)
     yield _tag(
         "SECTION",
         {"SectionCode": section.group, "SectionName": mfb30.SECTION_NAMES[section.group]},
     )
-    for issuer_id, family in sorted(report.families.items()):
-        dates = [min(version.since, day) for version in family.versions]
-        old_values = report.old_issuer_values.get(issuer_id, _UNCHANGED)
-        yield _open(mfb30.ISSUER, family.versions[0]) + _elements(
-            mfb30.ISSUER, dates, family.versions, old_values
+    for versions, old_values, securities in issuers:
+        dates = [min(version.since, day) for version in versions]
+        yield _open(mfb30.ISSUER, versions[0]) + _elements(
+            mfb30.ISSUER, dates, versions, old_values
         )
-        ordered = sorted(family.entries, key=lambda e: (security_type(e.security), e.security.id))
-        for kind, entries in groupby(ordered, lambda entry: security_type(entry.security)):
+        for kind, alike in groupby(securities, itemgetter(0)):
             yield _tag(
                 "SECTYPE", {"SecurityType": kind, "SecurityTypeName": mfb30.TYPE_NAMES[kind]}
             )
-            for entry in entries:
-                yield _security(entry, report.by_security.get(entry.security.id))
+            yield from map(itemgetter(1), alike)
             yield "</SECTYPE>\n"
         yield "</ISSUER>\n"
     yield "</SECTION>\n</MFB30>\n</RTS_DOC>\n"
 
 
-def _security(entry: Entry, change: Change | None) -> str:
+def security(entry: Entry, change: Change | None) -> str:
     pieces = [_open(mfb30.SECURITY, entry.security)]
     if change:
         pieces.append(_element("SecurityDataMode", change.mode, None, change.effective_on))

@@ -1,4 +1,4 @@
 """The settings' defaults that a command needs without reading the settings."""
 
 DATA = "refhub-data"
-MAX_FILE_BYTES = 128 * 1024 * 1024
+MAX_FILE_BYTES = 512 * 1024 * 1024

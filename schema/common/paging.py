@@ -157,6 +157,19 @@ def page_of_list(
     )
 
 
+def page_of_places(kind: str, count: int, first: int, after: str | None) -> Page[int]:
+    """A page of the places in a list of that length, from 0."""
+    check_first(first)
+    rest = range(0 if after is None else decode_cursor(after, kind)[0] + 1, count)
+    return Page(
+        rest[:first],
+        len(rest) > first,
+        after,
+        lambda i: encode_cursor(kind, rest[i]),
+        lambda: count,
+    )
+
+
 def row_cursor(model: type[Row], number: int) -> str:
     return encode_cursor(table_of(model).name, number)
 

@@ -9,7 +9,6 @@ from inspect import isawaitable
 from math import ceil
 from typing import Any, cast
 
-import orjson
 from graphql import (
     ExecutionResult,
     OperationType,
@@ -19,6 +18,7 @@ from graphql import (
 from strawberry.execution import optimized_is_awaitable
 
 from hub.basics.errors import InvalidInput, Refusal
+from hub.basics.selections import to_json
 from hub.basics.turn import TurnCache
 from schema.common.context import Context
 from schema.common.errors import Payload, Unrunnable, format_error
@@ -148,7 +148,7 @@ class Operation:
     async def _json(self, event: object) -> bytes:
         self.context.snapshots.clear()
         result: Any = execute_subscription_event(self._executor.build_per_event_executor(event))
-        return orjson.dumps(_payload(await result if isawaitable(result) else result))
+        return to_json(_payload(await result if isawaitable(result) else result))
 
 
 def _payload(result: ExecutionResult) -> Payload:

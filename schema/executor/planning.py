@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from graphql import (
     GraphQLEnumType,
     GraphQLError,
+    GraphQLID,
     GraphQLList,
     GraphQLObjectType,
     GraphQLOutputType,
@@ -20,6 +21,7 @@ from graphql.execution.collect_fields import FieldDetailsList, GroupedFieldSet, 
 from graphql.pyutils import Path
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext as StockExecutor
 
+from hub.basics.selections import Selected, Selection
 from schema.executor.plans import Attribute, Plan, allowing_null, leaf_plan, list_plan, object_plan
 from schema.executor.sizes import Size, fields_in, list_size, object_size
 from schema.limiting.allowance import Allowance
@@ -28,6 +30,8 @@ from schema.limiting.allowance import Allowance
 class Planned(NamedTuple):
     plan: Plan
     size: Size
+    # Of an object, or of each in a list.
+    selection: Selection | None = None
 
 
 # By a type and the nodes of a document that select from it. None where there can be no plan.
@@ -111,7 +115,8 @@ class PlannedExecutor(StockExecutor):
         if isinstance(kind, GraphQLList):
             if not (item := self.plan(kind.of_type, fields)):
                 return None
-            return Planned(list_plan(allowing_null(kind.of_type, item.plan)), list_size(item.size))
+            plan = list_plan(allowing_null(kind.of_type, item.plan), item.selection)
+            return Planned(plan, list_size(item.size), item.selection)
         if isinstance(kind, GraphQLObjectType) and not kind.is_type_of:
             return self._object_plan(kind, fields)
         return None
@@ -119,10 +124,11 @@ class PlannedExecutor(StockExecutor):
     def _object_plan(self, kind: GraphQLObjectType, fields: FieldDetailsList) -> Planned | None:
         parts: dict[str, Attribute | str] = {}
         sizes: dict[str, Size] = {}
+        selection = Selection()
         for key, subfields in self.collect_subfields(kind, fields).grouped_field_set.items():
             name = subfields[0].node.name.value
             if name == "__typename":
-                parts[key], sizes[key] = kind.name, 0
+                parts[key], sizes[key], selection[key] = kind.name, 0, kind.name
                 continue
             field = kind.fields[name]
             definition = field.extensions.get("strawberry-definition")
@@ -134,6 +140,8 @@ class PlannedExecutor(StockExecutor):
                 return None
             parts[key] = Attribute(definition.python_name, field.type, part.plan)
             sizes[key] = part.size
+            is_id = get_nullable_type(field.type) is GraphQLID
+            selection[key] = Selected(definition.python_name, part.selection, is_id)
         if len(parts) > _MAX_FIELDS:
             return None
-        return Planned(object_plan(parts), object_size(sizes))
+        return Planned(object_plan(parts), object_size(sizes), selection)

@@ -21,7 +21,7 @@ from graphql import (
     is_nullable_type,
 )
 
-from hub.reference.state.rows import Records
+from hub.basics.selections import Selection, SelfWriting
 
 Plan = Callable[[Any], Any]
 
@@ -73,10 +73,12 @@ def leaf_plan(kind: GraphQLLeafType) -> Plan:
     return plan
 
 
-def list_plan(item: Plan) -> Plan:
-    def plan(values: Any) -> list[Any]:
+def list_plan(item: Plan, selection: Selection | None) -> Plan:
+    def plan(values: Any) -> Any:
         # Anything else might be used up by reading it.
-        if type(values) not in (list, tuple, Records):
+        if type(values) not in (list, tuple):
+            if selection is not None and isinstance(values, SelfWriting):
+                return values.written(selection)
             _require_ordinary(values)
             raise Unusual
         return [item(each) for each in values]

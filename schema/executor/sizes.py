@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from hub.basics.selections import WrittenList
+
 # A number where the selection holds no list of objects. A null then counts as if it were filled.
 Size = int | Callable[[Any], int]
 
@@ -16,7 +18,13 @@ def fields_in(answer: Any, size: Size) -> int:
 def list_size(item: Size) -> Size:
     if isinstance(item, int):
         return item and (lambda values: item * len(values))
-    return lambda values: sum(item(each) for each in values if each is not None)
+
+    def size(values: Any) -> int:
+        if isinstance(values, WrittenList):
+            return values.count_fields()
+        return sum(item(each) for each in values if each is not None)
+
+    return size
 
 
 def object_size(fields: Mapping[str, Size]) -> Size:

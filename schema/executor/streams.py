@@ -5,10 +5,10 @@ from collections.abc import Awaitable, Callable
 from contextlib import aclosing
 from dataclasses import dataclass
 
-import orjson
 from graphql import OperationType
 
 from hub.basics.errors import Refusal
+from hub.basics.selections import to_json
 from schema.common.context import Context
 from schema.executor.operations import Encoded, Operation
 
@@ -41,7 +41,7 @@ class Streams:
     async def pump(self, operation: Operation, send: Callable[[bytes], Awaitable[None]]) -> None:
         """Sends each result's JSON. The next is not looked at until the client has room for it."""
         if operation.type is not OperationType.SUBSCRIPTION:
-            return await send(orjson.dumps(await operation.execute()))
+            return await send(to_json(await operation.execute()))
         if self._closed:
             raise ShuttingDown
         with operation.context.quotas.subscriptions.holding(operation.context.holder):

@@ -1,13 +1,13 @@
 """Data quality, and the operator's repairs."""
 
 import asyncio
-from collections import Counter
 from datetime import date
 from typing import Annotated
 
 from strawberry import ID, Parent
 
 from feeds import quality
+from feeds.finding_lists import Finding, FindingList
 from hub.basics.errors import blaming
 from hub.basics.identifiers import parse_country
 from hub.basics.text import optional_text
@@ -30,7 +30,7 @@ from schema.common.declaring import (
     computed,
     output,
 )
-from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_places
 from schema.common.scalars import optional_id, parse_id
 from schema.reference import types
 from schema.reference.mutations import FieldInput, IssuerId, SecurityId, named_fields
@@ -95,17 +95,19 @@ class FillRule:
         return public_name(rule.field)[0]
 
 
-async def _findings(info: Info, as_of: AsOf) -> list[quality.Finding]:
+async def _findings(info: Info, as_of: AsOf) -> tuple[FindingList, FindingList]:
+    """Those of loads, and those of records."""
     snapshot = choose_snapshot(info, as_of)
     rows = await info.context.store.read(lambda reader: reader.rows(tables.LoadFinding))
     of_records = await asyncio.to_thread(quality.findings_of_records, snapshot)
-    return [*quality.findings_of_loads(snapshot.master, rows), *of_records]
+    return FindingList(quality.findings_of_loads(snapshot.master, rows)), of_records
 
 
 @area.query(ADMINS, list[QualityCount])
 async def data_quality_summary(info: Info, as_of: AsOf = None) -> list[QualityCount]:
     """How many findings there are of each kind."""
-    counts = Counter(finding.kind for finding in await _findings(info, as_of))
+    of_loads, of_records = await _findings(info, as_of)
+    counts = of_loads.counts + of_records.counts
     return [QualityCount(kind=kind, count=counts[kind]) for kind in FindingKind]
 
 
@@ -117,15 +119,19 @@ async def data_quality(
     as_of: AsOf = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
-) -> Page[quality.Finding]:
+) -> Page[Finding]:
     """The findings as they are now. A repair between two pages moves the later ones up."""
     wanted = optional_id(security_id, "securityId")
-    found = [
-        f
-        for f in await _findings(info, as_of)
-        if kind in (None, f.kind) and wanted in (None, f.security_id)
-    ]
-    return page_of_list("finding", range(len(found)), int, first, after).of(found.__getitem__)
+    of_loads, of_records = await _findings(info, as_of)
+    early = of_loads.places(kind, wanted)
+    late = await asyncio.to_thread(of_records.places, kind, wanted)
+
+    def finding(place: int) -> Finding:
+        return (
+            of_loads[early[place]] if place < len(early) else of_records[late[place - len(early)]]
+        )
+
+    return page_of_places("finding", len(early) + len(late), first, after).of(finding)
 
 
 @area.query(ADMINS, list[FillRule])

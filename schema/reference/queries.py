@@ -18,6 +18,7 @@ from hub.basics.money import parse_currency
 from hub.reference import tables
 from hub.reference.model import records
 from hub.reference.queries import selection
+from hub.reference.queries.resolving import resolve_all
 from hub.reference.queries.selection import SecuritySort, select_issuers, select_securities
 from hub.reference.queries.snapshot import Resolution, Snapshot, the_only
 from hub.reference.state.master import Master
@@ -177,7 +178,7 @@ def resolve(
         raise LimitExceeded(f"Send at most {MAX_IDENTIFIERS:,} at a time.", "identifiers")
     snapshot = choose_snapshot(info, as_of, known_at)
     on_venue = _parsed(parse_venue, venue, "venue")
-    return off_loop(snapshot, Snapshot.resolve_all, identifiers, on_venue)
+    return off_loop(snapshot, resolve_all, identifiers, on_venue)
 
 
 @area.query(READERS, types.Issuer | None)

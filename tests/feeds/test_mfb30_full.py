@@ -1,8 +1,7 @@
 import pytest
 from lxml import etree
 
-from feeds.mfb30 import files
-from feeds.mfb30.contents import contents_of
+from feeds.mfb30.full import full_files
 from feeds.mfb30.xml import Sender
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
@@ -195,7 +194,7 @@ def test_each_value_is_dated_and_an_unknown_one_is_empty(admin):
 def test_a_file_that_would_be_invalid_is_never_finished(hub, admin):
     admin.load(listing(share("AAA")), "2026-01-01")
     snapshot = Snapshot.latest(hub.store.memory[Master], hub.store.today())
-    (file,) = files.full_files(contents_of(snapshot), snapshot.as_of)
+    (file,) = full_files(snapshot)
     with pytest.raises(etree.XMLSyntaxError, match="SENDER_ID"):
         list(file.whole(Sender("x" * 17, "Name"), "1", hub.store.now()))
 

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext as StockExecutor
 
+from hub.basics.selections import to_json
 from hub.reference.queries.snapshot import Snapshot
 from schema import root
 from schema.common.errors import Unrunnable, format_error
@@ -132,7 +133,7 @@ def compare(hub, monkeypatch):
         ours, theirs = (
             hub.run(each(query, variables, hub.hub.context(caller))) for each in (planned, stock)
         )
-        assert orjson.dumps(ours) == orjson.dumps(theirs)
+        assert to_json(ours) == orjson.dumps(theirs)
         return theirs["errors"][0]["extensions"]["code"] if "errors" in theirs else None
 
     return compare

@@ -26,7 +26,7 @@ Source = Callable[[Reader], Table]
 
 def _securities(request: Request) -> Source:
     snapshot = snapshot_for(request, Parameters(request, "asOf", "knownAt"))
-    return lambda reader: securities_table(snapshot.securities())
+    return lambda reader: securities_table(snapshot)
 
 
 def _gaps(request: Request) -> Source:

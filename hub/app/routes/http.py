@@ -22,6 +22,7 @@ from hub.basics.errors import (
     blaming,
     shown,
 )
+from hub.basics.selections import to_json
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
 from schema.common.context import Context
@@ -161,7 +162,7 @@ def json_response(
     media_type: str = JSON,
 ) -> Response:
     private = {**_PRIVATE, **(headers or {})}
-    return Response(orjson.dumps(content), status, private, f"{media_type}; charset=utf-8")
+    return Response(to_json(content), status, private, f"{media_type}; charset=utf-8")
 
 
 class _Negotiated(Response):

@@ -6,13 +6,14 @@ import uuid
 import zipfile
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import IO
 
 from starlette.requests import Request
 from starlette.responses import Response
 
-from feeds.mfb30.contents import contents_of
-from feeds.mfb30.files import ReportFile, change_files, full_files
+from feeds.mfb30.files import ReportFile, change_files
+from feeds.mfb30.full import full_files
 from hub.app.areas import sender_in
 from hub.app.hub import Hub
 from hub.app.routes.http import Parameters, chunks_of, download, hub_of, snapshot_for
@@ -24,10 +25,7 @@ from hub.basics.errors import InvalidInput
 async def full(request: Request) -> Response:
     hub = hub_of(request)
     snapshot = snapshot_for(request, Parameters(request, "asOf", "knownAt"))
-
-    def files() -> list[ReportFile]:
-        return full_files(contents_of(snapshot, hub.settings.mfb30_strict), snapshot.as_of)
-
+    files = partial(full_files, snapshot, hub.settings.mfb30_strict)
     archive = await asyncio.to_thread(_zipped, hub, files)
     return download(f"MFB30_FULL_{snapshot.as_of}.zip", chunks_of(archive))
 
@@ -44,11 +42,7 @@ async def change(request: Request) -> Response:
             "since",
         )
     old = replace(new, as_of=since, edition=min(new.edition, new.master.edition_at(known_at)))
-
-    def files() -> list[ReportFile]:
-        before, after = (contents_of(each, hub.settings.mfb30_strict) for each in (old, new))
-        return change_files(before, after, new.as_of)
-
+    files = partial(change_files, old, new, hub.settings.mfb30_strict)
     archive = await asyncio.to_thread(_zipped, hub, files)
     return download(f"MFB30_CHANGE_{new.as_of}.zip", chunks_of(archive))
 

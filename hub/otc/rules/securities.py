@@ -10,6 +10,8 @@ from hub.reference.queries.selection import securities_of_issuer
 from hub.reference.queries.snapshot import Snapshot, the_only
 from hub.reference.vocabulary import ListingLevel, ListStatus
 
+QUOTATION_LISTS = (ListingLevel.FIRST, ListingLevel.SECOND)
+
 
 def identify(then: Snapshot, now: Snapshot, identifier: str) -> Security:
     """By ISIN or symbol: on the trade's date, else today, else at any time."""
@@ -47,6 +49,6 @@ def share_of_issue(snapshot: Snapshot, security: Security, quantity: Decimal) ->
 
 def is_on_a_quotation_list(security: Security) -> bool:
     return any(
-        each.status is ListStatus.LISTED and each.level in (ListingLevel.FIRST, ListingLevel.SECOND)
+        each.status is ListStatus.LISTED and each.level in QUOTATION_LISTS
         for each in security.listings
     )

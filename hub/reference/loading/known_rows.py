@@ -5,7 +5,7 @@ forgotten once anything is stated of either, or of another record that shares an
 one of them. This is only a saving: without it, a load reads every row and comes to the same.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import orjson
@@ -14,9 +14,9 @@ from pyarrow import compute
 from sqlalchemy import select
 
 from hub.reference.model.sources import Source
-from hub.reference.state.columns import from_bytes, int32s, to_bytes
+from hub.reference.state.columns import from_bytes, int32s, to_bytes, within
 from hub.reference.state.holdings import Holdings
-from hub.reference.state.mentions import IDENTIFYING
+from hub.reference.state.mentions import IDENTIFYING, shared_hashes
 from hub.reference.tables import KNOWN_ROWS
 from hub.reference.vocabulary import Subject
 from hub.store.derived import DerivedTables
@@ -90,33 +90,20 @@ class KnownRows:
 def _undisturbed(rows: pyarrow.Table, holdings: Holdings, edition: int) -> pyarrow.Table:
     for subject in Subject if rows.num_rows else ():
         if touched := holdings.ids_changed_after(subject, edition):
-            column = f"{subject.lower()}_id"
-            rows = _without(rows, column, int32s(touched))
-            identifiers = _identifiers(holdings, subject)
-            theirs = _within(identifiers, "id", int32s(touched))["hash"]
-            rows = _without(rows, column, _within(identifiers, "hash", theirs)["id"])
+            disturbed = [*touched, *holdings.ids_sharing(IDENTIFYING[subject], touched)]
+            rows = _without(rows, f"{subject.lower()}_id", int32s(disturbed))
     return rows
 
 
-def _sharing_with_listed(holdings: Holdings, source: Source, rows: pyarrow.Table) -> Sequence[int]:
+def _sharing_with_listed(
+    holdings: Holdings, source: Source, rows: pyarrow.Table
+) -> pyarrow.ChunkedArray:
     """Such a row may yet end the other's listing, or show it to be a duplicate."""
     listed = holdings.ids_where(Subject.SECURITY, "listed_by", set(source.publisher).intersection)
-    identifiers = _identifiers(holdings, Subject.SECURITY)
-    own = _within(identifiers, "id", rows["security_id"])
-    others = _within(_within(identifiers, "hash", own["hash"]), "id", int32s(listed))
-    counted = pyarrow.concat_tables([own, others]).group_by("hash", use_threads=False)
-    holders = counted.aggregate([("id", "min"), ("id", "max")])
-    shared = holders.filter(compute.not_equal(holders["id_min"], holders["id_max"]))["hash"]
-    return _within(own, "hash", shared)["id"]  # type: ignore[no-any-return]
-
-
-def _identifiers(holdings: Holdings, subject: Subject) -> pyarrow.Table:
-    mentions = holdings.mentions(subject).select(["id", "kind", "hash"])
-    return _within(mentions, "kind", pyarrow.array(IDENTIFYING[subject], pyarrow.int8()))
-
-
-def _within(table: pyarrow.Table, column: str, values: object) -> pyarrow.Table:
-    return table.filter(compute.is_in(table[column], values))
+    identifiers = holdings.mentions(IDENTIFYING[Subject.SECURITY])
+    own = within(identifiers, "id", rows["security_id"])
+    others = within(within(identifiers, "hash", own["hash"]), "id", int32s(listed))
+    return within(own, "hash", shared_hashes(pyarrow.concat_tables([own, others])))["id"]
 
 
 def _without(table: pyarrow.Table, column: str, values: object) -> pyarrow.Table:

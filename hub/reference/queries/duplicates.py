@@ -40,15 +40,15 @@ class Twins(NamedTuple):
 
 
 def twins_among(
-    subject: Subject, ids: Iterable[int], statements_of: Callable[[int], Sequence[Statement]]
+    subject: Subject, records: Iterable[tuple[int, Sequence[Statement]]]
 ) -> Iterator[Twins]:
     """By all that any source has called them, since that is what a row is matched by."""
     marks, noun = _MARKS[subject], "Issuers" if subject is Subject.ISSUER else "Securities"
     firm: defaultdict[int, set[str]] = defaultdict(set)
     sources: defaultdict[int, set[Source]] = defaultdict(set)
     sharers: defaultdict[tuple[str, str], dict[int, str]] = defaultdict(dict)
-    for each in sorted(ids):
-        for statement in in_force(statements_of(each)):
+    for each, statements in records:
+        for statement in in_force(statements):
             sources[each].add(statement.source)
             if value := statement.values.get(marks.firm):
                 firm[each].add(value)

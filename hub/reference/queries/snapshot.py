@@ -20,7 +20,8 @@ from hub.reference.model.statements import in_force
 from hub.reference.rules.opinions import Opinions
 from hub.reference.rules.timelines import nearest_version
 from hub.reference.state.master import Master
-from hub.reference.state.rows import Records, Rows
+from hub.reference.state.records import Records
+from hub.reference.state.rows import Rows
 from hub.reference.tables import Decision
 from hub.reference.vocabulary import SECTIONS, Section, Subject
 
@@ -120,10 +121,10 @@ class Snapshot:
 
     def records(self, subject: Subject, ids: Sequence[int]) -> Records[Any]:
         """In the order of their ids as given. Those that are not to be seen are left out."""
-        make = partial(self.master.versions.record, subject)
+        home_venue = self.master.home_venue
         if isinstance(ids, range):
-            return Records.of(list(self.rows(subject, ids)), make)
-        return Records.of(list(self.rows(subject, sorted(set(ids)))), make, ids)
+            return Records.of(subject, list(self.rows(subject, ids)), home_venue)
+        return Records.of(subject, list(self.rows(subject, sorted(set(ids)))), home_venue, ids)
 
     def security_versions(self, security_id: int) -> list[Security]:
         """Of all dates, but only those in the reader's sections."""
@@ -234,9 +235,6 @@ class Snapshot:
                 for each in self.identifiers(security.id)
             )
         ]
-
-    def resolve_all(self, identifiers: Sequence[str], venue: str | None) -> list[Resolution]:
-        return list(self.master.archive.map(partial(self.resolve, venue=venue), identifiers))
 
     def resolve(self, identifier: str, venue: str | None) -> Resolution:
         """Tries it as an ISIN, a symbol and a registration number, and then as a former one."""

@@ -111,7 +111,7 @@ class Block:
     def version_ids(self) -> Sequence[int]:
         ids = self.versions.ids
         # Often each id has exactly one, and can then be found without a search.
-        is_plain = len(ids) == len(self.versions["id"].encoded.dictionary) == len(self.ids)
+        is_plain = len(ids) == self.versions["id"].count == len(self.ids)
         return self.ids if is_plain and self.versions.size else ids
 
     def of_head(self, name: str, subject_id: int) -> Any:

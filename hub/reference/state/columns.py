@@ -26,6 +26,7 @@ encode_json = partial(orjson.dumps, default=plain)
 # A column with no more distinct values than this keeps them decoded too.
 _FEW = 64
 _CODES = {pyarrow.int8(): "b", pyarrow.int16(): "h", pyarrow.int32(): "i"}
+_TAKE = pyarrow.compute.get_function("array_take").call
 _NULL = pyarrow.array([b"null"])
 _COMPRESSED = pyarrow.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
 
@@ -45,6 +46,10 @@ def int32s(numbers: Iterable[int]) -> pyarrow.Array:
     )
 
 
+def within(table: pyarrow.Table, column: str, values: object) -> pyarrow.Table:
+    return table.filter(pyarrow.compute.is_in(table[column], values))
+
+
 def to_bytes(table: pyarrow.Table) -> bytes:
     sink = pyarrow.BufferOutputStream()
     with pyarrow.ipc.new_stream(sink, table.schema, options=_COMPRESSED) as stream:
@@ -59,46 +64,67 @@ def from_bytes(stored: bytes) -> pyarrow.Table:
 class _Decoding:
     """Many distinct values, each decoded as it is asked for."""
 
-    __slots__ = ("_decode", "_offsets", "_text")
+    __slots__ = ("_decode", "offsets", "text")
 
     def __init__(self, distinct: pyarrow.Array, decode: Decoder) -> None:
         _, offsets, text = distinct.buffers()
-        self._offsets = memoryview(offsets)[: 4 * (len(distinct) + 1)].cast("i")
-        self._text, self._decode = memoryview(text).cast("B"), decode
+        self.offsets = memoryview(offsets)[: 4 * (len(distinct) + 1)].cast("i")
+        self.text, self._decode = memoryview(text or b"").cast("B"), decode
 
     def __getitem__(self, code: int) -> Any:
-        value = orjson.loads(self._text[self._offsets[code] : self._offsets[code + 1]])
+        value = orjson.loads(self.text[self.offsets[code] : self.offsets[code + 1]])
         return self._decode(value) if self._decode and value is not None else value
 
 
 class Column:
     """One key's values. Row 7 has `values[codes[7]]`."""
 
-    __slots__ = ("codes", "encoded", "values")
+    __slots__ = ("_distinct", "_indices", "_json", "codes", "constant", "count", "values")
 
     def __init__(self, encoded: pyarrow.DictionaryArray, decode: Decoder) -> None:
-        self.encoded = encoded
-        self.codes = numbers_in(encoded.indices, _CODES[encoded.type.index_type])
-        self.values: Any = _Decoding(encoded.dictionary, decode)
-        if len(encoded.dictionary) <= _FEW:
-            self.values = self.distinct()
+        self._indices, self._distinct = encoded.indices, encoded.dictionary
+        self.codes = numbers_in(self._indices, _CODES[encoded.type.index_type])
+        # Of its distinct values.
+        self.count = len(self._distinct)
+        self.values: Any = _Decoding(self._distinct, decode)
+        self._json: list[bytes] | None = None
+        if self.count <= _FEW:
+            self.values, self._json = self.distinct(), self._distinct.to_pylist()
+        # The JSON that every row has, if all have the same.
+        self.constant = self._json[0] if self._json and self.count == 1 else None
 
     def __getitem__(self, row: int) -> Any:
         return self.values[self.codes[row]]
 
     def distinct(self) -> list[Any]:
-        return list(map(self.values.__getitem__, range(len(self.encoded.dictionary))))
+        if isinstance(self.values, list):
+            return self.values
+        return list(map(self.values.__getitem__, range(self.count)))
 
     def at(self, rows: Sequence[int]) -> list[Any]:
-        values = self.distinct() if len(rows) > len(self.encoded.dictionary) else self.values
+        values = self.distinct() if len(rows) > self.count else self.values
         return list(map(values.__getitem__, map(self.codes.__getitem__, rows)))
 
-    def having(self, condition: Callable[[Any], object], rows: Sequence[int]) -> list[int]:
+    def having(self, condition: Callable[[Any], object], rows: Sequence[int]) -> Sequence[int]:
         codes = self.codes
-        if len(rows) <= len(self.encoded.dictionary):
+        if len(rows) <= self.count:
             return [row for row in rows if condition(self.values[codes[row]])]
         is_met = list(map(condition, self.distinct()))
+        if all(is_met) or not any(is_met):
+            return rows if any(is_met) else ()
         return [row for row in rows if is_met[codes[row]]]
+
+    def json_at(self, rows: Sequence[int]) -> Iterable[bytes]:
+        codes = map(self.codes.__getitem__, rows)
+        if self._json is not None:
+            return map(self._json.__getitem__, codes)
+        text, offsets = self.values.text, self.values.offsets
+        return [text[offsets[code] : offsets[code + 1]].tobytes() for code in codes]
+
+    def json_array(self, rows: range | pyarrow.Array) -> pyarrow.Array:
+        if isinstance(rows, range):
+            return _TAKE([self._distinct, self._indices[rows.start : rows.stop]])
+        return _TAKE([self._distinct, _TAKE([self._indices, rows])])
 
 
 class Columns(dict[str, Column]):
@@ -142,6 +168,10 @@ class Columns(dict[str, Column]):
         encoded = self.arrays["id"]
         distinct = encoded.dictionary.cast(pyarrow.string()).cast(pyarrow.int32())
         return numbers_in(distinct.take(encoded.indices), "i")
+
+    @cached_property
+    def venues(self) -> list[str]:
+        return [key.partition(".")[0] for key in self.arrays if key.endswith(".trading.status")]
 
     @cached_property
     def _all(self) -> list[tuple[str, Sequence[int], Any]]:

@@ -1,15 +1,17 @@
 """All that memory holds of securities and issuers: their blocks, and the index of mentions."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any
 
 import pyarrow
+from pyarrow import compute
 
 from hub.reference.state import mentions
 from hub.reference.state.blocks import Block, number_of_block
-from hub.reference.state.mentions import MentionIndex
+from hub.reference.state.columns import int32s, within
+from hub.reference.state.mentions import Mention, MentionIndex, shared_hashes, subject_of
 from hub.reference.vocabulary import Subject
 
 
@@ -48,9 +50,26 @@ class Holdings:
         changed = (each for each in self.blocks[subject] if each.edition > edition)
         return [n for block in changed for n in block.ids_where("edition", edition.__lt__)]
 
-    def mentions(self, subject: Subject) -> pyarrow.Table:
-        tables = [each.mentions for each in self.blocks[subject]]
-        return pyarrow.concat_tables(tables) if tables else mentions.SCHEMA.empty_table()
+    def mentions(self, kinds: Collection[Mention]) -> pyarrow.Table:
+        """Their ids and hashes. The kinds must be of one subject."""
+        blocks = self.blocks[subject_of(next(iter(kinds)))]
+        tables = [each.mentions for each in blocks] or [mentions.SCHEMA.empty_table()]
+        wanted = pyarrow.array(kinds, pyarrow.int8())
+        return within(pyarrow.concat_tables(tables).select(["id", "kind", "hash"]), "kind", wanted)
+
+    def ids_with(self, kind: Mention, at_least: int = 1) -> list[int]:
+        """Those of which so many different values of the kind have been stated."""
+        counts = compute.value_counts(self.mentions([kind])["id"])
+        enough = compute.greater_equal(counts.field("counts"), at_least)
+        return sorted(counts.field("values").filter(enough).to_pylist())
+
+    def ids_sharing(
+        self, kinds: Collection[Mention], ids: Iterable[int] | None = None
+    ) -> list[int]:
+        """Those that have a mention in common with these, or else with any other record."""
+        found = self.mentions(kinds)
+        hashes = shared_hashes(found) if ids is None else within(found, "id", int32s(ids))["hash"]
+        return sorted(compute.unique(within(found, "hash", hashes)["id"]).to_pylist())
 
     def with_blocks(self, newer: Iterable[Block]) -> "Holdings":
         blocks = {subject: dict(enumerate(each)) for subject, each in self.blocks.items()}

@@ -20,7 +20,7 @@ from hub.basics.bulk import bulk_work
 from hub.basics.errors import NotFound
 from hub.reference.model.fields import MERGED_INTO
 from hub.reference.model.records import Issuer, Security
-from hub.reference.model.statements import Statement
+from hub.reference.model.statements import Statement, is_under_first_rules
 from hub.reference.rules.timelines import Assembler, nearest_version
 from hub.reference.state.archive import Archive
 from hub.reference.state.blocks import Block
@@ -192,11 +192,24 @@ class Master(Projection):
     def statements(self, subject: Subject, subject_id: int, edition: int) -> Sequence[Statement]:
         return self.versions.statements(subject, subject_id, edition)
 
+    def sources_of(self, subject: Subject, subject_id: int) -> Sequence[str]:
+        """Those that have ever spoken of it, in any edition."""
+        block = self.holdings.find_block(subject, subject_id)
+        return block.of_head("sources", subject_id) if block else ()
+
     def has_one_statement(self, subject: Subject, subject_id: int, edition: int) -> bool:
         """True only if memory can tell so."""
         block = self.holdings.find_block(subject, subject_id)
         is_latest = block is not None and block.of_head("edition", subject_id) <= edition
         return block is not None and is_latest and len(block.of_head("kept", subject_id)) == 1
+
+    def is_under_first_rules(self, security_id: int, edition: int) -> bool:
+        block = self.holdings.find_block(Subject.SECURITY, security_id)
+        if block and block.of_head("edition", security_id) <= edition:
+            return bool(block.of_head("is_under_first_rules", security_id))
+        return self.began_under_first_rules and is_under_first_rules(
+            self.statements(Subject.SECURITY, security_id, edition)
+        )
 
     def issuer_timeline(self, issuer_id: int, edition: int) -> Sequence[Issuer]:
         return self.versions.timeline(Subject.ISSUER, issuer_id, edition)

@@ -94,6 +94,16 @@ def hash_of(kind: Mention, text: object) -> int:
     return int.from_bytes(hasher.digest())
 
 
+def subject_of(kind: Mention) -> Subject:
+    return Subject.ISSUER if kind in _BY_FIELD[Subject.ISSUER].values() else Subject.SECURITY
+
+
+def shared_hashes(mentions: pyarrow.Table) -> pyarrow.ChunkedArray:
+    """Those that more than one record has."""
+    holders = mentions.group_by("hash", use_threads=False).aggregate([("id", "min"), ("id", "max")])
+    return holders.filter(pyarrow.compute.not_equal(holders["id_min"], holders["id_max"]))["hash"]
+
+
 def own_key(source: str, key: str | None) -> str:
     return f"{source} {key or ''}"
 

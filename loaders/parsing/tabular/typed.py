@@ -20,7 +20,7 @@ from loaders.parsing.tabular.delimited import Record
 from loaders.parsing.tabular.misread_cells import open_xls, undisguise_xls, xlsx_undisguised
 from loaders.parsing.unpacking import DEFAULT_MAX_UNPACKED_BYTES, is_zip
 
-MAX_ROWS = 1_000_000
+MAX_ROWS = 2_000_000
 MAX_CELLS = 30_000_000
 _XLS, _PARQUET = b"\xd0\xcf\x11\xe0", b"PAR1"
 _WORD = "a Word document"

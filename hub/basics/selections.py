@@ -1,0 +1,51 @@
+"""What a client wants of each item of a list, for a list that can write its own JSON."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import orjson
+
+
+@dataclass(frozen=True, slots=True)
+class Selected:
+    """One attribute. It has a selection of its own if it is an object, or a list of them."""
+
+    name: str
+    selection: "Selection | None" = None
+    # An id is written as text.
+    is_id: bool = False
+
+
+class Selection(dict[str, Selected | str]):
+    """By each key in the answer: an attribute, or a constant text."""
+
+
+class WrittenList:
+    """A list that is JSON already."""
+
+    __slots__ = ("json", "length")
+
+    def __init__(self, json: bytes, length: int) -> None:
+        self.json, self.length = json, length
+
+    def __len__(self) -> int:
+        return self.length
+
+    def count_fields(self) -> int:
+        return self.json.count(b'":')
+
+
+class SelfWriting(ABC):
+    __slots__ = ()
+
+    @abstractmethod
+    def written(self, selection: Selection) -> WrittenList: ...
+
+
+def to_json(answer: object) -> bytes:
+    """Of an answer that may have written lists in it."""
+    return orjson.dumps(answer, _fragment)
+
+
+def _fragment(written: WrittenList) -> orjson.Fragment:
+    return orjson.Fragment(written.json)

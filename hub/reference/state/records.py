@@ -1,0 +1,101 @@
+"""A list of securities or issuers that makes an object only of those that are looked at."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import chain, pairwise, repeat
+from typing import Any, TypeVar, overload
+
+from hub.basics.selections import Selection, SelfWriting, WrittenList
+from hub.reference.state.columns import Columns, int32s
+from hub.reference.state.flat_records import record_of
+from hub.reference.state.rows import Rows
+from hub.reference.state.writing import Writing
+from hub.reference.vocabulary import Subject
+
+R = TypeVar("R")
+
+
+class _Source:
+    """The rows behind a list and all its slices."""
+
+    def __init__(
+        self, subject: Subject, groups: Sequence[Rows], order: Sequence[int], home_venue: str
+    ) -> None:
+        # For each record, its place among the groups' rows, taken end to end.
+        self._order = order
+        self._subject, self._groups, self._home_venue = subject, groups, home_venue
+        self._written: tuple[Selection | None, Any, Any] = None, None, None
+
+    @cached_property
+    def _places(self) -> list[tuple[Columns, int]]:
+        places = [place for columns, rows in self._groups for place in zip(repeat(columns), rows)]
+        return list(map(places.__getitem__, self._order))
+
+    def record(self, index: int) -> Any:
+        columns, row = self._places[index]
+        return record_of(self._subject, columns.row(row), self._home_venue)
+
+    def id_at(self, index: int) -> int:
+        columns, row = self._places[index]
+        return columns.ids[row]
+
+    def json(self, selection: Selection, span: range) -> bytes:
+        if (written := self._written)[0] is not selection:
+            records = Writing(self._groups, self._home_venue).records(selection)
+            if not isinstance(self._order, range):
+                records = records.take(int32s(self._order))
+            _, offsets, text = records.buffers()
+            starts = memoryview(offsets)[: 4 * (len(records) + 1)].cast("i")
+            written = self._written = selection, starts, memoryview(text)
+        _, starts, text = written
+        return b"".join((b"[", text[starts[span.start] : starts[span.stop] - 1], b"]"))
+
+
+class Records(Sequence[R], SelfWriting):
+    __slots__ = ("_source", "_span")
+
+    def __init__(self, source: _Source, span: range) -> None:
+        self._source, self._span = source, span
+
+    @classmethod
+    def of(
+        cls,
+        subject: Subject,
+        groups: Sequence[Rows],
+        home_venue: str,
+        ids: Sequence[int] | None = None,
+    ) -> "Records[Any]":
+        """Those that have these ids, in that order. Without ids, all of them by id."""
+        groups = [each for each in groups if each.numbers]
+        order: Sequence[int] = range(sum(len(each.numbers) for each in groups))
+        if ids is not None or any(a.last_id > b.first_id for a, b in pairwise(groups)):
+            places = dict(
+                zip(chain.from_iterable(each.ids() for each in groups), order, strict=True)
+            )
+            order = [places[n] for n in (sorted(places) if ids is None else ids) if n in places]
+        return cls(_Source(subject, groups, order, home_venue), range(len(order)))
+
+    def __len__(self) -> int:
+        return len(self._span)
+
+    @overload
+    def __getitem__(self, index: int) -> R: ...
+
+    @overload
+    def __getitem__(self, index: slice) -> "Records[R]": ...
+
+    def __getitem__(self, index: int | slice) -> Any:
+        """A slice may have no step."""
+        if isinstance(index, slice):
+            return Records(self._source, self._span[index])
+        return self._source.record(self._span[index])
+
+    def __iter__(self) -> Iterator[R]:
+        return map(self._source.record, self._span)
+
+    def id_at(self, index: int) -> int:
+        return self._source.id_at(self._span[index])
+
+    def written(self, selection: Selection) -> WrittenList:
+        span = self._span
+        return WrittenList(self._source.json(selection, span) if span else b"[]", len(span))

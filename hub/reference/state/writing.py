@@ -1,0 +1,126 @@
+"""Writes records as JSON straight from their columns, a column at a time."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import chain, groupby
+from typing import Any, TypeAlias
+
+import orjson
+import pyarrow
+from pyarrow import compute
+
+from hub.basics.selections import Selected, Selection
+from hub.reference.rules.boards import board_rank
+from hub.reference.state.columns import int32s
+from hub.reference.state.rows import Rows
+
+# The same text for every record, or an array with each one's own.
+Piece: TypeAlias = "bytes | pyarrow.Array"
+
+# A part is there if it has this value, which has a default.
+_OPTIONAL_PARTS = {"issuer": "id", "underlying": "country"}
+# With fewer rows than this from each table, Python picks them out sooner than Arrow is called.
+_MANY_ROWS = 40
+
+
+@lru_cache(maxsize=1024)
+def _scalar(text: bytes) -> pyarrow.Scalar:
+    return pyarrow.scalar(text, pyarrow.binary())
+
+
+class Writing:
+    def __init__(self, groups: Sequence[Rows], home_venue: str) -> None:
+        self._groups, self._home_venue = groups, home_venue
+        self._size = sum(len(each.numbers) for each in groups)
+        self._taken = None
+        if self._size >= _MANY_ROWS * len(groups):
+            self._taken = [n if isinstance(n, range) else int32s(n) for _, n in groups]
+
+    def records(self, selection: Selection) -> pyarrow.Array:
+        """For each row its JSON, and a comma."""
+        return self._joined([*self._object(selection, "", {}), b","])
+
+    def _object(self, selection: Selection, prefix: str, own: dict[str, str]) -> list[Piece]:
+        """`own` are the attributes that its place gives it, such as a listing's venue."""
+        pieces: list[Piece] = []
+        for key, wanted in selection.items():
+            pieces.append(b'%b"%b":' % (b"," if pieces else b"{", key.encode()))
+            if isinstance(wanted, str) or wanted.name in own:
+                pieces.append(orjson.dumps(wanted if isinstance(wanted, str) else own[wanted.name]))
+            else:
+                pieces += self._attribute(wanted, prefix)
+        return [*pieces, b"}"] if pieces else [b"{}"]
+
+    def _attribute(self, wanted: Selected, prefix: str) -> list[Piece]:
+        key, selection = prefix + wanted.name, wanted.selection
+        if selection is None:
+            cells = self._cells(key)
+            return self._unless_null(cells, [b'"', cells, b'"']) if wanted.is_id else [cells]
+        if wanted.name == "listings":
+            venues = {venue for each in self._groups for venue in each.venues()}
+            in_order = sorted(venues, key=lambda venue: (venue != self._home_venue, venue))
+            return self._list(
+                selection, [(f"{e}.", {"venue": e}, [f"{e}.status"]) for e in in_order]
+            )
+        if wanted.name == "boards":
+            keys = {
+                k for each in self._groups for k in each.columns.arrays if k.startswith(f"{key}.")
+            }
+            boards = [
+                (f"{key}.{code}.", {"code": code}, [k for k in keys if k.split(".")[2] == code])
+                for code in sorted({each.split(".")[2] for each in keys}, key=board_rank)
+            ]
+            return self._list(selection, boards)
+        pieces = self._object(selection, f"{key}.", {})
+        if key in _OPTIONAL_PARTS:
+            return self._unless_null(self._cells(f"{key}.{_OPTIONAL_PARTS[key]}"), pieces)
+        return pieces
+
+    def _list(
+        self, selection: Selection, items: Sequence[tuple[str, dict[str, str], Sequence[str]]]
+    ) -> list[Piece]:
+        """Each item is a prefix, its own attributes, and the keys that show it to be there."""
+        written = []
+        for prefix, own, keys in items:
+            is_there = pyarrow.scalar(False)
+            for key in keys:
+                is_there = compute.or_(is_there, self._has(self._cells(key)))
+            if self._count(is_there):
+                item = self._joined([*self._object(selection, prefix, own), b","])
+                written.append(compute.if_else(is_there, item, _scalar(b"")))
+        if not written:
+            return [b"[]"]
+        return [b"[", compute.binary_replace_slice(self._joined(written), -1, 2**31 - 1, b""), b"]"]
+
+    def _unless_null(self, cells: Piece, pieces: list[Piece]) -> list[Piece]:
+        is_there = self._has(cells)
+        if (count := self._count(is_there)) in (0, self._size):
+            return pieces if count else [b"null"]
+        return [compute.if_else(is_there, self._joined(pieces), _scalar(b"null"))]
+
+    def _has(self, cells: Piece) -> Any:
+        if isinstance(cells, bytes):
+            return pyarrow.scalar(cells != b"null")
+        return compute.not_equal(cells, _scalar(b"null"))
+
+    def _count(self, flags: Any) -> int:
+        is_constant = isinstance(flags, pyarrow.Scalar)
+        return self._size * flags.as_py() if is_constant else flags.true_count  # type: ignore[no-any-return]
+
+    def _cells(self, key: str) -> Piece:
+        columns = [each.columns[key] for each in self._groups]
+        if len(constants := {each.constant for each in columns}) == 1 and None not in constants:
+            return constants.pop()
+        if self._taken is None:
+            cells = (e.json_at(rows) for e, (_, rows) in zip(columns, self._groups, strict=True))
+            return pyarrow.array(list(chain.from_iterable(cells)), pyarrow.binary())
+        arrays = [each.json_array(rows) for each, rows in zip(columns, self._taken, strict=True)]
+        return arrays[0] if len(arrays) == 1 else pyarrow.concat_arrays(arrays)
+
+    def _joined(self, pieces: Sequence[Piece]) -> pyarrow.Array:
+        merged: list[Any] = []
+        for is_constant, run in groupby(pieces, bytes.__instancecheck__):
+            alike = list(run)
+            merged += [_scalar(b"".join(alike))] if is_constant else alike
+        joined = compute.binary_join_element_wise(*merged, _scalar(b""))
+        return pyarrow.repeat(joined, self._size) if isinstance(joined, pyarrow.Scalar) else joined

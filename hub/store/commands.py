@@ -7,8 +7,8 @@ from datetime import datetime
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from hub.basics.clock import business_date
-from hub.store.derived import DerivedTables
 from hub.store.journal import JournalEntry
+from hub.store.lanes import Lane
 from hub.store.memory import Memory, Precomputed, Written
 from hub.store.reader import Reader
 from hub.store.rows import Row
@@ -28,17 +28,6 @@ class Actor:
 
 
 THE_HUB = Actor(organisation_id=None, key_id=None)
-
-
-@dataclass(frozen=True, slots=True)
-class Lane:
-    """The transaction of a command that is decided outside the write lock."""
-
-    derived: DerivedTables
-    # Inserts rows now, so that neither memory nor the commit has to take them all at once.
-    write_ahead: Callable[[type[Row], Sequence[Row]], None]
-    # Nothing of a rehearsal is kept, so it may leave out whatever only storage needs.
-    is_rehearsal: bool
 
 
 class CommandContext:
@@ -66,11 +55,13 @@ class CommandContext:
         # Only a command that is decided in a lane has one.
         self.lane = lane
         self._last_numbers = last_numbers
+        self._written_ahead: dict[type[Row], int] = {}
         self._entry = 0 if lane else self.next_number(JournalEntry)
 
     def next_number(self, model: type[Row]) -> int:
         """The number that the next row added will get. A first version takes it as its id."""
-        return self._last_numbers.get(model, 0) + len(self.written.get(model, ())) + 1
+        stored = self._written_ahead.get(model) or self._last_numbers.get(model, 0)
+        return stored + len(self.written.get(model, ())) + 1
 
     def added(self, model: type[R]) -> Sequence[R]:
         """The rows that this command has added so far, but for any written ahead."""
@@ -83,12 +74,32 @@ class CommandContext:
         fields["number"] = self.next_number(model)
         fields["entry"], fields["recorded_at"] = self._entry, self.now
         rows = self.written.setdefault(model, [])
-        if len(rows) >= ROWS_IN_A_PIECE and self.lane and model not in self.memory.followed:
-            self.lane.write_ahead(model, rows)
-            self._last_numbers = {**self._last_numbers, model: rows[-1].number}
-            rows.clear()
         rows.append(row)
+        if len(rows) >= ROWS_IN_A_PIECE and self.lane and model not in self.memory.followed:
+            self._write_ahead(model)
         return row
+
+    def add_columns(
+        self, model: type[Row], columns: Mapping[str, Sequence[Any]], alike: Mapping[str, Any]
+    ) -> None:
+        """In a lane: many rows, with their JSON as bytes. `alike` has what is the same in all."""
+        assert self.lane is not None
+        assert model not in self.memory.followed
+        self._write_ahead(model)
+        first = self.next_number(model)
+        if numbers := range(first, first + len(next(iter(columns.values()), ()))):
+            stamps = {"entry": self._entry, "recorded_at": self.now}
+            self.lane.write_columns(model, {**columns, "number": numbers}, {**alike, **stamps})
+            self._written_ahead[model] = numbers[-1]
+
+    def _write_ahead(self, model: type[Row]) -> None:
+        if self.lane and (rows := self.written.pop(model, None)):
+            self.lane.write_rows(model, rows)
+            self._written_ahead[model] = rows[-1].number
+
+    def last_written(self) -> dict[type[Row], int]:
+        """For each table that the command has added to, the number of the last row."""
+        return self._written_ahead | {model: e[-1].number for model, e in self.written.items() if e}
 
     def adopt(self, prepared: "CommandContext") -> None:
         """Takes over the rows that a command added in its lane, with their numbers and times."""
@@ -97,6 +108,7 @@ class CommandContext:
                 row.__dict__["entry"] = self._entry
         self.written |= {model: rows for model, rows in prepared.written.items() if rows}
         self.precomputed |= prepared.precomputed
+        self._written_ahead |= prepared._written_ahead
 
 
 class Command(ABC, Generic[T_co]):

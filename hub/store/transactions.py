@@ -1,7 +1,7 @@
 """The writer's blocking half: one transaction at a time, on one thread."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
@@ -19,11 +19,11 @@ from hub.store.commands import (
     Command,
     CommandContext,
     Consequence,
-    Lane,
 )
 from hub.store.derived import DerivedTables
 from hub.store.engines import Engine
 from hub.store.journal import LAST_ENTRY, JournalEntry, Receipt
+from hub.store.lanes import Lane
 from hub.store.memory import Memory, Precomputed, Show, Written
 from hub.store.reader import Reader
 from hub.store.reading import unless_away
@@ -139,17 +139,12 @@ class Transactions:
         return connection
 
     def decide_in_lane(self, connection: Connection, known: Progress, request: Request) -> Decided:
-        def write_ahead(model: type[Row], rows: Sequence[Row]) -> None:
-            if not request.rehearsal:
-                self._engine.insert(connection, table_of(model), rows)
-
         if refusal := self._clock.refusal(known.last_recorded_at):
             raise refusal
-        derived = DerivedTables(self._engine, connection)
         now = max(self._clock.now(), known.last_recorded_at + TICK)
-        lane = Lane(derived, write_ahead, request.rehearsal)
+        lane = Lane(self._engine, connection, request.rehearsal)
         context = CommandContext(
-            self._memory, derived, now, request.actor, known.last_numbers, lane
+            self._memory, lane.derived, now, request.actor, known.last_numbers, lane
         )
         command = request.command
         with bulk_work():
@@ -260,20 +255,20 @@ class Transactions:
             answer = decide_once(request.command, decide, context, request.idempotency_key)
         except Exception as error:
             return error
-        if context.written and not request.rehearsal:
-            context.add(_journal_entry(request, context.written))
+        if (last_written := context.last_written()) and not request.rehearsal:
+            context.add(_journal_entry(request, last_written))
+            progress.last_numbers |= context.last_written()
             progress.last_recorded_at = now
             progress.precomputed |= context.precomputed
             for model, rows in context.written.items():
                 progress.written.setdefault(model, []).extend(rows)
-                progress.last_numbers[model] = rows[-1].number
         return answer
 
 
-def _journal_entry(request: Request, written: Written) -> JournalEntry:
+def _journal_entry(request: Request, last_written: Mapping[type[Row], int]) -> JournalEntry:
     return JournalEntry(
         action=request.command.released_as or type(request.command).__name__,
         organisation_id=request.actor.organisation_id,
         key_id=request.actor.key_id,
-        written={table_of(model).name: rows[-1].number for model, rows in written.items()},
+        written={table_of(model).name: number for model, number in last_written.items()},
     )

@@ -110,7 +110,9 @@ class Writer:
                     decided = await asyncio.to_thread(
                         transactions.decide_in_lane, connection, self.progress, request
                     )
-                    if request.rehearsal or not decided.context.written:
+                    if request.rehearsal or not (
+                        decided.context.written or decided.context.last_written()
+                    ):
                         return decided.answer
                     return await self._in_turn(replace(request, decided=decided))
                 finally:

@@ -137,7 +137,10 @@ def test_bad_arguments_are_refused(admin):
     assert {case: text.partition(":")[0] for case, text in found.items()} == cases
 
 
-def test_nested_lists_cost_no_further_sql(hub, admin):
+def test_nested_lists_share_their_sql(hub, admin):
+    many = [share(f"S{number}") for number in range(60)]
+    admin.load(listing(*many), "2026-01-01", partial=True)
+    admin.load(listing(*(each | {"face": "2"} for each in many)), "2026-02-01", partial=True)
     statements = []
     pool = hub.store._engine.pool
     sqlalchemy.event.listen(
@@ -147,4 +150,5 @@ def test_nested_lists_cost_no_further_sql(hub, admin):
         sources { load { id } } history { nodes { decision { security { id } } } }"""
     admin(f"{{ securities {{ nodes {{ {nested} }} }} }}")
     admin(f"{{ securityChanges {{ nodes {{ security {{ {nested} }} }} }} }}")
-    assert len([each for each in statements if "FROM journal" not in each]) == 1
+    # Statements and versions, of securities and of issuers, for each of the two editions.
+    assert len([each for each in statements if "FROM journal" not in each]) <= 12

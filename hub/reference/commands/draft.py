@@ -6,11 +6,13 @@ from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from hub.basics.errors import Conflict
+from hub.reference.commands.newcomers import Newcomers
+from hub.reference.loading.files import OnProgress
 from hub.reference.model.fields import MERGED_INTO, Values, as_stored
 from hub.reference.model.records import Issuer, Security
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import RULES_VERSION, Statement
-from hub.reference.rules.changes import changes_between
+from hub.reference.rules.changes import changes_of
 from hub.reference.state.deriving import Deriving, head_of
 from hub.reference.state.editions import Folded, NextEdition
 from hub.reference.state.flat_records import flat
@@ -61,6 +63,7 @@ class Draft:
         self._last_ids = {subject: len(self.master.ids(subject)) for subject in Subject}
         self._edition = NextEdition(self.master.assembler, self.holdings, context.reader, since)
         self._first_number, self._last_decision = context.next_number(StoredStatement), 0
+        self._newcomers: Newcomers | None = None
         self._merged: dict[tuple[Subject, int], list[int]] = {}
         self._parted: dict[tuple[Subject, int], list[int]] = {}
 
@@ -132,6 +135,12 @@ class Draft:
         self._edition.add(Statement.of(self._context.add(row)))
         self._last_decision = max(self._last_decision, decision_id or 0)
 
+    def newcomers(self, day: date, load_id: int, on_progress: OnProgress) -> Newcomers:
+        """For a load's new records. They are not among the `revisions`."""
+        self._newcomers = Newcomers(self._context, self.source, day, load_id, on_progress)
+        self._edition.find_newcomer = self._newcomers.find_statement
+        return self._newcomers
+
     def trial(
         self, subject: Subject, subject_id: int, source: Source, day: date, values: Values
     ) -> Statement:
@@ -193,13 +202,16 @@ class Draft:
                 "security master for that. Give all nodes the same, and restart this one."
             )
         deriving = Deriving(self._lane.derived, self.holdings, edition, self.today)
-        for record in self._edition.conclude():
-            if not self._lane.is_rehearsal:
-                self._derive(deriving, record, edition)
-            if record.subject is Subject.SECURITY:
-                for change in changes_between(record.id, record.before, record.after, record.cut):
-                    context.add(change)
-                yield Revision(record.id, record.before, record.after)
+        for subject in (Subject.ISSUER, Subject.SECURITY):
+            for record in self._edition.conclude(subject):
+                if not self._lane.is_rehearsal:
+                    self._derive(deriving, record, edition)
+                if subject is Subject.SECURITY:
+                    for change in changes_of(record.before, record.after, record.cut):
+                        context.add(change.row(record.id))
+                    yield Revision(record.id, record.before, record.after)
+            if self._newcomers and not self._lane.is_rehearsal:
+                self._newcomers.derive(subject, deriving, self._edition)
         if not self._lane.is_rehearsal:
             self.holdings = self.holdings.with_blocks(deriving.finish())
             editions = [Edition(edition, context.now, self._last_decision)]

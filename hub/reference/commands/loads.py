@@ -1,5 +1,6 @@
 """A load: one file, one transaction, one report."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -98,15 +99,19 @@ class _Loading:
         replay = Replay(draft, publisher, [*others, load], self._as_of)
         for security_id in draft.recalled(Subject.SECURITY, leavers.ids):
             replay.run(Subject.SECURITY, security_id)
+        newcomers = draft.newcomers(self._as_of, self._load_id, self._command.on_progress)
+        # A later list may lack a new security, and so end its listing.
+        is_latest = all(each.as_of == self._as_of for each in others)
         for subject, rows in load.rows.items():
-            count = len(rows)
-            for done, subject_id in enumerate(draft.recalled(subject, sorted(rows))):
-                self._command.on_progress("Comparing", done, count)
-                if others or draft.known_statements(subject, subject_id):
-                    replay.run(subject, subject_id)
-                else:
-                    self._begin_record(subject, subject_id, rows[subject_id])
+            ids = sorted(rows)
+            is_plain = is_latest or subject is Subject.ISSUER
+            known = bisect_right(ids, len(draft.master.ids(subject))) if is_plain else len(ids)
+            for done, subject_id in enumerate(draft.recalled(subject, ids[:known])):
+                self._command.on_progress("Comparing", done, known)
+                replay.run(subject, subject_id)
                 del rows[subject_id]
+            newcomers.state(subject, {each: rows.pop(each) for each in ids[known:]})
+            report.added += len(ids) - known if subject is Subject.SECURITY else 0
         self._count(present, set(leavers.ids))
         self._record(coverage)
         self._remember(read_ids)
@@ -116,11 +121,6 @@ class _Loading:
         lane, edition = self._context.lane, self._context.next_number(StoredStatement) - 1
         if self._known and lane and not lane.is_rehearsal:
             self._known.store(lane.derived, read_ids, self._draft.holdings, edition)
-
-    def _begin_record(self, subject: Subject, subject_id: int, row: Values) -> None:
-        """What a replay would come to, for a new record that no later load can bear on."""
-        if values := {key: value for key, value in row.items() if value is not None}:
-            self._draft.state(subject, subject_id, self._as_of, values, load_id=self._load_id)
 
     def _match(self, sifting: Sifting) -> CoveredLoad | None:
         """The good rows that were read, by their records' ids. None if the file has no good row."""

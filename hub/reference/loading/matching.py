@@ -64,8 +64,10 @@ class SecurityMatcher:
             self._find_duplicates_by_isin(entries)
             known = [entry for entry in entries if id(entry) in self._ids]
             self._match_by_registration_number(known, self._join_by_number)
+        # Before issuers are matched, or a rejected row could take an id for a new one.
+        entries = [entry for entry in entries if self._has_kind(entry)]
         self._issuers.match([(entry, self._ids.get(id(entry), ())) for entry in entries])
-        entries = [entry for entry in entries if self._is_placed(entry)]
+        entries = [entry for entry in entries if self._has_issuer(entry)]
         for entry in self._unmatched(entries):
             self._match_as_successor(entry)
         for entry in entries if finds_duplicates else ():
@@ -76,15 +78,18 @@ class SecurityMatcher:
         self._link_underlyings(entries)
         return {self._ids[id(entry)][0]: entry for entry in entries}
 
-    def _is_placed(self, entry: Entry) -> bool:
-        """A row may leave out its kind and its issuer's name only if the hub knows them."""
-        if "kind" not in entry.security and not self._record(self._ids.get(id(entry), [0])[0]):
-            fault = "kind", "The hub knows no such security, and a new one needs its kind."
-        elif entry.issuer_id is None and any(entry.issuer.values()):
-            fault = "issuer.fullName", "The hub knows no such issuer, and a new one needs its name."
-        else:
+    def _has_kind(self, entry: Entry) -> bool:
+        if "kind" in entry.security or self._record(self._ids.get(id(entry), [0])[0]):
             return True
-        self.rejected.append(Rejection(entry.line, *fault))
+        reason = "The hub knows no such security, and a new one needs its kind."
+        self.rejected.append(Rejection(entry.line, "kind", reason))
+        return False
+
+    def _has_issuer(self, entry: Entry) -> bool:
+        if entry.issuer_id is not None or not any(entry.issuer.values()):
+            return True
+        reason = "The hub knows no such issuer, and a new one needs its name."
+        self.rejected.append(Rejection(entry.line, "issuer.fullName", reason))
         return False
 
     def _match_by_key(self, entries: Sequence[Entry]) -> None:

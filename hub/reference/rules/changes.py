@@ -8,56 +8,55 @@ in order holds the hub's own timeline, however backdated they were.
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from hub.reference.model.fields import Values, as_text, flatten, public_name
 from hub.reference.model.records import Security
 from hub.reference.rules.timelines import version_on
 from hub.reference.tables import SecurityChange, StoredFieldChange
-from hub.reference.vocabulary import ChangeKind, ListStatus
+from hub.reference.vocabulary import ChangeKind, ListStatus, Section
 
 Differences = dict[str, tuple[Any, Any]]
 
 
-def changes_between(
-    security_id: int, before: Sequence[Security], after: Sequence[Security], cut: date | None
-) -> Iterator[SecurityChange]:
+class Change(NamedTuple):
+    kind: ChangeKind
+    effective_on: date
+    section: Section | None
+    former_section: Section | None
+    differences: Differences
+
+    def row(self, security_id: int) -> SecurityChange:
+        return SecurityChange.trusted(
+            section=self.section,
+            former_section=self.former_section,
+            security_id=security_id,
+            kind=self.kind,
+            effective_on=self.effective_on,
+            fields=[_field_change(key, old, new) for key, (old, new) in self.differences.items()],
+        )
+
+
+def changes_of(
+    before: Sequence[Security], after: Sequence[Security], cut: date | None
+) -> Iterator[Change]:
     """They are alike before `cut`, or altogether if there is none."""
-    if not before and len(after) == 1:
-        yield _addition(after[0])
-        return
     # What the entries so far have set, which for the reader holds from then on.
     overridden: Values = {}
-    days = sorted({version.since for version in (*before, *after) if cut and version.since >= cut})
+    days = sorted({each.since for each in (*before, *after) if cut and each.since >= cut})
     for day in days:
         held = _values_on(before, day) | overridden
-        wanted = _values_on(after, day)
-        different = differences(held, wanted)
-        if different:
+        if different := differences(held, _values_on(after, day)):
             if day != days[-1]:
                 overridden |= {key: new for key, (_, new) in different.items()}
             old, new = version_on(before, day), version_on(after, day)
-            yield SecurityChange.trusted(
-                section=new.section if new else None,
-                former_section=old.section if old else None,
-                security_id=security_id,
-                kind=_kind(different),
-                effective_on=day,
-                fields=[_field_change(key, old, new) for key, (old, new) in different.items()],
+            yield Change(
+                _kind(different),
+                day,
+                new.section if new else None,
+                old.section if old else None,
+                different,
             )
-
-
-def _addition(security: Security) -> SecurityChange:
-    """A first load is nearly all of these, and they need no comparing."""
-    values = _values_on((security,), security.since)
-    return SecurityChange.trusted(
-        section=security.section,
-        former_section=None,
-        security_id=security.id,
-        kind=ChangeKind.ADD,
-        effective_on=security.since,
-        fields=[_field_change(key, None, new) for key, new in values.items() if new is not None],
-    )
 
 
 def differences(old: Values, new: Values) -> Differences:

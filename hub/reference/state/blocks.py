@@ -2,7 +2,7 @@
 
 from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
@@ -63,6 +63,16 @@ class Revised(NamedTuple):
     # The date from which `versions` replace what it had. None if its timeline is as it was.
     cut: date | None
     versions: Sequence[Values]
+
+
+class Added(NamedTuple):
+    """New records by column, with the orders that put their rows by id."""
+
+    heads: Mapping[str, Sequence[Any]]
+    order_of_heads: Sequence[int]
+    versions: Mapping[str, Sequence[Any]]
+    order_of_versions: Sequence[int]
+    mentioned: Sequence[mentions.MentionColumn]
 
 
 def number_of_block(subject_id: int) -> int:
@@ -204,6 +214,12 @@ class Block:
         all_mentions = mentions.with_mentions(self.mentions, mentioned)
         heads = self._heads_with(records)
         return Block(self.subject, self.number, edition, heads, versions, all_mentions), leaving
+
+    def extended(self, added: Added, edition: int) -> "Block":
+        heads = self.heads.extended(added.heads, added.order_of_heads)
+        versions = self.versions.extended(added.versions, added.order_of_versions)
+        all_mentions = mentions.with_columns(self.mentions, added.mentioned)
+        return Block(self.subject, self.number, edition, heads, versions, all_mentions)
 
     def _staying(
         self, record: Revised, rows: range, today: date, leaving: list[Values]

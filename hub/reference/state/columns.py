@@ -4,8 +4,8 @@ So a row costs a byte or two for most fields, and an answer can be put together 
 """
 
 from array import array
-from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, partial
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache, partial
 from itertools import chain, count, repeat
 from typing import Any
 
@@ -21,7 +21,7 @@ from hub.reference.model.fields import Values
 Decoder = Callable[[Any], Any] | None
 Decoders = Callable[[str], Decoder]
 
-encode_json = partial(orjson.dumps, default=plain)
+encode_json = partial(orjson.dumps, default=lru_cache(maxsize=4096)(plain))
 
 # A column with no more distinct values than this keeps them decoded too.
 _FEW = 64
@@ -40,10 +40,12 @@ def numbers_in(numbers: pyarrow.Array, code: str) -> Sequence[int]:
 
 
 def int32s(numbers: Iterable[int]) -> pyarrow.Array:
-    packed = array("i", numbers)
-    return pyarrow.Array.from_buffers(
-        pyarrow.int32(), len(packed), [None, pyarrow.py_buffer(packed)]
-    )
+    return _arrow(array("i", numbers))
+
+
+def _arrow(packed: "array[int]") -> pyarrow.Array:
+    kind = pyarrow.int8() if packed.typecode == "b" else pyarrow.int32()
+    return pyarrow.Array.from_buffers(kind, len(packed), [None, pyarrow.py_buffer(packed)])
 
 
 def within(table: pyarrow.Table, column: str, values: object) -> pyarrow.Table:
@@ -142,7 +144,11 @@ class Columns(dict[str, Column]):
     def of(cls, rows: Sequence[Values], decoders: Decoders) -> "Columns":
         keys = dict.fromkeys(chain.from_iterable(set(map(tuple, rows))))
         by_key = {key: list(map(dict.get, rows, repeat(key))) for key in sorted(keys)}
-        return cls({key: _encoded(values) for key, values in by_key.items()}, decoders)
+        return cls.by_key(by_key, decoders)
+
+    @classmethod
+    def by_key(cls, columns: Mapping[str, Sequence[Any]], decoders: Decoders) -> "Columns":
+        return cls({key: _encoded(values) for key, values in columns.items()}, decoders)
 
     @classmethod
     def from_bytes(cls, stored: bytes, decoders: Decoders) -> "Columns":
@@ -181,8 +187,18 @@ class Columns(dict[str, Column]):
         """The rows that `order` names. The added ones are numbered on from this table's."""
         if all(row >= self.size for row in order):
             return Columns.of([added[row - self.size] for row in order], self._decoders)
-        new, taken = Columns.of(added, self._decoders), int32s(order)
-        keys = sorted({*self.arrays, *new.arrays})
+        return self._spliced(Columns.of(added, self._decoders), order)
+
+    def extended(self, added: Mapping[str, Sequence[Any]], order: Sequence[int]) -> "Columns":
+        """With more rows, which are given by key, and are put in that order."""
+        new = Columns.by_key(added, self._decoders)
+        if self.size:
+            return self._spliced(new, [*range(self.size), *(self.size + each for each in order)])
+        taken = int32s(order)
+        return Columns({key: each.take(taken) for key, each in new.arrays.items()}, self._decoders)
+
+    def _spliced(self, new: "Columns", order: Sequence[int]) -> "Columns":
+        keys, taken = sorted({*self.arrays, *new.arrays}), int32s(order)
         arrays = {key: _spliced(self._array(key), new._array(key), taken) for key in keys}
         return Columns(arrays, self._decoders)
 
@@ -198,7 +214,12 @@ class Columns(dict[str, Column]):
 def _encoded(values: Sequence[Any]) -> pyarrow.DictionaryArray:
     codes = dict(zip(dict.fromkeys(values), count()))
     distinct = pyarrow.array(list(map(encode_json, codes)), pyarrow.binary())
-    return _dictionary(int32s(map(codes.__getitem__, values)), distinct)
+    packed = array("b" if len(codes) <= 128 else "i")
+    if len(codes) == 1:
+        packed.frombytes(bytes(len(values)))
+    else:
+        packed.fromlist(list(map(codes.__getitem__, values)))
+    return _dictionary(_arrow(packed), distinct)
 
 
 def _spliced(old: Any, new: Any, order: pyarrow.Array) -> pyarrow.DictionaryArray:
@@ -212,4 +233,5 @@ def _spliced(old: Any, new: Any, order: pyarrow.Array) -> pyarrow.DictionaryArra
 
 def _dictionary(codes: pyarrow.Array, distinct: pyarrow.Array) -> pyarrow.DictionaryArray:
     narrowest = next(each for each in _CODES if len(distinct) <= 2 ** (each.bit_width - 1))
-    return pyarrow.DictionaryArray.from_arrays(codes.cast(narrowest), distinct, safe=False)
+    codes = codes if codes.type == narrowest else codes.cast(narrowest)
+    return pyarrow.DictionaryArray.from_arrays(codes, distinct, safe=False)

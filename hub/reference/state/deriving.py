@@ -1,6 +1,6 @@
 """Turns records' new timelines into blocks and archived versions, and stores those."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import lru_cache
 from itertools import chain, zip_longest
@@ -13,7 +13,7 @@ from hub.reference.model.fields import MERGED_INTO, PRESUMED_LISTED, Values
 from hub.reference.model.statements import Statement, in_force, is_under_first_rules
 from hub.reference.rules.condensing import condensed
 from hub.reference.rules.opinions import Opinions
-from hub.reference.state.blocks import Block, Head, Revised, number_of_block
+from hub.reference.state.blocks import Added, Block, Head, Revised, number_of_block
 from hub.reference.state.columns import encode_json
 from hub.reference.state.flat_records import KNOWN_FROM
 from hub.reference.state.holdings import Holdings
@@ -100,11 +100,11 @@ class Deriving:
     def __init__(
         self, tables: DerivedTables, holdings: Holdings, edition: int, today: date
     ) -> None:
-        self._tables, self._holdings, self._edition, self._today = tables, holdings, edition, today
-        self._blocks: list[Block] = []
-        self._place = Subject.ISSUER, 0
+        self._tables, self._holdings, self.edition, self._today = tables, holdings, edition, today
+        self._stored: list[Block] = []
+        self._block: Block | None = None
         self._waiting: list[Revised] = []
-        self._leaving: list[Values] = []
+        self._leaving: list[tuple[object, ...]] = []
 
     def add(
         self,
@@ -116,38 +116,47 @@ class Deriving:
         versions: Sequence[Values],
     ) -> None:
         """`versions` are those from the cut on."""
-        if self._place != (place := (subject, number_of_block(subject_id))):
-            self._store_block()
-            self._place = place
+        self._turn_to(subject, subject_id)
         for each in versions:
             each[KNOWN_FROM] = head.edition
         if cut and not (versions and versions[0]["since"] == cut):
-            self._leaving.append({"id": subject_id, "since": cut, KNOWN_FROM: head.edition})
+            self._leaving.append((subject, subject_id, cut, head.edition, encode_json(None)))
         mentioned = list(chain.from_iterable(map(mentions_in, new_statements)))
         self._waiting.append(Revised(subject_id, head, mentioned, cut, versions))
 
+    def extend(self, subject: Subject, first_id: int, added: Added) -> None:
+        """With new records, which all belong to one block."""
+        self._turn_to(subject, first_id)
+        self._block = self._revised().extended(added, self.edition)
+
+    def archive(self, subject: Subject, versions: Iterable[Values]) -> None:
+        self._leaving += [
+            (subject, e["id"], e["since"], e[KNOWN_FROM], encode_json(e)) for e in versions
+        ]
+
     def finish(self) -> list[Block]:
-        self._store_block()
-        return self._blocks
-
-    def _store_block(self) -> None:
-        if not self._waiting:
-            return
-        subject, number = self._place
-        held = self._holdings.blocks[subject]
-        old = held[number] if number < len(held) else Block.empty(subject, number)
-        block, leaving = old.revised(self._waiting, self._edition, self._today)
-        self._tables.put(
-            MASTER_BLOCK, {"subject": str(subject), "block": number}, **block.to_store()
-        )
-        rows = [_archived(subject, each, None) for each in self._leaving]
-        rows += [_archived(subject, each, each) for each in leaving]
-        if rows:
-            columns = list(map(list, zip(*rows, strict=True)))
+        if self._block:
+            self._stored.append(block := self._revised())
+            key = {"subject": str(block.subject), "block": block.number}
+            self._tables.put(MASTER_BLOCK, key, **block.to_store())
+        if self._leaving:
+            columns = list(map(list, zip(*self._leaving, strict=True)))
             self._tables.append(MASTER_VERSION, pyarrow.table(columns, schema=_VERSIONS))
-        self._blocks.append(block)
-        self._waiting, self._leaving = [], []
+        self._block, self._leaving = None, []
+        return self._stored
 
+    def _turn_to(self, subject: Subject, subject_id: int) -> None:
+        number, block = number_of_block(subject_id), self._block
+        if block is None or block.number != number or block.subject is not subject:
+            self.finish()
+            held = self._holdings.blocks[subject]
+            self._block = held[number] if number < len(held) else Block.empty(subject, number)
 
-def _archived(subject: Subject, version: Values, record: Values | None) -> tuple[object, ...]:
-    return subject, version["id"], version["since"], version[KNOWN_FROM], encode_json(record)
+    def _revised(self) -> Block:
+        assert self._block is not None
+        if not self._waiting:
+            return self._block
+        block, leaving = self._block.revised(self._waiting, self.edition, self._today)
+        self.archive(block.subject, leaving)
+        self._waiting = []
+        return block

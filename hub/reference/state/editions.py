@@ -1,6 +1,6 @@
 """The master's next edition: some new statements, and the timelines that they give."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from itertools import chain, groupby
 from typing import Any, NamedTuple
@@ -61,6 +61,8 @@ class NextEdition:
     ) -> None:
         self._assembler, self._holdings, self._reader = assembler, holdings, reader
         self._since = since
+        # Gives the one statement of a new record that is being made by column.
+        self.find_newcomer: Callable[[Subject, int], Statement | None] | None = None
         self._counts = {subject: holdings.count(subject) for subject in Subject}
         self._dossiers: dict[Subject, dict[int, Dossier]] = {subject: {} for subject in Subject}
         self._stated: dict[Subject, set[int]] = {subject: set() for subject in Subject}
@@ -89,7 +91,11 @@ class NextEdition:
         if (found := self._dossiers[subject].get(subject_id)) is not None:
             return found
         if not 0 < subject_id <= self._counts[subject]:
-            return _NO_DOSSIER
+            if not (statement := self.find_newcomer and self.find_newcomer(subject, subject_id)):
+                return _NO_DOSSIER
+            found = self._dossiers[subject][subject_id] = Dossier()
+            found.statements = (statement,)
+            return found
         self.recall(subject, [subject_id])
         return self._dossiers[subject][subject_id]
 
@@ -137,19 +143,18 @@ class NextEdition:
                 touched.update(self._holdings.index.find(Mention.ISSUER_ID, issuer_id))
         return sorted(touched)
 
-    def conclude(self) -> Iterator[Folded]:
-        """Each touched record, issuers first. Each security is let go of once it has been given."""
-        for subject in (_ISSUER, _SECURITY):
-            for _, run in groupby(self.touched(subject), number_of_block):
-                self.recall(subject, ids := list(run))
+    def conclude(self, subject: Subject) -> Iterator[Folded]:
+        """Each touched record. A security is let go of once it has been given."""
+        for _, run in groupby(self.touched(subject), number_of_block):
+            self.recall(subject, ids := list(run))
+            if subject is _SECURITY:
+                added = (self._dossiers[subject][each].statements for each in ids)
+                self.recall(_ISSUER, _issuers_in(chain.from_iterable(added)))
+            for each in ids:
+                yield self._fold_truly(subject, each)
                 if subject is _SECURITY:
-                    added = (self._dossiers[subject][each].statements for each in ids)
-                    self.recall(_ISSUER, _issuers_in(chain.from_iterable(added)))
-                for each in ids:
-                    yield self._fold_truly(subject, each)
-                    if subject is _SECURITY:
-                        del self._dossiers[subject][each]
-                        self._folded.clear()
+                    del self._dossiers[subject][each]
+                    self._folded.clear()
 
     def _fold_truly(self, subject: Subject, subject_id: int) -> Folded:
         """With the record's whole past, if it turns out to change before a horizon."""

@@ -4,12 +4,13 @@ Whether one still holds is for the record's timeline to say.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import lru_cache
+from functools import lru_cache, partial
 from hashlib import blake2b
-from typing import Any
+from typing import Any, NamedTuple
 
 import pyarrow
 import pyarrow.compute
@@ -87,6 +88,12 @@ SCHEMA = pyarrow.schema(
 Mentioned = tuple[int, Mention, str]
 
 
+class MentionColumn(NamedTuple):
+    kind: Mention
+    ids: Sequence[int]
+    texts: Sequence[str]
+
+
 def hash_of(kind: Mention, text: object) -> int:
     """Of 64 bits, so among five million texts two are alike in one hub of a million."""
     hasher = _HASHERS[kind]()
@@ -132,10 +139,31 @@ def with_mentions(known: pyarrow.Table, mentioned: Iterable[Mentioned]) -> pyarr
             *(theirs[name].to_pylist() for name in ("id", "kind", "text")), strict=True
         ):
             new.pop(each, None)
+    by_kind: defaultdict[Mention, tuple[list[int], list[str]]] = defaultdict(lambda: ([], []))
+    for subject_id, kind, text in new:
+        by_kind[kind][0].append(subject_id)
+        by_kind[kind][1].append(text)
+    return with_columns(known, [MentionColumn(kind, *each) for kind, each in by_kind.items()])
+
+
+def mentions_by_column(
+    subject: Subject, source: str, ids: Sequence[int], columns: Mapping[str, Sequence[Any]]
+) -> Iterator[MentionColumn]:
+    for key, kind in _mentioning(subject, tuple(columns)):
+        as_text = partial(own_key, source) if key == SOURCE_KEY else str
+        yield MentionColumn(kind, ids, list(map(as_text, columns[key])))
+
+
+def with_columns(known: pyarrow.Table, new: Sequence[MentionColumn]) -> pyarrow.Table:
     if not new:
         return known
-    hashes = [hash_of(kind, text) if kind in _INDEXED else 0 for _, kind, text in new]
-    added = pyarrow.table([*map(list, zip(*new, strict=True)), hashes], schema=SCHEMA)
+    ids, kinds, texts, hashes = list[int](), list[int](), list[str](), list[int]()
+    for kind, own_ids, own_texts in new:
+        ids += own_ids
+        kinds += [kind.value] * len(own_ids)
+        texts += own_texts
+        hashes += map(partial(hash_of, kind), own_texts) if kind in _INDEXED else [0] * len(own_ids)
+    added = pyarrow.table([ids, kinds, texts, hashes], schema=SCHEMA)
     return pyarrow.concat_tables([known, added]).combine_chunks()
 
 

@@ -7,32 +7,21 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pyarrow
 import sqlalchemy
-from sqlalchemy import URL, Column, Connection, Table, TypeDecorator, types
+from sqlalchemy import URL, Connection, Table
 
 from hub.basics.errors import Conflict
-from hub.store.engines.engine import POOL, Engine, cells_by_column, driver_of, inserting
+from hub.store.engines.engine import POOL, Engine, as_arrow, cells_by_column, driver_of, inserting
 from hub.store.engines.watermark import Watermark
 from hub.store.journal import LAST_ENTRY
 from hub.store.rows import Row, json_bytes
 
-if TYPE_CHECKING:
-    pass
-
 log = logging.getLogger(__name__)
 
 _CLOSING_WAITS, _CLOSING_WAIT_SECONDS = 200, 0.05
-_ARROW_TYPES: tuple[tuple[type[Any], Any], ...] = (
-    (types.Integer, pyarrow.int64()),
-    (types.String, pyarrow.large_string()),
-    (types.Boolean, pyarrow.bool_()),
-    (types.Date, pyarrow.date32()),
-    (types.DateTime, pyarrow.timestamp("us", "UTC")),
-    (types.LargeBinary, pyarrow.large_binary()),
-)
 
 
 def _connect_once_closed(dialect: Any, _: Any, arguments: Any, options: Any) -> Any:
@@ -95,10 +84,7 @@ class DuckDB(Engine):
         return self._path.exists()
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
-        cells = cells_by_column(table, rows, json_bytes)
-        batch = pyarrow.table(
-            {c.name: pyarrow.array(cells[c.name], _arrow_type(c)) for c in table.c}
-        )
+        batch = as_arrow(table, cells_by_column(table, rows, json_bytes), {})
         self.insert_arrow(connection, table.name, batch)
 
     def insert_arrow(self, connection: Connection, table_name: str, batch: pyarrow.Table) -> None:
@@ -158,10 +144,3 @@ class DuckDB(Engine):
     def _checkpoint(self) -> None:
         with self.pool.begin() as connection:
             connection.exec_driver_sql("CHECKPOINT")
-
-
-def _arrow_type(column: Column[Any]) -> Any:
-    sql_type = column.type.impl_instance if isinstance(column.type, TypeDecorator) else column.type
-    if isinstance(sql_type, types.Numeric):
-        return pyarrow.decimal128(sql_type.precision, sql_type.scale)
-    return next(arrow for sql, arrow in _ARROW_TYPES if isinstance(sql_type, sql))

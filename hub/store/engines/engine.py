@@ -1,7 +1,7 @@
 """What the store asks of a database. Everything in which the two differ is behind this."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from operator import itemgetter
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import pyarrow
 import sqlalchemy
-from sqlalchemy import Connection, Table
+from sqlalchemy import Column, Connection, Table, TypeDecorator, types
 from sqlalchemy.exc import DBAPIError
 
 from hub.basics.errors import Conflict
@@ -21,6 +21,14 @@ if TYPE_CHECKING:
 POOL: dict[str, Any] = {"poolclass": sqlalchemy.QueuePool, "pool_size": 8, "max_overflow": 8}
 # PostgreSQL's classes: connection, resources, shutdown and I/O; and a server that is read-only.
 _OUTAGE_STATES = ("08", "53", "57P", "58", "25006")
+_ARROW_TYPES: tuple[tuple[type[Any], Any], ...] = (
+    (types.Integer, pyarrow.int64()),
+    (types.String, pyarrow.large_string()),
+    (types.Boolean, pyarrow.bool_()),
+    (types.Date, pyarrow.date32()),
+    (types.DateTime, pyarrow.timestamp("us", "UTC")),
+    (types.LargeBinary, pyarrow.large_binary()),
+)
 
 
 class Engine(ABC):
@@ -144,3 +152,25 @@ def cells_by_column(
         column.name: list(map(as_json, cells)) if isinstance(column.type, JsonText) else cells
         for column, cells in zip(table.c, zip(*by_row, strict=True), strict=True)
     }
+
+
+def as_arrow(
+    table: Table, columns: Mapping[str, Sequence[Any]], alike: Mapping[str, Any]
+) -> pyarrow.Table:
+    """`alike` has the columns that are the same in every row."""
+    size = len(columns["number"])
+    return pyarrow.table(
+        {
+            each.name: pyarrow.repeat(pyarrow.scalar(alike[each.name], _arrow_type(each)), size)
+            if each.name in alike
+            else pyarrow.array(columns[each.name], _arrow_type(each))
+            for each in table.c
+        }
+    )
+
+
+def _arrow_type(column: Column[Any]) -> Any:
+    sql_type = column.type.impl_instance if isinstance(column.type, TypeDecorator) else column.type
+    if isinstance(sql_type, types.Numeric):
+        return pyarrow.decimal128(sql_type.precision, sql_type.scale)
+    return next(arrow for sql, arrow in _ARROW_TYPES if isinstance(sql_type, sql))

@@ -220,6 +220,8 @@ def test_loads_come_to_the_same_if_they_read_every_row_and_the_whole_past(
     assert holdings.ids_where(Subject.SECURITY, "horizon", date.min.__lt__)
 
     monkeypatch.setattr(loads, "_FEW_ROWS", -1)
+    # No record is taken for a newcomer, so each is replayed and folded by itself.
+    monkeypatch.setattr(loads, "bisect_right", lambda ids, last_known: len(ids))
     monkeypatch.setattr(loads, "Draft", lambda context, source, since: Draft(context, source))
     monkeypatch.setattr(loads.Leavers, "_may_be_listed", range(1, 100))
     thorough = lived(start_hub, 100 + seed)

@@ -18,7 +18,7 @@ from hub.reference.loading.files import Entry, OnProgress, Rejection, SourceFile
 from hub.reference.model.fields import Values, field_at
 from hub.reference.vocabulary import SecurityKind, Subject
 from loaders.parsing.tabular.cells import Exact, is_placeholder
-from loaders.parsing.tabular.table import Row, Table
+from loaders.parsing.tabular.table import Row, Table, cell_reader
 
 T = TypeVar("T")
 Parser = Callable[[str], Any]
@@ -59,18 +59,19 @@ class Columns:
         """With `dropped`, a bad cell is noted there and costs its row nothing."""
         self._dropped = dropped
         self._columns = [
-            (column, key, checking(key, read, subject))
+            (column, key, cell_reader(column, checking(key, read, subject)))
             for column, key, read in columns
             if column in table.columns
         ]
 
     def values(self, row: Row) -> Values:
         if self._dropped is None:
-            return {key: row.value(column, parse) for column, key, parse in self._columns}
+            cells = row.cells
+            return {key: read(cells[column]) for column, key, read in self._columns}
         values = {}
-        for column, key, parse in self._columns:
+        for column, key, read in self._columns:
             try:
-                values[key] = row.value(column, parse)
+                values[key] = read(row.cells[column])
             except InvalidInput as fault:
                 self._dropped.append(Rejection(row.line, fault.field, fault.message))
         return values

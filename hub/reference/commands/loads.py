@@ -160,7 +160,10 @@ class _Loading:
             )
         report.notes += [*matcher.notes, *issuers.notes, *self._duplicates.notes]
         report.gaps = [
-            gap for each in matched.items() for gap in gaps_in(*each, self._source_values)
+            gap
+            for n, entry in matched.items()
+            if entry.expected is not None
+            for gap in gaps_in(n, entry, self._source_values)
         ]
         rows = {
             Subject.ISSUER: _issuers_of(matched.values(), file.trusts_keys, report.notes),

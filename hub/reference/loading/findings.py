@@ -20,8 +20,6 @@ def gaps_in(
     security_id: int, entry: Entry, held: Callable[[Subject, int], Values]
 ) -> Iterator[Rejection]:
     """Where a change starts from something that the hub does not hold. A repeat is no gap."""
-    if entry.expected is None:
-        return
     if not held(Subject.SECURITY, security_id) and not entry.may_be_new:
         yield Rejection(entry.line, None, "It changes a security that no earlier file had.")
     for subject, subject_id, expected, given in (
@@ -59,6 +57,8 @@ def remarks_on(draft: Draft, day: date, security_id: int, entry: Entry) -> Itera
         matures_on = row.get("maturity_date") or (known and known.maturity_date)
         if issued_on and matures_on and matures_on < issued_on:
             yield f"Line {entry.line} matures on {matures_on}, before its issue on {issued_on}."
+    if not draft.master.decisions:
+        return
     for subject, subject_id, values, prefix in (
         (Subject.SECURITY, security_id, row, ""),
         (Subject.ISSUER, entry.issuer_id or 0, entry.issuer, "issuer."),

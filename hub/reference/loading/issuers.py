@@ -1,9 +1,10 @@
 """Which issuer each row of a file names."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import lru_cache
 
 from hub.basics.errors import shown
 from hub.reference.loading.duplicates import Duplicates
@@ -25,7 +26,7 @@ class _Party:
     inn: str | None
     key: str | None
     # The known issuers that have had this name.
-    namesakes: list[int]
+    namesakes: Sequence[int]
     entries: list[Entry] = field(default_factory=list)
     # The known issuers of these rows' securities, each with those securities.
     links: dict[int, list[int]] = field(default_factory=dict)
@@ -62,23 +63,24 @@ class IssuerMatcher:
         """Sets each entry's `issuer_id`. With each entry come the known records of its security."""
         self._in_file = {each for _, security_ids in rows for each in security_ids}
         parties = self._parties(row for row in rows if row[0].issuer.get("full_name"))
-        steps: tuple[Callable[[_Party], int | None], ...] = (
-            self._by_number,
-            self._by_security_and_name,
-            self._by_security,
-            self._by_name_alone,
-        )
-        for step in steps:
-            waiting = [party for party in parties if party.issuer_id is None]
+        # One that is named by nothing that the hub knows can only be new.
+        familiar = [
+            each for each in parties if each.namesakes or each.links or each.key or each.inn
+        ]
+        for step in (self._by_number, self._by_security_and_name, self._by_security):
+            waiting = [party for party in familiar if party.issuer_id is None]
             # An issuer goes to the name that has most of its securities.
             for party in sorted(waiting, key=_claim) if step == self._by_security else waiting:
                 self._assign(party, step(party))
         for party in parties:
+            if party.issuer_id is None:
+                self._assign(party, self._by_name_alone(party))
+        for party in familiar:
             self._find_duplicates(party)
         for party in parties:
+            issuer_id = self.survivor(party.issuer_id or 0)
             for entry in party.entries:
-                entry.issuer_id = self.survivor(party.issuer_id or 0)
-                entry.security["issuer_id"] = entry.issuer_id
+                entry.issuer_id = entry.security["issuer_id"] = issuer_id
         for entry, security_ids in rows:
             if entry.issuer and entry.issuer_id is None:
                 entry.issuer_id = self._of_nameless(entry, security_ids)
@@ -88,23 +90,31 @@ class IssuerMatcher:
 
     def _parties(self, rows: Iterable[tuple[Entry, Sequence[int]]]) -> list[_Party]:
         parties: dict[object, _Party] = {}
+        is_first = not self._master.ids(_ISSUER)
+
+        @lru_cache(maxsize=4096)
+        def named(full_name: str) -> tuple[str, Sequence[int]]:
+            namesakes = () if is_first else self._standing(self._master.issuers_by_name[full_name])
+            return name_key(full_name), namesakes
+
         for entry, security_ids in sorted(rows, key=lambda row: _order(row[0])):
             full_name, inn, key = (
                 entry.issuer["full_name"],
                 entry.issuer.get("inn"),
                 entry.issuer_key,
             )
-            namesakes = self._standing(self._master.issuers_by_name[full_name])
-            links = [(n, each) for each in security_ids for n in self._issuers_of(each)]
+            name, namesakes = named(full_name)
+            links = (
+                [(n, e) for e in security_ids for n in self._issuers_of(e)] if security_ids else []
+            )
             if links and not inn and self._is_receipt(entry, security_ids[0]):
                 # A receipt changes its depositary far more often than a depositary its name.
                 links = [pair for pair in links if pair[0] in namesakes]
                 if not (namesakes or self._trusts_keys or self._has_named(security_ids[0])):
                     self._leave_out_issuer(entry)
                     continue
-            name = name_key(full_name)
             # Two issuers may have one name. Each then keeps its own securities.
-            linked_namesake = next((n for n, _ in links if n in namesakes), None)
+            linked_namesake = next((n for n, _ in links if n in namesakes), None) if links else None
             identity = ("key", key) if key else ("inn", inn) if inn else (name, linked_namesake)
             party = parties.get(identity) or parties.setdefault(
                 identity, _Party(name, inn, key, namesakes)

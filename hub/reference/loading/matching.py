@@ -50,43 +50,60 @@ class SecurityMatcher:
 
     def match(self, entries: Sequence[Entry]) -> dict[int, Entry]:
         """Each entry by its security's id, with the ids of its issuer and underlying filled in."""
-        finds_duplicates = self._trusts_keys and bool(self._master.ids(Subject.SECURITY))
-        for subject, named in (
-            (Subject.SECURITY, securities_named),
-            (Subject.ISSUER, issuers_named),
-        ):
-            if self._master.ids(subject):
-                self._draft.recall(subject, (n for e in entries for n in named(self._draft, e)))
-        self._match_by_key(entries)
-        self._match_by_isin(self._unmatched(entries))
-        self._match_by_registration_number(self._unmatched(entries), self._assign)
-        if finds_duplicates:
-            self._find_duplicates_by_isin(entries)
-            known = [entry for entry in entries if id(entry) in self._ids]
+        # Only a row that names something known can match it.
+        familiar = self._familiar(entries)
+        self._match_by_key(familiar)
+        self._match_by_isin(self._unmatched(familiar))
+        self._match_by_registration_number(self._unmatched(familiar), self._assign)
+        if self._trusts_keys:
+            self._find_duplicates_by_isin(familiar)
+            known = [entry for entry in familiar if id(entry) in self._ids]
             self._match_by_registration_number(known, self._join_by_number)
         # Before issuers are matched, or a rejected row could take an id for a new one.
-        entries = [entry for entry in entries if self._has_kind(entry)]
+        entries = [entry for entry in entries if "kind" in entry.security or self._has_kind(entry)]
         self._issuers.match([(entry, self._ids.get(id(entry), ())) for entry in entries])
-        entries = [entry for entry in entries if self._has_issuer(entry)]
-        for entry in self._unmatched(entries):
+        entries = [entry for entry in entries if entry.issuer_id or self._has_issuer(entry)]
+        rejected = {each.line for each in self.rejected}
+        familiar = [entry for entry in familiar if entry.line not in rejected]
+        for entry in self._unmatched(familiar):
             self._match_as_successor(entry)
-        for entry in entries if finds_duplicates else ():
+        for entry in familiar if self._trusts_keys else ():
             self._find_predecessors(entry)
-        for entry in sorted(self._unmatched(entries), key=lambda each: _in_order(each.key)):
-            self._add(entry)
+        new, may_reuse = self._unmatched(entries), set(map(id, familiar))
+        if any(entry.key for entry in new):
+            new.sort(key=lambda each: _in_order(each.key))
+        for entry in new:
+            self._assign(entry, self._draft.new_id(Subject.SECURITY))
+            if id(entry) in may_reuse:
+                self._note_reused_symbols(entry)
         self._note_shared_symbols(entries)
         self._link_underlyings(entries)
         return {self._ids[id(entry)][0]: entry for entry in entries}
 
+    def _familiar(self, entries: Sequence[Entry]) -> list[Entry]:
+        """It also recalls every record that they could be about."""
+        draft, familiar, named = self._draft, [], set[int]()
+        for entry in entries if self._master.ids(Subject.SECURITY) else ():
+            if ids := securities_named(draft, entry):
+                familiar.append(entry)
+                named |= ids
+        draft.recall(Subject.SECURITY, named)
+        if self._master.ids(Subject.ISSUER):
+            draft.recall(
+                Subject.ISSUER, (n for entry in entries for n in issuers_named(draft, entry))
+            )
+        return familiar
+
     def _has_kind(self, entry: Entry) -> bool:
-        if "kind" in entry.security or self._record(self._ids.get(id(entry), [0])[0]):
+        """A row may leave out its kind, or its issuer's name, only if the hub knows it."""
+        if self._record(self._ids.get(id(entry), [0])[0]):
             return True
         reason = "The hub knows no such security, and a new one needs its kind."
         self.rejected.append(Rejection(entry.line, "kind", reason))
         return False
 
     def _has_issuer(self, entry: Entry) -> bool:
-        if entry.issuer_id is not None or not any(entry.issuer.values()):
+        if not any(entry.issuer.values()):
             return True
         reason = "The hub knows no such issuer, and a new one needs its name."
         self.rejected.append(Rejection(entry.line, "issuer.fullName", reason))
@@ -155,7 +172,7 @@ class SecurityMatcher:
         )
 
     def _link_underlyings(self, entries: Sequence[Entry]) -> None:
-        in_file = {entry.key: self._ids[id(entry)][0] for entry in entries}
+        in_file = {entry.key: self._ids[id(entry)][0] for entry in entries if entry.key}
         for entry in entries:
             if key := entry.underlying_key:
                 known = self._master.by_key[self._draft.source, key]
@@ -251,9 +268,8 @@ class SecurityMatcher:
                         yield candidate, symbol, old
                         break
 
-    def _add(self, entry: Entry) -> None:
-        security_id = self._draft.new_id(Subject.SECURITY)
-        self._assign(entry, security_id)
+    def _note_reused_symbols(self, entry: Entry) -> None:
+        (security_id,) = self._ids[id(entry)]
         for key, symbol in entry.symbols():
             for other in self._master.by_symbol[symbol]:
                 if any(flatten(v).get(key) == symbol for v in self._whole_timeline(other)):
@@ -266,6 +282,9 @@ class SecurityMatcher:
         return self._master.security_timeline(security_id, self._master.edition)
 
     def _note_shared_symbols(self, entries: Sequence[Entry]) -> None:
+        pairs = [pair for entry in entries for pair in entry.symbols()]
+        if len(set(pairs)) == len(pairs):
+            return
         rows = Counter(
             (key, symbol)
             for entry in entries

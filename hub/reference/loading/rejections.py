@@ -17,8 +17,10 @@ def one_for_each_security(entries: list[Entry], column: str) -> tuple[list[Entry
     """Of identical rows the first stands. Rows for several venues or boards make one entry, and so
     do a live code's and a dead one's. Of rows that otherwise disagree on one security, none stands.
     """
-    rejected = []
+    rejected, entries = [], list(entries)
     for claim_of in (_own_claim, lambda entry: entry.security.get("isin") or id(entry)):
+        if len(set(map(claim_of, entries))) == len(entries):
+            continue
         claims: defaultdict[object, list[Entry]] = defaultdict(list)
         for entry in entries:
             claims[claim_of(entry)].append(entry)

@@ -31,4 +31,8 @@ def name_key(name: str) -> str:
     """Blind to case, punctuation, look-alike letters, a leading `The` and shortened legal forms."""
     original = None if name.isascii() else _TRANSCRIBED.fullmatch(name)
     phrase = " ".join(words(original[1] if original else name)).removeprefix("the ")
-    return skeleton(_LONG_FORM.sub(lambda form: _SHORT_FORMS[form[1]], phrase))
+    return skeleton(_LONG_FORM.sub(_shortened, phrase).replace(" ", ""))
+
+
+def _shortened(form: re.Match[str]) -> str:
+    return _SHORT_FORMS[form[1]]

@@ -45,11 +45,8 @@ class SecurityList:
         return listing if self.kind is ListKind.EXCHANGE else listing.trading
 
     def inclusion(self, included_on: date | None) -> Values:
-        return {
-            self.key("status"): ListStatus.LISTED,
-            self.key("included_on"): included_on,
-            self.key("excluded_on"): None,
-        }
+        status, since, until = _keys(self.kind, self.venue)
+        return {status: ListStatus.LISTED, since: included_on, until: None}
 
     def exclusion(self, excluded_on: date) -> Values:
         return {self.key("status"): ListStatus.EXCLUDED, self.key("excluded_on"): excluded_on}
@@ -58,3 +55,8 @@ class SecurityList:
 @lru_cache(maxsize=1024)
 def _key(kind: ListKind, venue: str, name: str) -> str:
     return _PREFIXES[kind].format(venue=venue) + name
+
+
+@lru_cache(maxsize=1024)
+def _keys(kind: ListKind, venue: str) -> tuple[str, ...]:
+    return tuple(_key(kind, venue, name) for name in ("status", "included_on", "excluded_on"))

@@ -8,7 +8,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import islice, pairwise
+from itertools import pairwise
 from math import log2
 from typing import NamedTuple
 
@@ -101,24 +101,31 @@ def _doubt(data: bytes, *pages: str) -> str:
 
 def _high_runs(data: bytes) -> Iterator[re.Match[bytes]]:
     """Some lines at a time, since no other thread runs during one search."""
+    for start, end in _stretches(data):
+        yield from _HIGH_RUN.finditer(data, start, end)
+
+
+def _stretches(data: bytes) -> Iterator[tuple[int, int]]:
     start = 0
     while start < len(data):
         end = data.find(b"\n", start + _BYTES_SEARCHED) + 1 or len(data)
-        yield from _HIGH_RUN.finditer(data, start, end)
+        yield start, end
         start = end
 
 
 def _runs_in(data: bytes) -> list[_Run]:
     """Each once: a word on every row is no more evidence than on one."""
     runs: dict[bytes, _Run] = {}
-    for found in islice(_high_runs(data), _MAX_RUNS):
-        if found[0] in runs:
-            continue
-        start, end = found.span()
-        before = data[max(start - 2, 0) : start].rjust(2)
-        padded = before[1:] + found[0] + data[end : end + 1].ljust(1)
-        runs[found[0]] = _Run(padded, _WITHIN_A_PHRASE.match(before) is not None)
-        if len(runs) == _MAX_DISTINCT_RUNS:
+    seen = 0
+    for stretch in _stretches(data):
+        seen += len(words := _HIGH_RUN.findall(data, *stretch))
+        for found in _HIGH_RUN.finditer(data, *stretch) if set(words) - runs.keys() else ():
+            if found[0] not in runs and len(runs) < _MAX_DISTINCT_RUNS:
+                start, end = found.span()
+                before = data[max(start - 2, 0) : start].rjust(2)
+                padded = before[1:] + found[0] + data[end : end + 1].ljust(1)
+                runs[found[0]] = _Run(padded, _WITHIN_A_PHRASE.match(before) is not None)
+        if seen >= _MAX_RUNS or len(runs) == _MAX_DISTINCT_RUNS:
             break
     return list(runs.values())
 

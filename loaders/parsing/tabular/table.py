@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, KeysView, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import chain, filterfalse, islice
+from functools import lru_cache, partial
+from itertools import chain, filterfalse, islice, repeat
 from operator import itemgetter
 from typing import TypeVar
 
@@ -50,10 +50,7 @@ class Row:
 
     def value(self, column: str, parse: Callable[[str], T]) -> T | None:
         """None for a blank cell, and for the words that exports write in place of one."""
-        cell = self.cells.get(column)
-        if not cell or (len(cell) <= _LONGEST_NO_VALUE and cell.lower() in _NO_VALUE):
-            return None
-        return _parsed(cell, column, parse)
+        return _value(column, parse, self.cells.get(column))
 
     def required(self, column: str, parse: Callable[[str], T]) -> T:
         value = self.text(column, parse)
@@ -118,8 +115,8 @@ class Table:
         wanted = range(len(self.lines)) if indices is None else indices
         names = list(self.cells)
         columns = (map(cells.__getitem__, wanted) for cells in self.cells.values())
-        for index, cells in zip(wanted, zip(*columns, strict=True), strict=True):
-            yield Row(self.lines[index], dict(zip(names, cells, strict=True)))
+        cells = map(dict, map(zip, repeat(names), zip(*columns, strict=True)))
+        return map(Row, map(self.lines.__getitem__, wanted), cells)
 
     def rename(self, old: str, new: str) -> None:
         self.headings = {new if key == old else key: each for key, each in self.headings.items()}
@@ -220,6 +217,17 @@ def _check_lengths(records: Sequence[Record]) -> None:
     if max(map(len, cells), default=0) > MAX_CELL_LENGTH:
         line = next(e.line for e in records if max(map(len, e.cells)) > MAX_CELL_LENGTH)
         raise LimitExceeded(f"Line {line} has a cell of over {MAX_CELL_LENGTH:,} characters.")
+
+
+def cell_reader(column: str, parse: Callable[[str], T]) -> Callable[[str], T | None]:
+    """What `Row.value` makes of a cell of that column. Most cells repeat, so it remembers."""
+    return lru_cache(maxsize=4096, typed=True)(partial(_value, column, parse))
+
+
+def _value(column: str, parse: Callable[[str], T], cell: str | None) -> T | None:
+    if not cell or (len(cell) <= _LONGEST_NO_VALUE and cell.lower() in _NO_VALUE):
+        return None
+    return _parsed(cell, column, parse)
 
 
 def _parsed(cell: str, column: str, parse: Callable[[str], T]) -> T:

@@ -154,8 +154,14 @@ def securities(
         info, "securities" if is_whole_list else "security", first, after, as_of, known_at
     )
     select = partial(select_securities, pager.snapshot, wanted, sort, descending)
+
+    def selected() -> Page[records.Security]:
+        return pager.page_of_ids(Subject.SECURITY, select())
+
     if not is_whole_list:
-        return asyncio.to_thread(lambda: pager.page_of_ids(Subject.SECURITY, select()))
+        if selection.is_quick(pager.snapshot, wanted):
+            return pager.snapshot.master.archive.off_loop(selected)
+        return asyncio.to_thread(selected)
     count = partial(asyncio.to_thread, lambda: len(select()))
     # A page that is quickly filled is not worth a thread.
     if page := pager.snapshot.master.archive.if_at_hand(

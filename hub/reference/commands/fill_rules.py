@@ -6,6 +6,8 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+from sqlalchemy import Text, or_, select, type_coerce
+
 from hub.basics.errors import InvalidInput, RuleViolation, blaming, shown
 from hub.reference.commands.draft import Draft, MasterCommand
 from hub.reference.commands.restating import restate
@@ -25,6 +27,8 @@ FILLABLE = (
     *("regulator_class", "regulator_class_name", "term_code", "full_type", "cfi", "cfi2"),
     "qualified",
 )
+# What a rule's conditions follow from. A dead code or an ended listing may set a source aside.
+_DECIDING = ("kind", "sub_type", "issuer_id", "country", "inn", "full_name", "symbol", "status")
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,27 @@ def _filled(
     }
 
 
+def _to_fill_anew(context: CommandContext, edition: int) -> Sequence[int]:
+    """Those of which more has been stated since the edition than plain values, such as a coupon."""
+    master, columns = context.memory[Master], StoredStatement.columns()
+    if not edition:
+        return master.ids(Subject.SECURITY)
+    stated, withdraws = (type_coerce(each, Text) for each in (columns.stated, columns.withdraws))
+    may_count = or_(
+        *(stated.like(f'%{name}":%') for name in _DECIDING),
+        withdraws != "[]",
+        columns.decision_id.is_not(None),
+        columns.cancels.is_not(None),
+    )
+    subjects = select(columns.subject, columns.subject_id).where(
+        columns.number > edition, may_count
+    )
+    found: set[int] = set()
+    for subject, each in context.reader.select(subjects.distinct()):
+        found.update([each] if subject == Subject.SECURITY else master.by_issuer[each])
+    return sorted(found)
+
+
 def are_rules_due(store: Store) -> bool:
     mark, last_rule = store.memory[FillRules].mark, store.last_number(FillRule)
     return last_rule > 0 and (mark.edition, mark.last_rule) != (
@@ -106,8 +131,7 @@ class ApplyFillRules(MasterCommand[int]):
             ),
         )
         rules = [(rule, _value_of(rule)) for rule in standing]
-        touched = draft.holdings.ids_changed_after(Subject.SECURITY, since)
-        for security_id in draft.recalled(Subject.SECURITY, touched):
+        for security_id in draft.recalled(Subject.SECURITY, _to_fill_anew(context, since)):
             timeline = draft.known_timeline(security_id)
             days = [version.since for version in timeline]
             restate(

@@ -1,9 +1,8 @@
 """The matches of a search, best first: by present values, and by former ones if need be."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import repeat
-from typing import Any
 
 from hub.reference.queries.search import Rank, Search, better
 from hub.reference.queries.snapshot import Snapshot
@@ -17,14 +16,16 @@ _NAMES = (
 _NUMBERS = ("isin", "registration_number", "issuer.inn")
 
 
-def ranked_securities(snapshot: Snapshot, search: Search, found: Iterable[Rows]) -> list[int]:
+def ranked_securities(
+    snapshot: Snapshot, search: Search, found: Iterable[Rows], has_codes: bool
+) -> list[int]:
     """Their ids. Among equals, those that are listed come first."""
-    named_exactly = set(snapshot.master.by_symbol[search.given])
+    ranking, named_exactly = _Ranking(search), set(snapshot.master.by_symbol[search.given])
     ranked: list[tuple[Rank, bool, int]] = []
     doubtful: list[tuple[Rank | None, bool, int, int | None]] = []
     for rows in found:
-        symbols = [f"{venue}.symbol" for venue in rows.venues()]
-        ranks = _ranks(search, rows, symbols, _NUMBERS, _NAMES)
+        symbols = [f"{venue}.symbol" for venue in rows.venues()] if has_codes else ()
+        ranks = ranking.of(rows, symbols, _NUMBERS if has_codes else (), _NAMES)
         columns = ranks, rows.values("status"), rows.ids(), rows.numbers
         for rank, status, security_id, row in zip(*columns, strict=True):
             is_unlisted = status is not ListStatus.LISTED
@@ -62,8 +63,9 @@ def ranked_issuers(snapshot: Snapshot, search: Search, found: Iterable[Rows]) ->
         ), issuer_id
 
     def matches() -> Iterator[tuple[Rank | None, int]]:
+        ranking = _Ranking(search)
         for rows in found:
-            ranks = _ranks(search, rows, (), ("inn", "ogrn"), ("full_name", "short_name"))
+            ranks = ranking.of(rows, (), ("inn", "ogrn"), ("full_name", "short_name"))
             yield from zip(ranks, rows.ids(), strict=True)
 
     ranked = snapshot.master.archive.map(with_aliases, list(matches()))
@@ -74,17 +76,19 @@ _NO_MATCH = len(Rank)
 _RANKS = (*Rank, None)
 
 
-def _ranks(
-    search: Search, rows: Rows, symbols: Sequence[str], numbers: Sequence[str], names: Sequence[str]
-) -> list[Rank | None]:
-    by_column: list[Iterable[Any]] = [repeat(_NO_MATCH, len(rows.numbers))]
-    for keys, rank in (
-        (symbols, search.rank_symbol),
-        (numbers, search.rank_number),
-        (names, search.rank_name),
-    ):
-        ranking = cache(
-            lambda text, rank=rank: r if text and (r := rank(text)) is not None else _NO_MATCH
-        )
-        by_column += [map(ranking, rows.values(key)) for key in keys if key in rows.columns.arrays]
-    return [_RANKS[min(each)] for each in zip(*by_column, strict=True)]
+class _Ranking:
+    def __init__(self, search: Search) -> None:
+        rankers = search.rank_symbol, search.rank_number, search.rank_name
+        self._rankers = [lru_cache(maxsize=4096)(partial(_number_of, each)) for each in rankers]
+
+    def of(self, rows: Rows, *keys: Sequence[str]) -> list[Rank | None]:
+        """`keys` are those of symbols, of numbers and of names."""
+        by_column: list[Iterable[int]] = [repeat(_NO_MATCH, len(rows.numbers))]
+        for own, rank in zip(keys, self._rankers, strict=True):
+            by_column += [map(rank, rows.values(key)) for key in own if key in rows.columns.arrays]
+        return list(map(_RANKS.__getitem__, map(min, zip(*by_column, strict=True))))
+
+
+def _number_of(rank: Callable[[str], Rank | None], text: str | None) -> int:
+    found = rank(text) if text else None
+    return _NO_MATCH if found is None else found

@@ -10,6 +10,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from itertools import accumulate, chain
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from hub.basics.text import fold, skeleton, words
@@ -95,22 +96,40 @@ _LOCK = threading.Lock()
 
 
 def _index_of(block: Block) -> _Index:
-    with _LOCK:
-        return _INDEXES.get(block) or _INDEXES.setdefault(block, _Index(block))
+    if (index := _INDEXES.get(block)) is None:
+        with _LOCK:
+            index = _INDEXES.get(block) or _INDEXES.setdefault(block, _Index(block))
+    return index
 
 
-def candidates(holdings: Holdings, subject: Subject, search: Search) -> list[int]:
-    """Ids in order, among which is every match."""
+def is_indexed(holdings: Holdings) -> bool:
+    """Whether a search would be quick to find its candidates."""
+    return all(block in _INDEXES for blocks in holdings.blocks.values() for block in blocks)
+
+
+class Candidates(NamedTuple):
+    # In order. Every match is among them.
+    ids: list[int]
+    # Whether any has a symbol or a number that may match. If not, only names need be ranked.
+    has_codes: bool
+
+
+def candidates(holdings: Holdings, subject: Subject, search: Search) -> Candidates:
     text, number, *parts = (
         each.encode("utf-8", "surrogatepass")
         for each in (search.text, search.number, *search.words)
     )
-    found: set[int] = set()
+    found, has_codes = set[int](), False
     for block in holdings.blocks[subject]:
         index = _index_of(block)
-        bits = index.symbols.containing(text) | index.numbers.containing(number)
-        found.update(map(block.ids.__getitem__, _offsets(bits | index.names.containing_all(parts))))
+        by_code = index.symbols.containing(text) | index.numbers.containing(number)
+        found.update(
+            map(block.ids.__getitem__, _offsets(by_code | index.names.containing_all(parts)))
+        )
+        has_codes |= bool(by_code)
     if subject is Subject.SECURITY:
-        for issuer_id in candidates(holdings, Subject.ISSUER, search):
+        issuers = candidates(holdings, Subject.ISSUER, search)
+        has_codes |= issuers.has_codes
+        for issuer_id in issuers.ids:
             found.update(holdings.index.find(Mention.ISSUER_ID, issuer_id))
-    return sorted(found)
+    return Candidates(sorted(found), has_codes)

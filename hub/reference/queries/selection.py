@@ -13,10 +13,10 @@ import pyarrow
 from pyarrow import compute
 
 from hub.basics.money import MAX_PLACES, MAX_WHOLE_DIGITS
-from hub.basics.text import fold
+from hub.basics.text import fold, words
 from hub.reference.queries.ranking import ranked_issuers, ranked_securities
 from hub.reference.queries.search import Search
-from hub.reference.queries.search_index import candidates
+from hub.reference.queries.search_index import candidates, is_indexed
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.columns import int32s, numbers_in
 from hub.reference.state.rows import Rows
@@ -24,6 +24,7 @@ from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKi
 
 # A snapshot never changes, so the later pages of a list reuse the work of its first.
 _LISTS_KEPT = 32
+_QUICKLY_SEARCHED, _QUICKLY_RANKED = 200_000, 500
 
 
 class SecuritySort(StrEnum):
@@ -130,20 +131,35 @@ def _equal_in(rows: Rows, wanted: dict[str, Any]) -> Rows:
     return rows
 
 
+@lru_cache(maxsize=1)
+def _candidates(snapshot: Snapshot, wanted: SecurityFilter) -> tuple[list[int] | None, bool]:
+    """None for all. With them, whether a search may match by more than a name."""
+    if wanted.issuer_id is not None:
+        return snapshot.master.by_issuer[wanted.issuer_id], True
+    if wanted.search and wanted.search.strip():
+        return candidates(snapshot.master.holdings, Subject.SECURITY, Search(wanted.search))
+    return None, False
+
+
+def is_quick(snapshot: Snapshot, wanted: SecurityFilter) -> bool:
+    """Whether it is a search for words that few have, so that a thread would cost more."""
+    holdings, text = snapshot.master.holdings, wanted.search or ""
+    if min(map(len, words(text)), default=0) < 3 or not is_indexed(holdings):
+        return False
+    is_small = holdings.count(Subject.SECURITY) <= _QUICKLY_SEARCHED
+    return is_small and len(_candidates(snapshot, wanted)[0] or ()) <= _QUICKLY_RANKED
+
+
 @lru_cache(maxsize=_LISTS_KEPT)
 def select_securities(
     snapshot: Snapshot, wanted: SecurityFilter, sort: SecuritySort | None, descending: bool
 ) -> Sequence[int]:
     """Their ids. Without a sort, a search gives its best matches first, and else they go by id."""
     search = Search(wanted.search) if wanted.search and wanted.search.strip() else None
-    ids = None
-    if wanted.issuer_id is not None:
-        ids = snapshot.master.by_issuer[wanted.issuer_id]
-    elif search:
-        ids = candidates(snapshot.master.holdings, Subject.SECURITY, search)
+    ids, has_codes = _candidates(snapshot, wanted)
     found: Iterator[Rows] = map(wanted.admitted, snapshot.rows(Subject.SECURITY, ids))
     if search:
-        ranked = ranked_securities(snapshot, search, found)
+        ranked = ranked_securities(snapshot, search, found, has_codes)
         if sort is None:
             return array("i", ranked)
         found = snapshot.rows(Subject.SECURITY, sorted(ranked))
@@ -153,7 +169,7 @@ def select_securities(
 @lru_cache(maxsize=_LISTS_KEPT)
 def select_issuers(snapshot: Snapshot, text: str | None, country: str | None) -> Sequence[int]:
     search = Search(text) if text and text.strip() else None
-    ids = candidates(snapshot.master.holdings, Subject.ISSUER, search) if search else None
+    ids = candidates(snapshot.master.holdings, Subject.ISSUER, search).ids if search else None
     found = (_equal_in(each, {"country": country}) for each in snapshot.rows(Subject.ISSUER, ids))
     if search:
         return array("i", ranked_issuers(snapshot, search, found))

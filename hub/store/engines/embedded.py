@@ -21,6 +21,11 @@ from hub.store.rows import Row, json_bytes
 
 log = logging.getLogger(__name__)
 
+_CONFIGURATION = {
+    "autoinstall_known_extensions": False,
+    # A large load's rows go to the file as they come, and do not wait in memory for its commit.
+    "write_buffer_row_group_count": 1,
+}
 _CLOSING_WAITS, _CLOSING_WAIT_SECONDS = 200, 0.05
 
 
@@ -50,10 +55,7 @@ class DuckDB(Engine):
     def _engine(self, read_only: bool = False, **pool: Any) -> sqlalchemy.Engine:
         return sqlalchemy.create_engine(
             URL.create("duckdb", database=str(self._path)),
-            connect_args={
-                "read_only": read_only,
-                "config": {"autoinstall_known_extensions": False},
-            },
+            connect_args={"read_only": read_only, "config": dict(_CONFIGURATION)},
             **pool,
         )
 

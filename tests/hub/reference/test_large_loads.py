@@ -3,7 +3,10 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+from hub.reference.commands.loads import _Loading
 from hub.reference.state.master import Master
+from tests.support.board import list_instruments, post
+from tests.support.databases import contents
 from tests.support.reference import count, security
 from tests.support.spb import isin, listing, share
 from tests.support.streams import over_socket, take
@@ -49,3 +52,43 @@ def test_a_load_shows_only_when_it_is_whole(hub, admin, monkeypatch):
         go_on.set()
         loading.result()
     assert (meanwhile, seen()) == ((1, "OLD", None), (2, "RENAMED", "NEW"))
+
+
+def test_others_write_during_a_load_and_a_decision_waits_for_it(hub, admin, monkeypatch):
+    monkeypatch.setattr("hub.store.commands.ROWS_IN_A_PIECE", 2)
+    list_instruments(hub)
+    maker, written, go_on = hub.user("QUOTE_MAKER"), threading.Event(), threading.Event()
+    known, record = count(admin), _Loading._record
+
+    def wait_and_record(*arguments):
+        written.set()
+        assert go_on.wait(30)
+        record(*arguments)
+
+    monkeypatch.setattr(_Loading, "_record", wait_and_record)
+    with ThreadPoolExecutor(2) as threads:
+        loading = threads.submit(admin.load, listing(*map(share, "XYZ")), partial=True)
+        assert written.wait(30)
+        creating = threads.submit(admin.do, "securityCreate", "input: {kind: BOND}", "id")
+        assert (post(maker), count(admin), creating.done()) == ("1", known, False)
+        go_on.set()
+        assert (loading.result()["added"], creating.result()["id"]) == (3, str(known + 4))
+    *_, posted, loaded, _ = admin.nodes("auditTrail", "action writes { table rows { totalCount } }")
+    rows = {each["table"]: each["rows"]["totalCount"] for each in loaded["writes"]}
+    assert (posted["action"], rows["statement"], rows["security_change"]) == ("PostQuotes", 6, 3)
+
+
+def test_a_load_that_fails_after_writing_ahead_leaves_nothing(hub, admin, monkeypatch):
+    admin.load(listing(share("OLD")), "2026-01-01")
+    file = listing(share("OLD", face="2"), *map(share, "XYZ"))
+    hub.stop()
+    before = contents(hub.settings.data, hub.settings.database_url)
+    hub.start()
+    with monkeypatch.context() as patched:
+        patched.setattr(_Loading, "_remember", lambda *_: 1 / 0)
+        assert "errors" in admin.load(file)
+    assert admin.rows("securities", "symbol faceValue") == [("OLD", "0.01")]
+    hub.stop()
+    assert contents(hub.settings.data, hub.settings.database_url) == before
+    hub.start()
+    assert (admin.load(file)["added"], count(admin)) == (3, 4)

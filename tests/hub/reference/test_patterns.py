@@ -1,0 +1,42 @@
+import random
+from datetime import date, timedelta
+from decimal import Decimal
+
+from hub.reference.rules.patterns import Patterns
+from hub.reference.vocabulary import SecurityKind
+
+DAY = date(2026, 3, 1)
+
+
+def rule(row):
+    """It looks at values in each way that the real rules do."""
+    is_bond = row["kind"] is SecurityKind.BOND
+    return {
+        "name": row["name"],
+        "ends": min(row["ends"], row["listed"]) if is_bond and row["ends"] <= DAY else None,
+        "words": row["type"].upper() if row.get("type") else "none",
+        "is_home": row["country"] == "643",
+        "face": row["face"] or None,
+    }
+
+
+def test_each_row_gets_what_the_rule_gives_it_alone_from_far_fewer_calls():
+    chance, calls = random.Random(0), []
+    rows = [
+        {
+            "name": f"Name {number}",
+            "kind": chance.choice([SecurityKind.BOND, SecurityKind.SHARE]),
+            "type": chance.choice([None, "ordinary"]),
+            "country": chance.choice(["643", "840"]),
+            "face": Decimal(chance.randrange(2)),
+            "ends": DAY + timedelta(days=chance.randint(-20, 20)),
+            "listed": DAY + timedelta(days=chance.randint(-20, 20)),
+        }
+        for number in range(6000)
+    ]
+    found = {}
+    for alike, result in Patterns(lambda row: calls.append(1) or rule(row), [DAY]).apply(rows):
+        for place, *cells in zip(alike.places, *map(alike.cells, result.values()), strict=True):
+            found[place] = dict(zip(result, cells, strict=True))
+    assert [found[place] for place in range(len(rows))] == list(map(rule, rows))
+    assert len(calls) < len(rows) / 10

@@ -14,12 +14,14 @@ test: $(INSTALLED)
 test-slow: $(INSTALLED)
 	$(PYTEST) -m slow
 
-# What has run on DuckDB, again. Left out: what only tries clients or chooses its own engine, and two
-# long tests of rules that run in memory.
+# What has run on DuckDB, again. Left out: what only tries clients or chooses its own engine, and the
+# long tests of rules, which no engine bears on.
 test-postgresql: $(INSTALLED)
 	REFHUB_TEST_ENGINE=postgresql $(PYTEST) -m either_engine --ignore tests/clients \
 	  --ignore tests/hub/app/test_proxy.py --ignore tests/hub/app/test_nodes.py \
-	  --ignore tests/loaders/test_all_samples.py -k "not last_fifteen_minutes"
+	  --ignore tests/loaders/test_all_samples.py --ignore tests/hub/reference/test_any_order.py \
+	  --ignore tests/hub/reference/test_bitemporal_model.py --ignore tests/schema/test_planning.py \
+	  --ignore tests/hub/app/test_website.py -k "not last_fifteen_minutes and not over_random"
 
 # Installs npm's standard clients. From then on `make test` runs their tests too.
 clients:

@@ -22,11 +22,31 @@ def _changed(fiction: Fiction, turn: int) -> Fiction:
     return replace(fiction, symbol=f"{fiction.symbol.partition('.')[0]}.{turn}")
 
 
-def _seconds_to_reload(admin: Server, export: bytes, day: date, changed: int) -> float:
-    seconds, report = timed_upload(admin, export, day)
-    if (report["added"], report["changed"], report["excluded"]) != (0, changed, 0):
-        raise Failed(f"Not just {changed} rows changed: {str(report)[:500]}")
-    return seconds
+class _Market:
+    """A whole list each day, in which a random 1% have changed."""
+
+    def __init__(self, fictions: list[Fiction], first_day: date) -> None:
+        self._fictions, self._day = list(fictions), first_day
+        self._chance, self._changes = random.Random(0), 0
+        self._header, *self._lines = listing_export(fictions).splitlines(keepends=True)
+
+    def load_first_day(self, admin: Server) -> float:
+        return self._load(admin, added=len(self._lines), changed=0)
+
+    def load_next_day(self, admin: Server, day: date | None = None) -> float:
+        self._day = day or self._day + timedelta(days=1)
+        changed = self._chance.sample(range(len(self._lines)), len(self._lines) // 100)
+        for index in changed:
+            self._changes += 1
+            self._fictions[index] = _changed(self._fictions[index], self._changes)
+            self._lines[index] = listing_export([self._fictions[index]]).removeprefix(self._header)
+        return self._load(admin, added=0, changed=len(changed))
+
+    def _load(self, admin: Server, **expected: int) -> float:
+        seconds, report = timed_upload(admin, b"".join([self._header, *self._lines]), self._day)
+        if any(report[name] != count for name, count in (expected | {"excluded": 0}).items()):
+            raise Failed(f"The load was to have {expected}: {str(report)[:500]}")
+        return seconds
 
 
 def _first_releases_rate(setting: Setting) -> float:
@@ -40,14 +60,13 @@ def large(setting: Setting) -> Iterator[Figure]:
     """Ten times the size."""
     old_rate = _first_releases_rate(setting)
     with setting.resized(10 * setting.size) as big:
-        name, fictions, data = f"{big.size:,} securities", big.fictions, big.new_data()
-        export = listing_export(
-            [_changed(f, n // 100) if n % 100 == 0 else f for n, f in enumerate(fictions)]
-        )
+        name, data = f"{big.size:,} securities", big.new_data()
+        market = _Market(big.fictions, FIRST_DAY)
         with hub_in(data) as admin:
-            first, first_peak = admin.with_peak_megabytes(partial(load, admin, fictions, FIRST_DAY))
-            reload = partial(_seconds_to_reload, admin, export, SECOND_DAY, big.size // 100)
-            again, peak = admin.with_peak_megabytes(reload)
+            first, first_peak = admin.with_peak_megabytes(partial(market.load_first_day, admin))
+            again, peak = admin.with_peak_megabytes(
+                partial(market.load_next_day, admin, SECOND_DAY)
+            )
             after_loads = admin.resident_megabytes()
         yield Figure(
             f"{name}: first load", big.size / first, "rows/s", ("0.1.0", old_rate), at_least=3
@@ -73,30 +92,12 @@ def large(setting: Setting) -> Iterator[Figure]:
         yield from reads.lookup(big)
 
 
-class _Market:
-    """A whole list each day, in which a random 1% have changed."""
-
-    def __init__(self, fictions: list[Fiction], first_day: date) -> None:
-        self._fictions, self._day, self._turn = list(fictions), first_day, 0
-        self._chance = random.Random(0)
-        self._header, *self._lines = listing_export(fictions).splitlines(keepends=True)
-
-    def load_next_day(self, admin: Server) -> float:
-        self._turn += 1
-        changed = self._chance.sample(range(len(self._lines)), len(self._lines) // 100)
-        for index in changed:
-            self._fictions[index] = _changed(self._fictions[index], self._turn + index)
-            self._lines[index] = listing_export([self._fictions[index]]).removeprefix(self._header)
-        export, day = b"".join([self._header, *self._lines]), self._day + timedelta(days=self._turn)
-        return _seconds_to_reload(admin, export, day, len(changed))
-
-
 def _aged(setting: Setting, days: int) -> tuple[Data, _Market]:
     first_day = DAYS[-1] - timedelta(days=setting.size // 40)
     data, fictions = setting.new_data(), invent(setting.size // 10, first_day)
     market = _Market(fictions, first_day)
     with hub_in(data) as admin:
-        load(admin, fictions, first_day)
+        market.load_first_day(admin)
         for _ in range(days):
             market.load_next_day(admin)
     return data, market

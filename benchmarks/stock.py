@@ -30,14 +30,6 @@ class QuoteRow(Base):
     quantity: Mapped[int]
 
 
-class SecurityRow(Base):
-    __tablename__ = "security"
-    isin: Mapped[str]
-    symbol: Mapped[str]
-    kind: Mapped[str]
-    company: Mapped[str]
-
-
 def open_database(folder: Path) -> sqlalchemy.Engine:
     engine = sqlalchemy.create_engine(f"duckdb:///{folder / 'stock.duckdb'}")
     Base.metadata.create_all(engine)

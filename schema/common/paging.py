@@ -1,7 +1,7 @@
 """Relay connections with keyset cursors."""
 
 import base64
-from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import islice
@@ -10,6 +10,7 @@ from typing import Annotated, Any, Generic, TypeVar
 from strawberry import Parent
 
 from hub.basics.errors import InvalidInput, LimitExceeded
+from hub.basics.selections import Selected, Selection, SelfWriting, WrittenList, to_json
 from hub.store.latest_rows import VersionedRow
 from hub.store.reader import Condition, Reader
 from hub.store.rows import Row, table_of
@@ -78,6 +79,34 @@ class _Edge:
     cursor: str
 
 
+class _Edges(SelfWriting):
+    """They can write themselves if their nodes can."""
+
+    def __init__(self, page: "Page[Any]") -> None:
+        self._nodes: Any = page.nodes
+        self._cursor_at = page.cursor_at
+
+    def __iter__(self) -> Iterator[_Edge]:
+        return (_Edge(node, self._cursor_at(index)) for index, node in enumerate(self._nodes))
+
+    def written(self, selection: Selection) -> WrittenList:
+        indices = range(len(self._nodes))
+        columns = [
+            [self._value(wanted, index) for index in indices] for wanted in selection.values()
+        ]
+        template = b"{%b}" % b",".join(b'"%b":%%b' % key.encode() for key in selection)
+        edges = map(
+            template.__mod__, zip(*columns, strict=True) if columns else [()] * len(indices)
+        )
+        return WrittenList(b"[%b]" % b",".join(edges), len(indices))
+
+    def _value(self, wanted: Selected | str, index: int) -> bytes:
+        if isinstance(wanted, str) or wanted.selection is None:
+            return to_json(wanted if isinstance(wanted, str) else self._cursor_at(index))
+        alone: WrittenList = self._nodes[index : index + 1].written(wanted.selection)
+        return alone.json[1:-1]
+
+
 @dataclass(slots=True)
 class Page(Generic[T]):
     """Presented as a Connection and as its PageInfo. What is not asked for is not computed."""
@@ -98,8 +127,8 @@ class Page(Generic[T]):
         )
 
     @property
-    def edges(self) -> list[_Edge]:
-        return [_Edge(node, self.cursor_at(index)) for index, node in enumerate(self.nodes)]
+    def edges(self) -> Iterable[_Edge]:
+        return _Edges(self) if isinstance(self.nodes, SelfWriting) else list(_Edges(self))
 
     @property
     def page_info(self) -> "Page[T]":

@@ -59,11 +59,12 @@ def market(hub, admin, monkeypatch):
 @pytest.mark.usefixtures("market")
 def test_lists_and_resolutions_equal_their_records(hub, admin):
     for day in DAYS:
-        # An edge's node is made as an object.
-        edges = admin(
-            f'{{ securities(first: 1000, asOf: "{day}") {{ edges {{ node {{ {EVERYTHING} }} }} }} }}'
-        )
-        one_by_one = [each["node"] for each in edges["edges"]]
+        # A field with a resolver has each record made as an object.
+        one_by_one = admin.nodes("securities", f"{EVERYTHING} matured", f'asOf: "{day}"')
+        for each in one_by_one:
+            del each["matured"]
+        query = f'{{ securities(first: 1000, asOf: "{day}") {{ edges {{ node {{ {EVERYTHING} }} }} }} }}'
+        assert [each["node"] for each in admin(query)["edges"]] == one_by_one
         assert len(one_by_one) > 200
         for arguments, wanted in _lists(one_by_one):
             assert admin.nodes("securities", EVERYTHING, f'asOf: "{day}" {arguments}') == wanted, (

@@ -221,7 +221,7 @@ class Draft:
     def _derive(self, deriving: Deriving, record: Folded, edition: int) -> None:
         subject, subject_id, dossier, _, after, cut = record
         block = self.holdings.find_block(subject, subject_id) if dossier.known else None
-        old = block.head(subject_id)._replace(horizon=dossier.horizon) if block else None
+        old = block.head(subject_id)._replace(exact_from=dossier.exact_from) if block else None
         begins_on = after[0].since if after else None
         head = head_of(dossier.statements, begins_on, edition, self.today, old)
         versions = [flat(each) for each in after if cut and each.since >= cut]

@@ -149,7 +149,9 @@ class _Loading:
         matcher = SecurityMatcher(
             draft, self._duplicates, issuers, self._as_of, file.trusts_keys, spared
         )
+        self._command.on_progress("Matching", 0, len(entries))
         matched = matcher.match(entries)
+        self._command.on_progress("Matching", len(entries), len(entries))
         report.rejected = sorted([*report.rejected, *matcher.rejected], key=attrgetter("line"))
         if not (matched or sifting.passed_over):
             return None

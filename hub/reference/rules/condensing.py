@@ -22,21 +22,23 @@ _LASTING = {
 
 
 def condensed(statements: Sequence[Statement], today: date) -> tuple[Sequence[Statement], date]:
-    """Those to keep, and their horizon: the date from which they serve in place of all.
+    """Those to keep, and the date from which they serve in place of all.
 
     They give the same values from the day before, so a load for that date may replace a day's.
     """
     if len(statements) < 3 or is_under_first_rules(statements):
         return statements, date.min
     standing = in_force(statements)
-    horizon = max((e.effective_on for e in standing if e.effective_on <= today), default=date.min)
-    earlier = [each for each in standing if each.effective_on < horizon]
+    exact_from = max(
+        (e.effective_on for e in standing if e.effective_on <= today), default=date.min
+    )
+    earlier = [each for each in standing if each.effective_on < exact_from]
     spent = set() if _may_have_dead_code(standing) else _spent(earlier)
     # That a merger was undone is remembered for good, and the last one tells the rules in use.
     markers = {each.number for each in statements if MERGED_INTO in each.values}
     wanted = {each.number for each in standing} - spent | markers | {statements[-1].number}
     kept = [e for e in statements if e.number in wanted or not markers.isdisjoint(e.withdraws)]
-    return kept, horizon if spent else date.min
+    return kept, exact_from if spent else date.min
 
 
 def _spent(statements: Sequence[Statement]) -> set[int]:

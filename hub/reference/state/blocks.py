@@ -35,9 +35,9 @@ class Head(NamedTuple):
     stored_from: int
     # The date of its first version, if it has any.
     begins_on: date | None
-    # The numbers of the statements that give its timeline from `horizon` on.
+    # The numbers of the statements that give its timeline from `exact_from` on.
     kept: tuple[int, ...]
-    horizon: date
+    exact_from: date
     # The latest date of any statement.
     last_day: date
     # Those that have ever spoken of it, and those whose publishers have it on a list.
@@ -49,7 +49,7 @@ class Head(NamedTuple):
 
 
 _HEAD_DECODERS: dict[str, Decoder] = {
-    **dict.fromkeys(("begins_on", "horizon", "last_day"), decode_date),
+    **dict.fromkeys(("begins_on", "exact_from", "last_day"), decode_date),
     **dict.fromkeys(("kept", "sources", "listed_by"), tuple),
 }
 

@@ -51,7 +51,7 @@ def head_of(
     old: Head | None,
 ) -> Head:
     """`statements` are those that the old head kept, or all, and then the new ones."""
-    kept, horizon = condensed(statements, today)
+    kept, exact_from = condensed(statements, today)
     sources = {each.source for each in statements}
     was_merged = any(MERGED_INTO in each.values for each in kept)
     return Head(
@@ -61,7 +61,7 @@ def head_of(
         begins_on,
         tuple([each.number for each in kept]),
         # One that was condensed from a part can serve no earlier than that part did.
-        max(horizon, old.horizon) if old else horizon,
+        max(exact_from, old.exact_from) if old else exact_from,
         max([each.effective_on for each in statements]),
         tuple(sorted(sources.union(old.sources) if old else sources)),
         _listed_by(kept),

@@ -21,13 +21,13 @@ _ISSUER, _SECURITY = Subject.ISSUER, Subject.SECURITY
 class Dossier:
     """One record's statements as a command has them, and the timelines that those give."""
 
-    __slots__ = ("after", "before", "horizon", "known", "statements")
+    __slots__ = ("after", "before", "exact_from", "known", "statements")
 
-    def __init__(self, known: Sequence[Statement] = (), horizon: date = date.min) -> None:
+    def __init__(self, known: Sequence[Statement] = (), exact_from: date = date.min) -> None:
         # Those made before the command, and those with the command's own.
         self.known = self.statements = known
         # They are condensed, and give true timelines only from this date on.
-        self.horizon = horizon
+        self.exact_from = exact_from
         self.before: Sequence[Any] | None = None
         self.after: Sequence[Any] | None = None
 
@@ -73,17 +73,17 @@ class NextEdition:
         """Reads these records' statements together, and those of the issuers that they name."""
         dossiers, count = self._dossiers[subject], self._counts[subject]
         lacking = sorted({each for each in ids if 0 < each <= count and each not in dossiers})
-        horizons, numbers, whole = {}, [], []
+        dates, numbers, whole = {}, [], []
         for block, run in self._holdings.by_block(subject, lacking):
             for each in run:
-                if (horizon := block.of_head("horizon", each)) <= self._since != date.min:
-                    horizons[each] = horizon
+                if (exact_from := block.of_head("exact_from", each)) <= self._since != date.min:
+                    dates[each] = exact_from
                     numbers += block.of_head("kept", each)
                 else:
                     whole.append(each)
         found = statements_numbered(self._reader, sorted(numbers))
         found |= statements_of(self._reader, subject, whole)
-        dossiers |= {each: Dossier(found[each], horizons.get(each, date.min)) for each in lacking}
+        dossiers |= {each: Dossier(found[each], dates.get(each, date.min)) for each in lacking}
         if subject is _SECURITY and lacking:
             self.recall(_ISSUER, _issuers_in(chain.from_iterable(found.values())))
 
@@ -157,7 +157,7 @@ class NextEdition:
                     self._folded.clear()
 
     def _fold_truly(self, subject: Subject, subject_id: int) -> Folded:
-        """With the record's whole past, if it turns out to change before a horizon."""
+        """With the record's whole past, if it changes before its statements are exact."""
         dossier = self._dossiers[subject][subject_id]
         before = self.timeline_before(subject, subject_id)
         after = self.timeline_after(subject, subject_id)
@@ -167,7 +167,7 @@ class NextEdition:
                 (subject, subject_id),
                 *((_ISSUER, n) for n in _issuers_in(dossier.statements)),
             ]
-            if short := [each for each in involved if self.dossier(*each).horizon > cut]:
+            if short := [each for each in involved if self.dossier(*each).exact_from > cut]:
                 for each in short:
                     self._recall_whole(*each)
                 return self._fold_truly(subject, subject_id)
@@ -180,7 +180,7 @@ class NextEdition:
         stored = statements_of(self._reader, subject, [subject_id])[subject_id]
         dossier.known = [each for each in stored if each.number not in numbers]
         dossier.statements = (*dossier.known, *added) if added else dossier.known
-        dossier.horizon = date.min
+        dossier.exact_from = date.min
         naming = (
             self._holdings.index.find(Mention.ISSUER_ID, subject_id) if subject is _ISSUER else ()
         )

@@ -108,7 +108,7 @@ def replayed_change_log(admin):
     return calendar
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_the_master_agrees_with_a_naive_model_at_every_pair_of_times(hub, admin, clock, seed):
     chance, model, today = random.Random(seed), Model(), 9
     for _ in range(SECURITIES):

@@ -3,6 +3,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+from hub.basics.errors import Conflict
 from hub.reference.commands.loads import _Loading
 from hub.reference.state.master import Master
 from tests.support.board import list_instruments, post
@@ -73,19 +74,24 @@ def test_others_write_during_a_load_and_a_decision_waits_for_it(hub, admin, monk
         assert (post(maker), count(admin), creating.done()) == ("1", known, False)
         go_on.set()
         assert (loading.result()["added"], creating.result()["id"]) == (3, str(known + 4))
-    *_, posted, loaded, _ = admin.nodes("auditTrail", "action writes { table rows { totalCount } }")
+    *_, posted, _, loaded, _ = admin.nodes(
+        "auditTrail", "action writes { table rows { totalCount } }"
+    )
     rows = {each["table"]: each["rows"]["totalCount"] for each in loaded["writes"]}
     assert (posted["action"], rows["statement"], rows["security_change"]) == ("PostQuotes", 6, 3)
 
 
-def test_a_load_that_fails_after_writing_ahead_leaves_nothing(hub, admin, monkeypatch):
+def test_a_load_that_stops_after_writing_ahead_leaves_nothing(hub, admin, monkeypatch):
+    def interrupt(*_):
+        raise Conflict("The load was interrupted.")
+
     admin.load(listing(share("OLD")), "2026-01-01")
     file = listing(share("OLD", face="2"), *map(share, "XYZ"))
     hub.stop()
     before = contents(hub.settings.data, hub.settings.database_url)
     hub.start()
     with monkeypatch.context() as patched:
-        patched.setattr(_Loading, "_remember", lambda *_: 1 / 0)
+        patched.setattr(_Loading, "_remember", interrupt)
         assert "errors" in admin.load(file)
     assert admin.rows("securities", "symbol faceValue") == [("OLD", "0.01")]
     hub.stop()

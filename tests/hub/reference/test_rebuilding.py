@@ -24,8 +24,8 @@ def test_another_home_venue_shows_in_every_version_and_tells_of_its_progress(
     assert admin.rows("securities", "symbol") == [("THERE",), ("OTHER",)]
     assert admin.rows("securities", "symbol", 'asOf: "2026-01-15"') == [("HERE",), ("OTHER",)]
     assert caplog.messages[-2:] == [
-        "Preparing the security master: 3 of 5 records.",
-        "Preparing the security master: all 5 records.",
+        "Preparing the security master: 2 of 4 records.",
+        "Preparing the security master: all 4 records.",
     ]
     caplog.clear()
     hub.restart()

@@ -217,7 +217,7 @@ def test_loads_come_to_the_same_if_they_read_every_row_and_the_whole_past(
     saving = lived(start_hub, 100 + seed)
     holdings = saving.hub.store.memory[Master].holdings
     assert passed_over
-    assert holdings.ids_where(Subject.SECURITY, "horizon", date.min.__lt__)
+    assert holdings.ids_where(Subject.SECURITY, "exact_from", date.min.__lt__)
 
     monkeypatch.setattr(loads, "_FEW_ROWS", -1)
     # No record is taken for a newcomer, so each is replayed and folded by itself.

@@ -3,17 +3,17 @@
 import gc
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
-
-T = TypeVar("T")
+from typing import Any
 
 # The event loop waits this long for the interpreter, several times a request. Python's own is 5 ms.
 _SWITCH_SECONDS = 0.0001
 _BRIEF_COLLECTIONS_ONLY = 700, 10, 2**31 - 1
 # In collections of the middle generation, each of which takes in some 7,000 objects.
 _WORTH_FREEZING = 10
+_WORTH_RELEASING_SECONDS = 1
 
 
 class _Interpreter:
@@ -50,13 +50,15 @@ def bulk_work(lasting: bool = False) -> Iterator[None]:
     pass over all that exists. Those objects are still freed when let go, unless they form a cycle.
     """
     _INTERPRETER.enter()
-    before = gc.get_count()[2]
+    before, began = gc.get_count()[2], time.monotonic()
     try:
         yield
         if lasting and gc.get_count()[2] - before >= _WORTH_FREEZING:
             gc.freeze()
     finally:
         _INTERPRETER.leave()
+        if time.monotonic() - began >= _WORTH_RELEASING_SECONDS:
+            _release_arrow_memory()
 
 
 @contextmanager
@@ -70,16 +72,21 @@ def importing() -> Iterator[None]:
         gc.enable()
 
 
+def give_memory_back() -> None:
+    """After work that has let go of very much. It stops every thread for a moment."""
+    gc.collect()
+    _release_arrow_memory()
+
+
+def _release_arrow_memory() -> None:
+    # Not imported here, since a quick command comes this way too.
+    if pyarrow := sys.modules.get("pyarrow"):
+        pyarrow.default_memory_pool().release_unused()
+
+
 def let_go(*collections: list[Any] | dict[Any, Any]) -> None:
     """Empties each an item at a time. Freeing a large one at a stroke stops every thread."""
     for each in collections:
         drop = each.pop if isinstance(each, list) else each.popitem
         while each:
             drop()
-
-
-def drained(items: list[T]) -> Iterator[T]:
-    """Empties the list as it goes, so that what is made of an item can take the item's room."""
-    items.reverse()
-    while items:
-        yield items.pop()

@@ -49,7 +49,7 @@ class Fiction:
             "s_sec_form_name_full": _FORMS[self.kind].format(self.company),
             "s_RTS_code": self.symbol,
             "s_ISIN_code": self.isin,
-            "si_gos_reg_num": f"0-00-{self.isin[5:11]}-X" if self.inn else "",
+            "si_gos_reg_num": f"0-00-{int(self.isin[3:11]):06d}-X" if self.inn else "",
             "s_face_value": self.face_value if has_face else "",
             "s_face_value_currency": currency if has_face else "",
             "s_quot_list_in_date": f"{self.listed_on:%d.%m.%Y} 0:00:00",

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date
 from operator import attrgetter
 
-from hub.basics.bulk import let_go
+from hub.basics.bulk import give_memory_back, let_go
 from hub.basics.calendar import DAY
 from hub.basics.errors import InvalidInput
 from hub.reference.commands.draft import Draft, MasterCommand
@@ -27,6 +27,7 @@ from hub.reference.model.lists import SecurityList
 from hub.reference.model.records import Security
 from hub.reference.model.statements import values_of_source
 from hub.reference.rules.timelines import version_on
+from hub.reference.state.master import Master
 from hub.reference.tables import Load, LoadCoverage, LoadFinding, StoredStatement
 from hub.reference.vocabulary import ListKind, ListStatus, Subject
 from hub.store.commands import CommandContext
@@ -34,6 +35,7 @@ from hub.store.commands import CommandContext
 MAX_DAYS_AHEAD = 366
 # A file has few rows if the hub has over so many times as many securities.
 _FEW_ROWS = 100
+_MANY_ROWS = 200_000
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,14 @@ class ApplyLoad(MasterCommand[LoadReport]):
         as_of = self.as_of or self.file.dated or context.today
         if (as_of - context.today).days > MAX_DAYS_AHEAD:
             raise InvalidInput(f"{as_of} is over a year ahead. Check the date.", "asOf")
-        return _Loading(self, context, as_of).run()
+        report = _Loading(self, context, as_of).run()
+        if report.added + report.changed >= _MANY_ROWS and context.precomputed.pop(Master, None):
+            # The new blocks were made among the file's rows, and would keep all that memory from
+            # being given back. Read again now that the rows are gone, they lie close together.
+            give_memory_back()
+            edition = context.next_number(StoredStatement) - 1
+            context.precomputed[Master] = context.memory[Master].read(context.reader, edition)
+        return report
 
 
 class _Loading:

@@ -120,8 +120,9 @@ def _without(runs: Sequence[tuple[int, int]], left_out: int) -> list[tuple[int, 
 
 def _as_runs(ids: Iterable[int]) -> list[tuple[int, int]]:
     ids = sorted(set(ids))
-    breaks = [index for index, (one, other) in enumerate(pairwise(ids), 1) if other - one > 1]
-    return [(ids[start], ids[end - 1]) for start, end in pairwise([0, *breaks, len(ids)])]
+    gaps = [(one, other) for one, other in pairwise(ids) if other - one > 1]
+    firsts, lasts = [ids[0], *map(itemgetter(1), gaps)], [*map(itemgetter(0), gaps), ids[-1]]
+    return list(zip(firsts, lasts, strict=True))
 
 
 class LoadHistory:

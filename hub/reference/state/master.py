@@ -122,7 +122,7 @@ class Master(Projection):
 
     def restore(self, reader: Reader) -> None:
         super().restore(reader)
-        self._show(self._read(reader, last_edition(reader)))
+        self._show(self.read(reader, last_edition(reader)))
         first = reader.find(StoredStatement, StoredStatement.columns().number == 1)
         self.began_under_first_rules = first is not None and first.rules_version == 1
 
@@ -131,10 +131,10 @@ class Master(Projection):
     ) -> Show | None:
         if (edition := last_numbers[StoredStatement]) == self.edition:
             return None
-        new = precomputed if isinstance(precomputed, Prepared) else self._read(reader, edition)
+        new = precomputed if isinstance(precomputed, Prepared) else self.read(reader, edition)
         return partial(self._show, new)
 
-    def _read(self, reader: Reader, edition: int) -> Prepared:
+    def read(self, reader: Reader, edition: int) -> Prepared:
         """The blocks may be of a later edition still, which readers then ignore."""
         blocks, editions = MASTER_BLOCK.c, MASTER_EDITION.c
         # One query, so that all are of one commit.

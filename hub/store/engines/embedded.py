@@ -25,6 +25,9 @@ _CONFIGURATION = {
     "autoinstall_known_extensions": False,
     # A large load's rows go to the file as they come, and do not wait in memory for its commit.
     "write_buffer_row_group_count": 1,
+    # And what it has freed goes back to the system.
+    "allocator_flush_threshold": "16MB",
+    "allocator_bulk_deallocation_flush_threshold": "16MB",
 }
 _CLOSING_WAITS, _CLOSING_WAIT_SECONDS = 200, 0.05
 

@@ -5,18 +5,25 @@ that module then drops the quotes. Here a cell is quoted only if its quotes real
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import repeat
 from typing import NamedTuple
 
 from hub.basics.errors import InvalidInput
 from loaders.parsing.tabular.decoding import CUT_OFF
 
 DELIMITERS = ";,\t|"
+_PLAIN_AT_A_TIME = 1 << 16
 
 
 class Record(NamedTuple):
     line: int
     cells: list[str]
+
+
+# As `Record._make`, but with no call into Python.
+_record: Callable[[tuple[int, list[str]]], Record] = partial(tuple.__new__, Record)
 
 
 def with_plain_line_ends(text: str) -> str:
@@ -31,12 +38,16 @@ def split(text: str, delimiter: str, width: int = 0, first_line: int = 1) -> Ite
     for _ in range(first_line - 1):
         position = text.index("\n", position) + 1
     while position < len(text):
+        # The whole lines before the next quote are split together.
+        quote = text.find('"', position, position + _PLAIN_AT_A_TIME)
+        plain_end = text.rfind("\n", position, position + _PLAIN_AT_A_TIME if quote < 0 else quote)
+        if plain_end >= 0:
+            lines = text[position:plain_end].split("\n")
+            yield from map(_record, enumerate(map(str.split, lines, repeat(delimiter)), line))
+            position, line = plain_end + 1, line + len(lines)
+            continue
         end = text.find("\n", position)
         end = len(text) if end < 0 else end
-        if text.find('"', position, end) < 0:
-            yield Record(line, text[position:end].split(delimiter))
-            position, line = end + 1, line + 1
-            continue
         line_end = end
         cells, end = _split_with_quotes(text, position, cell, line)
         if end > line_end:

@@ -164,7 +164,7 @@ class Table:
         self, records: Iterable[Record], header: Record, positions: dict[str, int], is_open: bool
     ) -> Iterator[list[Record]]:
         """A few at a time, without the blank ones and the footers."""
-        filled = (each for each in records if any(map(str.strip, each.cells)))
+        filled = (each for each in records if any(map(str.strip, each[1])))
         piece: list[Record] = []
         body = 0
         while more := list(islice(filled, _RECORDS_IN_A_PIECE)):
@@ -185,8 +185,7 @@ class Table:
         # Spreadsheets drop blank cells from a row's end. That is harmless past the columns read.
         needed = max(positions.values()) + 1
         self.last_column = next((name for name, i in positions.items() if i == width - 1), None)
-        # Most cells repeat, and one object then serves for them all.
-        tidied = {name: lru_cache(4096, typed=not self.delimiter)(_tidy_cell) for name in positions}
+        tidied = _tidy_texts if self.delimiter else partial(map, lru_cache(4096, True)(_tidy_cell))
         for piece in pieces:
             _check_lengths(piece)
             rows = [
@@ -198,7 +197,7 @@ class Table:
             lines, cells = zip(*rows, strict=True) if rows else ((), ())
             self.lines += lines
             for name, index in positions.items():
-                self.cells[name] += map(tidied[name], map(itemgetter(index), cells))
+                self.cells[name] += tidied(list(map(itemgetter(index), cells)))
 
     def _fits(self, record: Record, header: Record, width: int, needed: int) -> bool:
         line, cells = record
@@ -255,6 +254,15 @@ def _is_footer(record: Record, positions: dict[str, int], layout: Layout) -> boo
     if len(layout.required) < 4 or len(positions) < 4:
         return len(filled) == 1 and not ISIN_SHAPE.fullmatch(filled[0])
     return len(filled) <= 2 and not filled[0].strip('"').isdigit()
+
+
+def _tidy_texts(cells: list[str]) -> Iterator[str]:
+    """Most repeat, and one object then serves for them all. Most are tidy, which one look tells."""
+    tidied = dict(zip(cells, cells, strict=True))
+    joined = f"|{'|'.join(tidied)}|"
+    if "=" in joined or " |" in joined or "| " in joined or tidy(joined) != joined:
+        tidied = {cell: _tidy_cell(cell) for cell in tidied}
+    return map(tidied.__getitem__, cells)
 
 
 def _tidy_cell(cell: str) -> str:

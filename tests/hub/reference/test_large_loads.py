@@ -18,6 +18,7 @@ def test_nothing_is_lost_between_pieces(hub, admin, monkeypatch):
     monkeypatch.setattr("hub.store.commands.ROWS_IN_A_PIECE", 4)
     monkeypatch.setattr("loaders.parsing.tabular.table._RECORDS_IN_A_PIECE", 5)
     monkeypatch.setattr("hub.store.tails.LENGTH", 3)
+    monkeypatch.setattr("hub.reference.commands.loads._MANY_ROWS", 5)
     monkeypatch.setattr("loaders.parsing.tabular.decoding._PIECE_BYTES", 7)
     symbols = [f"S{number}" for number in range(11)]
     file = listing(*map(share, symbols)).decode("cp1251").encode()
@@ -26,8 +27,9 @@ def test_nothing_is_lost_between_pieces(hub, admin, monkeypatch):
     with over_socket(admin, f'securityChanges(after: "{start}") {{ securityId }}') as changes:
         admin.load(file, "2026-01-02", partial=True)
         assert [int(each["securityId"]) for each in take(changes, 11)] == list(range(2, 13))
-    hub.restart()
-    assert admin.rows("securities", "symbol") == [(each,) for each in ("FIRST", *symbols)]
+    for _ in range(2):
+        assert admin.rows("securities", "symbol") == [(each,) for each in ("FIRST", *symbols)]
+        hub.restart()
 
 
 def test_a_load_shows_only_when_it_is_whole(hub, admin, monkeypatch):

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import lru_cache, partial
 from itertools import chain, combinations
-from operator import is_, is_not
+from operator import eq, is_, is_not
 
 from feeds.finding_lists import Finding, FindingList, Opinion
 from feeds.mfb30.contents import entries_of
@@ -182,23 +182,19 @@ def _successions(snapshot: Snapshot) -> Iterator[Finding]:
         for venue in rows.venues()
         for each in rows.having(f"{venue}.status", partial(is_, ListStatus.EXCLUDED)).ids()
     }
-    others = _only_others(snapshot, excluded)
+    others, holders_of = _only_others(snapshot, excluded), lru_cache(partial(_holders_of, snapshot))
     for old in snapshot.securities(sorted(excluded)):
-        candidates = [
-            *_sharing_a_symbol(snapshot, old),
-            *snapshot.securities(others.get(old.id, ())),
-        ]
-        for new in {each.id: each for each in candidates if _follows(old, each)}.values():
+        sharing = {n for e in old.listings if e.symbol for n in holders_of(e.venue, e.symbol)}
+        candidates = snapshot.securities(sorted(sharing.union(others.get(old.id, ())) - {old.id}))
+        for new in filter(partial(_follows, old), candidates):
             message = f"{_name(new)} ({new.id}) was listed as {_name(old)} ({old.id}) was excluded."
             yield Finding(FindingKind.SUSPECTED_SUCCESSION, message, new.id, other_id=old.id)
 
 
-def _sharing_a_symbol(snapshot: Snapshot, security: Security) -> Iterator[Security]:
-    for own in (each for each in security.listings if each.symbol):
-        ever = snapshot.master.by_symbol[own.symbol][:_MAX_SHARERS]
-        for other in snapshot.securities([each for each in ever if each != security.id]):
-            if (listing := other.find_listing(own.venue)) and listing.symbol == own.symbol:
-                yield other
+def _holders_of(snapshot: Snapshot, venue: str, symbol: str) -> list[int]:
+    ever = snapshot.rows(Subject.SECURITY, snapshot.master.by_symbol[symbol])
+    ids = (n for rows in ever for n in rows.having(f"{venue}.symbol", partial(eq, symbol)).ids())
+    return sorted(ids)[:_MAX_SHARERS]
 
 
 def _only_others(snapshot: Snapshot, ids: set[int]) -> dict[int, list[int]]:

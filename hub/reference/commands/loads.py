@@ -129,7 +129,7 @@ class _Loading:
     def _remember(self, read_ids: Sequence[int]) -> None:
         lane, edition = self._context.lane, self._context.next_number(StoredStatement) - 1
         if self._known and lane and not lane.is_rehearsal:
-            self._known.store(lane.derived, read_ids, self._draft.holdings, edition)
+            self._known.store(lane.derived, read_ids, self._draft.holdings, edition, self._as_of)
 
     def _match(self, sifting: Sifting) -> CoveredLoad | None:
         """The good rows that were read, by their records' ids. None if the file has no good row."""

@@ -6,6 +6,7 @@ one of them. This is only a saving: without it, a load reads every row and comes
 """
 
 from collections.abc import Iterable
+from datetime import date
 from typing import NamedTuple
 
 import orjson
@@ -72,12 +73,17 @@ class KnownRows:
         read_ids: Iterable[int],
         holdings: Holdings,
         edition: int,
+        as_of: date,
     ) -> None:
         """After a load, which read the rows of these securities, and left those holdings."""
         kept = _undisturbed(self.table, holdings, self._edition)
         kept = _without(kept, "security_id", int32s(read_ids))
         sharing = _sharing_with_listed(holdings, self._source, self._new)
         new = _without(self._new, "security_id", sharing)
+        for subject in Subject:
+            # What has been stated for a later date may yet change what the row comes to.
+            dated_later = holdings.ids_where(subject, "last_day", as_of.__lt__)
+            new = _without(new, f"{subject.lower()}_id", int32s(dated_later))
         tables.put(
             KNOWN_ROWS,
             {"source": str(self._source)},

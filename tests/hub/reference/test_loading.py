@@ -172,3 +172,27 @@ def test_only_an_admin_may_load(hub):
 def test_an_upload_past_the_limit_is_refused(start_hub):
     answer = start_hub(max_file_bytes=100).admin.load(listing(share("A")))
     assert answer["errors"][0]["extensions"]["code"] == "LIMIT_EXCEEDED"
+
+
+def test_a_repeated_row_meets_what_has_taken_effect_since_it_last_came(admin):
+    first, second = isin("A"), isin("B")
+    admin.load(
+        f"isin;kind;issuer\n{first};share;Alpha\n{second};share;Beta\n".encode(), "2026-01-01"
+    )
+    admin.do(
+        "securityCorrect", 'id: 1, input: {issuerId: 2, name: "Ours"}, effectiveDate: "2026-03-01"'
+    )
+    file = f"isin;name;issuer.city\n{first};Theirs;Omsk\n".encode()
+    early, late = (admin.load(file, day) for day in ("2026-02-01", "2026-03-02"))
+    assert [any("overruled" in note for note in each["notes"]) for each in (early, late)] == [
+        False,
+        True,
+    ]
+    assert admin.rows("issuers", "fullName city") == [("Alpha", "Omsk"), ("Beta", "Omsk")]
+
+
+def test_a_row_that_is_rejected_for_lack_of_a_kind_makes_no_issuer(hub, admin):
+    admin.load(f"isin;kind;issuer\n{isin('A')};share;Alpha\n".encode(), "2026-01-01")
+    rows = f"isin;kind;issuer\n{isin('X')};;Nobody\n{isin('B')};share;Beta\n"
+    assert [each["column"] for each in admin.load(rows.encode())["rejected"]] == ["kind"]
+    assert admin.rows("issuers", "id fullName") == [("1", "Alpha"), ("2", "Beta")]

@@ -165,7 +165,7 @@ def securities(
     count = partial(asyncio.to_thread, lambda: len(select()))
     # A page that is quickly filled is not worth a thread.
     if page := pager.snapshot.master.archive.if_at_hand(
-        partial(pager.page_by_id, count, 2 * first)
+        partial(pager.page_by_id, count, in_one_look=True)
     ):
         return page
     return asyncio.to_thread(pager.page_by_id, count)

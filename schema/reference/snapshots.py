@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import replace
 from datetime import date, datetime
 from functools import partial
+from itertools import chain, islice
 from typing import Annotated, Any, Protocol, TypeAlias, TypeVar
 
 from hub.reference.model.records import Security
@@ -12,7 +13,14 @@ from hub.reference.state.master import Master
 from hub.reference.vocabulary import Subject
 from schema.common.context import Info
 from schema.common.declaring import argument
-from schema.common.paging import Page, bad_cursor, check_first, decode_cursor, encode_cursor
+from schema.common.paging import (
+    MAX_PAGE,
+    Page,
+    bad_cursor,
+    check_first,
+    decode_cursor,
+    encode_cursor,
+)
 from schema.reference.scope import scope_of
 
 
@@ -25,6 +33,9 @@ T = TypeVar("T")
 Item = TypeVar("Item", bound=_Identified)
 Answer: TypeAlias = T | Awaitable[T]
 Count = Callable[[], int | Awaitable[int]]
+
+# A few ids have no record, having been merged.
+_SPARE_IDS = 16
 
 AsOf = Annotated[date | None, argument("The business date. Today, unless given.")]
 KnownAt = Annotated[
@@ -82,15 +93,24 @@ class SnapshotPager:
         shown = self.snapshot.records(subject, ahead[: self._first])
         return self._page(shown, len(ahead), ahead.__getitem__, ids.__len__)
 
-    def page_by_id(self, count: Count, ids_tried: int | None = None) -> Page[Security] | None:
-        """Of all securities, found without making the list. None if so many ids are too few."""
-        ids, size = self.snapshot.master.ids(Subject.SECURITY)[self._last_id :], self._first + 1
-        while len(ahead := self.snapshot.records(Subject.SECURITY, ids[:size])) <= self._first:
-            if size >= len(ids):
-                break
-            if ids_tried is not None and size >= ids_tried:
+    def page_by_id(self, count: Count, in_one_look: bool = False) -> Page[Security] | None:
+        """Of all securities, found without making the list. None if one look does not fill it."""
+        rest, wanted = self.snapshot.master.ids(Subject.SECURITY)[self._last_id :], self._first + 1
+        ahead = self.snapshot.records(Subject.SECURITY, rest[: wanted + _SPARE_IDS])
+        if len(ahead) < wanted and len(rest) > wanted + _SPARE_IDS:
+            if in_one_look:
                 return None
-            size *= 2
+            stretches = (
+                rest[start : start + wanted + MAX_PAGE]
+                for start in range(0, len(rest), wanted + MAX_PAGE)
+            )
+            found = (
+                sorted(n for rows in self.snapshot.rows(Subject.SECURITY, each) for n in rows.ids())
+                for each in stretches
+            )
+            ahead = self.snapshot.records(
+                Subject.SECURITY, list(islice(chain.from_iterable(found), wanted))
+            )
         return self._page(ahead[: self._first], len(ahead), ahead.id_at, count)
 
     def _ahead(self, length: int, id_at: Callable[[int], int]) -> slice:

@@ -116,3 +116,16 @@ def _lists(nodes):
         'filter: {maturityTo: "2026-02-05"}',
         [e for e in nodes if (e["maturityDate"] or "9") <= "2026-02-05"],
     )
+
+
+def test_a_page_is_filled_across_a_long_run_of_ids_that_have_no_record_on_its_date(admin):
+    admin.load(listing(share("FIRST")), "2026-01-01")
+    admin.load(listing(*(share(f"LATE{n}") for n in range(40))), "2026-03-01", partial=True)
+    admin.load(listing(share("SECOND"), share("THIRD")), "2026-01-02", partial=True)
+    page = admin(
+        '{ securities(first: 2, asOf: "2026-02-01") { nodes { symbol } pageInfo { hasNextPage } } }'
+    )
+    assert page == {
+        "nodes": [{"symbol": "FIRST"}, {"symbol": "SECOND"}],
+        "pageInfo": {"hasNextPage": True},
+    }

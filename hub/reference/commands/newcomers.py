@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import orjson
 
 from hub.reference.loading.files import OnProgress
-from hub.reference.model.fields import Values, as_text, public_name
+from hub.reference.model.fields import Values, as_text, field_at, public_name
 from hub.reference.model.records import Issuer
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import RULES_VERSION, Statement
 from hub.reference.rules.changes import Change, changes_of
-from hub.reference.rules.patterns import Alike, Patterns
+from hub.reference.rules.patterns import Alike, Patterns, take_one_by_one
 from hub.reference.state.blocks import Added, Head, number_of_block
 from hub.reference.state.columns import encode_json
 from hub.reference.state.deriving import Deriving, head_of
@@ -146,6 +146,9 @@ class Newcomers:
             timeline = self._assembler.issuer(given["id"], statements)
         else:
             its = {k.removeprefix(_ISSUER): v for k, v in given.items() if k.startswith(_ISSUER)}
+            if "issuer_id" in values and not its:
+                # The issuer's own dates come into it, and no pattern allows for those.
+                take_one_by_one(given["id"])
             timeline_of = (lambda _: [Issuer(**its)]) if its else issuers
             timeline = self._assembler.security(given["id"], statements, timeline_of)
             changes = list(changes_of((), timeline, date.min))
@@ -165,6 +168,7 @@ class Newcomers:
         mentioned, places, order = list[MentionColumn](), list[int](), list[int]()
         for alike, (head, timeline, _) in outcomes:
             own = alike.columns["id"]
+            _check_types(subject, alike)
             places += alike.places
             for name, value in head._replace(kept=())._asdict().items():
                 heads[name] += (
@@ -209,6 +213,14 @@ class Newcomers:
 
 def _known(row: Values) -> Values:
     return {key: value for key, value in row.items() if value is not None}
+
+
+def _check_types(subject: Subject, alike: Alike) -> None:
+    """Values are stored as they come, so a format's int for a Decimal would go out as a number."""
+    for key, cells in alike.columns.items():
+        is_stated = key != "id" and not key.startswith(_ISSUER)
+        if is_stated and not isinstance(cells[0], wanted := field_at(subject, key).type):
+            raise TypeError(f"The format gave {cells[0]!r} for {key}, which is a {wanted}.")
 
 
 def _sorting(keys: Sequence[int]) -> list[int]:

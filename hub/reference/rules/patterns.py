@@ -51,6 +51,11 @@ class Placeholder:
     )
 
 
+def take_one_by_one(unique: object) -> None:
+    """For a rule that cannot serve several rows at once. The value must differ in every row."""
+    hash(unique)
+
+
 @dataclass(frozen=True)
 class Alike:
     """Rows that have values for the same keys, held by key."""

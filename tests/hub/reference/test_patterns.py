@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from hub.reference.rules.patterns import Patterns
 from hub.reference.vocabulary import SecurityKind
+from tests.support.spb import isin
 
 DAY = date(2026, 3, 1)
 
@@ -40,3 +41,18 @@ def test_each_row_gets_what_the_rule_gives_it_alone_from_far_fewer_calls():
             found[place] = dict(zip(result, cells, strict=True))
     assert [found[place] for place in range(len(rows))] == list(map(rule, rows))
     assert len(calls) < len(rows) / 10
+
+
+def test_new_bonds_that_mature_on_either_side_of_their_issuers_renaming(admin):
+    admin.load(f"isin;kind;issuer\n{isin('A')};share;Before\n".encode(), "2026-01-01")
+    admin.do("issuerChange", 'id: 1, input: {fullName: "After"}, effectiveDate: "2026-06-15"')
+    rows = [f"{isin(month)};B{month};bond;Before;2026-0{month}-01\n" for month in range(4, 10)]
+    admin.load(("isin;symbol;kind;issuer;maturityDate\n" + "".join(rows)).encode())
+    for day, listed, name in (("2026-06-10", 3, "Before"), ("2026-07-10", 2, "After")):
+        bonds = admin.nodes(
+            "securities", "status issuer { fullName }", f'filter: {{kind: BOND}}, asOf: "{day}"'
+        )
+        assert [each["status"] for each in bonds] == ["EXCLUDED"] * (6 - listed) + [
+            "LISTED"
+        ] * listed
+        assert {each["issuer"]["fullName"] for each in bonds} == {name}

@@ -51,7 +51,7 @@ class Market:
             self.today += timedelta(days=self.chance.choice((0, 1, 1, 2)))
             self.hub.clock.set(f"{self.today} 12:{len(self.answers):02}")
             self._drift()
-            self.answers.append(self._decide() if self.chance.random() < 0.15 else self._load())
+            self.answers.append(self._decide() if self.chance.random() < 0.2 else self._load())
 
     def _drift(self):
         chance = self.chance
@@ -127,17 +127,20 @@ class Market:
         later = self.today + timedelta(days=chance.choice((0, 3)))
         call = chance.choice(
             [
-                f'securityUpdate(id: {one}, input: {{name: "N{other}"}}, effectiveDate: "{later}")',
+                f'securityChange(id: {one}, input: {{name: "N{other}"}}, effectiveDate: "{later}")',
                 f'securityCorrect(id: {one}, input: {{faceValue: "{other}"}})',
-                f'issuerUpdate(id: {one // 3 + 1}, input: {{city: "C{other}"}})',
+                f'issuerChange(id: {one // 3 + 1}, input: {{city: "C"}}, effectiveDate: "{later}")',
+                f'securityChange(id: {one}, input: {{issuerId: 1}}, effectiveDate: "{later}")',
                 f"securityMerge(id: {one}, into: {other})",
                 f"issuerMerge(id: {one // 2 + 1}, into: {other // 2 + 1})",
                 f"loadRevert(id: {chance.randint(1, len(self.answers) + 1)})",
                 f"decisionRevert(id: {one // 5 + 1})",
             ]
         )
-        errors = self.hub.admin.raw(f"mutation {{ {call} {{ __typename }} }}").get("errors", ())
-        assert all(e["extensions"]["code"] not in ("INTERNAL", "INVALID_QUERY") for e in errors)
+        answer = self.hub.admin.raw(f"mutation {{ {call} {{ __typename }} }}")
+        errors = answer.get("errors", ())
+        assert "data" in answer, errors
+        assert all(each["extensions"]["code"] != "INTERNAL" for each in errors)
         return [each["message"] for each in errors]
 
 

@@ -1,7 +1,9 @@
 """What a client wants of each item of a list, for a list that can write its own JSON."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import repeat
 
 import orjson
 
@@ -40,6 +42,19 @@ class SelfWriting(ABC):
 
     @abstractmethod
     def written(self, selection: Selection) -> WrittenList: ...
+
+
+def written_by_column(
+    selection: Selection, length: int, column: Callable[[Selected], Iterable[bytes]]
+) -> WrittenList:
+    """A list of objects. `column` gives each one's JSON for an attribute."""
+    columns = [
+        repeat(orjson.dumps(wanted), length) if isinstance(wanted, str) else column(wanted)
+        for wanted in selection.values()
+    ]
+    template = b"{%b}" % b",".join(b'"%b":%%b' % key.encode() for key in selection)
+    items = map(template.__mod__, zip(*columns, strict=True) if columns else repeat((), length))
+    return WrittenList(b"[%b]" % b",".join(items), length)
 
 
 def to_json(answer: object) -> bytes:

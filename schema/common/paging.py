@@ -10,7 +10,14 @@ from typing import Annotated, Any, Generic, TypeVar
 from strawberry import Parent
 
 from hub.basics.errors import InvalidInput, LimitExceeded
-from hub.basics.selections import Selected, Selection, SelfWriting, WrittenList, to_json
+from hub.basics.selections import (
+    Selected,
+    Selection,
+    SelfWriting,
+    WrittenList,
+    to_json,
+    written_by_column,
+)
 from hub.store.latest_rows import VersionedRow
 from hub.store.reader import Condition, Reader
 from hub.store.rows import Row, table_of
@@ -90,21 +97,17 @@ class _Edges(SelfWriting):
         return (_Edge(node, self._cursor_at(index)) for index, node in enumerate(self._nodes))
 
     def written(self, selection: Selection) -> WrittenList:
-        indices = range(len(self._nodes))
-        columns = [
-            [self._value(wanted, index) for index in indices] for wanted in selection.values()
-        ]
-        template = b"{%b}" % b",".join(b'"%b":%%b' % key.encode() for key in selection)
-        edges = map(
-            template.__mod__, zip(*columns, strict=True) if columns else [()] * len(indices)
-        )
-        return WrittenList(b"[%b]" % b",".join(edges), len(indices))
+        length = len(self._nodes)
 
-    def _value(self, wanted: Selected | str, index: int) -> bytes:
-        if isinstance(wanted, str) or wanted.selection is None:
-            return to_json(wanted if isinstance(wanted, str) else self._cursor_at(index))
-        alone: WrittenList = self._nodes[index : index + 1].written(wanted.selection)
-        return alone.json[1:-1]
+        def column(wanted: Selected) -> Iterable[bytes]:
+            if wanted.selection is None:
+                return map(to_json, map(self._cursor_at, range(length)))
+            nodes: Iterable[bytes] = self._nodes.written_runs(
+                wanted.selection, range(length + 1), b"%b"
+            )
+            return nodes
+
+        return written_by_column(selection, length, column)
 
 
 @dataclass(slots=True)

@@ -97,7 +97,7 @@ class Shortcut:
         """None if any is wrong."""
         coerced = {}
         for name, kind, default in self._variables:
-            value = coerce_input_value(given[name], kind) if name in given else default
+            value = _coerced(given[name], kind) if name in given else default
             if value is not Undefined:
                 coerced[name] = value
             elif name in given or is_non_null_type(kind):
@@ -117,6 +117,14 @@ class Shortcut:
             allowance.count_afresh()
             return None
         return None if allowance.refusal else data
+
+
+def _coerced(value: Any, kind: GraphQLInputType) -> Any:
+    """A long list of texts, as `resolve` takes, needs no more than a look."""
+    is_texts = type(value) is list and set(map(type, value)) == {str}
+    if is_texts and str(kind) in ("[String!]!", "[String!]"):
+        return value
+    return coerce_input_value(value, kind)
 
 
 def _call(

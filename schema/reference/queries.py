@@ -18,9 +18,9 @@ from hub.basics.money import parse_currency
 from hub.reference import tables
 from hub.reference.model import records
 from hub.reference.queries import selection
-from hub.reference.queries.resolving import resolve_all
+from hub.reference.queries.resolving import Resolutions, resolve_all
 from hub.reference.queries.selection import SecuritySort, select_issuers, select_securities
-from hub.reference.queries.snapshot import Resolution, Snapshot, the_only
+from hub.reference.queries.snapshot import Snapshot, the_only
 from hub.reference.state.master import Master
 from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKind, Subject
 from hub.store.reader import matching, recorded_between
@@ -178,7 +178,7 @@ def resolve(
     venue: SymbolVenue = None,
     as_of: AsOf = None,
     known_at: KnownAt = None,
-) -> Answer[list[Resolution]]:
+) -> Answer[Resolutions]:
     """One answer for each of up to 5,000 identifiers, in their order."""
     if len(identifiers) > MAX_IDENTIFIERS:
         raise LimitExceeded(f"Send at most {MAX_IDENTIFIERS:,} at a time.", "identifiers")

@@ -25,6 +25,7 @@ TYPES = root.SCHEMA._schema
 ROOTS = (
     f'security(isin: "{isin("AAA")}")',
     'security(symbol: "NONE")',
+    'security(symbol: "ODD")',
     'security(isin: "junk")',
     "securities(first: 9)",
     "securities(first: 0)",

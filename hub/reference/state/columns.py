@@ -81,10 +81,19 @@ class _Decoding:
 class Column:
     """One key's values. Row 7 has `values[codes[7]]`."""
 
-    __slots__ = ("_distinct", "_indices", "_json", "codes", "constant", "count", "values")
+    __slots__ = (
+        "_decode",
+        "_distinct",
+        "_indices",
+        "_json",
+        "codes",
+        "constant",
+        "count",
+        "values",
+    )
 
     def __init__(self, encoded: pyarrow.DictionaryArray, decode: Decoder) -> None:
-        self._indices, self._distinct = encoded.indices, encoded.dictionary
+        self._indices, self._distinct, self._decode = encoded.indices, encoded.dictionary, decode
         self.codes = numbers_in(self._indices, _CODES[encoded.type.index_type])
         # Of its distinct values.
         self.count = len(self._distinct)
@@ -101,11 +110,19 @@ class Column:
     def distinct(self) -> list[Any]:
         if isinstance(self.values, list):
             return self.values
-        return list(map(self.values.__getitem__, range(self.count)))
+        return self._decoded(self._distinct)
 
     def at(self, rows: Sequence[int]) -> list[Any]:
+        if self._json is None and _FEW < len(rows) <= self.count:
+            return self._decoded(self.json_array(rows if isinstance(rows, range) else int32s(rows)))
         values = self.distinct() if len(rows) > self.count else self.values
         return list(map(values.__getitem__, map(self.codes.__getitem__, rows)))
+
+    def _decoded(self, cells: pyarrow.Array) -> list[Any]:
+        values: list[Any] = orjson.loads(b"[%b]" % b",".join(cells.to_pylist()))
+        if decode := self._decode:
+            return [None if each is None else decode(each) for each in values]
+        return values
 
     def having(self, condition: Callable[[Any], object], rows: Sequence[int]) -> Sequence[int]:
         codes = self.codes

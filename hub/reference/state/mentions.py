@@ -3,13 +3,15 @@
 Whether one still holds is for the record's timeline to say.
 """
 
-from bisect import bisect_left
+from array import array
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache, partial
 from hashlib import blake2b
+from operator import add
 from typing import Any, NamedTuple
 
 import pyarrow
@@ -94,11 +96,14 @@ class MentionColumn(NamedTuple):
     texts: Sequence[str]
 
 
-def hash_of(kind: Mention, text: object) -> int:
+def hashes_of(kind: Mention, texts: Iterable[object]) -> "array[int]":
     """Of 64 bits, so among five million texts two are alike in one hub of a million."""
-    hasher = _HASHERS[kind]()
-    hasher.update(_INDEXED[kind](text).encode("utf-8", "surrogatepass"))
-    return int.from_bytes(hasher.digest())
+    start, hashes = _HASHERS[kind], array("Q")
+    for text in map(_INDEXED[kind], texts):
+        hasher = start()
+        hasher.update(text.encode("utf-8", "surrogatepass"))
+        hashes.append(int.from_bytes(hasher.digest()))
+    return hashes
 
 
 def subject_of(kind: Mention) -> Subject:
@@ -162,7 +167,7 @@ def with_columns(known: pyarrow.Table, new: Sequence[MentionColumn]) -> pyarrow.
         ids += own_ids
         kinds += [kind.value] * len(own_ids)
         texts += own_texts
-        hashes += map(partial(hash_of, kind), own_texts) if kind in _INDEXED else [0] * len(own_ids)
+        hashes += hashes_of(kind, own_texts) if kind in _INDEXED else [0] * len(own_ids)
     added = pyarrow.table([ids, kinds, texts, hashes], schema=SCHEMA)
     return pyarrow.concat_tables([known, added]).combine_chunks()
 
@@ -178,6 +183,18 @@ class _Sorted:
         self.hashes = numbers_in(self.pairs["hash"].combine_chunks(), "Q")
         self.ids = numbers_in(self.pairs["id"].combine_chunks(), "i")
 
+    def find_each(self, wanted: Sequence[int]) -> list[list[int]]:
+        hashes, ids, last, found = self.hashes, self.ids, len(self.ids) - 1, list[list[int]]()
+        for each in wanted:
+            start = bisect_left(hashes, each, 0, last)
+            if hashes[start] != each:
+                found.append([])
+            elif start == last or hashes[start + 1] != each:
+                found.append([ids[start]])
+            else:
+                found.append(list(ids[start : bisect_right(hashes, each, start)]))
+        return found
+
 
 @dataclass(frozen=True)
 class MentionIndex:
@@ -187,17 +204,16 @@ class MentionIndex:
 
     def find(self, kind: Mention, text: object) -> list[int]:
         """The ids, in order."""
-        found: list[int] = []
-        wanted = hash_of(kind, text) if self.parts else 0
-        for part in self.parts:
-            hashes = part.hashes
-            start = bisect_left(hashes, wanted)
-            if start < len(hashes) and hashes[start] == wanted:
-                end = start + 1
-                if end < len(hashes) and hashes[end] == wanted:
-                    end = bisect_left(hashes, wanted + 1, end)
-                found += part.ids[start:end]
-        return sorted(set(found)) if len(found) > 1 else found
+        return self.find_each(kind, (text,))[0]
+
+    def find_each(self, kind: Mention, texts: Iterable[object]) -> list[list[int]]:
+        if not self.parts:
+            return [[] for _ in texts]
+        wanted = hashes_of(kind, texts)
+        found = self.parts[0].find_each(wanted)
+        for part in self.parts[1:]:
+            found = list(map(add, found, part.find_each(wanted)))
+        return [sorted(set(ids)) if len(ids) > 1 else ids for ids in found]
 
     def extended(self, tables: Iterable[pyarrow.Table]) -> "MentionIndex":
         indexed = (

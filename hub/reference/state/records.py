@@ -24,7 +24,6 @@ class _Source:
         # For each record, its place among the groups' rows, taken end to end.
         self._order = order
         self._subject, self._groups, self._home_venue = subject, groups, home_venue
-        self._written: tuple[Selection | None, Any, Any] = None, None, None
 
     @cached_property
     def _places(self) -> list[tuple[Columns, int]]:
@@ -39,16 +38,13 @@ class _Source:
         columns, row = self._places[index]
         return columns.ids[row]
 
-    def json(self, selection: Selection, span: range) -> bytes:
-        if (written := self._written)[0] is not selection:
-            records = Writing(self._groups, self._home_venue).records(selection)
-            if not isinstance(self._order, range):
-                records = records.take(int32s(self._order))
-            _, offsets, text = records.buffers()
-            starts = memoryview(offsets)[: 4 * (len(records) + 1)].cast("i")
-            written = self._written = selection, starts, memoryview(text)
-        _, starts, text = written
-        return b"".join((b"[", text[starts[span.start] : starts[span.stop] - 1], b"]"))
+    def json(self, selection: Selection) -> tuple[Sequence[int], Any]:
+        """Where each record's JSON begins, and all of it, with a comma after each."""
+        records = Writing(self._groups, self._home_venue).records(selection)
+        if not isinstance(self._order, range):
+            records = records.take(int32s(self._order))
+        _, offsets, text = records.buffers()
+        return memoryview(offsets)[: 4 * (len(records) + 1)].cast("i"), memoryview(text)
 
 
 class Records(Sequence[R], SelfWriting):
@@ -97,5 +93,15 @@ class Records(Sequence[R], SelfWriting):
         return self._source.id_at(self._span[index])
 
     def written(self, selection: Selection) -> WrittenList:
-        span = self._span
-        return WrittenList(self._source.json(selection, span) if span else b"[]", len(span))
+        (json,) = self.written_runs(selection, (0, len(self)), b"[%b]")
+        return WrittenList(json, len(self))
+
+    def written_runs(
+        self, selection: Selection, bounds: Sequence[int], template: bytes
+    ) -> list[bytes]:
+        """For each run between two bounds, the template with its records' JSON in it."""
+        if not self._span:
+            return [template % b""] * (len(bounds) - 1)
+        starts, text = self._source.json(selection)
+        runs = pairwise(map(starts[self._span.start :].__getitem__, bounds))
+        return [template % text[start : max(start, end - 1)] for start, end in runs]

@@ -17,6 +17,7 @@ _GROUPED = {
     mark: re.compile(rf"[+-]?(\d*|[1-9]\d{{0,2}}([ '{other}]\d{{3}})+)(\{mark}\d*)?([eE]-\d+)?")
     for mark, other in (",.", ".,")
 }
+_ANY_DIGIT = str.maketrans("23456789", "1" * 8)
 _SCIENTIFIC = re.compile(r"[+-]?[0-9](?:[.,]([0-9]+))?[eE]\+?([0-9]{1,4})")
 _TIME = r"(?:[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?)?"
 _YEAR_FIRST = re.compile(rf"(\d{{4}})(?:([-./])(\d{{1,2}})\2(\d{{1,2}})|(\d\d)(\d\d)){_TIME}")
@@ -64,7 +65,9 @@ class Numbers:
     """Reads a file's numbers. Its other numbers say whether `1,000` is one or a thousand."""
 
     def __init__(self, cells: Iterable[str], usual_mark: str | None, by_hand: bool = False) -> None:
-        marks = {next(iter(r)) for cell in cells if len(r := self._readings(cell)) == 1}
+        # What a cell tells of the marks depends only on where it has digits, and which are zeros.
+        shapes = {cell.translate(_ANY_DIGIT) for cell in cells}
+        marks = {next(iter(r)) for shape in shapes if len(r := self._readings(shape)) == 1}
         self._mark = marks.pop() if len(marks) == 1 else None
         # With nothing to go by, the usual mark is a decimal mark. The other one stays in doubt.
         self._usual_mark = None if marks else usual_mark

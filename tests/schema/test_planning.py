@@ -26,6 +26,7 @@ ROOTS = (
     f'security(isin: "{isin("AAA")}")',
     'security(symbol: "NONE")',
     'security(symbol: "ODD")',
+    'security(symbol: "NULL")',
     'security(isin: "junk")',
     "securities(first: 9)",
     "securities(first: 0)",

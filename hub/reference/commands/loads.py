@@ -21,7 +21,8 @@ from hub.reference.loading.leavers import Leavers
 from hub.reference.loading.matching import SecurityMatcher
 from hub.reference.loading.rejections import one_for_each_security, spared_by
 from hub.reference.loading.replay import Replay
-from hub.reference.loading.sifting import Sifting, settled_rows
+from hub.reference.loading.settled_rows import settled_rows
+from hub.reference.loading.sifting import Sifting
 from hub.reference.model.fields import SOURCE_KEY, Values, flatten, public_name
 from hub.reference.model.lists import SecurityList
 from hub.reference.model.records import Security

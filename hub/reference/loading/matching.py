@@ -11,7 +11,7 @@ from hub.reference.commands.draft import Draft
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry, Rejection
 from hub.reference.loading.issuers import IssuerMatcher
-from hub.reference.loading.sifting import issuers_named, securities_named
+from hub.reference.loading.named_records import issuers_named, securities_named
 from hub.reference.model.fields import Values, flatten
 from hub.reference.model.records import Security
 from hub.reference.model.statements import in_force, values_of_source

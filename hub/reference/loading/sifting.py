@@ -1,19 +1,17 @@
 """Which rows of a file must be read: those that are new, and the known ones that they bear on."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from operator import attrgetter
 
 import pyarrow
 from pyarrow import compute
 
 from hub.reference.commands.draft import Draft
-from hub.reference.loading.files import Entry, Rejection, SourceFile
-from hub.reference.loading.history import PassedOver, Rows
-from hub.reference.loading.known_rows import KnownRow, KnownRows, Shape
-from hub.reference.model.fields import Values
-from hub.reference.model.statements import in_force
-from hub.reference.rules.opinions import Opinions
+from hub.reference.loading.files import Entry, SourceFile
+from hub.reference.loading.history import PassedOver
+from hub.reference.loading.known_rows import KnownRows
+from hub.reference.loading.named_records import issuers_named, securities_named
 from hub.reference.state.columns import int32s
 from hub.reference.vocabulary import Subject
 
@@ -97,76 +95,3 @@ class Sifting:
             if security_id in self.passed_over:
                 found[issuer_id].append(security_id)
         return found.items()
-
-
-def settled_rows(
-    draft: Draft, matched: Mapping[int, Entry], rows: Rows, dropped: Sequence[Rejection]
-) -> Iterator[KnownRow]:
-    """Those of a load that, sent again, would neither state anything nor call for a remark."""
-    securities, issuers, lines = (
-        rows[Subject.SECURITY],
-        rows[Subject.ISSUER],
-        {e.line for e in dropped},
-    )
-    first: dict[int | None, Entry] = {}
-    unsettled = {
-        entry.issuer_id
-        for entry in matched.values()
-        if (other := first.setdefault(entry.issuer_id, entry)) is not entry
-        and (entry.issuer, entry.issuer_key) != (other.issuer, other.issuer_key)
-    }
-    unsettled |= {n for n, row in issuers.items() if _has_rival(draft, Subject.ISSUER, n, row)}
-    for security_id, entry in matched.items():
-        row, issuer_id = securities[security_id], entry.issuer_id
-        if (
-            entry.digest is not None
-            and not (entry.underlying_key or entry.only_if or entry.expected or entry.line in lines)
-            and issuer_id not in unsettled
-            and not _has_rival(draft, Subject.SECURITY, security_id, row)
-        ):
-            shape = Shape(
-                tuple(row), tuple(issuers[issuer_id]) if issuer_id else (), row.get("kind")
-            )
-            yield KnownRow(entry.digest, security_id, issuer_id or 0, shape)
-
-
-def _has_rival(draft: Draft, subject: Subject, subject_id: int, row: Values) -> bool:
-    """Whether another of the publisher's sources differs, which a repeat may have to outdate."""
-    statements, source = draft.known_statements(subject, subject_id), draft.source
-    if not any(
-        each.source is not source and each.source in source.publisher for each in statements
-    ):
-        return False
-    return any(
-        None not in (value, row.get(key)) and value != row[key]
-        for rival, values in Opinions(in_force(statements)).source_values.items()
-        if rival is not source and rival in source.publisher
-        for key, value in values.items()
-    )
-
-
-def securities_named(draft: Draft, entry: Entry) -> set[int]:
-    """Every record that any of the row's identifiers could stand for."""
-    master, row, found = draft.master, entry.security, set[int]()
-    if isin := row.get("isin"):
-        found.update(master.by_isin[isin])
-    if number := row.get("registration_number"):
-        found.update(master.by_registration_number[number])
-    for _, symbol in entry.symbols():
-        found.update(master.by_symbol[symbol])
-    for key in filter(None, (entry.key, entry.underlying_key)):
-        found.update(master.by_key[draft.source, key])
-        # A table that no venue publishes may have the hub's own ids.
-        found.update([int(key)] if draft.source.venue is None and key.isdecimal() else ())
-    return found | {master.survivor(Subject.SECURITY, each) for each in found}
-
-
-def issuers_named(draft: Draft, entry: Entry) -> set[int]:
-    master, found = draft.master, set[int]()
-    if name := entry.issuer.get("full_name"):
-        found.update(master.issuers_by_name[name])
-    if inn := entry.issuer.get("inn"):
-        found.update(master.issuers_by_inn[inn])
-    if entry.issuer_key:
-        found.update(master.issuers_by_key[draft.source, entry.issuer_key])
-    return {master.survivor(Subject.ISSUER, each) for each in found}

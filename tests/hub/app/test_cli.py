@@ -120,7 +120,7 @@ def test_an_interrupted_load_writes_nothing_and_loads_no_later_file(
     reached, on_progress = threading.Event(), _UnderWay.on_progress
 
     def pausing(load, *progress):
-        if progress[:2] == (stage, 1):
+        if progress[0] == stage:
             reached.set()
             eventually(lambda: load.is_interrupted)
         on_progress(load, *progress)

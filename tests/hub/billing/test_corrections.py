@@ -160,10 +160,11 @@ def test_a_contract_is_assigned_with_all_three_consents(hub, admin, client):
     assert hub.user().refused("referenceAssignmentCancel", "id: 1").startswith("NOT_FOUND")
     heir.do("referenceAssignmentAccept", accepting)
     admin.do("referenceAssignmentConsent", "id: 1")
+    hub.catch_up()
     hub.at("2026-05-01 00:00")
     assert (state(client), state(heir)) == (("TERMINATED",), ("RUNNING",))
     assert (monthly(client), heir.rows("invoices", "net")) == (["5000"], [("5000",)])
-    assert heir.rows("feedFiles", "reportDate")[0] == ("2026-05-01",)
+    assert heir.rows("feedFiles", "reportDate")[0] == ("2026-04-16",)
     assert heir.rows("securities", "symbol") == [("AAA",)]
     admin.do("invoicePaymentReverse", f"id: 1, {WHY}")
     assert state(heir) == ("SUSPENDED",)

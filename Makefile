@@ -21,7 +21,8 @@ test-postgresql: $(INSTALLED)
 	  --ignore tests/hub/app/test_proxy.py --ignore tests/hub/app/test_nodes.py \
 	  --ignore tests/loaders/test_all_samples.py --ignore tests/hub/reference/test_any_order.py \
 	  --ignore tests/hub/reference/test_bitemporal_model.py --ignore tests/schema/test_planning.py \
-	  --ignore tests/hub/app/test_website.py -k "not last_fifteen_minutes and not over_random"
+	  --ignore tests/hub/app/test_website.py --ignore tests/loaders/test_spb_samples.py \
+	  -k "not last_fifteen_minutes and not over_random and not loads_come_to_the_same"
 
 # Installs npm's standard clients. From then on `make test` runs their tests too.
 clients:

@@ -42,6 +42,8 @@ def pytest_collection_modifyitems(items):
         parameters = item.callspec.params if hasattr(item, "callspec") else {}
         if "engine_name" in item.fixturenames and "engine_name" not in parameters:
             item.add_marker("either_engine")
+    # The longest go first, so that no core is left idle while one ends.
+    items.sort(key=lambda item: "samples" not in item.fixturenames)
 
 
 @pytest.fixture(scope="session")

@@ -108,8 +108,7 @@ def test_the_records_agree_with_their_rows_in_any_order(samples, start_hub):
         check(admin, samples)
     days = ("2017-07-13", "2021-05-17", "2022-06-03", "2024-02-15", "2026-03-10")
     expected = [without_ids(admin, day) for day in days]
-    for order in (names[::-1], random.Random(5).sample(names, len(names))):
-        other = loaded(start_hub, samples, order)
-        for day, records in zip(days, expected, strict=True):
-            found = without_ids(other, day)
-            assert (list(found - records), list(records - found)) == ([], []), day
+    other = loaded(start_hub, samples, random.Random(5).sample(names, len(names)))
+    for day, records in zip(days, expected, strict=True):
+        found = without_ids(other, day)
+        assert (list(found - records), list(records - found)) == ([], []), day

@@ -14,14 +14,15 @@ test: $(INSTALLED)
 test-slow: $(INSTALLED)
 	$(PYTEST) -m slow
 
-# What has run on DuckDB, again. Left out: what only tries clients or chooses its own engine, and the
-# long tests of rules, which no engine bears on.
+# What has run on DuckDB, again. Left out: what only tries clients, pages or the manual, what chooses
+# its own engine, and the long tests of rules and formats, which no engine bears on.
+ON_ONE_ENGINE := clients docs hub/app/test_auction_pages.py hub/app/test_nodes.py \
+  hub/app/test_proxy.py hub/app/test_website.py hub/reference/test_any_order.py \
+  hub/reference/test_bitemporal_model.py loaders/test_all_samples.py loaders/test_mirroring.py \
+  loaders/test_moex_samples.py loaders/test_plain_sheets.py loaders/test_spb_samples.py \
+  schema/test_limits.py schema/test_planning.py
 test-postgresql: $(INSTALLED)
-	REFHUB_TEST_ENGINE=postgresql $(PYTEST) -m either_engine --ignore tests/clients \
-	  --ignore tests/hub/app/test_proxy.py --ignore tests/hub/app/test_nodes.py \
-	  --ignore tests/loaders/test_all_samples.py --ignore tests/hub/reference/test_any_order.py \
-	  --ignore tests/hub/reference/test_bitemporal_model.py --ignore tests/schema/test_planning.py \
-	  --ignore tests/hub/app/test_website.py --ignore tests/loaders/test_spb_samples.py \
+	REFHUB_TEST_ENGINE=postgresql $(PYTEST) -m either_engine $(ON_ONE_ENGINE:%=--ignore tests/%) \
 	  -k "not last_fifteen_minutes and not over_random and not loads_come_to_the_same"
 
 # Installs npm's standard clients. From then on `make test` runs their tests too.

@@ -201,7 +201,9 @@ def written(hub):
             for n in range(first, last + 1)
         }
         kinds = [each.fields.get("kinds") for each in coverage if "kinds" in each.fields]
-        return [e.model_dump(exclude={"entry"}) for e in (*statements, *changes)], covered, kinds
+        # A job that happens to commit first moves these two on.
+        rows = [e.model_dump(exclude={"entry", "recorded_at"}) for e in (*statements, *changes)]
+        return [*rows, covered, kinds]
 
     return hub.run(hub.store.read(read))
 

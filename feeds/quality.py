@@ -15,6 +15,7 @@ from hub.reference.model.fields import as_text, public_name
 from hub.reference.model.issuer_names import name_key
 from hub.reference.model.records import Issuer, Security
 from hub.reference.model.sources import Source
+from hub.reference.model.statements import issuers_in
 from hub.reference.queries.duplicates import twins_among
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.rules.opinions import Opinions
@@ -141,7 +142,7 @@ def _duplicates(snapshot: Snapshot) -> Iterator[Finding]:
 def _rival_issuers(snapshot: Snapshot, security: Security) -> Iterator[tuple[tuple[int, int], str]]:
     """Two that sources give one security, where the name of one begins the other's."""
     statements = snapshot.master.statements(Subject.SECURITY, security.id, snapshot.edition)
-    named = {n for each in statements if (n := each.values.get("issuer_id"))}
+    named = issuers_in(statements)
     for one, other in combinations(snapshot.issuers(sorted(named)), 2):
         short, long = sorted((name_key(each.full_name) for each in (one, other)), key=len)
         if long.startswith(short) and not (one.inn and other.inn):

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import orjson
 
 from hub.reference.loading.files import OnProgress
-from hub.reference.model.fields import Values, as_text, field_at, public_name
+from hub.reference.model.fields import Values, as_text, field_at, public_name, without_blanks
 from hub.reference.model.records import Issuer
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import RULES_VERSION, Statement
@@ -64,7 +64,7 @@ class Newcomers:
             self._on_progress("Comparing", start, len(ids))
             some = ids[start : start + _STATEMENTS_AT_A_TIME]
             self._offsets[subject] = self._context.next_number(StoredStatement) - some[0]
-            stated = [encode_json(_known(rows[each])) for each in some]
+            stated = [encode_json(without_blanks(rows[each])) for each in some]
             alike = {"subject": subject, "source": self._source, "effective_on": self._day}
             alike |= {"load_id": self._load_id, "decision_id": None, "cancels": None}
             alike |= {"released": b"[]", "withdraws": b"[]", "rules_version": RULES_VERSION}
@@ -74,7 +74,7 @@ class Newcomers:
 
     def find_statement(self, subject: Subject, subject_id: int) -> Statement | None:
         row = self._rows[subject].get(subject_id)
-        return None if row is None else self._statement(subject, subject_id, _known(row))
+        return None if row is None else self._statement(subject, subject_id, without_blanks(row))
 
     def _statement(self, subject: Subject, subject_id: int, values: Values) -> Statement:
         number, now = self._offsets[subject] + subject_id, self._context.now
@@ -209,10 +209,6 @@ class Newcomers:
         order = _sorting(columns["security_id"])
         in_order = {name: list(map(cells.__getitem__, order)) for name, cells in columns.items()}
         self._context.add_columns(SecurityChange, in_order, {})
-
-
-def _known(row: Values) -> Values:
-    return {key: value for key, value in row.items() if value is not None}
 
 
 def _check_types(subject: Subject, alike: Alike) -> None:

@@ -12,7 +12,8 @@ from hub.reference.loading.files import Entry, SourceFile
 from hub.reference.loading.history import PassedOver
 from hub.reference.loading.known_rows import KnownRows
 from hub.reference.loading.named_records import issuers_named, securities_named
-from hub.reference.state.columns import int32s
+from hub.reference.model.statements import issuers_in
+from hub.reference.state.columns import int32s, within
 from hub.reference.vocabulary import Subject
 
 
@@ -20,7 +21,7 @@ class Sifting:
     """Afterwards `entries` are the rows that were read, and `passed_over` tells of the rest."""
 
     def __init__(self, file: SourceFile, known: KnownRows | None, draft: Draft) -> None:
-        self._file, self._draft, self._master = file, draft, draft.master
+        self._file, self._draft = file, draft
         # By its security's id, each row that is passed over, as its place in `_rows`.
         self.passed_over: dict[int, int] = {}
         self._shapes = known.shapes if known else []
@@ -85,10 +86,10 @@ class Sifting:
         statements = (
             s for n in security_ids for s in self._draft.known_statements(Subject.SECURITY, n)
         )
-        return {n for each in statements if (n := each.values.get("issuer_id"))}
+        return issuers_in(statements)
 
     def _securities_of(self, issuer_ids: set[int]) -> Iterable[tuple[int, list[int]]]:
-        rows = self._rows.filter(compute.is_in(self._rows["issuer_id"], int32s(issuer_ids)))
+        rows = within(self._rows, "issuer_id", int32s(issuer_ids))
         found = defaultdict(list)
         pairs = zip(rows["issuer_id"].to_pylist(), rows["security_id"].to_pylist(), strict=True)
         for issuer_id, security_id in pairs:

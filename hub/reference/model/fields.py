@@ -132,6 +132,10 @@ def checked(subject: Subject, values: Values) -> Values:
     return canonical
 
 
+def without_blanks(values: Values) -> Values:
+    return {key: value for key, value in values.items() if value is not None}
+
+
 def as_stored(subject: Subject, values: Values) -> Values:
     """Exactly what `decode` will make of them, once they have been stored as JSON."""
     decoders = _decoders(subject, tuple(values))

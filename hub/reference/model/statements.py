@@ -1,6 +1,6 @@
 """Statements: what each source has said, and which of them still stand."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from operator import attrgetter
@@ -97,3 +97,7 @@ def take_in(source_values: Values, statement: Statement) -> None:
     source_values.update(statement.values)
     for key in statement.released:
         source_values.pop(key, None)
+
+
+def issuers_in(statements: Iterable[Statement]) -> set[int]:
+    return {issuer_id for each in statements if (issuer_id := each.values.get("issuer_id"))}

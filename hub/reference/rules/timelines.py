@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from hub.basics.identifiers import RUSSIA
-from hub.reference.model.fields import Values
+from hub.reference.model.fields import Values, without_blanks
 from hub.reference.model.records import (
     NOT_A_MEMBER,
     Board,
@@ -118,13 +118,13 @@ class Assembler:
                 continue
             if under_first_rules:
                 choice = opinions.winners_under_first_rules(self.precedence)
-                yield Span(start, _known(choice.values), choice)
+                yield Span(start, without_blanks(choice.values), choice)
                 continue
             choice = opinions.winners(self.precedence)
             has_blanks = Source.OPERATOR in opinions.source_values
             for day in (start, *turning_days(choice.values, start, end)):
                 values, replaced = choice.values, standing_on(day, choice, earlier)
-                earlier = _known(values | replaced) if replaced or has_blanks else values
+                earlier = without_blanks(values | replaced) if replaced or has_blanks else values
                 yield Span(day, earlier, choice)
 
     def _security(
@@ -213,10 +213,6 @@ def _complete(security: Security, choice: Choice) -> None:
     is_russian = security.issuer is not None and security.issuer.country == RUSSIA
     if security.kind is SecurityKind.RECEIPT and is_russian and not security.receipt_type:
         security.receipt_type = ReceiptType.RDR
-
-
-def _known(values: Values) -> Values:
-    return {key: value for key, value in values.items() if value is not None}
 
 
 def _overall_status(security: Security) -> ListStatus:

@@ -5,7 +5,7 @@ from datetime import date
 from itertools import chain, groupby
 from typing import Any, NamedTuple
 
-from hub.reference.model.statements import Statement
+from hub.reference.model.statements import Statement, issuers_in
 from hub.reference.rules.timelines import Assembler
 from hub.reference.state.archive import statements_numbered, statements_of
 from hub.reference.state.blocks import number_of_block
@@ -85,7 +85,7 @@ class NextEdition:
         found |= statements_of(self._reader, subject, whole)
         dossiers |= {each: Dossier(found[each], dates.get(each, date.min)) for each in lacking}
         if subject is _SECURITY and lacking:
-            self.recall(_ISSUER, _issuers_in(chain.from_iterable(found.values())))
+            self.recall(_ISSUER, issuers_in(chain.from_iterable(found.values())))
 
     def dossier(self, subject: Subject, subject_id: int) -> Dossier:
         if (found := self._dossiers[subject].get(subject_id)) is not None:
@@ -149,7 +149,7 @@ class NextEdition:
             self.recall(subject, ids := list(run))
             if subject is _SECURITY:
                 added = (self._dossiers[subject][each].statements for each in ids)
-                self.recall(_ISSUER, _issuers_in(chain.from_iterable(added)))
+                self.recall(_ISSUER, issuers_in(chain.from_iterable(added)))
             for each in ids:
                 yield self._fold_truly(subject, each)
                 if subject is _SECURITY:
@@ -165,7 +165,7 @@ class NextEdition:
         if cut and self._since != date.min:
             involved = [
                 (subject, subject_id),
-                *((_ISSUER, n) for n in _issuers_in(dossier.statements)),
+                *((_ISSUER, n) for n in issuers_in(dossier.statements)),
             ]
             if short := [each for each in involved if self.dossier(*each).exact_from > cut]:
                 for each in short:
@@ -190,7 +190,3 @@ class NextEdition:
         if subject is _ISSUER:
             for each in self._folded:
                 each.after = None
-
-
-def _issuers_in(statements: Iterable[Statement]) -> set[int]:
-    return {issuer_id for each in statements if (issuer_id := each.values.get("issuer_id"))}

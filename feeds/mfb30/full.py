@@ -14,6 +14,7 @@ import pyarrow
 from feeds.mfb30 import xml
 from feeds.mfb30.contents import Entry, issuer_versions, reported_entries
 from feeds.mfb30.files import ReportFile
+from hub.basics.vectors import arrow
 from hub.layouts.mfb30 import security_type
 from hub.reference.model.records import Issuer
 from hub.reference.queries.snapshot import Snapshot
@@ -63,7 +64,8 @@ class _Spool:
         self._size += self._file.write(written)
 
     def issuers(self, section: Section) -> Iterator[xml.IssuerPart]:
-        table = pyarrow.table(dict(zip(_COLUMNS, map(_arrow, self.places[section]), strict=True)))
+        columns = [arrow(memoryview(each), "int64") for each in self.places[section]]
+        table = pyarrow.table(columns, list(_COLUMNS))
         families = table.group_by("issuer_id", use_threads=False)
         days = families.aggregate([("issuer_since", "max"), ("first_day", "min")]).sort_by(
             "issuer_id"
@@ -85,12 +87,6 @@ class _Spool:
     def _read(self, start: int, length: int) -> str:
         self._file.seek(start)
         return self._file.read(length).decode()
-
-
-def _arrow(numbers: "array[int]") -> pyarrow.Array:
-    return pyarrow.Array.from_buffers(
-        pyarrow.int64(), len(numbers), [None, pyarrow.py_buffer(numbers)]
-    )
 
 
 def _rows(table: pyarrow.Table, *names: str) -> Iterator[tuple[int, ...]]:

@@ -72,6 +72,8 @@ class Directory(Projection):
         self.keys: dict[int, ApiKey] = {}
         self._key_ids: dict[str, int] = {}
         self._callers: dict[int, Caller] = {}
+        # By the id of each key that has been used since the last change.
+        self._key_holders: dict[int, Caller] = {}
 
     def appliers(self) -> Appliers:
         return {Organisation: self._apply_organisations, ApiKey: self._apply_keys}
@@ -80,10 +82,12 @@ class Directory(Projection):
         for each in organisations:
             self.organisations[each.id] = each
             self._callers[each.id] = caller_for(each)
+        self._key_holders = {}
 
     def _apply_keys(self, keys: Sequence[ApiKey]) -> None:
         self.keys.update((key.id, key) for key in keys)
         self._key_ids.update((key.digest, key.id) for key in keys)
+        self._key_holders = {}
 
     def get_organisation(self, organisation_id: int) -> Organisation:
         if organisation_id not in self.organisations:
@@ -105,14 +109,17 @@ class Directory(Projection):
         """No key means the public. A wrong key is an error, never the public."""
         if secret is None:
             return PUBLIC
-        key = self.keys.get(self._key_ids.get(digest(secret), 0))
+        # Taken first, so that what is worked out during a change is thrown away with it.
+        holders, key = self._key_holders, self.keys.get(self._key_ids.get(digest(secret), 0))
         if key is None:
             raise Unauthenticated("The API key is not known to this hub. Check it for typos.")
         if not key.works_at(now):
             fate = "was revoked" if key.revoked_at else "has expired"
             raise Unauthenticated(f"The API key {fate}. Ask the hub's operator for a new one.")
-        holder = self._callers[key.organisation_id]
-        return replace(holder, key_id=key.id, secret=secret, view_only=key.view_only)
+        if key.id not in holders:
+            holder = self._callers[key.organisation_id]
+            holders[key.id] = replace(holder, key_id=key.id, secret=secret, view_only=key.view_only)
+        return holders[key.id]
 
     def standing_of(self, organisation_id: int | None) -> Caller:
         """An organisation's rights now, which may not be those that its request came with."""

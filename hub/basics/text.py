@@ -9,13 +9,15 @@ from hub.basics.errors import InvalidInput, blaming, shown
 _UNSTORABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _NOT_A_WORD = re.compile(r"[\W_]+")
+_WORD = re.compile(r"[^\W_]+")
 _LOOK_ALIKES = str.maketrans("АВЕЁКМНОРСТУХ", "ABEEKMHOPCTYX")
 
 
 def tidy(text: str) -> str:
     """The text with single spaces, and without the characters that nobody can see."""
     if not text.isascii():
-        text = _INVISIBLE.sub("", unicodedata.normalize("NFC", text))
+        text = unicodedata.normalize("NFC", text)
+        text = text if text.isprintable() else _INVISIBLE.sub("", text)
     return " ".join(text.split())
 
 
@@ -25,7 +27,7 @@ def parse_text(text: str, max_length: int) -> str:
         raise InvalidInput("The text is blank.")
     if len(text) > max_length:
         raise InvalidInput(f"{shown(text)} is longer than {max_length} characters.")
-    if not is_storable(text):
+    if not (text.isprintable() or is_storable(text)):
         raise InvalidInput(f"{shown(text)} holds a control character.")
     return text
 
@@ -49,7 +51,7 @@ def fold(text: str) -> str:
 
 
 def words(text: str) -> list[str]:
-    return _NOT_A_WORD.sub(" ", fold(text)).split()
+    return _WORD.findall(fold(text))
 
 
 def latinised(text: str) -> str:

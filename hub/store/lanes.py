@@ -3,12 +3,16 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import pyarrow
 from sqlalchemy import Connection
 
 from hub.store.derived import DerivedTables
 from hub.store.engines import Engine
 from hub.store.engines.engine import as_arrow
 from hub.store.rows import Row, table_of
+
+# Arrow holds the interpreter while it converts.
+_AT_A_TIME = 1024
 
 
 class Lane:
@@ -29,4 +33,8 @@ class Lane:
     ) -> None:
         if not self.is_rehearsal:
             table = table_of(model)
-            self._engine.insert_arrow(self._connection, table.name, as_arrow(table, columns, alike))
+            pieces = [
+                as_arrow(table, {k: e[at : at + _AT_A_TIME] for k, e in columns.items()}, alike)
+                for at in range(0, len(columns["number"]), _AT_A_TIME)
+            ]
+            self._engine.insert_arrow(self._connection, table.name, pyarrow.concat_tables(pieces))

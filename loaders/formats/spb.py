@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from typing import Any
 
 from hub.basics.errors import InvalidInput
@@ -10,7 +10,7 @@ from hub.basics.identifiers import RUSSIA
 from hub.basics.text import fold
 from hub.reference.loading.files import Entry, Rejection, SourceFile
 from hub.reference.loading.whole_lists import WholeList
-from hub.reference.model.fields import Values
+from hub.reference.model.fields import Values, field_at
 from hub.reference.model.lists import SecurityList
 from hub.reference.model.sources import Source
 from hub.reference.vocabulary import (
@@ -32,7 +32,7 @@ from loaders.parsing.rows import (
 )
 from loaders.parsing.tabular.cells import parse_flag, parse_inn_cell
 from loaders.parsing.tabular.layouts import Layout
-from loaders.parsing.tabular.table import Row, Table
+from loaders.parsing.tabular.table import Row, Table, cell_reader
 
 VENUE = "SPB"
 _LISTING = Source.declare("SPB_LISTING", rank=100, venue=VENUE, whole_of=[ListKind.EXCHANGE])
@@ -44,6 +44,7 @@ _FACE, _FACE_CURRENCY = "s_face_value", "s_face_value_currency"
 _LISTED_ON, _TRADED_ON = "s_quot_list_in_date", "s_trade_in_date"
 _DEFAULTS = {"s_date_defolt": "default", "s_date_technic_defolt": "technical_default"}
 _FUND, _CALENDAR = "f_invc_full_name", "Торговый календарь"
+_SYMBOL_KEY = f"{VENUE}.symbol"
 _COMMON = (_SYMBOL, _ISIN, _ISSUER, _KIND)
 _EITHER = (
     _FORM,
@@ -120,43 +121,63 @@ class _RowReader:
             table, (*details, (_CALENDAR, f"{VENUE}.calendar", str)), dropped=dropped
         )
         self._fund = Columns(table, [(_FUND, "fund_name", str)], dropped=dropped)
-        self._symbol = checking(f"{VENUE}.symbol")
+        self._symbol = checking(_SYMBOL_KEY)
         self._issuer_name = checking("full_name", subject=Subject.ISSUER)
-        self._kind = cache(partial(one_of, _KINDS))
-        self._quoting = cache(_quoting)
-        self._forms = {kind: cache(partial(_form, kind)) for kind in SecurityKind}
+        self._inn = cell_reader(_INN, parse_inn_cell)
+        self._included_on = cell_reader(dated_by, self._date)
+        describing = (_KIND, _FORM, _RECEIPT_TITLE, _QUOTING)
+        self._describing = [each for each in describing if each in table.columns]
+        self._described = lru_cache(maxsize=4096)(self._description)
 
     def entry(self, row: Row) -> Entry:
-        kind = row.required(_KIND, self._kind)
-        security: Values = {"kind": kind, f"{VENUE}.symbol": row.text(_SYMBOL, self._symbol)}
-        security = with_initial_face_value(security | self._columns.values(row))
-        security |= self._details.values(row)
-        for name in _DEFAULTS.values():
-            if f"{name}_date" in security:
-                security[f"has_{name}"] = True if security[f"{name}_date"] else None
-        security |= self._lists.inclusion(row.value(self._dated_by, self._date))
-        if _FORM in row.cells:
-            security |= row.value(_FORM, self._forms[kind]) or self._forms[kind]("")
-            security |= row.value(_RECEIPT_TITLE, _underlying) or {}
-        if row.cells.get(_FUND):
+        cells = row.cells
+        described = self._described(*map(cells.__getitem__, self._describing))
+        security: Values = {
+            **described,
+            _SYMBOL_KEY: row.text(_SYMBOL, self._symbol),
+            **self._columns.values(row),
+            **self._lists.inclusion(self._included_on(cells.get(self._dated_by, ""))),
+        }
+        with_initial_face_value(security)
+        if details := self._details.values(row):
+            security |= details
+            for name in _DEFAULTS.values():
+                if f"{name}_date" in details:
+                    security[f"has_{name}"] = True if details[f"{name}_date"] else None
+        if cells.get(_FUND):
             security |= self._fund.values(row)
-        if _QUOTING in row.cells:
-            security |= row.value(_QUOTING, self._quoting) or self._quoting("")
-        if _SEGMENT in row.cells and security.get("qualified") is None:
+        if _SEGMENT in cells and security.get("qualified") is None:
             for_qualified = "квалифицированн" in fold(security[f"{VENUE}.segment"] or "")
             security["qualified"] = for_qualified or None
-        if not any(map(security.get, ("isin", "registration_number", f"{VENUE}.symbol"))):
+        if not (security["isin"] or security[_SYMBOL_KEY] or security.get("registration_number")):
             raise InvalidInput("It has no ISIN, symbol or registration number.", _ISIN)
         return Entry(row.line, security, self._issuer(row, security))
+
+    def _description(self, *cells: str) -> Values:
+        """What sort of security it is, which most rows say in the same words."""
+        row = Row(0, dict(zip(self._describing, cells, strict=True)))
+        kind = row.required(_KIND, partial(one_of, _KINDS))
+        values: Values = {"kind": kind}
+        if _FORM in row.cells:
+            values |= row.value(_FORM, partial(_form, kind)) or _form(kind, "")
+            values |= row.value(_RECEIPT_TITLE, _underlying) or {}
+        if _QUOTING in row.cells:
+            values |= row.value(_QUOTING, _quoting) or _quoting("")
+        return values
 
     def _issuer(self, row: Row, security: Values) -> Values:
         issuer: Values = {"full_name": row.required(_ISSUER, self._issuer_name)}
         if _INN in row.cells:
-            issuer["inn"] = row.value(_INN, parse_inn_cell)
+            issuer["inn"] = self._inn(row.cells[_INN])
         if _INN in row.cells or _NUMBER in row.cells:
             russian = issuer.get("inn") or security.get("registration_number")
             issuer["country"] = RUSSIA if russian else None
         return issuer
+
+
+def _checked(key: str, text: str) -> Any:
+    check = field_at(Subject.SECURITY, key).check
+    return check(text) if check else text
 
 
 def _quoting(cell: str) -> Values:
@@ -164,7 +185,7 @@ def _quoting(cell: str) -> Values:
     in_percent = cell.upper() == "PCT"
     key = f"{VENUE}.quote_currency"
     return {
-        key: checking(key)(cell) if cell and not in_percent else None,
+        key: _checked(key, cell) if cell and not in_percent else None,
         f"{VENUE}.quoted_in_percent": in_percent if cell else None,
     }
 
@@ -180,10 +201,10 @@ def _form(kind: SecurityKind, text: str) -> Values:
     if underlying["underlying.issuer_full_name"]:
         text = "Депозитарные расписки иностранного эмитента на акции"
     return underlying | {
-        "full_type": checking("full_type")(text) if text else None,
+        "full_type": _checked("full_type", text) if text else None,
         "sub_type": next((name for stem, name in sub_types.items() if stem in folded), None),
-        "share_class": share_class and checking("share_class")(share_class[1]),
-        "fund_name": fund and checking("fund_name")(fund[1]),
+        "share_class": share_class and _checked("share_class", share_class[1]),
+        "fund_name": fund and _checked("fund_name", fund[1]),
         "fund_share": (is_share and "инвестиционного фонда" in folded) or None,
     }
 
@@ -192,7 +213,7 @@ def _underlying(title: str) -> Values:
     """A receipt's issuer is its depositary bank. Its title names the issuer of the shares."""
     match = _UNDERLYING_ISSUER.search(title)
     key = "underlying.issuer_full_name"
-    return {key: match and checking(key)(match[1])}
+    return {key: match and _checked(key, match[1])}
 
 
 FORMATS = (

@@ -14,6 +14,7 @@ from stdnum import isin as isins
 
 from hub.basics.errors import InvalidInput, shown
 from hub.basics.text import fold
+from hub.basics.vectors import arrow
 from hub.reference.loading.files import Entry, OnProgress, Rejection, SourceFile
 from hub.reference.model.fields import Values, field_at
 from hub.reference.vocabulary import SecurityKind, Subject
@@ -22,13 +23,17 @@ from loaders.parsing.tabular.table import Row, Table, cell_reader
 
 T = TypeVar("T")
 Parser = Callable[[str], Any]
+_ROWS_IN_A_STEP = 16
 
 
 def checking(key: str, read: Parser = str, subject: Subject = Subject.SECURITY) -> Parser:
     """Reads a cell, and gives the field's canonical value. Most cells repeat, so it remembers."""
+    return lru_cache(maxsize=4096, typed=True)(_checked(key, read, subject))
+
+
+def _checked(key: str, read: Parser, subject: Subject) -> Parser:
     check = field_at(subject, key).check
 
-    @lru_cache(maxsize=4096, typed=True)
     def parse(cell: str) -> Any:
         value = read(cell)
         return check(value) if check and value is not None else value
@@ -59,7 +64,7 @@ class Columns:
         """With `dropped`, a bad cell is noted there and costs its row nothing."""
         self._dropped = dropped
         self._columns = [
-            (column, key, cell_reader(column, checking(key, read, subject)))
+            (column, key, cell_reader(column, _checked(key, read, subject)))
             for column, key, read in columns
             if column in table.columns
         ]
@@ -123,8 +128,7 @@ class _TableRows:
         return len(self.table.lines)
 
     def digests(self) -> pyarrow.Array:
-        buffers = [None, pyarrow.py_buffer(self._digests)]
-        return pyarrow.Array.from_buffers(pyarrow.uint64(), len(self), buffers)
+        return arrow(memoryview(self._digests), "uint64")
 
     @cached_property
     def _digests(self) -> "array[int]":
@@ -145,7 +149,8 @@ class _TableRows:
 
     def add(self, rows: Iterable[Row], digests: Iterable[int | None], count: int) -> None:
         for done, (row, digest) in enumerate(zip(rows, digests, strict=False)):
-            self.on_progress("Reading", done, count)
+            if not done % _ROWS_IN_A_STEP:
+                self.on_progress("Reading", done, count)
             try:
                 entry = self.entry_of(row)
             except InvalidInput as fault:

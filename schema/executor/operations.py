@@ -30,6 +30,7 @@ from schema.root import SCHEMA
 
 # A stream with a backlog lets the others have their turn after this many.
 _EVENTS_PER_TURN = 32
+_OPTIONAL_PARTS = ("variables", dict), ("extensions", dict), ("operationName", str)
 
 # By the identities of a query's plans and of an event: those two, to keep them alive, and the JSON.
 Encoded = TurnCache[tuple[object, object, bytes]]
@@ -45,8 +46,8 @@ class Request:
     def parse(cls, body: object) -> "Request":
         if not isinstance(body, dict) or not isinstance(body.get("query"), str):
             raise InvalidInput("Send a JSON object whose `query` is a string.")
-        for name, kind in (("variables", dict), ("extensions", dict), ("operationName", str)):
-            if not isinstance(body.get(name), kind | None):
+        for name, kind in _OPTIONAL_PARTS:
+            if (given := body.get(name)) is not None and not isinstance(given, kind):
                 wanted = "a string" if kind is str else "an object"
                 raise InvalidInput(f"`{name}` must be {wanted} or null.")
         return cls(body["query"], body.get("variables"), body.get("operationName") or None)

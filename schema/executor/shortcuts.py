@@ -14,6 +14,7 @@ from graphql import (
     GraphQLInputType,
     GraphQLObjectType,
     GraphQLResolveInfo,
+    GraphQLString,
     ListValueNode,
     ObjectValueNode,
     OperationDefinitionNode,
@@ -23,10 +24,12 @@ from graphql import (
     coerce_input_literal,
     coerce_input_value,
     get_argument_values,
+    get_nullable_type,
     is_non_null_type,
     type_from_ast,
 )
 from graphql.execution.collect_fields import FieldDetailsList
+from graphql.execution.values import VariableValues
 from graphql.pyutils import Path
 from graphql.utilities.coerce_input_value import coerce_default_value
 
@@ -52,6 +55,14 @@ class _Use(NamedTuple):
     is_required: bool
 
 
+class _Template(NamedTuple):
+    """An argument that is an object or a list with variables in it."""
+
+    argument: str
+    node: ValueNode
+    kind: GraphQLInputType
+
+
 class _Info(NamedTuple):
     """All that the hub's resolvers ask of a `GraphQLResolveInfo`."""
 
@@ -65,6 +76,7 @@ class _Call:
     resolve: Callable[..., Any]
     constants: Mapping[str, Any]
     uses: list[_Use]
+    templates: list[_Template]
     plan: Plan
     size: Size
 
@@ -75,6 +87,10 @@ class _Call:
                 arguments[argument] = variables[variable]
                 if is_required and variables[variable] is None:
                     raise Unusual
+        for argument, node, kind in self.templates:
+            arguments[argument] = coerce_input_literal(node, kind, VariableValues({}, variables))
+            if arguments[argument] is Undefined:
+                raise Unusual
         info = cast(GraphQLResolveInfo[Any], _Info(context, self.path))
         return self.plan(self.resolve(None, info, **arguments))
 
@@ -120,7 +136,9 @@ class Shortcut:
 
 
 def _coerced(value: Any, kind: GraphQLInputType) -> Any:
-    """A long list of texts, as `resolve` takes, needs no more than a look."""
+    """A text, or a long list of them as `resolve` takes, needs no more than a look."""
+    if type(value) is str and get_nullable_type(kind) is GraphQLString:
+        return value
     is_texts = type(value) is list and set(map(type, value)) == {str}
     if is_texts and str(kind) in ("[String!]!", "[String!]"):
         return value
@@ -135,7 +153,8 @@ def _call(
     field: GraphQLField | None = root.fields.get(node.name.value)
     if not (field and field.resolve and (planned := executor.plan(field.type, fields))):
         raise Unusual
-    constants, uses = get_argument_values(field, node, executor.variable_values), []
+    constants = get_argument_values(field, node, executor.variable_values)
+    uses, templates = [], []
     for argument in node.arguments or ():
         name = argument.name.value
         if isinstance(argument.value, VariableNode):
@@ -145,9 +164,10 @@ def _call(
             if (default := coerce_default_value(definition)) is not Undefined:
                 constants[name] = default
         elif _holds_variable(argument.value):
-            raise Unusual
+            templates.append(_Template(name, argument.value, field.args[name].type))
+            del constants[name]
     path, plan = Path(None, key, root.name), allowing_null(field.type, planned.plan)
-    return _Call(path, field.resolve, constants, uses, plan, planned.size)
+    return _Call(path, field.resolve, constants, uses, templates, plan, planned.size)
 
 
 def _holds_variable(node: ValueNode) -> bool:

@@ -1,6 +1,6 @@
 """Gives each request an id, and records how it was answered."""
 
-from secrets import token_hex
+from os import urandom
 from time import perf_counter
 
 from starlette.datastructures import Headers
@@ -19,7 +19,7 @@ class RequestLog:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         # Random, because a counter would tell the public how busy the makers are.
         # It is not reset, so that the server's own report of a failure has it too.
-        logs.request_id.set(request_id := token_hex(8))
+        logs.request_id.set(request_id := urandom(8).hex())
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         began, answered = perf_counter(), False

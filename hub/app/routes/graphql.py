@@ -11,6 +11,7 @@ from strawberry.http.ides import get_graphql_ide_html
 from hub.app.routes.http import (
     JSON,
     context_of,
+    header_of,
     hub_of,
     json_response,
     media_type_for,
@@ -26,16 +27,16 @@ from schema.executor.operations import Operation
 
 
 async def graphql_over_http(request: Request) -> Response:
-    accepted = request.headers.get("accept", "")
-    if request.method != "POST" and "text/html" in accepted and "query" not in request.query_params:
+    scope, is_posted = request.scope, request.method == "POST"
+    accepted = header_of(scope, b"accept") or ""
+    if not is_posted and "text/html" in accepted and "query" not in request.query_params:
         return HTMLResponse(get_graphql_ide_html("graphiql"))
-    content_type = request.headers.get("content-type", "").partition(";")[0].strip().lower()
-    if request.method == "POST" and content_type != JSON:
+    content_type = (header_of(scope, b"content-type") or "").partition(";")[0].strip().lower()
+    if is_posted and content_type != JSON:
         return refusal_response(InvalidInput(f"Send the request as {JSON}."), 415)
 
-    hub = hub_of(request)
     context = context_of(request)
-    media_type = media_type_for(request.scope)
+    media_type = media_type_for(scope)
     try:
         parameters = request.app.state.persisted.completed(await _parameters(request))
         operation = Operation(operations.Request.parse(parameters), context)
@@ -46,11 +47,11 @@ async def graphql_over_http(request: Request) -> Response:
             return unrunnable_stream(fault.errors)
         status = 200 if media_type == JSON else 400
         return json_response({"errors": fault.errors}, status, media_type=media_type)
-    if operation.type is OperationType.MUTATION and request.method != "POST":
+    if operation.type is OperationType.MUTATION and not is_posted:
         return refusal_response(InvalidInput("Send a mutation by POST."), 405, {"allow": "POST"})
     is_subscription = operation.type is OperationType.SUBSCRIPTION
     if EVENT_STREAM in accepted and (is_subscription or "json" not in accepted):
-        return EventStream(operation, hub.streams, request.headers.get("last-event-id"))
+        return EventStream(operation, hub_of(request).streams, request.headers.get("last-event-id"))
     if is_subscription:
         advice = f"A subscription needs `Accept: {EVENT_STREAM}`, or a WebSocket."
         return refusal_response(InvalidInput(advice), 406)

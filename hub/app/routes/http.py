@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
+from io import BytesIO
 from typing import IO, TypeVar
 
 import orjson
@@ -56,7 +57,7 @@ _STATUSES = {
 
 
 def hub_of(connection: HTTPConnection) -> Hub:
-    hub: Hub = connection.app.state.hub
+    hub: Hub = connection.scope["app"].state["hub"]
     return hub
 
 
@@ -97,15 +98,20 @@ def too_large(max_bytes: int) -> LimitExceeded:
 
 
 async def read_body(request: Request, max_bytes: int) -> bytes:
-    declared = request.headers.get("content-length", "")
+    declared = header_of(request.scope, b"content-length") or ""
     if declared.isdecimal() and int(declared) > max_bytes:
         raise too_large(max_bytes)
-    body = bytearray()
-    async for chunk in request.stream():
-        body += chunk
-        if len(body) > max_bytes:
+    # Its `getvalue` makes no copy, which for a large file would stop every other request.
+    body, is_whole = BytesIO(), False
+    while not is_whole:
+        message = await request.receive()
+        if message["type"] == "http.disconnect":
+            raise InvalidInput("The connection closed before the whole request had come.")
+        body.write(message.get("body", b""))
+        if body.tell() > max_bytes:
             raise too_large(max_bytes)
-    return bytes(body)
+        is_whole = not message.get("more_body")
+    return body.getvalue()
 
 
 class Parameters:
@@ -161,7 +167,7 @@ def json_response(
     headers: Mapping[str, str] | None = None,
     media_type: str = JSON,
 ) -> Response:
-    private = {**_PRIVATE, **(headers or {})}
+    private = {**_PRIVATE, **headers} if headers else _PRIVATE
     return Response(to_json(content), status, private, f"{media_type}; charset=utf-8")
 
 

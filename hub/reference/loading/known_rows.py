@@ -14,8 +14,9 @@ import pyarrow
 from pyarrow import compute
 from sqlalchemy import select
 
+from hub.basics.vectors import arrow
 from hub.reference.model.sources import Source
-from hub.reference.state.columns import from_bytes, int32s, to_bytes, within
+from hub.reference.state.columns import from_bytes, to_bytes, within
 from hub.reference.state.holdings import Holdings
 from hub.reference.state.mentions import IDENTIFYING, shared_hashes
 from hub.reference.tables import KNOWN_ROWS
@@ -36,12 +37,8 @@ class Shape(NamedTuple):
     kind: str | None
 
 
-class KnownRow(NamedTuple):
-    digest: int
-    security_id: int
-    # 0 if it says nothing of the issuer.
-    issuer_id: int
-    shape: Shape
+# A digest, a security's id, its issuer's id or 0 if the row says nothing of one, and the shape.
+KnownRow = tuple[int, int, int, Shape]
 
 
 class KnownRows:
@@ -77,13 +74,13 @@ class KnownRows:
     ) -> None:
         """After a load, which read the rows of these securities, and left those holdings."""
         kept = _undisturbed(self.table, holdings, self._edition)
-        kept = _without(kept, "security_id", int32s(read_ids))
+        kept = _without(kept, "security_id", arrow(read_ids))
         sharing = _sharing_with_listed(holdings, self._source, self._new)
         new = _without(self._new, "security_id", sharing)
         for subject in Subject:
             # What has been stated for a later date may yet change what the row comes to.
             dated_later = holdings.ids_where(subject, "last_day", as_of.__lt__)
-            new = _without(new, f"{subject.lower()}_id", int32s(dated_later))
+            new = _without(new, f"{subject.lower()}_id", arrow(dated_later))
         tables.put(
             KNOWN_ROWS,
             {"source": str(self._source)},
@@ -97,7 +94,7 @@ def _undisturbed(rows: pyarrow.Table, holdings: Holdings, edition: int) -> pyarr
     for subject in Subject if rows.num_rows else ():
         if touched := holdings.ids_changed_after(subject, edition):
             disturbed = [*touched, *holdings.ids_sharing(IDENTIFYING[subject], touched)]
-            rows = _without(rows, f"{subject.lower()}_id", int32s(disturbed))
+            rows = _without(rows, f"{subject.lower()}_id", arrow(disturbed))
     return rows
 
 
@@ -108,7 +105,7 @@ def _sharing_with_listed(
     listed = holdings.ids_where(Subject.SECURITY, "listed_by", set(source.publisher).intersection)
     identifiers = holdings.mentions(IDENTIFYING[Subject.SECURITY])
     own = within(identifiers, "id", rows["security_id"])
-    others = within(within(identifiers, "hash", own["hash"]), "id", int32s(listed))
+    others = within(within(identifiers, "hash", own["hash"]), "id", arrow(listed))
     return within(own, "hash", shared_hashes(pyarrow.concat_tables([own, others])))["id"]
 
 

@@ -1,6 +1,7 @@
 """Which of a load's rows the next load may pass over."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
 
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.files import Entry, Rejection
@@ -28,19 +29,28 @@ def settled_rows(
         if (other := first.setdefault(entry.issuer_id, entry)) is not entry
         and (entry.issuer, entry.issuer_key) != (other.issuer, other.issuer_key)
     }
-    unsettled |= {n for n, row in issuers.items() if _has_rival(draft, Subject.ISSUER, n, row)}
+    known_securities, known_issuers = map(draft.master.ids, (Subject.SECURITY, Subject.ISSUER))
+    unsettled |= {
+        n
+        for n, row in issuers.items()
+        if n in known_issuers and _has_rival(draft, Subject.ISSUER, n, row)
+    }
+    shape_of = cache(Shape)
     for security_id, entry in matched.items():
         row, issuer_id = securities[security_id], entry.issuer_id
         if (
             entry.digest is not None
             and not (entry.underlying_key or entry.only_if or entry.expected or entry.line in lines)
             and issuer_id not in unsettled
-            and not _has_rival(draft, Subject.SECURITY, security_id, row)
+            and not (
+                security_id in known_securities
+                and _has_rival(draft, Subject.SECURITY, security_id, row)
+            )
         ):
-            shape = Shape(
+            shape = shape_of(
                 tuple(row), tuple(issuers[issuer_id]) if issuer_id else (), row.get("kind")
             )
-            yield KnownRow(entry.digest, security_id, issuer_id or 0, shape)
+            yield entry.digest, security_id, issuer_id or 0, shape
 
 
 def _has_rival(draft: Draft, subject: Subject, subject_id: int, row: Values) -> bool:

@@ -7,13 +7,14 @@ from operator import attrgetter
 import pyarrow
 from pyarrow import compute
 
+from hub.basics.vectors import arrow
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.files import Entry, SourceFile
 from hub.reference.loading.history import PassedOver
 from hub.reference.loading.known_rows import KnownRows
 from hub.reference.loading.named_records import issuers_named, securities_named
 from hub.reference.model.statements import issuers_in
-from hub.reference.state.columns import int32s, within
+from hub.reference.state.columns import within
 from hub.reference.vocabulary import Subject
 
 
@@ -36,7 +37,7 @@ class Sifting:
     def _by_shape(self) -> Iterator[PassedOver]:
         if not self.passed_over:
             return
-        rows = self._rows.take(int32s(self.passed_over.values()))
+        rows = self._rows.take(arrow(self.passed_over.values()))
         for number in compute.unique(rows["shape"]):
             alike = rows.filter(compute.equal(rows["shape"], number))
             issuer_ids = filter(None, compute.unique(alike["issuer_id"]).to_pylist())
@@ -56,7 +57,7 @@ class Sifting:
         unread = compute.indices_nonzero(compute.invert(is_known)).to_pylist()
         while unread:
             places = list(map(self.passed_over.pop, self._borne_on(self._read(unread))))
-            unread = sorted(self._indices.take(int32s(places)).to_pylist())
+            unread = sorted(self._indices.take(arrow(places)).to_pylist())
         self._file.entries.sort(key=attrgetter("line"))
 
     def _read(self, indices: Sequence[int]) -> Sequence[Entry]:
@@ -89,7 +90,7 @@ class Sifting:
         return issuers_in(statements)
 
     def _securities_of(self, issuer_ids: set[int]) -> Iterable[tuple[int, list[int]]]:
-        rows = within(self._rows, "issuer_id", int32s(issuer_ids))
+        rows = within(self._rows, "issuer_id", arrow(issuer_ids))
         found = defaultdict(list)
         pairs = zip(rows["issuer_id"].to_pylist(), rows["security_id"].to_pylist(), strict=True)
         for issuer_id, security_id in pairs:

@@ -1,8 +1,10 @@
 """The matches of a search, best first: by present values, and by former ones if need be."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import lru_cache, partial
+from functools import partial
 from itertools import repeat
+
+import orjson
 
 from hub.reference.queries.search import Rank, Search, better
 from hub.reference.queries.snapshot import Snapshot
@@ -74,21 +76,35 @@ def ranked_issuers(snapshot: Snapshot, search: Search, found: Iterable[Rows]) ->
 
 _NO_MATCH = len(Rank)
 _RANKS = (*Rank, None)
+_RANKS_KEPT = 4096
+
+
+class _Ranks(dict[bytes, int]):
+    """By a value's JSON. Many matches share a name, which is then ranked once."""
+
+    def __init__(self, rank: Callable[[str], Rank | None]) -> None:
+        self._rank = rank
+
+    def __missing__(self, json: bytes) -> int:
+        if len(self) >= _RANKS_KEPT:
+            self.clear()
+        found = self._rank(text) if (text := orjson.loads(json)) else None
+        self[json] = number = _NO_MATCH if found is None else found
+        return number
 
 
 class _Ranking:
     def __init__(self, search: Search) -> None:
-        rankers = search.rank_symbol, search.rank_number, search.rank_name
-        self._rankers = [lru_cache(maxsize=4096)(partial(_number_of, each)) for each in rankers]
+        self._ranks = list(map(_Ranks, (search.rank_symbol, search.rank_number, search.rank_name)))
 
     def of(self, rows: Rows, *keys: Sequence[str]) -> list[Rank | None]:
         """`keys` are those of symbols, of numbers and of names."""
-        by_column: list[Iterable[int]] = [repeat(_NO_MATCH, len(rows.numbers))]
-        for own, rank in zip(keys, self._rankers, strict=True):
-            by_column += [map(rank, rows.values(key)) for key in own if key in rows.columns.arrays]
-        return list(map(_RANKS.__getitem__, map(min, zip(*by_column, strict=True))))
-
-
-def _number_of(rank: Callable[[str], Rank | None], text: str | None) -> int:
-    found = rank(text) if text else None
-    return _NO_MATCH if found is None else found
+        columns, numbers = rows
+        by_column = [
+            map(ranks.__getitem__, columns[key].json_at(numbers))
+            for own, ranks in zip(keys, self._ranks, strict=True)
+            for key in own
+            if key in columns.arrays
+        ]
+        best = map(min, zip(repeat(_NO_MATCH, len(numbers)), *by_column, strict=True))
+        return list(map(_RANKS.__getitem__, best))

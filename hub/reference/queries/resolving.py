@@ -3,12 +3,13 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate, chain, pairwise
+from itertools import accumulate, chain, filterfalse, pairwise
 from operator import is_
 
 import orjson
 
 from hub.basics.selections import Selected, Selection, SelfWriting, WrittenList, written_by_column
+from hub.basics.vectors import sequence
 from hub.reference.model.records import Security
 from hub.reference.queries.snapshot import Resolution, ResolutionStatus, Snapshot
 from hub.reference.state.mentions import Mention
@@ -73,17 +74,20 @@ def _only_candidates(snapshot: Snapshot, identifiers: Sequence[str]) -> dict[str
     # Anything less tidy might be an ISIN in disguise.
     tidy = [each for each in identifiers if each.isascii() and " " not in each]
     long = [each for each in tidy if len(each) == _ISIN_LENGTH]
-    isins = index.find_each(Mention.ISIN, map(str.upper, long))
-    found = {each: ids for each, ids in zip(long, isins, strict=True) if ids}
-    rest = [each for each in tidy if each not in found]
-    found.update(zip(rest, index.find_each(Mention.SYMBOL, rest), strict=True))
-    return {each: ids[0] for each, ids in found.items() if len(ids) == 1}
+    found = dict(
+        zip(long, sequence(index.find_sole(Mention.ISIN, map(str.upper, long))), strict=True)
+    )
+    rest = list(filterfalse(found.get, tidy))
+    found.update(zip(rest, sequence(index.find_sole(Mention.SYMBOL, rest)), strict=True))
+    return {each: n for each, n in found.items() if n > 0}
 
 
 def _held(rows: Rows, venue: str | None) -> Iterator[tuple[str, int]]:
     """Each one's ISIN, and the symbols that it is listed under, with its id."""
-    yield from zip(rows.values("isin"), rows.ids(), strict=True)
+    ids = rows.ids()
+    yield from zip(rows.values("isin"), ids, strict=True)
     for each in rows.venues():
         if venue in (None, each):
             listed = rows.having(f"{each}.status", partial(is_, ListStatus.LISTED))
-            yield from zip(listed.values(f"{each}.symbol"), listed.ids(), strict=True)
+            own = ids if len(listed.numbers) == len(ids) else listed.ids()
+            yield from zip(listed.values(f"{each}.symbol"), own, strict=True)

@@ -130,6 +130,5 @@ def candidates(holdings: Holdings, subject: Subject, search: Search) -> Candidat
     if subject is Subject.SECURITY:
         issuers = candidates(holdings, Subject.ISSUER, search)
         has_codes |= issuers.has_codes
-        for issuer_id in issuers.ids:
-            found.update(holdings.index.find(Mention.ISSUER_ID, issuer_id))
+        found.update(holdings.index.find_all(Mention.ISSUER_ID, issuers.ids))
     return Candidates(sorted(found), has_codes)

@@ -14,11 +14,11 @@ from pyarrow import compute
 
 from hub.basics.money import MAX_PLACES, MAX_WHOLE_DIGITS
 from hub.basics.text import fold, words
+from hub.basics.vectors import arrow, sequence
 from hub.reference.queries.ranking import ranked_issuers, ranked_securities
 from hub.reference.queries.search import Search
 from hub.reference.queries.search_index import candidates, is_indexed
 from hub.reference.queries.snapshot import Snapshot
-from hub.reference.state.columns import int32s, numbers_in
 from hub.reference.state.rows import Rows
 from hub.reference.vocabulary import Group, ListingLevel, ListStatus, SecurityKind, Subject
 
@@ -185,9 +185,9 @@ def _sorted(
     found: Iterator[Rows], sort: SecuritySort, descending: bool, home_venue: str
 ) -> Sequence[int]:
     """Those without the value come last either way. Equals stay in the order of their ids."""
-    ids, values, order = [int32s(())], [], "descending" if descending else "ascending"
+    ids, values, order = [arrow(())], [], "descending" if descending else "ascending"
     for rows in found:
-        ids.append(int32s(rows.ids()))
+        ids.append(arrow(rows.ids()))
         if sort is not SecuritySort.ID:
             kind, read = _SORT_VALUES[sort]
             values.append(pyarrow.array(read(rows, home_venue), kind))
@@ -197,4 +197,4 @@ def _sorted(
             pyarrow.concat_arrays(values),
             [("value", order), ("id", "ascending")],
         )
-    return numbers_in(table["id"].take(compute.sort_indices(pyarrow.table(table), keys)), "i")
+    return sequence(table["id"].take(compute.sort_indices(pyarrow.table(table), keys)))

@@ -164,9 +164,11 @@ class Block:
         return rows
 
     def rows_of_each(self, ids: Sequence[int], day: date, edition: int) -> list[int]:
-        if len(ids) < _WORTH_ALL_ROWS and self._rows_if_known(day, edition) is None:
-            return [self.row_on(each, day, edition) for each in ids]
-        rows, first = self.rows_on(day, edition), self.ids.start
+        if (rows := self._rows_if_known(day, edition)) is None:
+            if len(ids) < _WORTH_ALL_ROWS:
+                return [self.row_on(each, day, edition) for each in ids]
+            rows = self.rows_on(day, edition)
+        first = self.ids.start
         return [rows[each - first] for each in ids]
 
     def _rows_if_known(self, day: date, edition: int) -> Sequence[int] | None:

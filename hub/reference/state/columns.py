@@ -3,18 +3,19 @@
 So a row costs a byte or two for most fields, and an answer can be put together without decoding.
 """
 
-from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
 from itertools import chain, count, repeat
 from typing import Any
 
+import numpy
 import orjson
 import pyarrow
 import pyarrow.compute
 import pyarrow.ipc
 
 from hub.basics.money import plain
+from hub.basics.vectors import arrow, sequence, vector
 from hub.reference.model.fields import Values
 
 # From JSON's value to the key's own type. None where they are the same.
@@ -25,27 +26,10 @@ encode_json = partial(orjson.dumps, default=lru_cache(maxsize=4096)(plain))
 
 # A column with no more distinct values than this keeps them decoded too.
 _FEW = 64
-_CODES = {pyarrow.int8(): "b", pyarrow.int16(): "h", pyarrow.int32(): "i"}
+_CODES = pyarrow.int8(), pyarrow.int16(), pyarrow.int32()
 _TAKE = pyarrow.compute.get_function("array_take").call
 _NULL = pyarrow.array([b"null"])
 _COMPRESSED = pyarrow.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
-
-
-def numbers_in(numbers: pyarrow.Array, code: str) -> Sequence[int]:
-    """The same memory, which Python reads ten times quicker. `code` is the `array` module's."""
-    width = numbers.type.bit_width // 8
-    start = numbers.offset * width
-    view: Any = memoryview(numbers.buffers()[1] or b"")[start : start + len(numbers) * width]
-    return view.cast(code)  # type: ignore[no-any-return]
-
-
-def int32s(numbers: Iterable[int]) -> pyarrow.Array:
-    return _arrow(array("i", numbers))
-
-
-def _arrow(packed: "array[int]") -> pyarrow.Array:
-    kind = pyarrow.int8() if packed.typecode == "b" else pyarrow.int32()
-    return pyarrow.Array.from_buffers(kind, len(packed), [None, pyarrow.py_buffer(packed)])
 
 
 def within(table: pyarrow.Table, column: str, values: object) -> pyarrow.Table:
@@ -85,16 +69,18 @@ class Column:
         "_decode",
         "_distinct",
         "_indices",
+        "_is_plain",
         "_json",
         "codes",
         "constant",
         "count",
+        "has_nulls",
         "values",
     )
 
     def __init__(self, encoded: pyarrow.DictionaryArray, decode: Decoder) -> None:
         self._indices, self._distinct, self._decode = encoded.indices, encoded.dictionary, decode
-        self.codes = numbers_in(self._indices, _CODES[encoded.type.index_type])
+        self.codes = sequence(self._indices)
         # Of its distinct values.
         self.count = len(self._distinct)
         self.values: Any = _Decoding(self._distinct, decode)
@@ -103,6 +89,11 @@ class Column:
             self.values, self._json = self.distinct(), self._distinct.to_pylist()
         # The JSON that every row has, if all have the same.
         self.constant = self._json[0] if self._json and self.count == 1 else None
+        self.has_nulls = self._distinct.index(_NULL[0]).as_py() >= 0
+        # Whether each row has a value of its own, and they lie in the order of the rows.
+        self._is_plain = self.count == len(self.codes) and numpy.array_equal(
+            self.codes, vector(range(self.count))
+        )
 
     def __getitem__(self, row: int) -> Any:
         return self.values[self.codes[row]]
@@ -114,7 +105,7 @@ class Column:
 
     def at(self, rows: Sequence[int]) -> list[Any]:
         if self._json is None and _FEW < len(rows) <= self.count:
-            return self._decoded(self.json_array(rows if isinstance(rows, range) else int32s(rows)))
+            return self._decoded(self.json_array(rows if isinstance(rows, range) else arrow(rows)))
         values = self.distinct() if len(rows) > self.count else self.values
         return list(map(values.__getitem__, map(self.codes.__getitem__, rows)))
 
@@ -134,16 +125,18 @@ class Column:
         return [row for row in rows if is_met[codes[row]]]
 
     def json_at(self, rows: Sequence[int]) -> Iterable[bytes]:
-        codes = map(self.codes.__getitem__, rows)
+        codes = rows if self._is_plain else map(self.codes.__getitem__, rows)
         if self._json is not None:
             return map(self._json.__getitem__, codes)
         text, offsets = self.values.text, self.values.offsets
         return [text[offsets[code] : offsets[code + 1]].tobytes() for code in codes]
 
     def json_array(self, rows: range | pyarrow.Array) -> pyarrow.Array:
-        if isinstance(rows, range):
-            return _TAKE([self._distinct, self._indices[rows.start : rows.stop]])
-        return _TAKE([self._distinct, _TAKE([self._indices, rows])])
+        if not isinstance(rows, range):
+            return _TAKE([self._distinct, rows if self._is_plain else _TAKE([self._indices, rows])])
+        if self._is_plain:
+            return self._distinct.slice(rows.start, len(rows))
+        return _TAKE([self._distinct, self._indices.slice(rows.start, len(rows))])
 
 
 class Columns(dict[str, Column]):
@@ -177,9 +170,9 @@ class Columns(dict[str, Column]):
 
     def row(self, row: int) -> Values:
         """Its values, but for those that are None."""
-        return {
+        return self._alike | {
             key: value
-            for key, codes, values in self._all
+            for key, codes, values in self._varying
             if (value := values[codes[row]]) is not None
         }
 
@@ -190,15 +183,19 @@ class Columns(dict[str, Column]):
             return ()
         encoded = self.arrays["id"]
         distinct = encoded.dictionary.cast(pyarrow.string()).cast(pyarrow.int32())
-        return numbers_in(distinct.take(encoded.indices), "i")
+        return sequence(distinct.take(encoded.indices))
 
     @cached_property
     def venues(self) -> list[str]:
         return [key.partition(".")[0] for key in self.arrays if key.endswith(".trading.status")]
 
     @cached_property
-    def _all(self) -> list[tuple[str, Sequence[int], Any]]:
-        return [(key, self[key].codes, self[key].values) for key in self.arrays]
+    def _alike(self) -> Values:
+        return {k: self[k][0] for k in self.arrays if self[k].constant not in (None, b"null")}
+
+    @cached_property
+    def _varying(self) -> list[tuple[str, Sequence[int], Any]]:
+        return [(k, self[k].codes, self[k].values) for k in self.arrays if not self[k].constant]
 
     def spliced(self, added: Sequence[Values], order: Sequence[int]) -> "Columns":
         """The rows that `order` names. The added ones are numbered on from this table's."""
@@ -211,11 +208,12 @@ class Columns(dict[str, Column]):
         new = Columns.by_key(added, self._decoders)
         if self.size:
             return self._spliced(new, [*range(self.size), *(self.size + each for each in order)])
-        taken = int32s(order)
-        return Columns({key: each.take(taken) for key, each in new.arrays.items()}, self._decoders)
+        taken = arrow(order)
+        arrays = {key: _in_use(e.indices, e.dictionary, taken) for key, e in new.arrays.items()}
+        return Columns(arrays, self._decoders)
 
     def _spliced(self, new: "Columns", order: Sequence[int]) -> "Columns":
-        keys, taken = sorted({*self.arrays, *new.arrays}), int32s(order)
+        keys, taken = sorted({*self.arrays, *new.arrays}), arrow(order)
         arrays = {key: _spliced(self._array(key), new._array(key), taken) for key in keys}
         return Columns(arrays, self._decoders)
 
@@ -225,27 +223,39 @@ class Columns(dict[str, Column]):
 
     @cached_property
     def _nulls(self) -> pyarrow.DictionaryArray:
-        return _dictionary(int32s(repeat(0, self.size)), _NULL)
+        return _dictionary(arrow(numpy.zeros(self.size)), _NULL)
 
 
 def _encoded(values: Sequence[Any]) -> pyarrow.DictionaryArray:
-    codes = dict(zip(dict.fromkeys(values), count()))
-    distinct = pyarrow.array(list(map(encode_json, codes)), pyarrow.binary())
-    packed = array("b" if len(codes) <= 128 else "i")
-    if len(codes) == 1:
-        packed.frombytes(bytes(len(values)))
+    if values and values[0] is values[-1] and values.count(values[0]) == len(values):
+        codes, distinct = numpy.zeros(len(values), numpy.int32), list(values[:1])
     else:
-        packed.fromlist(list(map(codes.__getitem__, values)))
-    return _dictionary(_arrow(packed), distinct)
+        # Each row's code is the first row that has its value, until they are numbered anew.
+        first_rows: dict[Any, int] = {}
+        firsts = vector(map(first_rows.setdefault, values, count()))
+        codes = (numpy.cumsum(firsts == vector(range(len(values)))) - 1)[firsts]
+        distinct = list(first_rows)
+    return _dictionary(
+        arrow(codes), pyarrow.array(list(map(encode_json, distinct)), pyarrow.binary())
+    )
 
 
 def _spliced(old: Any, new: Any, order: pyarrow.Array) -> pyarrow.DictionaryArray:
     united = pyarrow.concat_arrays([old.dictionary, new.dictionary]).dictionary_encode()
-    recoded = united.indices
-    codes = [recoded.take(old.indices), recoded.slice(len(old.dictionary)).take(new.indices)]
-    # Encoded once more, to leave out the values that no row has any longer.
-    in_use = pyarrow.concat_arrays(codes).take(order).dictionary_encode()
-    return _dictionary(in_use.indices, united.dictionary.take(in_use.dictionary))
+    recoded = united.indices.to_numpy()
+    olds, news = (
+        recoded[old.indices.to_numpy()],
+        recoded[len(old.dictionary) :][new.indices.to_numpy()],
+    )
+    return _in_use(arrow(numpy.concatenate([olds, news])), united.dictionary, order)
+
+
+def _in_use(codes: Any, distinct: Any, order: pyarrow.Array) -> pyarrow.DictionaryArray:
+    """Those rows, with only the values that they have, in the order in which they come."""
+    if len(distinct) == 1:
+        return _dictionary(arrow(numpy.zeros(len(order), numpy.int8), numpy.int8), distinct)
+    in_use = _TAKE([codes, order]).dictionary_encode()
+    return _dictionary(in_use.indices, _TAKE([distinct, in_use.dictionary]))
 
 
 def _dictionary(codes: pyarrow.Array, distinct: pyarrow.Array) -> pyarrow.DictionaryArray:

@@ -8,9 +8,10 @@ from typing import Any
 import pyarrow
 from pyarrow import compute
 
+from hub.basics.vectors import arrow
 from hub.reference.state import mentions
 from hub.reference.state.blocks import Block, number_of_block
-from hub.reference.state.columns import int32s, within
+from hub.reference.state.columns import within
 from hub.reference.state.mentions import Mention, MentionIndex, shared_hashes, subject_of
 from hub.reference.vocabulary import Subject
 
@@ -68,7 +69,7 @@ class Holdings:
     ) -> list[int]:
         """Those that have a mention in common with these, or else with any other record."""
         found = self.mentions(kinds)
-        hashes = shared_hashes(found) if ids is None else within(found, "id", int32s(ids))["hash"]
+        hashes = shared_hashes(found) if ids is None else within(found, "id", arrow(ids))["hash"]
         return sorted(compute.unique(within(found, "hash", hashes)["id"]).to_pylist())
 
     def with_blocks(self, newer: Iterable[Block]) -> "Holdings":

@@ -3,25 +3,26 @@
 Whether one still holds is for the record's timeline to say.
 """
 
-from array import array
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache, partial
-from hashlib import blake2b
-from operator import add
+from itertools import repeat
+from operator import methodcaller
 from typing import Any, NamedTuple
 
+import numpy
 import pyarrow
 import pyarrow.compute
+from xxhash import xxh3_64_intdigest
 
 from hub.basics.text import skeleton
+from hub.basics.vectors import Vector, arrow, sequence, vector
 from hub.reference.model.fields import MERGED_INTO, SOURCE_KEY, split_venue
 from hub.reference.model.issuer_names import name_key
 from hub.reference.model.statements import Statement
-from hub.reference.state.columns import numbers_in
 from hub.reference.vocabulary import Subject
 
 
@@ -81,11 +82,12 @@ _INDEXED: dict[Mention, Callable[[Any], str]] = {
     Mention.REGISTRATION_NUMBER: skeleton,
     Mention.ISSUER_NAME: name_key,
 }
-_HASHERS = {each: blake2b(bytes([each]), digest_size=8).copy for each in Mention}
+_as_bytes = methodcaller("encode", "utf-8", "surrogatepass")
 
 SCHEMA = pyarrow.schema(
     {"id": pyarrow.int32(), "kind": pyarrow.int8(), "text": pyarrow.string(), "hash": "uint64"}
 )
+SEVERAL = -1
 # An id, a kind and a text.
 Mentioned = tuple[int, Mention, str]
 
@@ -96,14 +98,10 @@ class MentionColumn(NamedTuple):
     texts: Sequence[str]
 
 
-def hashes_of(kind: Mention, texts: Iterable[object]) -> "array[int]":
+def hashes_of(kind: Mention, texts: Iterable[object]) -> Vector:
     """Of 64 bits, so among five million texts two are alike in one hub of a million."""
-    start, hashes = _HASHERS[kind], array("Q")
-    for text in map(_INDEXED[kind], texts):
-        hasher = start()
-        hasher.update(text.encode("utf-8", "surrogatepass"))
-        hashes.append(int.from_bytes(hasher.digest()))
-    return hashes
+    spellings = map(_as_bytes, map(_INDEXED[kind], texts))
+    return vector(map(xxh3_64_intdigest, spellings, repeat(kind.value)), numpy.uint64)
 
 
 def subject_of(kind: Mention) -> Subject:
@@ -162,14 +160,22 @@ def mentions_by_column(
 def with_columns(known: pyarrow.Table, new: Sequence[MentionColumn]) -> pyarrow.Table:
     if not new:
         return known
-    ids, kinds, texts, hashes = list[int](), list[int](), list[str](), list[int]()
-    for kind, own_ids, own_texts in new:
-        ids += own_ids
-        kinds += [kind.value] * len(own_ids)
-        texts += own_texts
-        hashes += hashes_of(kind, own_texts) if kind in _INDEXED else [0] * len(own_ids)
-    added = pyarrow.table([ids, kinds, texts, hashes], schema=SCHEMA)
-    return pyarrow.concat_tables([known, added]).combine_chunks()
+    added = [
+        pyarrow.table(
+            [
+                arrow(ids),
+                arrow(numpy.full(len(ids), kind), numpy.int8),
+                pyarrow.array(texts, pyarrow.string()),
+                arrow(
+                    hashes_of(kind, texts) if kind in _INDEXED else numpy.zeros(len(ids)),
+                    numpy.uint64,
+                ),
+            ],
+            schema=SCHEMA,
+        )
+        for kind, ids, texts in new
+    ]
+    return pyarrow.concat_tables([known, *added]).combine_chunks()
 
 
 class _Sorted:
@@ -180,20 +186,19 @@ class _Sorted:
             each.select(["hash", "id"]) for each in tables
         ).combine_chunks()
         self.pairs = pairs.sort_by("hash")
-        self.hashes = numbers_in(self.pairs["hash"].combine_chunks(), "Q")
-        self.ids = numbers_in(self.pairs["id"].combine_chunks(), "i")
+        self.hashes, self.ids = (each.combine_chunks().to_numpy() for each in self.pairs.columns)
+        self._hashes, self._ids = sequence(self.hashes), sequence(self.ids)
 
-    def find_each(self, wanted: Sequence[int]) -> list[list[int]]:
-        hashes, ids, last, found = self.hashes, self.ids, len(self.ids) - 1, list[list[int]]()
-        for each in wanted:
-            start = bisect_left(hashes, each, 0, last)
-            if hashes[start] != each:
-                found.append([])
-            elif start == last or hashes[start + 1] != each:
-                found.append([ids[start]])
-            else:
-                found.append(list(ids[start : bisect_right(hashes, each, start)]))
-        return found
+    def find(self, wanted: int) -> Sequence[int]:
+        hashes = self._hashes
+        start = stop = bisect_left(hashes, wanted)
+        if start < len(hashes) and hashes[start] == wanted:
+            is_alone = start + 1 == len(hashes) or hashes[start + 1] != wanted
+            stop = start + 1 if is_alone else bisect_right(hashes, wanted, start)
+        return self._ids[start:stop]
+
+    def bounds(self, wanted: Vector) -> tuple[Vector, Vector]:
+        return self.hashes.searchsorted(wanted), self.hashes.searchsorted(wanted, "right")
 
 
 @dataclass(frozen=True)
@@ -204,16 +209,28 @@ class MentionIndex:
 
     def find(self, kind: Mention, text: object) -> list[int]:
         """The ids, in order."""
-        return self.find_each(kind, (text,))[0]
+        wanted = xxh3_64_intdigest(_as_bytes(_INDEXED[kind](text)), kind)
+        ids = [each for part in self.parts for each in part.find(wanted)]
+        return sorted(set(ids)) if len(ids) > 1 else ids
 
-    def find_each(self, kind: Mention, texts: Iterable[object]) -> list[list[int]]:
-        if not self.parts:
-            return [[] for _ in texts]
+    def find_all(self, kind: Mention, texts: Iterable[object]) -> Iterator[int]:
+        """The ids that have any of them, in no order, and perhaps more than once."""
         wanted = hashes_of(kind, texts)
-        found = self.parts[0].find_each(wanted)
-        for part in self.parts[1:]:
-            found = list(map(add, found, part.find_each(wanted)))
-        return [sorted(set(ids)) if len(ids) > 1 else ids for ids in found]
+        for part in self.parts:
+            starts, stops = part.bounds(wanted)
+            counts = stops - starts
+            places = numpy.repeat(stops - counts.cumsum(), counts) + numpy.arange(counts.sum())
+            yield from sequence(part.ids[places])
+
+    def find_sole(self, kind: Mention, texts: Iterable[object]) -> Vector:
+        """For each the id of its one mention: 0 if it has none, and `SEVERAL` if it has more."""
+        wanted = hashes_of(kind, texts)
+        ids, counts = numpy.zeros((2, len(wanted)), numpy.int64)
+        for part in self.parts:
+            starts, stops = part.bounds(wanted)
+            ids += part.ids.take(starts, mode="clip") * (stops > starts)
+            counts += stops - starts
+        return numpy.where(counts > 1, SEVERAL, ids)
 
     def extended(self, tables: Iterable[pyarrow.Table]) -> "MentionIndex":
         indexed = (

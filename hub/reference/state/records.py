@@ -6,7 +6,8 @@ from itertools import chain, pairwise, repeat
 from typing import Any, TypeVar, overload
 
 from hub.basics.selections import Selection, SelfWriting, WrittenList
-from hub.reference.state.columns import Columns, int32s
+from hub.basics.vectors import arrow
+from hub.reference.state.columns import Columns
 from hub.reference.state.flat_records import record_of
 from hub.reference.state.rows import Rows
 from hub.reference.state.writing import Writing
@@ -42,7 +43,8 @@ class _Source:
         """Where each record's JSON begins, and all of it, with a comma after each."""
         records = Writing(self._groups, self._home_venue).records(selection)
         if not isinstance(self._order, range):
-            records = records.take(int32s(self._order))
+            records = records.take(arrow(self._order))
+        assert not records.offset
         _, offsets, text = records.buffers()
         return memoryview(offsets)[: 4 * (len(records) + 1)].cast("i"), memoryview(text)
 
@@ -104,4 +106,4 @@ class Records(Sequence[R], SelfWriting):
             return [template % b""] * (len(bounds) - 1)
         starts, text = self._source.json(selection)
         runs = pairwise(map(starts[self._span.start :].__getitem__, bounds))
-        return [template % text[start : max(start, end - 1)] for start, end in runs]
+        return [template % (text[start : end - 1] if end else b"") for start, end in runs]

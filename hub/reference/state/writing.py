@@ -10,8 +10,9 @@ import pyarrow
 from pyarrow import compute
 
 from hub.basics.selections import Selected, Selection
+from hub.basics.vectors import arrow
 from hub.reference.rules.boards import board_rank
-from hub.reference.state.columns import int32s
+from hub.reference.state.columns import Column
 from hub.reference.state.rows import Rows
 
 # The same text for every record, or an array with each one's own.
@@ -32,9 +33,9 @@ class Writing:
     def __init__(self, groups: Sequence[Rows], home_venue: str) -> None:
         self._groups, self._home_venue = groups, home_venue
         self._size = sum(len(each.numbers) for each in groups)
-        self._taken = None
+        self._numbers, self._taken = [each.numbers for each in groups], None
         if self._size >= _MANY_ROWS * len(groups):
-            self._taken = [n if isinstance(n, range) else int32s(n) for _, n in groups]
+            self._taken = [n if isinstance(n, range) else arrow(n) for _, n in groups]
 
     def records(self, selection: Selection) -> pyarrow.Array:
         """For each row its JSON, and a comma."""
@@ -55,7 +56,7 @@ class Writing:
         key, selection = prefix + wanted.name, wanted.selection
         if selection is None:
             cells = self._cells(key)
-            return self._unless_null(cells, [b'"', cells, b'"']) if wanted.is_id else [cells]
+            return self._unless_null(key, [b'"', cells, b'"']) if wanted.is_id else [cells]
         if wanted.name == "listings":
             venues = {venue for each in self._groups for venue in each.venues()}
             in_order = sorted(venues, key=lambda venue: (venue != self._home_venue, venue))
@@ -73,7 +74,7 @@ class Writing:
             return self._list(selection, boards)
         pieces = self._object(selection, f"{key}.", {})
         if key in _OPTIONAL_PARTS:
-            return self._unless_null(self._cells(f"{key}.{_OPTIONAL_PARTS[key]}"), pieces)
+            return self._unless_null(f"{key}.{_OPTIONAL_PARTS[key]}", pieces)
         return pieces
 
     def _list(
@@ -92,8 +93,10 @@ class Writing:
             return [b"[]"]
         return [b"[", compute.binary_replace_slice(self._joined(written), -1, 2**31 - 1, b""), b"]"]
 
-    def _unless_null(self, cells: Piece, pieces: list[Piece]) -> list[Piece]:
-        is_there = self._has(cells)
+    def _unless_null(self, key: str, pieces: list[Piece]) -> list[Piece]:
+        if not any(each.columns[key].has_nulls for each in self._groups):
+            return pieces
+        is_there = self._has(self._cells(key))
         if (count := self._count(is_there)) in (0, self._size):
             return pieces if count else [b"null"]
         return [compute.if_else(is_there, self._joined(pieces), _scalar(b"null"))]
@@ -112,7 +115,7 @@ class Writing:
         if len(constants := {each.constant for each in columns}) == 1 and None not in constants:
             return constants.pop()
         if self._taken is None:
-            cells = (e.json_at(rows) for e, (_, rows) in zip(columns, self._groups, strict=True))
+            cells = map(Column.json_at, columns, self._numbers)
             return pyarrow.array(list(chain.from_iterable(cells)), pyarrow.binary())
         arrays = [each.json_array(rows) for each, rows in zip(columns, self._taken, strict=True)]
         return arrays[0] if len(arrays) == 1 else pyarrow.concat_arrays(arrays)

@@ -1,5 +1,6 @@
 """DuckDB: one file, which one process has open."""
 
+import hashlib
 import logging
 import shutil
 import time
@@ -29,19 +30,26 @@ _CONFIGURATION = {
     "allocator_flush_threshold": "16MB",
     "allocator_bulk_deallocation_flush_threshold": "16MB",
 }
+# A commit writes out each table's last group while all others wait. DuckDB's own is 122,880 rows.
+_ROWS_IN_A_GROUP = 8192
 _CLOSING_WAITS, _CLOSING_WAIT_SECONDS = 200, 0.05
 
 
-def _connect_once_closed(dialect: Any, _: Any, arguments: Any, options: Any) -> Any:
-    """DuckDB refuses to open a file that another thread is closing, as after a failed write."""
-    for _attempt in range(_CLOSING_WAITS):
+def _attach(connection: Any, path: Path, read_only: bool) -> None:
+    """Only a file that is attached, and not opened outright, takes a size for its row groups."""
+    name = str(path).replace("'", "''")
+    options = "READ_ONLY" if read_only else f"ROW_GROUP_SIZE {_ROWS_IN_A_GROUP}"
+    for waits_left in reversed(range(_CLOSING_WAITS)):
         try:
-            return dialect.connect(*arguments, **options)
+            connection.execute(f"ATTACH IF NOT EXISTS '{name}' AS hub (TYPE duckdb, {options})")
+            connection.execute("USE hub")
+            return
         except Exception as error:
-            if "Unique file handle conflict" not in str(error):
+            # DuckDB refuses a file that another thread is closing, as after a failed write.
+            if not (waits_left and "Unique file handle conflict" in str(error)):
+                connection.close()
                 raise
             time.sleep(_CLOSING_WAIT_SECONDS)
-    return dialect.connect(*arguments, **options)
 
 
 class DuckDB(Engine):
@@ -50,17 +58,26 @@ class DuckDB(Engine):
     def __init__(self, path: Path) -> None:
         self._path, self._watermark = path, Watermark(path)
         self.pool = self._engine(**POOL)
-        sqlalchemy.event.listen(self.pool, "do_connect", _connect_once_closed)
 
     def __str__(self) -> str:
         return str(self._path)
 
     def _engine(self, read_only: bool = False, **pool: Any) -> sqlalchemy.Engine:
-        return sqlalchemy.create_engine(
-            URL.create("duckdb", database=str(self._path)),
-            connect_args={"read_only": read_only, "config": dict(_CONFIGURATION)},
-            **pool,
+        path = self._path.resolve()
+        # Connections that give the same name share one database.
+        name = hashlib.sha256(bytes(path)).hexdigest() + "-reading" * read_only
+        engine = sqlalchemy.create_engine(
+            URL.create("duckdb", database=f":memory:{name}"),
+            connect_args={"config": {**_CONFIGURATION, "temp_directory": f"{path}.tmp"}},
+            **{"poolclass": sqlalchemy.QueuePool, **pool},
         )
+
+        @sqlalchemy.event.listens_for(engine, "do_connect")
+        def connect(dialect: Any, _: Any, arguments: Any, options: Any) -> Any:
+            _attach(connection := dialect.connect(*arguments, **options), path, read_only)
+            return connection
+
+        return engine
 
     def lock_for_writing(self, connection: Connection) -> None:
         """DuckDB's own file lock admits one process, and a process has one writer."""

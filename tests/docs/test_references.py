@@ -1,6 +1,6 @@
 """The pages that are generated from the code. `make docs` writes them."""
 
-import typer
+import click
 
 from hub.app.cli.main import app
 from hub.app.settings import Settings
@@ -34,10 +34,14 @@ def test_settings():
 
 
 def sections(command, path):
-    children, context = getattr(command, "commands", {}), typer.Context(command)
+    children, context = getattr(command, "commands", {}), click.Context(command, show_default=True)
     if command.params or not children:
         yield from (f"## `{path}`", command.help)
-    if records := list(filter(None, (each.get_help_record(context) for each in command.params))):
+    arguments = " ".join(command.collect_usage_pieces(context)[1:])
+    if arguments and not children:
+        yield f"Usage: `{path} [OPTIONS] {arguments}`"
+    explained = (each for each in command.params if each.help or isinstance(each, click.Option))
+    if records := [each.get_help_record(context) for each in explained]:
         rows = [(f"`{name}`".replace("|", r"\|"), meaning) for name, meaning in records]
         yield table(("Argument", "Meaning"), rows)
     for name, child in children.items():
@@ -46,7 +50,7 @@ def sections(command, path):
 
 def test_commands():
     introduction = "[Operations](../operations/operations.md#commands) says how a command reaches the hub, and what its exit status means."
-    write("cli.md", "Commands", introduction, *sections(typer.main.get_command(app), "refhub"))
+    write("cli.md", "Commands", introduction, *sections(app, "refhub"))
 
 
 def recognised_by(each):

@@ -1,12 +1,12 @@
 """`refhub backup` and `refhub restore`."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from hub.app.cli.client import Client, with_client
 from hub.app.cli.invocation import Invocation
+from hub.app.cli.options import FILE_TO_READ, FILE_TO_WRITE
 from hub.app.cli.tables import whole_or_absent
 from hub.app.data_folder import DataFolder
 from hub.app.purpose import Purpose
@@ -20,12 +20,11 @@ _IN_A_NEW_HUB = {
 }
 
 
-def backup(
-    context: typer.Context,
-    out: Annotated[Path, typer.Option(dir_okay=False, metavar="FILE", help="The zip to write.")],
-) -> None:
+@click.command()
+@click.option("--out", type=FILE_TO_WRITE, required=True, help="The zip to write.")
+@click.pass_obj
+def backup(invocation: Invocation, out: Path) -> None:
     """Write the whole database to one file. The hub may be serving."""
-    invocation: Invocation = context.obj
 
     def save(client: Client) -> str:
         origin = _origin(invocation, client)
@@ -44,7 +43,7 @@ def backup(
         total, entries = sum(rows.values()), rows.get("journal", 0)
         return f"Saved {total:,} rows, of {entries:,} journal entries, from {origin}."
 
-    typer.echo(with_client(invocation, save, Purpose.BACKING_UP), err=True)
+    click.echo(with_client(invocation, save, Purpose.BACKING_UP), err=True)
 
 
 def _rows_by_table(backup: Path) -> dict[str, int]:
@@ -74,18 +73,15 @@ def _origin(invocation: Invocation, client: Client) -> str:
     return str(engine_at(invocation.database_url, DataFolder(invocation.data.resolve()).database))
 
 
-def restore(
-    context: typer.Context,
-    file: Annotated[Path, typer.Argument(exists=True, dir_okay=False, metavar="FILE")],
-    drop_future: Annotated[
-        bool, typer.Option("--drop-future", help="Leave out what a wrong clock dated ahead.")
-    ] = False,
-) -> None:
+@click.command()
+@click.argument("file", type=FILE_TO_READ)
+@click.option("--drop-future", is_flag=True, help="Leave out what a wrong clock dated ahead.")
+@click.pass_obj
+def restore(invocation: Invocation, file: Path, drop_future: bool) -> None:
     """Fill an empty database, of either engine, from a backup."""
     from hub.store.backup import restore_backup
     from hub.store.engines import engine_at
 
-    invocation: Invocation = context.obj
     if invocation.url:
         raise InvalidInput("A restore needs the database itself: --data or REFHUB_DATABASE_URL.")
     folder = DataFolder(invocation.data)
@@ -99,10 +95,10 @@ def restore(
         engine.close()
         folder.unlock()
     manifest, dropped = restored.manifest, restored.dropped
-    typer.echo(
+    click.echo(
         f"Restored {restored.rows:,} rows in {len(manifest.tables)} tables into {engine}, "
         f"as of {manifest.made_at.isoformat(timespec='seconds')}."
     )
     if drop_future:
         actions = "".join(f"\n{count:>8,}  {action}" for action, count in dropped.most_common())
-        typer.echo(f"Left out {dropped.total():,} journal entries dated ahead.{actions}")
+        click.echo(f"Left out {dropped.total():,} journal entries dated ahead.{actions}")

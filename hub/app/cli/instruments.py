@@ -1,16 +1,18 @@
 """`refhub instruments`."""
 
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
+from hub.app.cli import options
 from hub.app.cli.client import PAGE_INFO, Client, HubRefusal, with_client
-from hub.app.cli.options import AsJson
+from hub.app.cli.invocation import Invocation
+from hub.app.cli.options import OneOf
 from hub.app.cli.printing import print_json, print_table
 from hub.app.purpose import Purpose
 from hub.board.vocabulary import MAX_INSTRUMENTS, ExclusionGround
 
-commands = typer.Typer(help="Keep the quote board's instrument list.", no_args_is_help=True)
+commands = click.Group("instruments", help="Keep the quote board's instrument list.")
 
 _FIELDS = "code securityId isin kind issuerName"
 _COLUMNS = {"Code": "code", "ISIN": "isin", "Kind": "kind", "Issuer": "issuerName"}
@@ -28,30 +30,32 @@ def _listed(client: Client, search: str | None = None) -> list[Any]:
 
 
 @commands.command("list")
-def list_instruments(
-    context: typer.Context,
-    search: Annotated[str | None, typer.Argument(help="A code, ISIN or issuer.")] = None,
-    as_json: AsJson = False,
-) -> None:
+@click.argument("search", required=False, help="A code, ISIN or issuer.")
+@options.as_json
+@click.pass_obj
+def list_instruments(invocation: Invocation, search: str | None, as_json: bool) -> None:
     """List the instruments."""
     _print(
-        with_client(context.obj, lambda client: _listed(client, search), Purpose.READING), as_json
+        with_client(invocation, lambda client: _listed(client, search), Purpose.READING), as_json
     )
 
 
 @commands.command()
+@click.argument("identifiers", nargs=-1, help="ISINs or symbols.")
+@click.option("--code", help="For one security, in place of its symbol.")
+@click.option("--venue", help="Every security that this venue lists.")
+@options.as_json
+@click.pass_obj
 def include(
-    context: typer.Context,
-    identifiers: Annotated[list[str] | None, typer.Argument(help="ISINs or symbols.")] = None,
-    code: Annotated[
-        str | None, typer.Option(help="For one security, in place of its symbol.")
-    ] = None,
-    venue: Annotated[str | None, typer.Option(help="Every security that this venue lists.")] = None,
-    as_json: AsJson = False,
+    invocation: Invocation,
+    identifiers: tuple[str, ...],
+    code: str | None,
+    venue: str | None,
+    as_json: bool,
 ) -> None:
     """Put securities on the list, under their symbols."""
-    if bool(identifiers) == bool(venue) or (code and len(identifiers or ()) != 1):
-        raise typer.BadParameter("Name securities or a --venue. --code is for a single security.")
+    if bool(identifiers) == bool(venue) or (code and len(identifiers) != 1):
+        raise click.BadParameter("Name securities or a --venue. --code is for a single security.")
 
     def run(client: Client) -> list[Any]:
         ids = _resolved(client, identifiers) if identifiers else _of_venue(client, venue)
@@ -63,10 +67,10 @@ def include(
             included += client.graphql(query, inputs=inputs[start : start + MAX_INSTRUMENTS])
         return included
 
-    _print(with_client(context.obj, run), as_json)
+    _print(with_client(invocation, run), as_json)
 
 
-def _resolved(client: Client, identifiers: list[str]) -> list[str]:
+def _resolved(client: Client, identifiers: tuple[str, ...]) -> list[str]:
     query = """query($given: [String!]!) {
         resolve(identifiers: $given) { identifier status securities { id } } }"""
     answers = client.graphql(query, given=identifiers)
@@ -89,15 +93,12 @@ def _of_venue(client: Client, venue: str | None) -> list[str]:
 
 
 @commands.command()
-def exclude(
-    context: typer.Context,
-    code: str,
-    ground: Annotated[
-        ExclusionGround, typer.Option(case_sensitive=False)
-    ] = ExclusionGround.OPERATOR,
-) -> None:
+@click.argument("code")
+@click.option("--ground", type=OneOf(ExclusionGround), default=ExclusionGround.OPERATOR)
+@click.pass_obj
+def exclude(invocation: Invocation, code: str, ground: ExclusionGround) -> None:
     """Take an instrument off the list, and withdraw its quotes."""
     query = """mutation($code: String!, $ground: ExclusionGround!) {
         instrumentExclude(code: $code, ground: $ground) { code } }"""
-    excluded = with_client(context.obj, lambda c: c.graphql(query, code=code, ground=ground))
-    typer.echo(f"{excluded['code']} is excluded.")
+    excluded = with_client(invocation, lambda c: c.graphql(query, code=code, ground=ground))
+    click.echo(f"{excluded['code']} is excluded.")

@@ -1,12 +1,16 @@
 """`refhub load`."""
 
+import sys
+from datetime import date
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Any
 
-import typer
+import click
 
+from hub.app.cli import options
 from hub.app.cli.client import Client, with_client
-from hub.app.cli.options import AsOf
+from hub.app.cli.invocation import Invocation
+from hub.app.cli.options import FILE_TO_READ
 from hub.app.cli.printing import print_json
 from hub.app.cli.upload import Upload
 from hub.app.purpose import Purpose
@@ -14,25 +18,27 @@ from hub.app.purpose import Purpose
 _INTERRUPTED = 130
 
 
+@click.command()
+@click.argument("files", type=FILE_TO_READ, nargs=-1, required=True, metavar="FILE...")
+@options.as_of
+@click.option("--dry-run", is_flag=True, help="Report, but write nothing.")
+@click.option("--partial", is_flag=True, help="The file is only part of a list: exclude nothing.")
+@click.option("--accept-exclusions", is_flag=True, help="Go on even if it excludes over 10%.")
+@click.option("--mapping", type=FILE_TO_READ, help="Reads any other table.")
+@click.option("--json", "as_json", is_flag=True, help="One line of JSON a file.")
+@click.pass_obj
 def load(
-    context: typer.Context,
-    files: Annotated[list[Path], typer.Argument(exists=True, dir_okay=False, metavar="FILE...")],
-    as_of: AsOf = None,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Report, but write nothing.")] = False,
-    partial: Annotated[
-        bool, typer.Option("--partial", help="The file is only part of a list: exclude nothing.")
-    ] = False,
-    accept_exclusions: Annotated[
-        bool, typer.Option("--accept-exclusions", help="Go on even if it excludes over 10%.")
-    ] = False,
-    mapping: Annotated[
-        Path | None,
-        typer.Option(exists=True, dir_okay=False, metavar="FILE", help="Reads any other table."),
-    ] = None,
-    as_json: Annotated[bool, typer.Option("--json", help="One line of JSON a file.")] = False,
+    invocation: Invocation,
+    files: tuple[Path, ...],
+    as_of: date | None,
+    dry_run: bool,
+    partial: bool,
+    accept_exclusions: bool,
+    mapping: Path | None,
+    as_json: bool,
 ) -> None:
     """Load files, each in one transaction, and report what each one did."""
-    options = {
+    chosen = {
         "mapping": _text_of(mapping) if mapping else None,
         "dryRun": dry_run,
         "partial": partial,
@@ -42,22 +48,22 @@ def load(
     def load_all(client: Client) -> bool:
         clean = True
         for path in files:
-            parameters = {"name": _printable(path.name), "asOf": as_of, **options}
+            parameters = {"name": _printable(path.name), "asOf": as_of, **chosen}
             upload = Upload(client)
-            report = upload.send(path, parameters, context.obj.max_file_bytes)
+            report = upload.send(path, parameters, invocation.max_file_bytes)
             if as_json:
                 print_json({"file": parameters["name"]} | report, indent=None)
             elif "errors" in report:
-                typer.echo(f"{parameters['name']}: {report['errors'][0]['message']}", err=True)
+                click.echo(f"{parameters['name']}: {report['errors'][0]['message']}", err=True)
             else:
                 _print_report(report)
             clean &= not any(map(report.get, ("errors", "held", "rejected", "gaps")))
             if upload.is_interrupted:
-                raise typer.Exit(_INTERRUPTED)
+                sys.exit(_INTERRUPTED)
         return clean
 
-    if not with_client(context.obj, load_all, Purpose.READING if dry_run else Purpose.WRITING):
-        raise typer.Exit(1)
+    if not with_client(invocation, load_all, Purpose.READING if dry_run else Purpose.WRITING):
+        sys.exit(1)
 
 
 def _printable(name: str) -> str:
@@ -72,16 +78,16 @@ def _text_of(path: Path) -> str:
 
 def _print_report(report: dict[str, Any]) -> None:
     outcome = " (held)" if report["held"] else " (dry run)" if report["dryRun"] else ""
-    typer.echo(f"{report['file']}: {report['source']} as of {report['asOf']}{outcome}")
+    click.echo(f"{report['file']}: {report['source']} as of {report['asOf']}{outcome}")
     counts = [f"{name} {report[name]}" for name in ("added", "changed", "unchanged", "excluded")]
-    typer.echo(f"  {', '.join(counts)}, rejected {len(report['rejected'])}")
+    click.echo(f"  {', '.join(counts)}, rejected {len(report['rejected'])}")
     for what, row in [
         *(("rejected", r) for r in report["rejected"]),
         *(("gap at", r) for r in report["gaps"]),
     ]:
         column = f", column {row['column']}" if row["column"] else ""
-        typer.echo(f"  {what} line {row['line']}{column}: {row['reason']}")
+        click.echo(f"  {what} line {row['line']}{column}: {row['reason']}")
     for note in report["notes"]:
-        typer.echo(f"  note: {note}")
+        click.echo(f"  note: {note}")
     if report["held"]:
-        typer.echo(report["held"], err=True)
+        click.echo(report["held"], err=True)

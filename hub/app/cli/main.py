@@ -4,9 +4,8 @@ import io
 import json
 import sys
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from hub.app.cli import access, instruments, mfb30, sending, tables
 from hub.app.cli.backup import backup, restore
@@ -21,56 +20,49 @@ from hub.basics.errors import Refusal
 
 _SHARED_OPTIONS = ("--data", "--url", "--key")
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """In the order in which they were added, the commonest first."""
+        return list(self.commands)
+
+
+@click.group(cls=_Commands, context_settings={"show_default": True})
+@click.option(
+    "--data",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="The data folder. Also REFHUB_DATA.",
 )
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        typer.echo(f"refhub {version('refhub')}")
-        raise typer.Exit
-
-
-@app.callback()
-def refhub(
-    context: typer.Context,
-    data: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="The data folder. Also REFHUB_DATA.")
-    ] = None,
-    url: Annotated[str | None, typer.Option(help="A remote hub. Also REFHUB_URL.")] = None,
-    key: Annotated[str | None, typer.Option(help="The API key to use. Also REFHUB_KEY.")] = None,
-    _: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
+@click.option("--url", help="A remote hub. Also REFHUB_URL.")
+@click.option("--key", help="The API key to use. Also REFHUB_KEY.")
+@click.version_option(
+    package_name="refhub", message="refhub %(version)s", help="Print the version."
+)
+@click.pass_context
+def app(context: click.Context, data: Path | None, url: str | None, key: str | None) -> None:
     """An exchange's data hub. --data, --url and --key may stand anywhere on the line."""
     context.obj = Invocation(data, url, key)
 
 
-def query(
-    context: typer.Context,
-    document: Annotated[str, typer.Argument(metavar="GRAPHQL", help="Or - for standard input.")],
-    variables: Annotated[str, typer.Option(metavar="JSON", help="Its variables.")] = "{}",
-) -> None:
+@click.command()
+@click.argument("document", metavar="GRAPHQL", help="Or - for standard input.")
+@click.option("--variables", default="{}", metavar="JSON", help="Its variables.")
+@click.pass_obj
+def query(invocation: Invocation, document: str, variables: str) -> None:
     """Run a query or a mutation, and print the JSON response."""
     text = sys.stdin.read() if document == "-" else document
     try:
         # Fractions are sent as text, so that a price never passes through a float.
         values = json.loads(variables, parse_float=str, parse_constant=str)
     except ValueError as error:
-        raise typer.BadParameter(f"It is not JSON: {error}.", param_hint="--variables") from None
+        raise click.BadParameter(f"It is not JSON: {error}.", param_hint="--variables") from None
     answer = with_client(
-        context.obj, lambda client: client.post_graphql(text, values), _purpose_of(text)
+        invocation, lambda client: client.post_graphql(text, values), _purpose_of(text)
     )
     print_json(answer)
     if answer.get("errors"):
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
 def _purpose_of(document: str) -> Purpose:
@@ -86,17 +78,12 @@ def _purpose_of(document: str) -> Purpose:
     return Purpose.WRITING if OperationType.MUTATION in kinds else Purpose.READING
 
 
-for command in (serve, demo, load, query, tables.export, tables.template, tables.quality):
-    app.command()(command)
-app.command()(backup)
-app.command()(restore)
-app.command()(status)
-app.add_typer(mfb30.commands, name="mfb30")
-app.add_typer(instruments.commands, name="instruments")
-app.add_typer(sending.otc, name="otc")
-app.add_typer(sending.commodities, name="commodities")
-app.add_typer(access.organisations, name="organisations")
-app.add_typer(access.keys, name="keys")
+for command in (
+    *(serve, demo, load, query, tables.export, tables.template, tables.quality),
+    *(backup, restore, status, mfb30.commands, instruments.commands),
+    *(sending.otc, sending.commodities, access.organisations, access.keys),
+):
+    app.add_command(command)
 
 
 def shared_options_first(arguments: list[str]) -> list[str]:

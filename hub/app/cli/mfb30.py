@@ -3,53 +3,62 @@
 import os
 import re
 import shutil
+import sys
 import tempfile
 from datetime import date
 from pathlib import Path
-from typing import IO, Annotated, Any
+from typing import IO, Any
 
-import typer
+import click
 
+from hub.app.cli import options
 from hub.app.cli.client import Client, with_client
-from hub.app.cli.options import AsOf, date_option
+from hub.app.cli.invocation import Invocation
+from hub.app.cli.options import DATE, FILE_TO_READ
 from hub.app.purpose import Purpose
 from hub.basics.errors import Conflict, Refusal
 
-commands = typer.Typer(help="Write and check MFB30 reports.", no_args_is_help=True)
+commands = click.Group("mfb30", help="Write and check MFB30 reports.")
 
-Out = Annotated[Path, typer.Option(file_okay=False, metavar="DIR", help="The folder to write to.")]
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+_out = click.option(
+    "--out", type=_FOLDER, required=True, metavar="DIR", help="The folder to write to."
+)
 
 
 @commands.command()
-def full(context: typer.Context, out: Out, as_of: AsOf = None) -> None:
+@_out
+@options.as_of
+@click.pass_obj
+def full(invocation: Invocation, out: Path, as_of: date | None) -> None:
     """Write the FULL file of every group that has securities. Nothing is delivered."""
     with_client(
-        context.obj,
+        invocation,
         lambda client: _fetch(client, "/mfb30/full", {"asOf": as_of}, out),
         Purpose.READING,
     )
 
 
 @commands.command()
-def change(
-    context: typer.Context,
-    since: Annotated[date, date_option("The date of the FULL report to go on from.")],
-    out: Out,
-    as_of: AsOf = None,
-) -> None:
+@click.option(
+    "--since", type=DATE, required=True, help="The date of the FULL report to go on from."
+)
+@_out
+@options.as_of
+@click.pass_obj
+def change(invocation: Invocation, since: date, out: Path, as_of: date | None) -> None:
     """Write the CHANGE files that lead from one date's FULL to another's. Nothing is delivered."""
     parameters = {"since": since, "asOf": as_of}
     with_client(
-        context.obj,
+        invocation,
         lambda client: _fetch(client, "/mfb30/change", parameters, out),
         Purpose.READING,
     )
 
 
 @commands.command()
-def validate(
-    files: Annotated[list[Path], typer.Argument(exists=True, dir_okay=False, metavar="FILE...")],
-) -> None:
+@click.argument("files", type=FILE_TO_READ, nargs=-1, required=True, metavar="FILE...")
+def validate(files: tuple[Path, ...]) -> None:
     """Check files against the hub's MFB30 schema, and explain each fault by its line."""
     from feeds.mfb30.files import XSD
     from loaders.parsing import unpacking, xml, xsd
@@ -62,10 +71,10 @@ def validate(
         except Refusal as refusal:
             faults = [refusal.message]
         for line in faults or ["valid"]:
-            typer.echo(f"{path}: {line}")
+            click.echo(f"{path}: {line}")
         all_valid &= not faults
     if not all_valid:
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
 def _fetch(client: Client, route: str, parameters: dict[str, Any], out: Path) -> None:
@@ -77,11 +86,11 @@ def _fetch(client: Client, route: str, parameters: dict[str, Any], out: Path) ->
 
 def _report(written: list[Path], out: Path, kind: str) -> None:
     for path in written:
-        typer.echo(path)
+        click.echo(path)
     for path in sorted({*out.glob(f"MFB30_{kind}_*.xml")} - {*written}):
-        typer.echo(f"{path} is from an earlier run, and no part of this report.", err=True)
+        click.echo(f"{path} is from an earlier run, and no part of this report.", err=True)
     if not written:
-        typer.echo("There is nothing to report, so no file was written.", err=True)
+        click.echo("There is nothing to report, so no file was written.", err=True)
 
 
 def _unpack(archive: IO[bytes], out: Path) -> list[Path]:

@@ -1,35 +1,42 @@
-"""Options that several commands share."""
+"""The kinds of value that commands take, and the options that several share."""
 
 from collections.abc import Callable
-from datetime import date, datetime
-from typing import Annotated, Any
+from enum import StrEnum
+from pathlib import Path
+from typing import Any
 
-import typer
+import click
 
 from hub.basics.clock import parse_date, parse_moment
 from hub.basics.errors import Refusal
 
 
-def parsed_by(parse: Callable[[str], Any]) -> Callable[[str], Any]:
-    """Makes a refusal of the option's value a usage error."""
+class Parsed(click.ParamType[Any]):
+    """Makes the hub's refusal of a value a usage error."""
 
-    def parser(text: str) -> Any:
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name, self._parse = name, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
-            return parse(text)
+            return self._parse(value)
         except Refusal as refusal:
-            raise typer.BadParameter(refusal.message) from None
-
-    return parser
+            self.fail(refusal.message, param, ctx)
 
 
-def date_option(help_text: str) -> Any:
-    return typer.Option(parser=parsed_by(parse_date), metavar="YYYY-MM-DD", help=help_text)
+class OneOf(click.Choice[Any]):
+    """A member of the enum, by its value in any case."""
+
+    def __init__(self, kind: type[StrEnum]) -> None:
+        super().__init__(list(kind), case_sensitive=False)
+
+    def normalize_choice(self, choice: Any, ctx: click.Context | None) -> str:
+        return str(choice).casefold()
 
 
-AsOf = Annotated[date | None, date_option("The business date. Today, unless given.")]
-KnownAt = Annotated[
-    datetime | None,
-    typer.Option(parser=parsed_by(parse_moment), metavar="TIME", help="As the hub knew it then."),
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Port = Annotated[int, typer.Option(min=0, max=65535, help="The port; 0 takes any free one.")]
+DATE, TIME = Parsed("YYYY-MM-DD", parse_date), Parsed("TIME", parse_moment)
+FILE_TO_READ = click.Path(exists=True, dir_okay=False, path_type=Path)
+FILE_TO_WRITE = click.Path(dir_okay=False, path_type=Path)
+
+as_of = click.option("--as-of", type=DATE, help="The business date. Today, unless given.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

@@ -1,29 +1,34 @@
 """`refhub status`."""
 
+import sys
 from typing import Any
 
-import typer
+import click
 
+from hub.app.cli import options
 from hub.app.cli.client import Client, raising_errors, with_client
-from hub.app.cli.options import AsJson
+from hub.app.cli.invocation import Invocation
 from hub.app.cli.printing import print_json
 from hub.app.purpose import Purpose
 
 
-def status(context: typer.Context, as_json: AsJson = False) -> None:
+@click.command()
+@options.as_json
+@click.pass_obj
+def status(invocation: Invocation, as_json: bool) -> None:
     """Say how the hub is doing. It exits with 1 if it cannot write."""
 
     def ask(client: Client) -> dict[str, Any]:
         return {"server": client.server, **raising_errors(client.get("/status").json())}
 
-    found = with_client(context.obj, ask, Purpose.READING)
+    found = with_client(invocation, ask, Purpose.READING)
     if as_json:
         print_json(found)
     else:
         for label, value in _lines(found).items():
-            typer.echo(f"{label:<16}{value}")
+            click.echo(f"{label:<16}{value}")
     if found["journalLag"] is None or found["diverged"] or found.get("clockFault"):
-        raise typer.Exit(1)
+        sys.exit(1)
 
 
 def _lines(found: dict[str, Any]) -> dict[str, object]:

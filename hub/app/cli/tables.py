@@ -4,15 +4,17 @@ import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import IO, Annotated
+from typing import IO
 
-import typer
+import click
 
+from hub.app.cli import options
 from hub.app.cli.client import PAGE_INFO, with_client
-from hub.app.cli.options import AsJson, AsOf, KnownAt, date_option
+from hub.app.cli.invocation import Invocation
+from hub.app.cli.options import DATE, FILE_TO_WRITE, TIME, OneOf
 from hub.app.cli.printing import print_json, print_table
 from hub.app.data_folder import DataFolder
 from hub.app.purpose import Purpose
@@ -34,14 +36,12 @@ class Format(StrEnum):
     PARQUET = "parquet"
 
 
-Out = Annotated[
-    Path, typer.Option(dir_okay=False, metavar="FILE", help="Its ending names the format.")
-]
+_out = click.option("--out", type=FILE_TO_WRITE, required=True, help="Its ending names the format.")
 
 
 def _format_of(out: Path, *allowed: Format) -> Format:
     if out.suffix[1:].lower() not in allowed:
-        raise typer.BadParameter(f"It must end in .{', .'.join(allowed)}.", param_hint="--out")
+        raise click.BadParameter(f"It must end in .{', .'.join(allowed)}.", param_hint="--out")
     return Format(out.suffix[1:].lower())
 
 
@@ -56,29 +56,39 @@ def whole_or_absent(out: Path) -> Iterator[IO[bytes]]:
             draft.flush()
             os.fsync(draft.fileno())
         Path(drafts, out.name).replace(out)
-    typer.echo(out)
+    click.echo(out)
 
 
+@click.command()
+@_out
+@click.argument(
+    "table", type=OneOf(Exported), default=Exported.SECURITIES, help="Securities, unless given."
+)
+@options.as_of
+@click.option("--known-at", type=TIME, help="As the hub knew it then.")
+@click.option("--since", type=DATE, help="For changes and results, the first date.")
+@click.pass_obj
 def export(
-    context: typer.Context,
-    out: Out,
-    table: Annotated[Exported, typer.Argument()] = Exported.SECURITIES,
-    as_of: AsOf = None,
-    known_at: KnownAt = None,
-    since: Annotated[date | None, date_option("For changes and results, the first date.")] = None,
+    invocation: Invocation,
+    out: Path,
+    table: Exported,
+    as_of: date | None,
+    known_at: datetime | None,
+    since: date | None,
 ) -> None:
     """Write a whole table as CSV, xlsx, JSON Lines or Parquet. `gaps` is what MFB30 lacks."""
     route = f"/export/{table}.{_format_of(out, *Format)}"
     parameters = {"asOf": as_of, "knownAt": known_at and known_at.isoformat(), "since": since}
     with whole_or_absent(out) as file:
         with_client(
-            context.obj, lambda client: client.download(route, parameters, file), Purpose.READING
+            invocation, lambda client: client.download(route, parameters, file), Purpose.READING
         )
 
 
-def template(
-    out: Out, russian: Annotated[bool, typer.Option("--russian", help="Russian headings.")] = False
-) -> None:
+@click.command()
+@_out
+@click.option("--russian", is_flag=True, help="Russian headings.")
+def template(out: Path, russian: bool) -> None:
     """Write an empty table in the hub's own layout, to fill in and load."""
     from feeds import tables
     from hub.layouts import securities_table
@@ -90,27 +100,27 @@ def template(
     ]
     is_csv = _format_of(out, Format.CSV, Format.XLSX) is Format.CSV
     if out.exists():
-        raise typer.BadParameter(f"{out} exists, and may have been filled in.", param_hint="--out")
+        raise click.BadParameter(f"{out} exists, and may have been filled in.", param_hint="--out")
     with whole_or_absent(out) as file:
         tables.write_csv(file, columns, (), russian) if is_csv else tables.write_xlsx(
             file, columns, ()
         )
 
 
+@click.command()
+@click.argument("kind", type=OneOf(FindingKind), required=False, help="List these.")
+@options.as_of
+@options.as_json
+@click.pass_obj
 def quality(
-    context: typer.Context,
-    kind: Annotated[
-        FindingKind | None, typer.Argument(case_sensitive=False, help="List these.")
-    ] = None,
-    as_of: AsOf = None,
-    as_json: AsJson = False,
+    invocation: Invocation, kind: FindingKind | None, as_of: date | None, as_json: bool
 ) -> None:
     """Count the findings about the data's quality, or list those of one kind."""
     day = as_of and str(as_of)
     if kind is None:
         query = "query($day: Date) { dataQualitySummary(asOf: $day) { kind count } }"
         found = with_client(
-            context.obj, lambda client: client.graphql(query, day=day), Purpose.READING
+            invocation, lambda client: client.graphql(query, day=day), Purpose.READING
         )
         columns = {"Finding": "kind", "Count": "count"}
     else:
@@ -118,7 +128,7 @@ def quality(
             dataQuality(kind: $kind, asOf: $day, first: 1000, after: $after) {{
                 nodes {{ securityId issuerId field message }} {PAGE_INFO} }} }}"""
         found = with_client(
-            context.obj, lambda client: client.all_nodes(query, kind=kind, day=day), Purpose.READING
+            invocation, lambda client: client.all_nodes(query, kind=kind, day=day), Purpose.READING
         )
         columns = {"Security": "securityId", "Issuer": "issuerId", "Finding": "message"}
     print_json(found) if as_json else print_table(columns, found)

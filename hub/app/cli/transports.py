@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 from urllib.parse import SplitResult, quote
 
-import typer
+import click
 
 from hub.app.purpose import Purpose
 from hub.basics.errors import Conflict
@@ -122,9 +122,9 @@ def in_process(
     opening = open_hub(settings, SystemClock(), purpose)
     hub = stack.enter_context(portal.wrap_async_context_manager(opening))
     if hub.is_new and purpose is Purpose.READING:
-        typer.echo(f"There was no hub for {settings.data}, so an empty one was made.", err=True)
+        click.echo(f"There was no hub for {settings.data}, so an empty one was made.", err=True)
     elif purpose is Purpose.READING and UPGRADE_JOB.is_due(hub.store):
-        typer.echo("The records await the upgrade's corrections. Run `refhub serve`.", err=True)
+        click.echo("The records await the upgrade's corrections. Run `refhub serve`.", err=True)
     application = httpx.ASGITransport(create_application(hub))
 
     @contextmanager

@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-import typer
+import click
 
 from hub.app.cli.client import Client, Response
 from hub.basics.errors import Refusal
@@ -65,7 +65,7 @@ class Upload:
     def _interrupt(self) -> None:
         """It asks until it is heard, since another worker may take the request."""
         self.is_interrupted = True
-        typer.echo("Interrupting the load. Another Ctrl-C leaves without its outcome.", err=True)
+        click.echo("Interrupting the load. Another Ctrl-C leaves without its outcome.", err=True)
         with suppress(Refusal):
             while not self._client.post(f"/loads/{self._token}/interrupt", b"").is_success:
                 if self._ended.wait(_POLL_SECONDS):

@@ -161,11 +161,8 @@ def test_a_command_that_goes_through_a_server_imports_nothing_slow(hub, tmp_path
     refhub = InstalledCommand(tmp_path, PYTHONPROFILEIMPORTTIME="1", REFHUB_DATA=str(folder.path))
     imported = set(re.findall(r"\| +(\w+)", refhub("query", COUNT)))
     assert '"totalCount": 0' in refhub.out
-    assert "typer" in imported
-    assert (
-        imported & {"asyncio", "filelock", "httpx", "pydantic_settings", "rich", "sqlalchemy"}
-        == set()
-    )
+    assert "click" in imported
+    assert imported & {"asyncio", "filelock", "httpx", "pydantic", "rich", "sqlalchemy"} == set()
     # The address that a killed server leaves may be another program's by now.
     folder.unlock()
     (folder.path / "server.url").write_text(hub.url)

@@ -92,13 +92,20 @@ async def load(
     reading = Reading(store.memory[Master].home_venue, options, on_progress)
     with bulk_work():
         loadable = await asyncio.to_thread(reading.file, data)
-        return await apply(store, name, [data], loadable, reading, actor)
+        digest = await asyncio.to_thread(digest_of, [data])
+        # Unless the caller keeps them, a large file's bytes make room for its rows.
+        del data
+        return await apply(store, name, digest, loadable, reading, actor)
+
+
+def digest_of(pages: Sequence[bytes]) -> str:
+    return hashlib.sha256(b"".join(pages)).hexdigest()
 
 
 async def apply(
     store: Store,
     name: str,
-    pages: Sequence[bytes],
+    digest: str,
     loadable: Loadable,
     reading: Reading,
     actor: Actor = THE_HUB,
@@ -107,7 +114,6 @@ async def apply(
     if isinstance(loadable, SourceFile):
         with blaming("name"):
             name = parse_text(name, 255)
-        digest = await asyncio.to_thread(lambda: hashlib.sha256(b"".join(pages)).hexdigest())
         loadable = ApplyLoad(
             loadable,
             name,

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
@@ -137,6 +137,12 @@ class Transactions:
             connection.close()
             raise
         return connection
+
+    def leave_lane(self, connection: Connection) -> None:
+        connection.close()
+        # The command's outcome is settled, and must not be lost to this.
+        with suppress(DBAPIError):
+            self._engine.shed_cache()
 
     def decide_in_lane(self, connection: Connection, known: Progress, request: Request) -> Decided:
         if refusal := self._clock.refusal(known.last_recorded_at):

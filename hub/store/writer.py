@@ -116,7 +116,7 @@ class Writer:
                         return decided.answer
                     return await self._in_turn(replace(request, decided=decided))
                 finally:
-                    await asyncio.to_thread(connection.close)
+                    await asyncio.to_thread(transactions.leave_lane, connection)
             except Exception as error:
                 if not is_outage(error):
                     raise

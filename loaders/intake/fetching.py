@@ -20,7 +20,7 @@ from hub.reference.state.master import Master
 from hub.store.declaring import Job
 from hub.store.store import Store
 from loaders.formats.hub_table.mapping import Mapping
-from loaders.loading import LoadOptions, Reading, apply, find_iss_blocks
+from loaders.loading import LoadOptions, Reading, apply, digest_of, find_iss_blocks
 from loaders.parsing.iss_blocks import Blocks, from_csv
 from loaders.parsing.tabular.decoding import decode
 from loaders.parsing.tabular.reading import is_binary_table
@@ -117,7 +117,7 @@ class _Fetcher:
             loadable = await asyncio.to_thread(reading.file, page)
         else:
             loadable = await asyncio.to_thread(reading.reply, blocks)
-        report = await apply(store, self.source.name, pages, loadable, reading)
+        report = await apply(store, self.source.name, digest_of(pages), loadable, reading)
         if report.held:
             raise Conflict(report.held)
         return f"Pages {len(pages)}, {report.summary}."

@@ -50,8 +50,8 @@ class Loads:
         name, token = given.value("name", str) or "upload", given.value("token", str)
         own = self._under_way[token] = _UnderWay()
         try:
-            data = await read_body(request, hub.settings.max_file_bytes)
-            report = await load(hub.store, name, data, options, caller.actor, own.on_progress)
+            body = read_body(request, hub.settings.max_file_bytes)
+            report = await load(hub.store, name, await body, options, caller.actor, own.on_progress)
         finally:
             self._under_way.pop(token, None)
         return json_response(described(report, name, options), 409 if report.held else 200)

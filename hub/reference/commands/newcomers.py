@@ -234,7 +234,8 @@ def _fields_as_json(alike: Alike, change: Change) -> Iterator[bytes]:
             gaps += [_each_as_json(alike.cells(value))] if alike.varies(value) else []
         fields.append(b"[%b]" % b",".join(parts))
     template = b"[%b]" % b",".join(fields)
-    return map(template.__mod__, zip(*gaps, strict=True) if gaps else repeat((), len(alike.places)))
+    rows = zip(*gaps, strict=True) if gaps else repeat((), len(alike.places))
+    return (template % each for each in rows)
 
 
 def _as_json(value: object) -> bytes:

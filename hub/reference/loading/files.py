@@ -42,14 +42,11 @@ class Entry:
     digest: int | None = field(default=None, init=False, compare=False)
     # Set by matching.
     issuer_id: int | None = field(default=None, init=False, compare=False)
-    _symbols: list[tuple[str, str]] | None = field(default=None, init=False, compare=False)
 
     def symbols(self) -> list[tuple[str, str]]:
-        """Each with its key, such as `SPB.symbol`. They are looked for once."""
-        if self._symbols is None:
-            row = self.security
-            self._symbols = [(key, row[key]) for key in _symbol_keys(tuple(row)) if row[key]]
-        return self._symbols
+        """Each with its key, such as `SPB.symbol`."""
+        row = self.security
+        return [(key, row[key]) for key in _symbol_keys(tuple(row)) if row[key]]
 
 
 @lru_cache(maxsize=1024)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
 
+from hub.basics.bulk import let_go
 from hub.basics.errors import shown
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry
@@ -16,6 +17,8 @@ from hub.reference.rules.timelines import nearest_version, version_on
 from hub.reference.vocabulary import ListStatus, SecurityKind, Subject
 
 _ISSUER, _SECURITY = Subject.ISSUER, Subject.SECURITY
+# An entry, with the known records of its security.
+_Row = tuple[Entry, Sequence[int]]
 
 
 @dataclass(slots=True)
@@ -59,8 +62,8 @@ class IssuerMatcher:
         self._passed_over = passed_over
         self.notes: list[str] = []
 
-    def match(self, rows: Sequence[tuple[Entry, Sequence[int]]]) -> None:
-        """Sets each entry's `issuer_id`. With each entry come the known records of its security."""
+    def match(self, rows: Sequence[_Row]) -> None:
+        """Sets each entry's `issuer_id`."""
         self._in_file = {each for _, security_ids in rows for each in security_ids}
         parties = self._parties(row for row in rows if row[0].issuer.get("full_name"))
         # One that is named by nothing that the hub knows can only be new.
@@ -84,11 +87,12 @@ class IssuerMatcher:
         for entry, security_ids in rows:
             if entry.issuer and entry.issuer_id is None:
                 entry.issuer_id = self._of_nameless(entry, security_ids)
+        let_go(self._holders, self._by_name, familiar, parties)
 
     def survivor(self, issuer_id: int) -> int:
         return self._duplicates.survivor(_ISSUER, issuer_id)
 
-    def _parties(self, rows: Iterable[tuple[Entry, Sequence[int]]]) -> list[_Party]:
+    def _parties(self, rows: Iterable[_Row]) -> list[_Party]:
         parties: dict[object, _Party] = {}
         is_first = not self._master.ids(_ISSUER)
 
@@ -97,7 +101,7 @@ class IssuerMatcher:
             namesakes = () if is_first else self._standing(self._master.issuers_by_name[full_name])
             return name_key(full_name), namesakes
 
-        for entry, security_ids in sorted(rows, key=lambda row: _order(row[0])):
+        for entry, security_ids in _in_order(rows):
             full_name, inn, key = (
                 entry.issuer["full_name"],
                 entry.issuer.get("inn"),
@@ -273,10 +277,13 @@ class IssuerMatcher:
         return list(dict.fromkeys(self._master.survivor(_ISSUER, each) for each in issuer_ids))
 
 
-def _order(entry: Entry) -> tuple[object, ...]:
+def _in_order(rows: Iterable[_Row]) -> list[_Row]:
     """New issuers are numbered in the order of the source's ids, so a copy gets the same ones."""
-    key = entry.issuer_key or ""
-    return len(key), key, entry.issuer.get("inn") is None
+    alike: defaultdict[tuple[int, str, bool], list[_Row]] = defaultdict(list)
+    for row in rows:
+        key = row[0].issuer_key or ""
+        alike[len(key), key, row[0].issuer.get("inn") is None].append(row)
+    return [row for place in sorted(alike) for row in alike[place]]
 
 
 def _claim(party: _Party, issuer_id: int | None = None) -> tuple[int, str]:

@@ -93,7 +93,7 @@ class KnownRows:
 def _undisturbed(rows: pyarrow.Table, holdings: Holdings, edition: int) -> pyarrow.Table:
     for subject in Subject if rows.num_rows else ():
         if touched := holdings.ids_changed_after(subject, edition):
-            disturbed = [*touched, *holdings.ids_sharing(IDENTIFYING[subject], touched)]
+            disturbed = holdings.ids_sharing(IDENTIFYING[subject], touched)
             rows = _without(rows, f"{subject.lower()}_id", arrow(disturbed))
     return rows
 
@@ -102,10 +102,16 @@ def _sharing_with_listed(
     holdings: Holdings, source: Source, rows: pyarrow.Table
 ) -> pyarrow.ChunkedArray:
     """Such a row may yet end the other's listing, or show it to be a duplicate."""
-    listed = holdings.ids_where(Subject.SECURITY, "listed_by", set(source.publisher).intersection)
-    identifiers = holdings.mentions(IDENTIFYING[Subject.SECURITY])
+    identifiers = holdings.repeated_mentions(IDENTIFYING[Subject.SECURITY])
     own = within(identifiers, "id", rows["security_id"])
-    others = within(within(identifiers, "hash", own["hash"]), "id", arrow(listed))
+    others = within(identifiers, "hash", own["hash"])
+    listed = [
+        each
+        for block, ids in holdings.by_block(Subject.SECURITY, others["id"].to_pylist())
+        for each in ids
+        if not set(source.publisher).isdisjoint(block.of_head("listed_by", each))
+    ]
+    others = within(others, "id", arrow(listed))
     return within(own, "hash", shared_hashes(pyarrow.concat_tables([own, others])))["id"]
 
 

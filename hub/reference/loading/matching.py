@@ -78,7 +78,7 @@ class SecurityMatcher:
                 self._note_reused_symbols(entry)
         self._note_shared_symbols(entries)
         self._link_underlyings(entries)
-        return {self._ids[id(entry)][0]: entry for entry in entries}
+        return {self._ids.pop(id(entry))[0]: entry for entry in entries}
 
     def _familiar(self, entries: Sequence[Entry]) -> list[Entry]:
         """It also recalls every record that they could be about."""
@@ -282,8 +282,8 @@ class SecurityMatcher:
         return self._master.security_timeline(security_id, self._master.edition)
 
     def _note_shared_symbols(self, entries: Sequence[Entry]) -> None:
-        pairs = [pair for entry in entries for pair in entry.symbols()]
-        if len(set(pairs)) == len(pairs):
+        symbols = Counter(symbol for entry in entries for _, symbol in entry.symbols())
+        if len(symbols) == symbols.total():
             return
         rows = Counter(
             (key, symbol)

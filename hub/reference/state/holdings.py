@@ -58,6 +58,10 @@ class Holdings:
         wanted = pyarrow.array(kinds, pyarrow.int8())
         return within(pyarrow.concat_tables(tables).select(["id", "kind", "hash"]), "kind", wanted)
 
+    def repeated_mentions(self, kinds: Collection[Mention]) -> pyarrow.Table:
+        """Those of them that the index has more than once, which are few."""
+        return within(self.mentions(kinds), "hash", arrow(self.index.repeated(), "uint64"))
+
     def ids_with(self, kind: Mention, at_least: int = 1) -> list[int]:
         """Those of which so many different values of the kind have been stated."""
         counts = compute.value_counts(self.mentions([kind])["id"])
@@ -65,12 +69,12 @@ class Holdings:
         return sorted(counts.field("values").filter(enough).to_pylist())
 
     def ids_sharing(
-        self, kinds: Collection[Mention], ids: Iterable[int] | None = None
+        self, kinds: Collection[Mention], ids: Collection[int] | None = None
     ) -> list[int]:
-        """Those that have a mention in common with these, or else with any other record."""
-        found = self.mentions(kinds)
+        """These and all that have a mention in common with one. Without any, all that share one."""
+        found = self.repeated_mentions(kinds)
         hashes = shared_hashes(found) if ids is None else within(found, "id", arrow(ids))["hash"]
-        return sorted(compute.unique(within(found, "hash", hashes)["id"]).to_pylist())
+        return sorted({*(ids or ()), *within(found, "hash", hashes)["id"].to_pylist()})
 
     def with_blocks(self, newer: Iterable[Block]) -> "Holdings":
         blocks = {subject: dict(enumerate(each)) for subject, each in self.blocks.items()}

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache, partial
-from itertools import repeat
+from itertools import pairwise, repeat
 from operator import methodcaller
 from typing import Any, NamedTuple
 
@@ -181,12 +181,10 @@ def with_columns(known: pyarrow.Table, new: Sequence[MentionColumn]) -> pyarrow.
 class _Sorted:
     """Hashes in order, each with its record's id."""
 
-    def __init__(self, tables: Sequence[pyarrow.Table]) -> None:
-        pairs = pyarrow.concat_tables(
-            each.select(["hash", "id"]) for each in tables
-        ).combine_chunks()
-        self.pairs = pairs.sort_by("hash")
-        self.hashes, self.ids = (each.combine_chunks().to_numpy() for each in self.pairs.columns)
+    def __init__(self, pairs: Sequence[tuple[Vector, Vector]]) -> None:
+        hashes, ids = map(numpy.concatenate, zip(*pairs, strict=True))
+        order = hashes.argsort()
+        self.hashes, self.ids = hashes[order], ids[order]
         self._hashes, self._ids = sequence(self.hashes), sequence(self.ids)
 
     def find(self, wanted: int) -> Sequence[int]:
@@ -232,19 +230,30 @@ class MentionIndex:
             counts += stops - starts
         return numpy.where(counts > 1, SEVERAL, ids)
 
+    def repeated(self) -> Vector:
+        """The hashes of more than one mention."""
+        found = [numpy.empty(0, numpy.uint64)]
+        for part in self.parts:
+            found.append(part.hashes[1:][part.hashes[1:] == part.hashes[:-1]])
+        for older, recent in pairwise(self.parts):
+            starts, stops = older.bounds(recent.hashes)
+            found.append(recent.hashes[stops > starts])
+        return numpy.concatenate(found)
+
     def extended(self, tables: Iterable[pyarrow.Table]) -> "MentionIndex":
-        indexed = (
-            each.filter(pyarrow.compute.not_equal(each["hash"], _NO_HASH)) for each in tables
-        )
-        if not (new := [each for each in indexed if each.num_rows]):
+        new = []
+        for table in tables:
+            hashes, ids = table["hash"].to_numpy(), table["id"].to_numpy()
+            if (is_indexed := hashes != 0).any():
+                new.append((hashes[is_indexed], ids[is_indexed]))
+        if not new:
             return self
-        kept, size = list(self.parts), sum(each.num_rows for each in new)
+        kept, size = list(self.parts), sum(len(ids) for _, ids in new)
         while len(kept) > 1 or (kept and size * _RECENT_SHARE > len(kept[-1].ids)):
-            new.append(kept.pop().pairs)
-            size += new[-1].num_rows
+            new.append(((part := kept.pop()).hashes, part.ids))
+            size += len(part.ids)
         return MentionIndex((*kept, _Sorted(new)))
 
 
-_NO_HASH = pyarrow.scalar(0, pyarrow.uint64())
 # The recent ones join the rest when they are more than one in so many.
 _RECENT_SHARE = 32

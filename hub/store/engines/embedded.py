@@ -32,6 +32,8 @@ _CONFIGURATION = {
 }
 # A commit writes out each table's last group while all others wait. DuckDB's own is 122,880 rows.
 _ROWS_IN_A_GROUP = 8192
+_MEMORY_USED = "SELECT sum(memory_usage_bytes) FROM duckdb_memory()"
+_WORTH_SHEDDING_BYTES = 200_000_000
 _CLOSING_WAITS, _CLOSING_WAIT_SECONDS = 200, 0.05
 
 
@@ -101,6 +103,13 @@ class DuckDB(Engine):
             self._watermark.write(entry)
         except OSError as error:
             log.warning("%s cannot be written: %s", self._watermark.path, error)
+
+    def shed_cache(self) -> None:
+        """DuckDB keeps all that it has written in memory, until its last connection closes."""
+        with self.pool.connect() as connection:
+            used = connection.exec_driver_sql(_MEMORY_USED).scalar_one()
+        if used > _WORTH_SHEDDING_BYTES:
+            self.pool.dispose()
 
     def may_exist(self) -> bool:
         return self._path.exists()

@@ -68,6 +68,9 @@ class Engine(ABC):
     def acknowledge(self, entry: int) -> None:  # noqa: B027
         """Called when a journal entry has been committed, before its caller is told."""
 
+    def shed_cache(self) -> None:  # noqa: B027
+        """Called after work that may have written much."""
+
     def time(self, connection: Connection) -> datetime | None:
         """By the database's own clock, if it has one."""
         return None

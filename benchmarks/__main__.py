@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 
-from benchmarks import board, bulk, commands, history, reads, scale
+from benchmarks import board, bonds, bulk, commands, history, reads, scale
 from benchmarks.figures import HEADING, Failed
 from benchmarks.postgres import temporary_postgres
 from benchmarks.setting import Setting
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "resolve": reads.resolve,
     "search": reads.search,
     "as-of": reads.as_of,
+    "bonds": bonds.bonds,
     "terminals": board.terminals,
     "posting": board.posting,
     "report": bulk.report,

@@ -1,4 +1,4 @@
-"""The change log and day results as tables, read from the store a batch at a time."""
+"""Whole tables for export, read a batch at a time."""
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date, datetime
@@ -6,6 +6,8 @@ from decimal import Decimal
 from typing import TypeVar
 
 from feeds.tables import Cell, Column
+from hub.actions.queries import Calendar
+from hub.actions.tables import CorporateAction
 from hub.basics.text import camel_case
 from hub.board.tables import DayResult
 from hub.layouts.securities_table import ID, OF_A_BOARD, OF_A_LISTING, OWN, heading
@@ -46,6 +48,27 @@ _RESULTS = {
     "buy_count": int,
     "sell_count": int,
 }
+_ACTIONS = {
+    "kind": str,
+    "day": date,
+    "amount": Decimal,
+    "currency": str,
+    "ratio": Decimal,
+    "old_securities": Decimal,
+    "new_securities": Decimal,
+    "venue": str,
+    "old_value": str,
+    "new_value": str,
+    "is_cancelled": bool,
+    "source": str,
+    "recorded_at": datetime,
+}
+_ACTION_NAMES = {
+    "kind": "action",
+    "day": "date",
+    "is_cancelled": "cancelled",
+    "recorded_at": "knownAt",
+}
 _RESULT_NAMES = {"day": "date", "closed_at": "asOf"}
 
 
@@ -82,6 +105,23 @@ def results_table(reader: Reader, where: Sequence[Condition]) -> Table:
     return [
         Column(_RESULT_NAMES.get(name, camel_case(name)), kind) for name, kind in _RESULTS.items()
     ], rows
+
+
+def actions_table(reader: Reader, calendar: Calendar) -> Table:
+    """Another hub can load it. Each security is named as it is on the calendar's date."""
+    snapshot = calendar.snapshot
+
+    def cells(action: CorporateAction) -> list[Cell]:
+        security_id = snapshot.master.survivor(Subject.SECURITY, action.security_id)
+        security = snapshot.find_nearest(security_id)
+        names = (security.isin, security.symbol) if security else (None, None)
+        return [action.id, security_id, *names, *(getattr(action, name) for name in _ACTIONS)]
+
+    own = [Column("id", int), Column("securityId", int), Column("isin", str), Column("symbol", str)]
+    columns = [
+        Column(_ACTION_NAMES.get(name, camel_case(name)), kind) for name, kind in _ACTIONS.items()
+    ]
+    return own + columns, snapshot.master.archive.map(cells, calendar.each(reader))
 
 
 def securities_table(snapshot: Snapshot) -> tuple[list[Column], Iterator[list[Cell]]]:

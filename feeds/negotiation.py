@@ -58,6 +58,11 @@ def _settlement_draft(context: CommandContext, deal: RfqDeal, other: Party) -> d
         "SettlementType": other.terms.product,
         "Amount": deal.amount,
         "AmountCurrency": deal.amount_currency,
+        "AccruedInterest": deal.accrued_interest,
+        "TotalAmount": deal.total_amount,
+        "ExchangeRate": deal.exchange_rate,
+        "SettlementAmount": deal.settlement_amount,
+        "Assumed": deal.assumed,
     }
 
 

@@ -1,9 +1,10 @@
 """How a file format is declared: how it is recognised, read, ranked and documented."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+from hub.reference.commands.recording import GivenFile
 from hub.reference.loading.files import LoadReport, OnProgress, SourceFile
 from hub.reference.model.sources import Source
 from hub.store.commands import Command
@@ -11,8 +12,9 @@ from loaders.parsing.iss_blocks import Block, Blocks
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Table
 
-# Rows for the security master or, from any other file, the command that takes it in.
-Loadable = SourceFile | Command[LoadReport]
+# Rows for the security master or, from any other file, the command that takes it in. A command
+# that records its load is made once the file's name is known.
+Loadable = SourceFile | Command[LoadReport] | Callable[[GivenFile], Command[LoadReport]]
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,8 @@ class ReadContext:
     # The date that the operator gave, if any.
     as_of: date | None
     on_progress: OnProgress
+    # The ISIN that the operator gave, for a reply that names no security.
+    security: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,11 +34,12 @@ class Format:
     A module in `loaders/formats` lists its own as `FORMATS`, and nothing else names them.
     """
 
-    # A `Source`, with its rank, if it describes securities. Otherwise just a name.
+    # A `Source`, with its rank, if its loads are recorded. Otherwise just a name.
     source: Source | str
-    # These two are for the manual's table of formats.
+    # These are for the manual's tables of formats.
     gives: str
     published_at: str
+    describes_securities: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,3 +59,11 @@ class XmlFormat(Format):
 
     root: str
     read: Callable[[str, ReadContext], Loadable]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplyFormat(Format):
+    """A reply of ISS, recognised by having any of these blocks."""
+
+    blocks: Sequence[str]
+    read: Callable[[Blocks, ReadContext], Loadable]

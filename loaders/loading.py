@@ -12,9 +12,10 @@ from hub.basics.errors import blaming
 from hub.basics.text import parse_text
 from hub.reference.commands.fill_rules import ApplyFillRules, are_rules_due
 from hub.reference.commands.loads import ApplyLoad
+from hub.reference.commands.recording import GivenFile
 from hub.reference.loading.files import LoadReport, OnProgress, SourceFile, no_progress
 from hub.reference.state.master import Master
-from hub.store.commands import THE_HUB, Actor
+from hub.store.commands import THE_HUB, Actor, Command
 from hub.store.store import Store
 from loaders import registry
 from loaders.declaring import Loadable, ReadContext
@@ -34,6 +35,8 @@ class LoadOptions:
     accept_exclusions: bool = False
     mapping: Mapping | None = None
     max_unpacked_bytes: int = DEFAULT_MAX_UNPACKED_BYTES
+    # An ISIN, for a schedule that names no bond.
+    security: str | None = None
 
 
 @dataclass(frozen=True)
@@ -46,7 +49,9 @@ class Reading:
 
     @property
     def _context(self) -> ReadContext:
-        return ReadContext(self.home_venue, self.options.as_of, self.on_progress)
+        return ReadContext(
+            self.home_venue, self.options.as_of, self.on_progress, self.options.security
+        )
 
     def file(self, data: bytes) -> Loadable:
         limit, mapping = self.options.max_unpacked_bytes, self.options.mapping
@@ -111,18 +116,14 @@ async def apply(
     actor: Actor = THE_HUB,
 ) -> LoadReport:
     options = reading.options
+    with blaming("name"):
+        given = GivenFile(parse_text(name, 255), digest, options.as_of)
     if isinstance(loadable, SourceFile):
-        with blaming("name"):
-            name = parse_text(name, 255)
         loadable = ApplyLoad(
-            loadable,
-            name,
-            digest,
-            options.as_of,
-            options.partial,
-            options.accept_exclusions,
-            reading.on_progress,
+            loadable, given, options.partial, options.accept_exclusions, reading.on_progress
         )
+    elif not isinstance(loadable, Command):
+        loadable = loadable(given)
     report = await (store.rehearse if options.dry_run else store.submit)(loadable, actor)
     if are_rules_due(store):
         await store.submit(ApplyFillRules())

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from hub.basics.errors import InvalidInput, shown
 from hub.reference.model.sources import Source
 from loaders import formats
-from loaders.declaring import Format, Loadable, ReadContext, TableFormat, XmlFormat
+from loaders.declaring import Format, Loadable, ReadContext, ReplyFormat, TableFormat, XmlFormat
 from loaders.parsing.iss_blocks import ISS_ROOT, Blocks
 from loaders.parsing.tabular.reading import UnknownLayout, table_of_records
 from loaders.parsing.tabular.table import Table
@@ -42,6 +42,9 @@ def read_xml(root: str, text: str, context: ReadContext) -> Loadable:
 
 
 def read_reply(blocks: Blocks, context: ReadContext) -> Loadable:
+    for each in FORMATS:
+        if isinstance(each, ReplyFormat) and not blocks.keys().isdisjoint(each.blocks):
+            return each.read(blocks, context)
     way_out = ""
     for rows_in in dict.fromkeys(each.rows_in_reply for each in _TABLES):
         if rows_in and (rows := rows_in(blocks)):

@@ -3,12 +3,15 @@
 from feeds.area import area as feeds
 from feeds.mfb30.xml import Sender
 from hub.access.area import area as access
+from hub.actions.area import area as actions
+from hub.actions.commands.following import follow_revision
 from hub.app.settings import Settings
 from hub.basics.clock import Clock
 from hub.billing.area import area as billing
 from hub.billing.tables import Payee
 from hub.board.area import area as board
 from hub.board.rules.fees import access_fees
+from hub.bonds.area import area as bonds
 from hub.calendars.area import area as calendars
 from hub.calendars.state import Calendars
 from hub.commodities.area import area as commodities
@@ -18,6 +21,7 @@ from hub.jobs.area import area as jobs
 from hub.mailbox.area import area as mailbox
 from hub.notices.area import area as notices
 from hub.otc.area import area as otc
+from hub.rates.area import area as rates
 from hub.reference.area import area as reference
 from hub.rfq.area import area as rfq
 from hub.store.declaring import Area
@@ -31,7 +35,10 @@ def areas(settings: Settings, clock: Clock) -> list[Area]:
         calendars(days),
         jobs(),
         notices(),
-        reference(settings.home_venue),
+        reference(settings.home_venue, followers=[follow_revision]),
+        actions(),
+        rates(),
+        bonds(),
         board(settings.board_session, settings.quote_delay_minutes, days, clock),
         otc(),
         rfq(settings.max_interest_instruments, settings.max_interest_addressees),

@@ -2,6 +2,7 @@
 
 import re
 from decimal import ROUND_HALF_UP, Context, Decimal
+from fractions import Fraction
 from functools import cache
 
 import pycountry
@@ -30,6 +31,10 @@ def parse_decimal(text: str) -> Decimal:
 
 def rounded(number: Decimal, places: int) -> Decimal:
     return number.quantize(Decimal(1).scaleb(-places), context=EXACT)
+
+
+def as_decimal(exact: Fraction) -> Decimal:
+    return rounded(EXACT.divide(exact.numerator, exact.denominator), MAX_PLACES)
 
 
 def percent_of(amount: Decimal, percent: Decimal) -> Decimal:

@@ -1,9 +1,10 @@
 """What a client wants of each item of a list, for a list that can write its own JSON."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import repeat
+from typing import Any
 
 import orjson
 
@@ -16,6 +17,8 @@ class Selected:
     selection: "Selection | None" = None
     # An id is written as text.
     is_id: bool = False
+    # For a field that is worked out and not read: from the items, each one's JSON for it.
+    compute: Callable[[Sequence[Any]], list[bytes]] | None = None
 
 
 class Selection(dict[str, Selected | str]):

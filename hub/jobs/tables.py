@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from hub.store.rows import Row
+from hub.store.rows import Row, big_integer
 
 
 class JobRun(Row):
@@ -18,3 +18,14 @@ class JobRun(Row):
 
 class JobRunTable(JobRun, table=True):
     __tablename__ = "job_run"
+
+
+class JobCheckpoint(Row):
+    """How far a long job has got. It counts until the job next succeeds."""
+
+    job: str
+    position: int = big_integer()
+
+
+class JobCheckpointTable(JobCheckpoint, table=True):
+    __tablename__ = "job_checkpoint"

@@ -1,11 +1,15 @@
 """What the security master adds to a hub."""
 
+from collections.abc import Sequence
+
 from hub.reference.commands.fill_rules import FILL_JOB
 from hub.reference.commands.upgrade import UPGRADE_JOB
 from hub.reference.state.fill_rules import FillRules
-from hub.reference.state.master import Master
+from hub.reference.state.master import Follower, Master
 from hub.store.declaring import Area
 
 
-def area(home_venue: str) -> Area:
-    return Area(projections=[Master(home_venue), FillRules()], jobs=[UPGRADE_JOB, FILL_JOB])
+def area(home_venue: str, followers: Sequence[Follower]) -> Area:
+    return Area(
+        projections=[Master(home_venue, followers), FillRules()], jobs=[UPGRADE_JOB, FILL_JOB]
+    )

@@ -92,6 +92,19 @@ class Subject(StrEnum):
     ISSUER = "ISSUER"
 
 
+class DayCount(StrEnum):
+    """How interest accrues. ACTUAL_PERIOD shares the coupon out over the days of its period.
+
+    THIRTY_360 is the US bond basis, and THIRTY_E_360 the Eurobond basis.
+    """
+
+    ACTUAL_365 = "ACTUAL_365"
+    ACTUAL_360 = "ACTUAL_360"
+    ACTUAL_PERIOD = "ACTUAL_PERIOD"
+    THIRTY_360 = "THIRTY_360"
+    THIRTY_E_360 = "THIRTY_E_360"
+
+
 class ChangeKind(StrEnum):
     """ADD: a record begins or joins a list. DELETE: it leaves a list. Else UPDATE."""
 
@@ -114,7 +127,10 @@ class DecisionKind(StrEnum):
 
 
 class FindingKind(StrEnum):
-    """What the data-quality report has found. A GAP shows that a CHANGE file was missed."""
+    """What the data-quality report has found. A GAP shows that a CHANGE file was missed.
+
+    ACCRUED_INTEREST is a source's own figure that the bond's day count does not give.
+    """
 
     DISAGREEMENT = "DISAGREEMENT"
     MISSING_MANDATORY = "MISSING_MANDATORY"
@@ -124,6 +140,7 @@ class FindingKind(StrEnum):
     SUSPECTED_DUPLICATE = "SUSPECTED_DUPLICATE"
     HELD_LOAD = "HELD_LOAD"
     GAP = "GAP"
+    ACCRUED_INTEREST = "ACCRUED_INTEREST"
 
 
 LEVEL_NAMES = {

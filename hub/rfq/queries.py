@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from sqlalchemy import or_, select
@@ -165,6 +165,12 @@ class DealView:
     securities: Decimal
     amount: Decimal | None
     amount_currency: str | None
+    settles_on: date | None
+    accrued_interest: Decimal | None
+    total_amount: Decimal | None
+    exchange_rate: Decimal | None
+    settlement_amount: Decimal | None
+    assumed: str | None
     buy: RequestView
     sell: RequestView
     registration_number: str | None
@@ -188,6 +194,12 @@ def view_deal(related: Related, deal: RfqDeal, viewer: Caller, now: datetime) ->
         securities=deal.securities,
         amount=deal.amount,
         amount_currency=deal.amount_currency,
+        settles_on=deal.settles_on,
+        accrued_interest=deal.accrued_interest,
+        total_amount=deal.total_amount,
+        exchange_rate=deal.exchange_rate,
+        settlement_amount=deal.settlement_amount,
+        assumed=deal.assumed,
         buy=buy,
         sell=sell,
         annulment=_view_annulment(related, deal),

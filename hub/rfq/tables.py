@@ -117,6 +117,13 @@ class RfqDeal(VersionedRow):
     # In the OTC registry, and whose report that is.
     registration_number: str | None = None
     reporter_id: int | None = big_integer(default=None)
+    # For a bond whose coupon is known. The first two sums are in `amount_currency`.
+    settles_on: date | None = None
+    accrued_interest: Decimal | None = exact_decimal(default=None)
+    total_amount: Decimal | None = exact_decimal(default=None)
+    exchange_rate: Decimal | None = exact_decimal(default=None)
+    settlement_amount: Decimal | None = exact_decimal(default=None)
+    assumed: str | None = None
 
     @property
     def parties(self) -> tuple[Party, Party]:

@@ -10,6 +10,7 @@ from functools import partial
 from hub.basics.errors import InvalidInput, shown
 from hub.basics.identifiers import RUSSIA, parse_board
 from hub.basics.money import parse_decimal
+from hub.bonds.rules.checking import doubt_of_accrued
 from hub.reference.loading.files import Entry, Rejection, SourceFile
 from hub.reference.model.fields import PRESUMED_LISTED, Values
 from hub.reference.model.sources import Source
@@ -51,6 +52,7 @@ _BOND_DATES = {
 _TERMS = (
     *("REGNUMBER", "FACEVALUE", "FACEUNIT", "ISSUESIZE", "MATDATE", "LISTLEVEL", "CURRENCYID"),
     *(*_NAMES, *_BOND_NUMBERS, *_BOND_DATES, "COUPONPERIOD", "BONDTYPE", "BOARDNAME"),
+    *("ACCRUEDINT", "SETTLEDATE"),
 )
 BOARDS = Layout(
     "an ISS board reply",
@@ -175,7 +177,7 @@ class _RowReader:
         # By the line of a main row: its security's rows, one for each board, and a dead code.
         self._boards: dict[int, Sequence[Row]] = {}
         self._dead_codes: dict[int, str] = {}
-        dates = table.dates("MATDATE", "ISSUEDATE", "REGISTRY_DATE", *_BOND_DATES)
+        dates = table.dates("MATDATE", "ISSUEDATE", "REGISTRY_DATE", "SETTLEDATE", *_BOND_DATES)
 
         def day(cell: str) -> date | None:
             return dates.parse(cell) if cell.strip("0-.") else None
@@ -211,6 +213,10 @@ class _RowReader:
             ("COUPONPERIOD", "coupon_period_days", lambda cell: parse_count(cell) or None),
             ("BONDTYPE", "bond_type", str),
             ("PROGRAMREGISTRYNUMBER", "programme_number", unless_placeholder),
+        )
+        self._accrued = details(
+            ("ACCRUEDINT", "reported_accrued_interest", _unless_zero),
+            ("SETTLEDATE", "reported_accrued_on", day),
         )
         # ISS calls it the first day of trading, which only for a bond is the day of its issue.
         self._first_day = details(("ISSUEDATE", f"{VENUE}.trading.included_on", day))
@@ -282,7 +288,26 @@ class _RowReader:
         else:
             security |= self._main_terms.values(row)
         security |= self._standing(row, has_level=bool(security.get(f"{VENUE}.level")))
-        return Entry(row.line, security, self._issuer(row, security))
+        entry = Entry(row.line, security, self._issuer(row, security))
+        if is_bond:
+            self._take_accrued(entry, self._accrued.values(row))
+        return entry
+
+    def _take_accrued(self, entry: Entry, reported: Values) -> None:
+        """It changes every day, so it is kept only where there is no rate to work it out from."""
+        row = entry.security
+        board = row.get(f"{VENUE}.main_board") or self._boards[entry.line][0].cells.get("BOARDID")
+        # ISS gives it in the currency of settlement.
+        settles_in = row.get(f"{VENUE}.boards.{board}.quote_currency")
+        is_usable = (
+            len(reported) == 2
+            and all(reported.values())
+            and settles_in == row.get("face_value_currency")
+        )
+        is_kept = is_usable and row.get("coupon_rate") is None
+        row |= reported if is_kept else dict.fromkeys(reported)
+        if is_usable and not is_kept:
+            entry.audit = partial(doubt_of_accrued, entry.line, row, *reported.values())
 
     def _on_boards(self, main: Row) -> Values:
         values: Values = {}

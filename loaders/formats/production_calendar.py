@@ -79,5 +79,6 @@ FORMATS = (
         read=read,
         gives="A year of Russia's working days. The operator's own overrides stay",
         published_at="xmlcalendar.ru",
+        describes_securities=False,
     ),
 )

@@ -19,11 +19,13 @@ Blocks = dict[str, Block]
 
 ISS_ROOT = "document"
 _CSV_START = re.compile(
-    r"\s*(securities|description|history|marketdata|boards|engines)[;,\t]*\r*\n"
+    r"\s*\"?(securities|description|history|marketdata|boards|engines"
+    r"|coupons|amortizations|offers|dividends|splits)\"?[;,\t]*\r*\n"
 )
 _CSV_TITLE = re.compile(r"[a-z_]+(\.[a-z]+)?")
 # A search gives this many rows at a time, and no sign of whether more follow.
 _SEARCH_PAGE = 100
+_PAGE_SIZES = 20, 100
 
 
 def from_json(reply: Any) -> Blocks | None:
@@ -105,10 +107,26 @@ def table_in(blocks: Blocks, layout: Layout) -> Table:
     faults = []
     for name in sorted(blocks, key=lambda name: name != "securities"):
         try:
-            return table_of_records(object_records(blocks[name]), [layout])
+            return table_of_block(blocks[name], layout)
         except UnknownLayout as fault:
             faults.append(fault)
     raise faults[0] if faults else InvalidInput("This ISS reply has no blocks.")
+
+
+def table_of_block(block: Block, layout: Layout) -> Table:
+    return table_of_records(object_records(block), [layout])
+
+
+def total_of(blocks: Blocks, name: str) -> int | None:
+    """How many rows the block has over all its pages, if the reply says."""
+    total = next((row.get("TOTAL", "") for _, row in blocks.get(f"{name}.cursor", ())), "")
+    return int(total) if re.fullmatch("[0-9]{1,18}", total) else None
+
+
+def is_whole(blocks: Blocks, name: str) -> bool:
+    """Without a total to go by, a block that fills a page is taken to go on."""
+    length, total = len(blocks.get(name, ())), total_of(blocks, name)
+    return length not in _PAGE_SIZES if total is None else length >= total
 
 
 def date_of(blocks: Blocks) -> date | None:
@@ -128,12 +146,11 @@ def date_of(blocks: Blocks) -> date | None:
 
 
 def notes_on_paging(blocks: Blocks) -> list[str]:
-    rows = blocks.get("securities", [])
-    total = next((row.get("TOTAL", "") for _, row in blocks.get("securities.cursor", ())), "")
+    rows, total = blocks.get("securities", []), total_of(blocks, "securities")
     advice = "Load the other pages too, or let the hub fetch them."
-    if re.fullmatch("[0-9]{1,18}", total) and int(total) > len(rows):
+    if total and total > len(rows):
         return [f"This is one page of a longer reply: {len(rows)} of its {total} rows. {advice}"]
-    if not total and len(rows) == _SEARCH_PAGE:
+    if total is None and len(rows) == _SEARCH_PAGE:
         return [
             f"It has just {_SEARCH_PAGE} rows, so it may be one page of a longer reply. {advice}"
         ]

@@ -9,10 +9,12 @@ from strawberry import ID
 
 from hub.board import tables
 from hub.board.queries import delayed
+from hub.board.queries.adjusting import adjusted_results
 from hub.board.state import delay, sessions
 from hub.board.vocabulary import BarInterval
 from hub.reference.vocabulary import SecurityKind
 from schema.board.instruments import Code, Codes, OfCode
+from schema.board.yields import WithYields
 from schema.common.context import Info
 from schema.common.declaring import EVERYONE, Area, about, argument, computed, output
 from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
@@ -20,6 +22,7 @@ from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, p
 area = Area()
 
 Interval = Annotated[BarInterval, argument("The length of a bar.")]
+Adjusted = Annotated[bool, argument("Adjusts prices for the splits up to today.")]
 Start = Annotated[datetime | None, argument("600 intervals before the end, unless given.", "from")]
 End = Annotated[
     datetime | None, argument("The latest that the caller may see, unless given.", "to")
@@ -27,7 +30,7 @@ End = Annotated[
 
 
 @output
-class DelayedQuote:
+class DelayedQuote(WithYields):
     """The best prices as they stood one delay ago."""
 
     code: str = about("The instrument.")
@@ -121,9 +124,10 @@ async def delayed_price_bars(
     interval: Interval = BarInterval.MINUTE,
     start: Start = None,
     end: End = None,
+    adjusted: Adjusted = False,
 ) -> list[delayed.Bar]:
     """Best prices over up to 2,000 intervals, until one delay ago."""
-    return await _view(info).bars(code, interval, start, end)
+    return await _view(info).bars(code, interval, start, end, adjusted)
 
 
 @area.query(EVERYONE, Connection[DayResult])
@@ -135,7 +139,11 @@ async def day_results(
     code: OfCode = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    adjusted: Adjusted = False,
 ) -> Page[tables.DayResult]:
     """Results, oldest first. Terminals have them at the close, and the public one delay later."""
     where = _view(info).results(day, code)
-    return await page_of_rows(info.context.store, tables.DayResult, where, first, after)
+    page = await page_of_rows(info.context.store, tables.DayResult, where, first, after)
+    if adjusted:
+        page.nodes = await adjusted_results(info.context.store, page.nodes)
+    return page

@@ -17,7 +17,8 @@ from hub.board.vocabulary import LIVE_ROLES, BarInterval, QuoteAction, QuoteStat
 from hub.store.reader import matching, recorded_between
 from schema.access import Participant, Whose, organisation_of, whose, whose_stream
 from schema.board.instruments import Code, Codes, OfCode, instrument_id_of
-from schema.board.public import End, Interval, PriceBar, Start
+from schema.board.public import Adjusted, End, Interval, PriceBar, Start
+from schema.board.yields import WithYields
 from schema.common.context import Info
 from schema.common.declaring import Area, about, argument, computed, holders_of, output
 from schema.common.paging import (
@@ -92,7 +93,7 @@ class QuoteEvent:
 
 
 @output
-class BestQuote:
+class BestQuote(WithYields):
     """An instrument's best prices now. They may cross."""
 
     code: str = about("The instrument.")
@@ -207,6 +208,7 @@ async def price_bars(
     interval: Interval = BarInterval.MINUTE,
     start: Start = None,
     end: End = None,
+    adjusted: Adjusted = False,
 ) -> list[history.Bar]:
     """Best prices over up to 2,000 intervals, until now."""
-    return await _view(info).bars(code, interval, start, end)
+    return await _view(info).bars(code, interval, start, end, adjusted)

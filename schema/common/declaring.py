@@ -4,9 +4,9 @@ Resolvers return the hub's own objects, and `returns` names the GraphQL type tha
 """
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
-from functools import partial
+from functools import partial, wraps
 from typing import Annotated, Any, TypeVar, dataclass_transform
 
 import strawberry
@@ -17,6 +17,8 @@ from schema.common.context import Context
 
 C = TypeVar("C", bound=type)
 Resolver = Callable[..., Any]
+# In a field's metadata.
+FOR_EACH = "for each"
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,31 @@ def computed(returns: Any) -> Callable[[Resolver], Any]:
     return lambda resolver: strawberry.field(
         resolver, description=inspect.getdoc(resolver), graphql_type=returns
     )
+
+
+def computed_for_each(returns: Any) -> Callable[[Resolver], Any]:
+    """A field whose resolver takes a list of parents, and gives a value for each.
+
+    A list that selects it is answered with one call, and stays on the planned path.
+    """
+
+    def declare(resolver: Resolver) -> Any:
+        for_each = inspect.unwrap(resolver)
+        parents = next(iter(inspect.signature(for_each).parameters))
+
+        @wraps(for_each)
+        def for_one(**given: Any) -> Any:
+            values = for_each(**given | {parents: [given[parents]]})
+            return _first(values) if inspect.isawaitable(values) else values[0]
+
+        options = {"graphql_type": returns, "metadata": {FOR_EACH: for_each}}
+        return strawberry.field(for_one, description=inspect.getdoc(for_each), **options)
+
+    return declare
+
+
+async def _first(values: Awaitable[list[Any]]) -> Any:
+    return (await values)[0]
 
 
 def about(description: str, **options: Any) -> Any:

@@ -4,6 +4,8 @@ The stock executor decides afresh how to resolve and complete each field of each
 is decided once for a document.
 """
 
+from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 from graphql import (
@@ -22,7 +24,9 @@ from graphql.pyutils import Path
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext as StockExecutor
 
 from hub.basics.selections import Selected, Selection
+from schema.executor.computing import Computing, running
 from schema.executor.plans import Attribute, Plan, allowing_null, leaf_plan, list_plan, object_plan
+from schema.executor.resolvers import is_for_each
 from schema.executor.sizes import Size, fields_in, list_size, object_size
 from schema.limiting.allowance import Allowance
 
@@ -32,6 +36,9 @@ class Planned(NamedTuple):
     size: Size
     # Of an object, or of each in a list.
     selection: Selection | None = None
+    # Whether any field in it is worked out, and which of an object's own are.
+    computes: bool = False
+    computed: Sequence[Computing] = ()
 
 
 # By a type and the nodes of a document that select from it. None where there can be no plan.
@@ -39,6 +46,7 @@ Plans = dict[tuple[int, ...], Planned | None]
 
 # A plan is compiled and kept. Only aliases make a wider selection, and it is not worth that.
 _MAX_FIELDS = 128
+_AS_IT_IS = nullcontext()
 
 
 class PlannedExecutor(StockExecutor):
@@ -73,7 +81,13 @@ class PlannedExecutor(StockExecutor):
         if result is not None and field_details_list[0].node.selection_set:
             try:
                 if planned := self.plan(return_type, field_details_list):
-                    answer = planned.plan(result)
+                    variables = self.variable_values.coerced
+                    with (
+                        running(self.context_value, path, variables)
+                        if planned.computes
+                        else _AS_IT_IS
+                    ):
+                        answer = planned.plan(result)
                     if self.allowance:
                         self.allowance.count(fields_in(answer, planned.size))
                     return answer
@@ -95,10 +109,10 @@ class PlannedExecutor(StockExecutor):
         """Whether each result of this subscription follows from its event alone."""
         try:
             root, selected = self.root_fields()
-            return all(
-                self.plan(root.fields[fields[0].node.name.value].type, fields)
-                for fields in selected.values()
+            plans = (
+                self.plan(root.fields[e[0].node.name.value].type, e) for e in selected.values()
             )
+            return all(each and not each.computes for each in plans)
         except GraphQLError:  # a directive was given a null
             return False
 
@@ -115,16 +129,20 @@ class PlannedExecutor(StockExecutor):
         if isinstance(kind, GraphQLList):
             if not (item := self.plan(kind.of_type, fields)):
                 return None
-            plan = list_plan(allowing_null(kind.of_type, item.plan), item.selection)
-            return Planned(plan, list_size(item.size), item.selection)
+            plan = list_plan(
+                allowing_null(kind.of_type, item.plan),
+                item.selection,
+                [each.prepare for each in item.computed],
+            )
+            return Planned(plan, list_size(item.size), item.selection, item.computes)
         if isinstance(kind, GraphQLObjectType) and not kind.is_type_of:
             return self._object_plan(kind, fields)
         return None
 
     def _object_plan(self, kind: GraphQLObjectType, fields: FieldDetailsList) -> Planned | None:
-        parts: dict[str, Attribute | str] = {}
+        parts: dict[str, Attribute | Plan | str] = {}
         sizes: dict[str, Size] = {}
-        selection = Selection()
+        selection, computes, computed = Selection(), False, []
         for key, subfields in self.collect_subfields(kind, fields).grouped_field_set.items():
             name = subfields[0].node.name.value
             if name == "__typename":
@@ -134,14 +152,27 @@ class PlannedExecutor(StockExecutor):
             definition = field.extensions.get("strawberry-definition")
             # Strawberry marks its own reader of attributes. Whatever wraps that loses the mark.
             is_plain = getattr(field.resolve, "_is_default", False)
-            if not (is_plain and definition and definition.is_basic_field):
+            is_read = is_plain and definition and definition.is_basic_field
+            if not (
+                definition
+                and (is_read or is_for_each(field))
+                and (part := self.plan(field.type, subfields))
+            ):
                 return None
-            if not (part := self.plan(field.type, subfields)):
-                return None
+            sizes[key], computes = part.size, computes or part.computes or not is_read
+            if not is_read:
+                computing = Computing(
+                    field, subfields[0].node, allowing_null(field.type, part.plan)
+                )
+                parts[key], selection[key] = (
+                    computing,
+                    Selected(name, compute=computing.each_as_json),
+                )
+                computed.append(computing)
+                continue
             parts[key] = Attribute(definition.python_name, field.type, part.plan)
-            sizes[key] = part.size
             is_id = get_nullable_type(field.type) is GraphQLID
             selection[key] = Selected(definition.python_name, part.selection, is_id)
         if len(parts) > _MAX_FIELDS:
             return None
-        return Planned(object_plan(parts), object_size(sizes), selection)
+        return Planned(object_plan(parts), object_size(sizes), selection, computes, computed)

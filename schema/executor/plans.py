@@ -4,7 +4,7 @@ A plan only reads. When it meets anything unusual, such as an error or a null wh
 raises, and the stock executor does the same work and reports what it finds.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
 from inspect import iscoroutine
 from types import NoneType
@@ -73,7 +73,9 @@ def leaf_plan(kind: GraphQLLeafType) -> Plan:
     return plan
 
 
-def list_plan(item: Plan, selection: Selection | None) -> Plan:
+def list_plan(item: Plan, selection: Selection | None, preparations: Sequence[Plan] = ()) -> Plan:
+    """`preparations` are each given the whole list first."""
+
     def plan(values: Any) -> Any:
         # Anything else might be used up by reading it.
         if type(values) not in (list, tuple):
@@ -81,13 +83,15 @@ def list_plan(item: Plan, selection: Selection | None) -> Plan:
                 return values.written(selection)
             _require_ordinary(values)
             raise Unusual
+        for prepare in preparations:
+            prepare(values)
         return [item(each) for each in values]
 
     return plan
 
 
-def object_plan(fields: Mapping[str, Attribute | str]) -> Plan:
-    """By each field's key in the answer: where its value comes from, or a constant text.
+def object_plan(fields: Mapping[str, Attribute | Plan | str]) -> Plan:
+    """By each field's key in the answer: its attribute, what works it out, or a constant text.
 
     It is compiled to one expression, such as this for `{ isin kind }`:
 
@@ -97,13 +101,13 @@ def object_plan(fields: Mapping[str, Attribute | str]) -> Plan:
     Only the schema's own names go into that source, and nothing that a client wrote.
     """
     expressions = tuple(_expression(f"part{n}", each) for n, each in enumerate(fields.values()))
-    parts = (each if isinstance(each, str) else each.plan for each in fields.values())
+    parts = (each.plan if isinstance(each, Attribute) else each for each in fields.values())
     return _compiled(expressions)(*fields, *parts)
 
 
-def _expression(part: str, field: Attribute | str) -> str:
-    if isinstance(field, str):
-        return part
+def _expression(part: str, field: Attribute | Plan | str) -> str:
+    if not isinstance(field, Attribute):
+        return part if isinstance(field, str) else f"{part}(source)"
     read, bare = f"source.{field.name}", get_nullable_type(field.kind)
     null = ""
     if bare is field.kind:

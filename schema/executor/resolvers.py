@@ -5,7 +5,7 @@ Strawberry goes through the annotations again for every value: half the time of 
 
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING
-from typing import Any
+from typing import Any, NamedTuple, cast
 
 from graphql import (
     GraphQLField,
@@ -14,11 +14,21 @@ from graphql import (
     GraphQLResolveInfo,
     get_nullable_type,
 )
+from graphql.pyutils import Path
 from strawberry import UNSET, Info
+
+from schema.common.declaring import FOR_EACH
 
 Convert = Callable[[Any], Any]
 
 _DEFINITION = "strawberry-definition"
+
+
+class BareInfo(NamedTuple):
+    """All that the hub's resolvers ask of a `GraphQLResolveInfo`."""
+
+    context: object
+    path: Path
 
 
 def direct_resolver(field: GraphQLField) -> Callable[..., Any] | None:
@@ -37,6 +47,18 @@ def direct_resolver(field: GraphQLField) -> Callable[..., Any] | None:
         return function(**convert(arguments), **{info_name: Info(info, definition)})
 
     return resolve
+
+
+def is_for_each(field: GraphQLField) -> bool:
+    return FOR_EACH in getattr(field.extensions.get(_DEFINITION), "metadata", ())
+
+
+def for_each_resolver(field: GraphQLField) -> Callable[[Any, BareInfo, Mapping[str, Any]], Any]:
+    definition, convert = field.extensions[_DEFINITION], _by_python_name(field.args)
+    function = definition.metadata[FOR_EACH]
+    return lambda parents, info, given: function(
+        parents, Info(cast(Any, info), definition), **convert(given)
+    )
 
 
 def _by_python_name(parts: Mapping[str, Any]) -> Callable[[Mapping[str, Any]], dict[str, Any]]:

@@ -33,8 +33,10 @@ from graphql.execution.values import VariableValues
 from graphql.pyutils import Path
 from graphql.utilities.coerce_input_value import coerce_default_value
 
+from schema.executor.computing import running
 from schema.executor.planning import PlannedExecutor
 from schema.executor.plans import Plan, Unusual, allowing_null
+from schema.executor.resolvers import BareInfo
 from schema.executor.sizes import Size, fields_in
 from schema.limiting.allowance import Allowance
 
@@ -63,13 +65,6 @@ class _Template(NamedTuple):
     kind: GraphQLInputType
 
 
-class _Info(NamedTuple):
-    """All that the hub's resolvers ask of a `GraphQLResolveInfo`."""
-
-    context: object
-    path: Path
-
-
 @dataclass(frozen=True, slots=True)
 class _Call:
     path: Path
@@ -79,6 +74,7 @@ class _Call:
     templates: list[_Template]
     plan: Plan
     size: Size
+    computes: bool
 
     def answer(self, context: object, variables: Variables) -> Any:
         arguments = {**self.constants}
@@ -91,8 +87,12 @@ class _Call:
             arguments[argument] = coerce_input_literal(node, kind, VariableValues({}, variables))
             if arguments[argument] is Undefined:
                 raise Unusual
-        info = cast(GraphQLResolveInfo[Any], _Info(context, self.path))
-        return self.plan(self.resolve(None, info, **arguments))
+        info = cast(GraphQLResolveInfo[Any], BareInfo(context, self.path))
+        value = self.resolve(None, info, **arguments)
+        if not self.computes:
+            return self.plan(value)
+        with running(context, self.path, variables):
+            return self.plan(value)
 
 
 class Shortcut:
@@ -167,7 +167,9 @@ def _call(
             templates.append(_Template(name, argument.value, field.args[name].type))
             del constants[name]
     path, plan = Path(None, key, root.name), allowing_null(field.type, planned.plan)
-    return _Call(path, field.resolve, constants, uses, templates, plan, planned.size)
+    return _Call(
+        path, field.resolve, constants, uses, templates, plan, planned.size, planned.computes
+    )
 
 
 def _holds_variable(node: ValueNode) -> bool:

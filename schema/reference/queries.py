@@ -41,6 +41,7 @@ from schema.common.paging import (
 )
 from schema.common.scalars import optional_id, parse_id
 from schema.reference import types
+from schema.reference.loads import Load
 from schema.reference.scope import READERS, scope_of
 from schema.reference.snapshots import (
     Answer,
@@ -283,7 +284,7 @@ async def decisions(
     return page_of_list("decision", found, attrgetter("id"), first, after)
 
 
-@area.query(holders_of(Role.REFERENCE_READER), Connection[types.Load])
+@area.query(holders_of(Role.REFERENCE_READER), Connection[Load])
 def loads(info: Info, first: First = DEFAULT_PAGE, after: After = None) -> Page[tables.Load]:
     """The files loaded, oldest first."""
     found = list(info.context.memory[Master].loads.values())

@@ -48,7 +48,7 @@ def choose_snapshot(
 ) -> Snapshot:
     master = info.context.memory[Master]
     day = as_of or info.context.store.today()
-    snapshot = Snapshot(master, day, master.edition_at(known_at), scope_of(info.context))
+    snapshot = Snapshot(master, day, master.edition_at(known_at), scope_of(info.context), known_at)
     info.context.snapshots[info.path] = snapshot
     return snapshot
 

@@ -27,6 +27,8 @@ from hub.reference.vocabulary import (
 from schema.common.context import Info
 from schema.common.declaring import about, argument, computed, output
 from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, row_cursor
+from schema.reference.bonds import OfBonds
+from schema.reference.loads import Load
 from schema.reference.scope import scope_of
 from schema.reference.snapshots import (
     Answer,
@@ -42,30 +44,6 @@ _FIELD = "The field's name, such as `isin`, `symbol`, `trading.status` or `issue
 _VENUE = "The venue, for a field of a listing."
 _LOAD = "The load that gave the value, if one did."
 _DECISION = "The operator's decision that gave the value, if one did."
-
-
-@output
-class Load:
-    """A file that was loaded."""
-
-    number: ID = about("Its permanent id.", name="id")
-    source: SourceName = about("What the file was recognised as.")
-    file_name: str = about("The name under which it came.")
-    sha256: str = about("The SHA-256 of its bytes.")
-    as_of: date = about("The date on which its values took effect.")
-    recorded_at: datetime = about("When it was loaded.", name="loadedAt")
-    whole: bool = about("Whether it was taken as the whole list, and excluded what it lacked.")
-    added: int = about("Securities new to the hub.")
-    changed: int = about("Securities whose record on that date changed.")
-    unchanged: int = about("Rows that changed nothing.")
-    excluded: int = about("Securities excluded because the file lacked them.")
-    rejected: int = about("Rows rejected.")
-
-    @computed(bool)
-    @staticmethod
-    def reverted(load: Parent[tables.Load], info: Info) -> bool:
-        """Whether the operator has taken it back."""
-        return load.number in info.context.memory[Master].reverted
 
 
 @output
@@ -249,7 +227,7 @@ class Underlying:
 
 @output
 @presents(records.Security)
-class Security(_Documented):
+class Security(_Documented, OfBonds):
     """A security as it stood on a date. A null is a value that no source gave."""
 
     id: ID = about("Its permanent id. The ISIN and the symbol may change; this does not.")

@@ -4,8 +4,7 @@ import click
 
 from hub.app.cli.main import app
 from hub.app.settings import Settings
-from hub.reference.model.sources import Source
-from loaders.declaring import XmlFormat
+from loaders.declaring import ReplyFormat, XmlFormat
 from loaders.registry import FORMATS
 from tests.support.manual import DOCS, assert_current
 
@@ -56,6 +55,8 @@ def test_commands():
 def recognised_by(each):
     if isinstance(each, XmlFormat):
         return f"The XML root `{each.root}`"
+    if isinstance(each, ReplyFormat):
+        return "An ISS reply's block " + " or ".join(f"`{name}`" for name in each.blocks)
     columns = ", ".join(f"`{column}`" for column in each.layout.required)
     if each.layout.identifying:
         columns += f", or `{each.layout.identifying[0]}` and mostly known headings"
@@ -67,7 +68,7 @@ def test_formats():
         return f"`{each.source}`", each.gives, recognised_by(each), each.published_at
 
     headings = ("Source", "Gives", "Recognised by", "Published at")
-    ranked = [(str(e.source.rank), *row(e)) for e in FORMATS if isinstance(e.source, Source)]
+    ranked = [(str(e.source.rank), *row(e)) for e in FORMATS if e.describes_securities]
     write(
         "formats.md",
         "Formats",
@@ -78,5 +79,5 @@ def test_formats():
         "The lower rank [is the stronger](../concepts.md#which-value-wins).",
         table(("Rank", *headings), ranked),
         "## Other files",
-        table(headings, [row(each) for each in FORMATS if not isinstance(each.source, Source)]),
+        table(headings, [row(each) for each in FORMATS if not each.describes_securities]),
     )

@@ -25,6 +25,7 @@ _INTERRUPTED = 130
 @click.option("--partial", is_flag=True, help="The file is only part of a list: exclude nothing.")
 @click.option("--accept-exclusions", is_flag=True, help="Go on even if it excludes over 10%.")
 @click.option("--mapping", type=FILE_TO_READ, help="Reads any other table.")
+@click.option("--security", metavar="ISIN", help="The bond, for a schedule that names none.")
 @click.option("--json", "as_json", is_flag=True, help="One line of JSON a file.")
 @click.pass_obj
 def load(
@@ -35,11 +36,13 @@ def load(
     partial: bool,
     accept_exclusions: bool,
     mapping: Path | None,
+    security: str | None,
     as_json: bool,
 ) -> None:
     """Load files, each in one transaction, and report what each one did."""
     chosen = {
         "mapping": _text_of(mapping) if mapping else None,
+        "security": security,
         "dryRun": dry_run,
         "partial": partial,
         "acceptExclusions": accept_exclusions,

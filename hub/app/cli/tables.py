@@ -25,6 +25,7 @@ from hub.reference.vocabulary import FindingKind
 class Exported(StrEnum):
     SECURITIES = "securities"
     CHANGES = "changes"
+    CORPORATE_ACTIONS = "corporate-actions"
     DAY_RESULTS = "day-results"
     GAPS = "gaps"
 
@@ -66,7 +67,7 @@ def whole_or_absent(out: Path) -> Iterator[IO[bytes]]:
 )
 @options.as_of
 @click.option("--known-at", type=TIME, help="As the hub knew it then.")
-@click.option("--since", type=DATE, help="For changes and results, the first date.")
+@click.option("--since", type=DATE, help="For a table of events, the first date.")
 @click.pass_obj
 def export(
     invocation: Invocation,

@@ -10,7 +10,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from hub.access.vocabulary import Role
-from hub.app.demo import auctions, dealing, market, securities
+from hub.app.demo import auctions, dealing, market, payments, securities
 from hub.app.demo.clock import DemoClock
 from hub.app.demo.users import User, register
 from hub.app.hub import Hub, open_hub
@@ -29,6 +29,8 @@ from loaders.formats import spb
 from loaders.loading import LoadOptions, load
 
 SECURITIES = 3000
+# The bonds among so many, which include all that are quoted.
+_WITH_SCHEDULES = 300
 # The first organisation of a new hub, with its first key.
 OPERATOR = Actor(1, 1)
 ALL_DAY = "00:00-24:00"
@@ -121,5 +123,11 @@ async def _load_securities(store: Store) -> None:
     for day, listed in securities.history(securities.invent(SECURITIES, today), today):
         await load(store, f"demo_{day}.csv", securities.listing_export(listed), LoadOptions(day))
     await load(store, "demo_trading.csv", securities.trading_export(listed), LoadOptions(day))
+    for name, data in (
+        ("schedules.json", payments.schedules_reply(listed[:_WITH_SCHEDULES], today)),
+        ("actions.csv", payments.actions_table(listed, today)),
+        ("rates.xml", payments.rates_file(today)),
+    ):
+        await load(store, f"demo_{name}", data, LoadOptions())
     exchange_list = SecurityList(ListKind.EXCHANGE, spb.VENUE)
     await store.submit(Exclude(3, exchange_list, today + timedelta(days=14), "A pending decision."))

@@ -2,21 +2,26 @@
 
 import tempfile
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import IO
 
 from starlette.requests import Request
 from starlette.responses import Response
 
-from feeds.exports import Table, changes_table, results_table, securities_table
+from feeds.exports import Table, actions_table, changes_table, results_table, securities_table
 from feeds.mfb30.gaps import gaps_table
 from feeds.tables import WRITERS
 from hub.access.vocabulary import Role
+from hub.actions.queries import Calendar, last_known_at
+from hub.actions.tables import CorporateAction
 from hub.app.routes.http import Parameters, caller_of, chunks_of, download, hub_of, snapshot_for
 from hub.basics.clock import parse_date, parse_moment
 from hub.basics.errors import NotFound
 from hub.board.queries.delayed import DelayedView
 from hub.board.tables import DayResult
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.master import Master
 from hub.reference.tables import SecurityChange
 from hub.store.reader import Condition, Reader
 from hub.store.rows import Row
@@ -62,7 +67,29 @@ def _results(request: Request) -> Source:
     return partial(results_table, where=[*visible, *_within(request, given, DayResult, "day")])
 
 
-_TABLES = {"securities": _securities, "changes": _changes, "day-results": _results, "gaps": _gaps}
+def _actions(request: Request) -> Source:
+    given, store = Parameters(request, "since", "asOf", "knownAt"), hub_of(request).store
+    sections, last = snapshot_for(request, given).sections, store.last_number(CorporateAction)
+    snapshot = replace(Snapshot.latest(store.memory[Master], store.today()), sections=sections)
+    since, until = given.value("since", parse_date), given.value("asOf", parse_date)
+    known_at = given.value("knownAt", parse_moment)
+
+    def table(reader: Reader) -> Table:
+        last_number = last_known_at(reader, known_at, last)
+        return actions_table(
+            reader, Calendar(snapshot, last_number, since=since, until=until, with_cancelled=True)
+        )
+
+    return table
+
+
+_TABLES = {
+    "securities": _securities,
+    "changes": _changes,
+    "corporate-actions": _actions,
+    "day-results": _results,
+    "gaps": _gaps,
+}
 
 
 async def export(request: Request) -> Response:

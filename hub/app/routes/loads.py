@@ -9,6 +9,7 @@ from hub.access.vocabulary import Role
 from hub.app.routes.http import Parameters, caller_of, hub_of, json_response, read_body, writer_of
 from hub.basics.clock import parse_date
 from hub.basics.errors import Conflict, InvalidInput, NotFound
+from hub.basics.identifiers import parse_isin
 from loaders.formats.hub_table.mapping import Mapping
 from loaders.loading import LoadOptions, described, load
 
@@ -35,7 +36,15 @@ class Loads:
         hub, caller = hub_of(request), writer_of(request)
         caller.require(Role.ADMIN)
         given = Parameters(
-            request, "name", "asOf", "dryRun", "partial", "acceptExclusions", "mapping", "token"
+            request,
+            "name",
+            "asOf",
+            "dryRun",
+            "partial",
+            "acceptExclusions",
+            "mapping",
+            "security",
+            "token",
         )
         options = LoadOptions(
             given.value("asOf", parse_date),
@@ -44,6 +53,7 @@ class Loads:
             given.flag("acceptExclusions"),
             given.value("mapping", Mapping.parse),
             hub.settings.max_unpacked_bytes,
+            given.value("security", parse_isin),
         )
         if request.headers.get("content-type", "").startswith("multipart/"):
             raise InvalidInput("Send the file itself as the body, not as a form.")

@@ -1,5 +1,6 @@
 """The delayed board, and a page for each instrument."""
 
+import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -8,8 +9,10 @@ from typing import Any
 
 from starlette.responses import Response
 
+from hub.app.web.bonds import bond_card
 from hub.app.web.chart import lay_out
 from hub.app.web.pages import Visit, places_for
+from hub.basics.clock import business_date
 from hub.basics.text import fold
 from hub.board.queries.instruments import Description, describe, select_instruments
 from hub.board.state.instruments import Instruments
@@ -106,8 +109,15 @@ async def instrument(visit: Visit) -> Response:
                 DayResult, *visible, limit=_RECENT_RESULTS, newest_first=True
             )
         )
+    bond = None
+    if about.kind is SecurityKind.BOND:
+        day = business_date(visit.view.horizon)
+        bond = await asyncio.to_thread(
+            bond_card, memory, about.security_id, day, line.bid, line.ask
+        )
     return visit.render(
         "instrument.html",
+        bond=bond,
         about=about,
         line=line,
         chart=chart,

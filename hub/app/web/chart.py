@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date
 from decimal import Decimal
 from math import ceil, floor
 
 SIZE = 1000
 _TIME_LABELS = 4
 _MAX_PRICE_STEPS = 5
+_WIDEST_COLUMN = 60
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,10 +21,10 @@ class Chart:
     # Evenly spaced, from the top.
     prices: Sequence[Decimal]
     # Each at the left edge of its equal share of the width.
-    times: Sequence[datetime]
+    times: Sequence[date]
 
 
-def lay_out(times: Sequence[datetime], **lines: Sequence[Decimal | None]) -> Chart | None:
+def lay_out(times: Sequence[date], **lines: Sequence[Decimal | None]) -> Chart | None:
     known = [price for line in lines.values() for price in line if price is not None]
     if not known:
         return None
@@ -32,9 +33,32 @@ def lay_out(times: Sequence[datetime], **lines: Sequence[Decimal | None]) -> Cha
     def height(price: Decimal) -> float:
         return float((scale[0] - price) / (scale[0] - scale[-1])) * SIZE
 
+    paths = {name: _steps(line, height) for name, line in lines.items()}
+    return Chart(paths, scale, _labels(times))
+
+
+def lay_out_columns(times: Sequence[date], **stacked: Sequence[Decimal]) -> Chart | None:
+    """A column for each time, in which the amounts stand on one another."""
+    tops = [sum(each, Decimal(0)) for each in zip(*stacked.values(), strict=True)]
+    if not any(tops):
+        return None
+    scale = [each for each in _scale(Decimal(0), max(tops)) if each >= 0]
+    width, paths = SIZE / len(times), dict.fromkeys(stacked, "")
+    for index in range(len(times)):
+        bottom = float(SIZE)
+        for name, amounts in stacked.items():
+            if height := float(amounts[index] / scale[0]) * SIZE:
+                left, thickness = (index + 0.15) * width, min(0.7 * width, _WIDEST_COLUMN)
+                paths[name] += (
+                    f"M{left:.1f} {bottom:.1f}v{-height:.1f}h{thickness:.1f}v{height:.1f}z"
+                )
+                bottom -= height
+    return Chart(paths, scale, _labels(times))
+
+
+def _labels(times: Sequence[date]) -> list[date]:
     count = min(_TIME_LABELS, len(times))
-    labels = [times[len(times) * index // count] for index in range(count)]
-    return Chart({name: _steps(line, height) for name, line in lines.items()}, scale, labels)
+    return [times[len(times) * index // count] for index in range(count)]
 
 
 def _scale(low: Decimal, high: Decimal) -> list[Decimal]:

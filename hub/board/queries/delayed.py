@@ -4,6 +4,7 @@ from collections.abc import AsyncIterator, Sequence
 from datetime import date, datetime
 
 from hub.access.state import Caller
+from hub.board.queries.adjusting import adjusted_bars
 from hub.board.queries.history import Bar, Period, read_bars
 from hub.board.queries.views import View
 from hub.board.state.delay import DelayedBoard, DelayedQuote
@@ -29,16 +30,24 @@ class DelayedView(View):
 
     def follow_quotes(self, codes: Sequence[str] | None) -> AsyncIterator[DelayedQuote]:
         def blank(instrument: Instrument) -> DelayedQuote:
-            return DelayedQuote(instrument.code, self._board.horizon(), self.delay_minutes)
+            return DelayedQuote(
+                instrument.code, instrument.security_id, self._board.horizon(), self.delay_minutes
+            )
 
         return self._follow(self._board.watchers, codes, self._board.quote, blank, DelayedQuote)
 
     async def bars(
-        self, code: str, interval: BarInterval, start: datetime | None, end: datetime | None
+        self,
+        code: str,
+        interval: BarInterval,
+        start: datetime | None,
+        end: datetime | None,
+        adjusted: bool = False,
     ) -> list[Bar]:
         instrument = self._instruments.get_last_holder(code, self._caller)
         period = Period.of(interval, start, end, self.horizon)
-        return await self._store.read(lambda reader: read_bars(reader, instrument.id, period))
+        bars = await self._store.read(lambda reader: read_bars(reader, instrument.id, period))
+        return await adjusted_bars(self._store, instrument, bars) if adjusted else bars
 
     def result_days(self) -> list[date]:
         """Those whose results the caller may see, oldest first."""

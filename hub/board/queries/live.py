@@ -9,6 +9,7 @@ from itertools import islice
 from hub.access.state import Caller
 from hub.basics.errors import InvalidInput
 from hub.basics.side import Side
+from hub.board.queries.adjusting import adjusted_bars
 from hub.board.queries.history import Bar, Period, read_bars
 from hub.board.queries.views import View
 from hub.board.state.book import EMPTY, Book, Ladder, Level
@@ -23,6 +24,7 @@ MAX_LEVELS = 1000
 @dataclass(slots=True)
 class BestQuote:
     code: str
+    security_id: int
     as_of: datetime = field(compare=False)
     bid: Decimal | None = None
     bid_quantity: int | None = None
@@ -52,7 +54,7 @@ class LiveView(View):
             self._book.watchers,
             codes,
             self._best,
-            lambda each: BestQuote(each.code, self._store.now()),
+            lambda each: BestQuote(each.code, each.security_id, self._store.now()),
             BestQuote,
         )
 
@@ -89,17 +91,23 @@ class LiveView(View):
         return await self._store.read(lambda reader: reader.find(QuoteEvent, *own))
 
     async def bars(
-        self, code: str, interval: BarInterval, start: datetime | None, end: datetime | None
+        self,
+        code: str,
+        interval: BarInterval,
+        start: datetime | None,
+        end: datetime | None,
+        adjusted: bool = False,
     ) -> list[Bar]:
         instrument = self._instruments.get_last_holder(code, self._caller)
         period = Period.of(interval, start, end, self._store.latest_moment())
-        return await self._store.read(lambda reader: read_bars(reader, instrument.id, period))
+        bars = await self._store.read(lambda reader: read_bars(reader, instrument.id, period))
+        return await adjusted_bars(self._store, instrument, bars) if adjusted else bars
 
     def _ladders(self, instrument: Instrument, now: datetime) -> Mapping[Side, Ladder]:
         return EMPTY if self._book.has_lapsed(now) else self._book.ladders(instrument.id)
 
     def _best(self, instrument: Instrument) -> BestQuote:
-        best = BestQuote(instrument.code, self._store.now())
+        best = BestQuote(instrument.code, instrument.security_id, self._store.now())
         ladders = self._ladders(instrument, best.as_of)
         if bid := ladders[Side.BUY].best:
             best.bid, best.bid_quantity = bid.price, bid.quantity

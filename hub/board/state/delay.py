@@ -57,7 +57,9 @@ class DelayedBoard(Projection):
     def quote(self, instrument: Instrument) -> "DelayedQuote":
         horizon, price = self.release(), self._released.get(instrument.id)
         bid, ask = (price.bid, price.ask) if price else (None, None)
-        return DelayedQuote(instrument.code, horizon, self.delay_minutes, bid, ask)
+        return DelayedQuote(
+            instrument.code, instrument.security_id, horizon, self.delay_minutes, bid, ask
+        )
 
     def _lapse_by(self, moment: datetime) -> None:
         if self._lapses_at is not None and self._lapses_at <= moment:
@@ -68,6 +70,7 @@ class DelayedBoard(Projection):
 @dataclass(slots=True)
 class DelayedQuote:
     code: str
+    security_id: int
     as_of: datetime = field(compare=False)
     delay_minutes: int
     bid: Decimal | None = None

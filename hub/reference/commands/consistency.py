@@ -5,10 +5,11 @@ from datetime import date
 
 from hub.basics.errors import Conflict, InvalidInput, NotFound, shown
 from hub.basics.text import camel_case
-from hub.reference.commands.draft import Draft, Revision
+from hub.reference.commands.draft import Draft
 from hub.reference.model.fields import Values, flatten, public_name
 from hub.reference.model.records import Issue, Issuer, Security
 from hub.reference.rules.timelines import version_on
+from hub.reference.state.master import Revision
 from hub.reference.vocabulary import ListStatus, SecurityKind, Subject
 
 _ONLY_FOR = {

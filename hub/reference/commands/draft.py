@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from hub.basics.errors import Conflict
 from hub.reference.commands.newcomers import Newcomers
@@ -16,7 +16,7 @@ from hub.reference.rules.changes import changes_of
 from hub.reference.state.deriving import Deriving, head_of
 from hub.reference.state.editions import Folded, NextEdition
 from hub.reference.state.flat_records import flat
-from hub.reference.state.master import LANE, Edition, Master, Prepared
+from hub.reference.state.master import LANE, Edition, Master, Prepared, Revision
 from hub.reference.state.rebuilding import add_editions, is_in_step
 from hub.reference.tables import StoredStatement
 from hub.reference.vocabulary import Subject
@@ -30,12 +30,6 @@ class MasterCommand(Command[T]):
     """One that makes statements, through one `Draft`."""
 
     lane = LANE
-
-
-class Revision(NamedTuple):
-    security_id: int
-    before: Sequence[Security]
-    after: Sequence[Security]
 
 
 class Draft:
@@ -209,7 +203,7 @@ class Draft:
                 if subject is Subject.SECURITY:
                     for change in changes_of(record.before, record.after, record.cut):
                         context.add(change.row(record.id))
-                    yield Revision(record.id, record.before, record.after)
+                    yield self._followed(record)
             if self._newcomers and not self._lane.is_rehearsal:
                 self._newcomers.derive(subject, deriving, self._edition)
         if not self._lane.is_rehearsal:
@@ -217,6 +211,13 @@ class Draft:
             editions = [Edition(edition, context.now, self._last_decision)]
             add_editions(self._lane.derived, editions, master.home_venue)
             context.precomputed[Master] = Prepared(self.holdings, editions)
+
+    def _followed(self, record: Folded) -> Revision:
+        into = record.dossier.added and record.dossier.added[-1].values.get(MERGED_INTO)
+        revision = Revision(record.id, record.before, record.after, int(into) if into else None)
+        for follow in self.master.followers:
+            follow(self._context, revision)
+        return revision
 
     def _derive(self, deriving: Deriving, record: Folded, edition: int) -> None:
         subject, subject_id, dossier, _, after, cut = record

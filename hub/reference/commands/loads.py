@@ -9,11 +9,16 @@ from operator import attrgetter
 
 from hub.basics.bulk import give_memory_back, let_go
 from hub.basics.calendar import DAY
-from hub.basics.errors import InvalidInput
 from hub.reference.commands.draft import Draft, MasterCommand
+from hub.reference.commands.recording import (
+    GivenFile,
+    check_not_far_ahead,
+    record_findings,
+    record_load,
+)
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry, LoadReport, OnProgress, SourceFile, no_progress
-from hub.reference.loading.findings import findings_of, gaps_in, remarks_on
+from hub.reference.loading.findings import gaps_in, remarks_on
 from hub.reference.loading.history import CoveredLoad, LoadHistory
 from hub.reference.loading.issuers import IssuerMatcher
 from hub.reference.loading.known_rows import KnownRows
@@ -23,17 +28,17 @@ from hub.reference.loading.rejections import one_for_each_security, spared_by
 from hub.reference.loading.replay import Replay
 from hub.reference.loading.settled_rows import settled_rows
 from hub.reference.loading.sifting import Sifting
-from hub.reference.model.fields import SOURCE_KEY, Values, flatten, public_name
+from hub.reference.model.fields import SCHEDULE, SOURCE_KEY, Values, flatten, public_name
 from hub.reference.model.lists import SecurityList
 from hub.reference.model.records import Security
+from hub.reference.model.schedules import read_note
 from hub.reference.model.statements import values_of_source
-from hub.reference.rules.timelines import version_on
+from hub.reference.rules.timelines import nearest_version, version_on
 from hub.reference.state.master import Master
-from hub.reference.tables import Load, LoadCoverage, LoadFinding, StoredStatement
+from hub.reference.tables import Load, StoredStatement
 from hub.reference.vocabulary import ListKind, ListStatus, Subject
 from hub.store.commands import CommandContext
 
-MAX_DAYS_AHEAD = 366
 # A file has few rows if the hub has over so many times as many securities.
 _FEW_ROWS = 100
 _MANY_ROWS = 200_000
@@ -44,17 +49,14 @@ class ApplyLoad(MasterCommand[LoadReport]):
     """It uses up its file's entries, so that their memory can hold what they become."""
 
     file: SourceFile
-    file_name: str
-    sha256: str
-    as_of: date | None = None
+    given: GivenFile
     partial: bool = False
     accept_exclusions: bool = False
     on_progress: OnProgress = no_progress
 
     def decide(self, context: CommandContext) -> LoadReport:
-        as_of = self.as_of or self.file.dated or context.today
-        if (as_of - context.today).days > MAX_DAYS_AHEAD:
-            raise InvalidInput(f"{as_of} is over a year ahead. Check the date.", "asOf")
+        as_of = self.given.as_of or self.file.dated or context.today
+        check_not_far_ahead(as_of, context.today)
         report = _Loading(self, context, as_of).run()
         if report.added + report.changed >= _MANY_ROWS and context.precomputed.pop(Master, None):
             # The new blocks were made among the file's rows, and would keep all that memory from
@@ -78,6 +80,8 @@ class _Loading:
         self._duplicates = Duplicates(self._history)
         self._report = LoadReport(file.source, as_of, notes=list(file.notes), columns=file.columns)
         self._known = self._known_rows()
+        # A new schedule is a change, though no value of the record need show it.
+        self._rescheduled: set[int] = set()
 
     def _known_rows(self) -> KnownRows | None:
         """They tell only of the latest date, and are not worth reading for a few rows."""
@@ -101,7 +105,7 @@ class _Loading:
         report.notes += leavers.notes
         if not self._command.accept_exclusions and (cause := leavers.cause_to_hold()):
             report.held = cause
-            self._record_findings(None)
+            record_findings(self._context, self._command.given, report, ())
             return report
 
         self._duplicates.merge_all(self._context, self._load_id)
@@ -123,7 +127,8 @@ class _Loading:
             newcomers.state(subject, {each: rows.pop(each) for each in ids[known:]})
             report.added += len(ids) - known if subject is Subject.SECURITY else 0
         self._count(present, set(leavers.ids))
-        self._record(coverage)
+        is_whole, dropped = self._whole is not None, self._command.file.dropped
+        record_load(self._context, self._command.given, report, coverage, is_whole, dropped)
         self._remember(read_ids)
         return report
 
@@ -185,6 +190,13 @@ class _Loading:
             for note in remarks_on(draft, self._as_of, security_id, entry):
                 report.notes.append(note)
                 entry.digest = None
+            if entry.audit:
+                record = nearest_version(draft.known_timeline(security_id), self._as_of)
+                report.doubts += filter(None, [entry.audit(record)])
+        if report.doubts:
+            report.notes.append(
+                f"Rows that the quality report has doubts of: {len(report.doubts)}."
+            )
         # A merger gives a record rivals and issuers that its row has not been checked against.
         if self._known and not self._duplicates:
             self._known.expect(settled_rows(draft, matched, rows, file.dropped))
@@ -203,17 +215,31 @@ class _Loading:
             and source_values.get(entry.only_if[0]) != entry.only_if[1]
         ):
             return {}
+        if SCHEDULE in entry.security:
+            self._update_schedule(security_id, entry.security)
         return entry.security | {SOURCE_KEY: entry.key} if entry.key else entry.security
+
+    def _update_schedule(self, security_id: int, row: Values) -> None:
+        if known := self._source_values(Subject.SECURITY, security_id).get(SCHEDULE):
+            row[SCHEDULE] = read_note(known).updated_by(read_note(row[SCHEDULE])).as_note()
+        if row[SCHEDULE] != known:
+            self._rescheduled.add(security_id)
+        if not read_note(row[SCHEDULE]).is_complete:
+            self._report.notes.append(
+                f"The schedule of {row['isin']} stops short, and is incomplete."
+            )
 
     def _count(self, rows: set[int], leavers: set[int]) -> None:
         """Counts what happens to the record, which is not always what the file says."""
         report, venue = self._report, self._draft.source.venue
-        for done, (security_id, before, after) in enumerate(self._draft.revisions()):
+        for done, (security_id, before, after, _) in enumerate(self._draft.revisions()):
             self._command.on_progress("Recording", done, len(rows) + len(leavers))
             old, new = version_on(before, self._as_of), version_on(after, self._as_of)
             if security_id in rows and not before:
                 report.added += 1
-            elif security_id in rows and flatten(old) != flatten(new):
+            elif security_id in self._rescheduled or (
+                security_id in rows and flatten(old) != flatten(new)
+            ):
                 report.changed += 1
             elif security_id in leavers and venue is None:
                 report.excluded += 1
@@ -230,41 +256,6 @@ class _Loading:
                 elif any(_has_left(each, old, new) for each in lists):
                     report.excluded += 1
         report.unchanged = len(rows) - report.added - report.changed
-
-    def _record(self, coverage: Sequence[LoadCoverage]) -> None:
-        report = self._report
-        report.load_id = self._load_id
-        self._record_findings(self._load_id)
-        self._context.add(
-            Load(
-                source=self._draft.source,
-                file_name=self._command.file_name,
-                sha256=self._command.sha256,
-                as_of=self._as_of,
-                whole=self._whole is not None,
-                added=report.added,
-                changed=report.changed,
-                unchanged=report.unchanged,
-                excluded=report.excluded,
-                rejected=len(report.rejected),
-            )
-        )
-        for each in coverage:
-            self._context.add(each)
-
-    def _record_findings(self, load_id: int | None) -> None:
-        for kind, line, column, message in findings_of(self._report, self._command.file.dropped):
-            self._context.add(
-                LoadFinding(
-                    load_id=load_id,
-                    source=self._draft.source,
-                    file_name=self._command.file_name,
-                    kind=kind,
-                    line=line,
-                    column=column,
-                    message=message,
-                )
-            )
 
     def _source_values(self, subject: Subject, subject_id: int) -> Values:
         statements = self._draft.known_statements(subject, subject_id)

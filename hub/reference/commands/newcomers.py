@@ -170,12 +170,11 @@ class Newcomers:
             own = alike.columns["id"]
             _check_types(subject, alike)
             places += alike.places
-            for name, value in head._replace(kept=())._asdict().items():
-                heads[name] += (
-                    [(self._offsets[subject] + n,) for n in own]
-                    if name == "kept"
-                    else alike.cells(value)
-                )
+            numbers = [self._offsets[subject] + each for each in own]
+            numbered: Values = {"kept": list(zip(numbers))}
+            numbered |= {} if head.schedule is None else {"schedule": numbers}
+            for name, value in head._asdict().items():
+                heads[name] += numbered[name] if name in numbered else alike.cells(value)
             mentioned += mentions_by_column(subject, self._source, own, alike.columns)
             for index, version in enumerate(timeline, 1):
                 columns = {

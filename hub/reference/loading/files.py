@@ -4,13 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
-from typing import Protocol, Self
+from typing import NamedTuple, Protocol, Self
 
 import pyarrow
 
 from hub.reference.loading.whole_lists import WholeList
 from hub.reference.model.fields import Values
+from hub.reference.model.records import Security
 from hub.reference.model.sources import Source
+from hub.reference.vocabulary import FindingKind
 
 # Called with a stage, the rows done in it, and its rows in all.
 OnProgress = Callable[[str, int, int], None]
@@ -38,6 +40,8 @@ class Entry:
     may_be_new: bool = True
     # A key, and the value that the source must have given it for this row to count.
     only_if: tuple[str, object] | None = None
+    # Given the security's record, if it has one, says what in the row does not add up.
+    audit: "Callable[[Security | None], Doubt | None] | None" = field(default=None, compare=False)
     # Of its cells. None if a later load must read the same row again.
     digest: int | None = field(default=None, init=False, compare=False)
     # Set by matching.
@@ -52,6 +56,15 @@ class Entry:
 @lru_cache(maxsize=1024)
 def _symbol_keys(keys: tuple[str, ...]) -> list[str]:
     return [key for key in keys if key.endswith(".symbol")]
+
+
+class Doubt(NamedTuple):
+    """A finding about a row that is loaded all the same."""
+
+    kind: FindingKind
+    line: int
+    column: str
+    message: str
 
 
 @dataclass(slots=True)
@@ -125,6 +138,7 @@ class LoadReport:
     rejected: list[Rejection] = field(default_factory=list)
     # Rows that were loaded, but show that an earlier file of changes was missed.
     gaps: list[Rejection] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     columns: dict[str, str | None] = field(default_factory=dict)
     # Why nothing was changed, if the load was held.

@@ -1,6 +1,6 @@
 """What a load points out in its report, and leaves for the data-quality report."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 from hub.basics.errors import shown
@@ -80,7 +80,7 @@ def remarks_on(draft: Draft, day: date, security_id: int, entry: Entry) -> Itera
 
 
 def findings_of(
-    report: LoadReport, dropped: list[Rejection]
+    report: LoadReport, dropped: Sequence[Rejection]
 ) -> Iterator[tuple[FindingKind, int | None, str | None, str]]:
     if report.held:
         yield FindingKind.HELD_LOAD, None, None, report.held
@@ -95,3 +95,4 @@ def findings_of(
         )
     for each in report.gaps[:MAX_KEPT]:
         yield FindingKind.GAP, each.line, each.column, each.reason
+    yield from report.doubts[:MAX_KEPT]

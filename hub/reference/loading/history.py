@@ -109,6 +109,11 @@ class CoveredLoad:
         return [*kept, moved.amended(**{column: [(to_id, to_id)]})]
 
 
+def empty_coverage(load_id: int) -> LoadCoverage:
+    about: dict[str, list[str]] = {_WHOLE: [], _KINDS: []}
+    return LoadCoverage(load_id=load_id, fields=about, security_ids=[], issuer_ids=[], spared=[])
+
+
 def _without(runs: Sequence[tuple[int, int]], left_out: int) -> list[tuple[int, int]]:
     parts = (
         part

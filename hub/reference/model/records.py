@@ -19,6 +19,7 @@ from hub.basics.text import parse_text
 from hub.reference.vocabulary import (
     SECTIONS,
     AssetType,
+    DayCount,
     FaceValueStatus,
     Group,
     ListingLevel,
@@ -229,6 +230,12 @@ class Security(Issue):
     coupon_amount: Decimal | None = stated("The current coupon on one bond.", _not_negative)
     coupon_period_days: int | None = stated("The length of the current coupon period.", _count)
     next_coupon_date: date | None = stated("When the current coupon period ends.")
+    day_count: DayCount | None = stated("How interest accrues, if not as is usual for its kind.")
+    reported_accrued_interest: Decimal | None = stated(
+        "The interest that its venue says has accrued, while the coupon's rate is not set.",
+        _not_negative,
+    )
+    reported_accrued_on: date | None = stated("The settlement date of that interest.")
     offer_date: date | None = stated("The date of the next offer to buy the bond back.")
     call_date: date | None = stated("When the issuer may next redeem it.")
     put_date: date | None = stated("When holders may next have it redeemed.")

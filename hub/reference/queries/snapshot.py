@@ -1,8 +1,8 @@
 """The master at one pair of times: a business date, and an edition of what the hub knew."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from enum import StrEnum
 from functools import partial
 from itertools import chain, compress
@@ -57,6 +57,8 @@ class Snapshot:
     edition: int
     # All that its reader may see. None means everything.
     sections: frozenset[Section] | None = None
+    # The moment that was asked for, if one was. What is not in the master goes by it.
+    known_at: datetime | None = field(default=None, compare=False)
 
     @classmethod
     def latest(cls, master: Master, as_of: date) -> "Snapshot":

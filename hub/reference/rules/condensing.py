@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
 
-from hub.reference.model.fields import MERGED_INTO
+from hub.reference.model.fields import MERGED_INTO, SCHEDULE
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import Statement, in_force, is_under_first_rules
 from hub.reference.vocabulary import ListStatus
@@ -61,7 +61,8 @@ def _spent(statements: Sequence[Statement]) -> set[int]:
 
 @lru_cache(maxsize=1024)
 def _are_plain(keys: tuple[str, ...]) -> bool:
-    return not any(key.startswith("note.") or key.rpartition(".")[2] in _LASTING for key in keys)
+    is_noted = any(key.startswith("note.") for key in keys if key != SCHEDULE)
+    return not is_noted and not any(key.rpartition(".")[2] in _LASTING for key in keys)
 
 
 def _may_have_dead_code(statements: Sequence[Statement]) -> bool:

@@ -1,6 +1,6 @@
 """How a security's standing on a list follows from dates: inclusions to come, and endings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from functools import lru_cache
@@ -38,13 +38,13 @@ def with_announcements(statements: list[Statement]) -> list[Statement]:
     return sorted([*statements, *announcements], key=lambda each: each.effective_on)
 
 
-def turning_days(values: Values, after: date, before: date) -> Iterator[date]:
+def turning_days(values: Values, after: date, before: date) -> set[date]:
     """The days in between on which a standing changes, though nothing new is said."""
     days = set()
     for status, included_on, excluded_on in _lists_in(tuple(values)):
         if values[status] is ListStatus.LISTED:
             days |= {values.get(included_on), values.get(excluded_on), values.get("maturity_date")}
-    return iter(sorted(day for day in days if day is not None and after < day < before))
+    return {day for day in days if day is not None and after < day < before}
 
 
 def standing_on(day: date, choice: Choice, earlier: Values) -> Values:

@@ -19,12 +19,14 @@ from hub.reference.model.records import (
     Security,
     Underlying,
 )
+from hub.reference.model.schedules import giver_of_schedule
 from hub.reference.model.sources import Source, precedence
 from hub.reference.model.statements import Statement, in_force, is_under_first_rules
 from hub.reference.rules.boards import board_rank
 from hub.reference.rules.choice import Choice
 from hub.reference.rules.opinions import Opinions
 from hub.reference.rules.prescribed_types import prescribed_type
+from hub.reference.rules.repayments import Repayments
 from hub.reference.rules.standing import standing_on, turning_days, with_announcements
 from hub.reference.vocabulary import (
     AssetType,
@@ -109,6 +111,8 @@ class Assembler:
         under_first_rules = is_under_first_rules(statements)
         if not under_first_rules:
             standing = with_announcements(standing)
+        giver = giver_of_schedule(standing)
+        repayments = Repayments(giver) if giver else None
         earlier: Values = {}
         for index, statement in enumerate(standing):
             opinions.take_in(statement)
@@ -122,10 +126,13 @@ class Assembler:
                 continue
             choice = opinions.winners(self.precedence)
             has_blanks = Source.OPERATOR in opinions.source_values
-            for day in (start, *turning_days(choice.values, start, end)):
-                values, replaced = choice.values, standing_on(day, choice, earlier)
+            days = turning_days(choice.values, start, end)
+            days.update(repayments.days_between(start, end) if repayments else ())
+            for day in (start, *sorted(days)):
+                chosen = repayments.applied(choice, day) if repayments else choice
+                values, replaced = chosen.values, standing_on(day, chosen, earlier)
                 earlier = without_blanks(values | replaced) if replaced or has_blanks else values
-                yield Span(day, earlier, choice)
+                yield Span(day, earlier, chosen)
 
     def _security(
         self, security_id: int, day: date, values: Values, issuer: Issuer | None

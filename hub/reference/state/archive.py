@@ -40,6 +40,10 @@ class StatementsOf(NamedTuple):
     name: str = "statements"
 
 
+class StatementNumbered(NamedTuple):
+    name: str = "statement"
+
+
 class VersionsOf(NamedTuple):
     subject: Subject
 
@@ -56,10 +60,15 @@ class Archive(BatchedReads):
     def __init__(self) -> None:
         super().__init__(self._read, CACHE_SIZE)
 
-    def _read(self, kind: StatementsOf | VersionsOf | VersionOn, ids: list[int]) -> dict[int, Any]:
+    def _read(
+        self, kind: StatementsOf | StatementNumbered | VersionsOf | VersionOn, ids: list[int]
+    ) -> dict[int, Any]:
         with self.readers() as reader:
             if isinstance(kind, StatementsOf):
                 return statements_of(reader, kind.subject, ids)
+            if isinstance(kind, StatementNumbered):
+                by_record = statements_numbered(reader, ids).values()
+                return {each.number: [each] for own in by_record for each in own}
             query = (
                 f"subject_id, edition, since, record FROM found WHERE subject = '{kind.subject}'"
             )

@@ -46,6 +46,8 @@ class Head(NamedTuple):
     # 0 if it has been merged and parted again, and None if never merged.
     merged_into: int | None
     is_under_first_rules: bool
+    # The number of the statement that has a bond's schedule.
+    schedule: int | None
 
 
 _HEAD_DECODERS: dict[str, Decoder] = {

@@ -41,6 +41,12 @@ class Holdings:
         for number, run in groupby(filter(known.__contains__, ids), number_of_block):
             yield blocks[number], list(run)
 
+    def stamps(self, subject: Subject, ids: Iterable[int], edition: int) -> Iterator[int]:
+        """For each record, a number that is the same for two editions only if the record is."""
+        for block, run in self.by_block(subject, ids):
+            rows = [each - block.ids.start for each in run]
+            yield from (min(each, edition) for each in block.heads["edition"].at(rows))
+
     def ids_where(
         self, subject: Subject, name: str, condition: Callable[[Any], object]
     ) -> list[int]:

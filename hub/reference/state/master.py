@@ -30,6 +30,7 @@ from hub.reference.state.rebuilding import is_in_step, last_edition, rebuild
 from hub.reference.state.versions import Versions
 from hub.reference.tables import MASTER_BLOCK, MASTER_EDITION, Decision, Load, StoredStatement
 from hub.reference.vocabulary import DecisionKind, Subject
+from hub.store.commands import CommandContext
 from hub.store.derived import DerivedTables
 from hub.store.memory import Appliers, LastNumbers, Projection, Readers, Show
 from hub.store.reader import Reader
@@ -56,6 +57,19 @@ class Prepared:
     editions: Sequence[Edition]
 
 
+class Revision(NamedTuple):
+    """A security's timeline before a command and after it. Their distant pasts may be left out."""
+
+    security_id: int
+    before: Sequence[Security]
+    after: Sequence[Security]
+    merged_into: int | None
+
+
+# Adds another area's rows to the command that revises a security.
+Follower = Callable[[CommandContext, Revision], None]
+
+
 class Index:
     """The ids of which a value was ever stated. Whether it holds is for the timeline to say."""
 
@@ -73,8 +87,8 @@ class Master(Projection):
     Readers go through a `Snapshot`, and commands through a `Draft`.
     """
 
-    def __init__(self, home_venue: str) -> None:
-        self.home_venue = home_venue
+    def __init__(self, home_venue: str, followers: Sequence[Follower] = ()) -> None:
+        self.home_venue, self.followers = home_venue, followers
         self.assembler = Assembler(home_venue)
         self.archive = Archive()
         self.versions = Versions(Holdings(), self.archive, self.assembler)
@@ -255,6 +269,14 @@ class Master(Projection):
 
     def _edition_before(self, number: int) -> int:
         return self.edition_at(self.learnt_at(number) - datetime.resolution)
+
+    def load_stands(self, load_id: int, known_at: datetime | None) -> bool:
+        """Whether it had been made by then, and not reverted."""
+        if known_at is None:
+            return load_id not in self.reverted
+        reversals = (each for each in list(self.decisions.values()) if each.load_id == load_id)
+        is_reverted = load_id in self.reverted and next(reversals).recorded_at <= known_at
+        return self.loads[load_id].recorded_at <= known_at and not is_reverted
 
     def get_decision(self, decision_id: int) -> Decision:
         if decision_id not in self.decisions:

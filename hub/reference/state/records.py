@@ -39,9 +39,17 @@ class _Source:
         columns, row = self._places[index]
         return columns.ids[row]
 
+    def ids(self) -> list[int]:
+        by_place = [each for rows in self._groups for each in rows.ids()]
+        return list(map(by_place.__getitem__, self._order))
+
     def json(self, selection: Selection) -> tuple[Sequence[int], Any]:
         """Where each record's JSON begins, and all of it, with a comma after each."""
-        records = Writing(self._groups, self._home_venue).records(selection)
+        places = range(sum(len(each.numbers) for each in self._groups))
+        by_place = Records[Any](
+            _Source(self._subject, self._groups, places, self._home_venue), places
+        )
+        records = Writing(self._groups, self._home_venue, by_place).records(selection)
         if not isinstance(self._order, range):
             records = records.take(arrow(self._order))
         assert not records.offset
@@ -94,6 +102,9 @@ class Records(Sequence[R], SelfWriting):
     def id_at(self, index: int) -> int:
         return self._source.id_at(self._span[index])
 
+    def ids(self) -> Sequence[int]:
+        return self._source.ids()[self._span.start : self._span.stop]
+
     def written(self, selection: Selection) -> WrittenList:
         (json,) = self.written_runs(selection, (0, len(self)), b"[%b]")
         return WrittenList(json, len(self))
@@ -107,3 +118,7 @@ class Records(Sequence[R], SelfWriting):
         starts, text = self._source.json(selection)
         runs = pairwise(map(starts[self._span.start :].__getitem__, bounds))
         return [template % (text[start : end - 1] if end else b"") for start, end in runs]
+
+
+def ids_of(records: Sequence[Any]) -> Sequence[int]:
+    return records.ids() if isinstance(records, Records) else [each.id for each in records]

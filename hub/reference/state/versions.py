@@ -9,9 +9,16 @@ from typing import Any
 import orjson
 
 from hub.reference.model.fields import Values
-from hub.reference.model.statements import Statement
+from hub.reference.model.schedules import giver_of_schedule
+from hub.reference.model.statements import Statement, in_force
 from hub.reference.rules.timelines import Assembler, version_on
-from hub.reference.state.archive import Archive, StatementsOf, VersionOn, VersionsOf
+from hub.reference.state.archive import (
+    Archive,
+    StatementNumbered,
+    StatementsOf,
+    VersionOn,
+    VersionsOf,
+)
 from hub.reference.state.blocks import ARCHIVED, NO_VERSION, Block, number_of_block
 from hub.reference.state.columns import Columns
 from hub.reference.state.flat_records import KNOWN_FROM, decoded, decoder_of, flat, record_of
@@ -40,6 +47,17 @@ class Versions:
         if statements[-1].number > edition:
             return [each for each in statements if each.number <= edition]
         return statements
+
+    def giver_of_schedule(self, security_id: int, edition: int) -> Statement | None:
+        block = self.holdings.find_block(Subject.SECURITY, security_id)
+        if block is None or block.of_head("edition", security_id) > edition:
+            return giver_of_schedule(
+                in_force(self.statements(Subject.SECURITY, security_id, edition))
+            )
+        if (number := block.of_head("schedule", security_id)) is None:
+            return None
+        ((statement,),) = self.archive.get([Want(StatementNumbered(), number, 0)])
+        return statement  # type: ignore[no-any-return]
 
     def timeline(self, subject: Subject, subject_id: int, edition: int) -> Sequence[Any]:
         block = self.holdings.find_block(subject, subject_id)

@@ -30,8 +30,9 @@ def _scalar(text: bytes) -> pyarrow.Scalar:
 
 
 class Writing:
-    def __init__(self, groups: Sequence[Rows], home_venue: str) -> None:
-        self._groups, self._home_venue = groups, home_venue
+    def __init__(self, groups: Sequence[Rows], home_venue: str, records: Sequence[Any]) -> None:
+        """`records` are those of the groups, end to end."""
+        self._groups, self._home_venue, self._records = groups, home_venue, records
         self._size = sum(len(each.numbers) for each in groups)
         self._numbers, self._taken = [each.numbers for each in groups], None
         if self._size >= _MANY_ROWS * len(groups):
@@ -54,6 +55,9 @@ class Writing:
 
     def _attribute(self, wanted: Selected, prefix: str) -> list[Piece]:
         key, selection = prefix + wanted.name, wanted.selection
+        if wanted.compute:
+            assert not prefix, "Only a record itself has computed fields."
+            return [pyarrow.array(wanted.compute(self._records), pyarrow.binary())]
         if selection is None:
             cells = self._cells(key)
             return self._unless_null(key, [b'"', cells, b'"']) if wanted.is_id else [cells]

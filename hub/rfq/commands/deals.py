@@ -1,6 +1,7 @@
 """Agreements and contracts, with their fee and their report to the OTC registry."""
 
 import re
+from datetime import date
 from decimal import Decimal
 
 from hub.access.state import Directory
@@ -24,6 +25,7 @@ from hub.reference.state.master import Master
 from hub.reference.vocabulary import SecurityKind
 from hub.rfq.commands.chains import end_rivals
 from hub.rfq.commands.draft import RequestsDraft
+from hub.rfq.commands.sums import with_full_sum
 from hub.rfq.rules import Terms
 from hub.rfq.state import Deals, Services
 from hub.rfq.tables import Party, RfqDeal, RfqRequest
@@ -57,19 +59,25 @@ def _sum(security: Security, lots: int, price: Decimal) -> Decimal | None:
     )
 
 
+def _settlement_days(context: CommandContext, terms: Terms) -> dict[str, date]:
+    """Those that the terms give, that of the payment first."""
+    days = {"settlement_date": terms.settlement_date}
+    if cycle := _SETTLEMENT_CYCLE.fullmatch(terms.settlement_code or ""):
+        days["settlement_code"] = context.memory[Calendars].trading.after(
+            context.today, int(cycle[1])
+        )
+    days["delivery_date"] = terms.delivery_date
+    return {name: day for name, day in days.items() if day}
+
+
 def check_may_be_dealt(context: CommandContext, security: Security, terms: Terms) -> None:
     lots, price = terms.quantity or 0, terms.price or Decimal(0)
     if max(EXACT.multiply(lot_of(security), lots), _sum(security, lots, price) or 0) >= MAX_AMOUNT:
         raise InvalidInput(
             "The securities, and the sum paid for them, must be under 10^15.", "quantity"
         )
-    days = {"settlement_date": terms.settlement_date, "delivery_date": terms.delivery_date}
-    if cycle := _SETTLEMENT_CYCLE.fullmatch(terms.settlement_code or ""):
-        days["settlement_code"] = context.memory[Calendars].trading.after(
-            context.today, int(cycle[1])
-        )
-    for name, day in days.items():
-        if day and day > (security.maturity_date or day):
+    for name, day in _settlement_days(context, terms).items():
+        if day > (security.maturity_date or day):
             raise RuleViolation(
                 f"It would settle on {day}, and the bond matures on {security.maturity_date}.",
                 camel_case(name),
@@ -118,6 +126,10 @@ def conclude(requests: RequestsDraft, first: RfqRequest, second: RfqRequest) -> 
         buyer=parties[RfqSide.BUY],
         seller=parties[RfqSide.SELL],
     )
+    days = (
+        day for each in (first, second) for day in _settlement_days(context, each.terms).values()
+    )
+    deal = with_full_sum(context, deal, next(days, context.today))
     deal = context.add(_reported(context, deal, security) if deal.contract_number else deal)
     fee = context.memory[Tariffs].amount(RFQ_DEAL, context.today)
     for request, other in ((first, second), (second, first)):

@@ -1,0 +1,1 @@
+"""Corporate actions: dividends, splits, and changes of symbol and ISIN."""

@@ -1,0 +1,1 @@
+"""Every command here is decided in the security master's lane."""

@@ -1,0 +1,161 @@
+"""Which of a source's rows are events that the hub has already, and whose word counts."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from hub.actions.tables import CorporateAction
+from hub.actions.vocabulary import REPORTED_KINDS, CorporateActionKind
+from hub.basics.errors import InvalidInput, blaming
+from hub.basics.money import check_positive, parse_currency
+from hub.reference.model.sources import Source
+
+# An event's versions, oldest first.
+History = Sequence[CorporateAction]
+
+# Sources differ by a weekend on a date. One source may move it by weeks, but not by a quarter.
+_NEAR_DAYS, _MOVED_DAYS = 4, 60
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """A dividend or a split, as someone tells it."""
+
+    kind: CorporateActionKind
+    day: date
+    amount: Decimal | None = None
+    currency: str | None = None
+    old_securities: Decimal | None = None
+    new_securities: Decimal | None = None
+
+    @classmethod
+    def of(cls, action: CorporateAction) -> "Terms":
+        return cls(*(getattr(action, name) for name in cls.__slots__))
+
+    def fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__slots__}
+
+    @property
+    def worth(self) -> object:
+        """Equal for two that give a holder the same."""
+        if self.old_securities and self.new_securities:
+            return Fraction(self.new_securities) / Fraction(self.old_securities)
+        return self.amount, self.currency
+
+
+def checked_terms(
+    kind: CorporateActionKind,
+    day: date,
+    amount: Decimal | None = None,
+    currency: str | None = None,
+    ratio: Decimal | None = None,
+    old_securities: Decimal | None = None,
+    new_securities: Decimal | None = None,
+) -> Terms:
+    if kind not in REPORTED_KINDS:
+        raise InvalidInput("That follows from the security's record. Change it there.", "kind")
+    numbers = {
+        "amount": amount,
+        "ratio": ratio,
+        "oldSecurities": old_securities,
+        "newSecurities": new_securities,
+    }
+    for name, number in numbers.items():
+        if number is not None:
+            with blaming(name):
+                check_positive(number)
+            if (name == "amount") != (kind is CorporateActionKind.DIVIDEND):
+                raise InvalidInput(f"A {kind.lower()} has no {name}.", name)
+    if kind is CorporateActionKind.DIVIDEND:
+        if amount is None or not currency:
+            raise InvalidInput(
+                "A dividend needs its amount and its currency.", "currency" if amount else "amount"
+            )
+        with blaming("currency"):
+            return Terms(kind, day, amount, parse_currency(currency))
+    return _split(day, ratio, old_securities, new_securities)
+
+
+def _split(
+    day: date, ratio: Decimal | None, old_securities: Decimal | None, new_securities: Decimal | None
+) -> Terms:
+    if old_securities is None and new_securities is None and ratio:
+        old_securities, new_securities = Decimal(1), ratio
+    if old_securities is None or new_securities is None:
+        raise InvalidInput(
+            "A split needs its ratio, or the numbers of old and new securities.", "ratio"
+        )
+    terms = Terms(CorporateActionKind.SPLIT, day, None, None, old_securities, new_securities)
+    if ratio and abs(new_securities / old_securities / ratio - 1) > Decimal("1e-9"):
+        raise InvalidInput("The ratio is not that of the new securities to the old.", "ratio")
+    if terms.worth == 1 or not Decimal("1e-9") <= new_securities / old_securities <= Decimal("1e9"):
+        raise InvalidInput("A split's ratio is not 1, and lies between 10^-9 and 10^9.", "ratio")
+    return terms
+
+
+@dataclass(frozen=True)
+class Telling:
+    """One file's word on the events of one kind of one security."""
+
+    source: Source
+    as_of: date
+    # Whether it has all that its source knows, for the dates that it spans.
+    is_whole: bool
+
+    def may_overrule(self, held: CorporateAction) -> bool:
+        if held.source is self.source:
+            return self.as_of >= (held.as_of or date.min)
+        return held.source is None or self.source.rank < held.source.rank
+
+    def is_outranked_on(self, day: date, histories: Sequence[History]) -> bool:
+        """A stronger file that has events on the day has all of that day's."""
+        standing = (each[-1] for each in histories if not each[-1].is_cancelled)
+        return any(
+            each.day == day and each.source is not Source.OPERATOR and not self.may_overrule(each)
+            for each in standing
+        )
+
+    def ends(self, held: CorporateAction, told: Sequence[Terms]) -> bool:
+        """Whether an event is cancelled because none of the file's rows is that one."""
+        days = [each.day for each in told]
+        if held.is_cancelled or not self.may_overrule(held):
+            return False
+        if held.source is self.source:
+            return self.is_whole and min(days) <= held.day <= max(days)
+        return held.day in days
+
+    def paired(
+        self, told: Sequence[Terms], histories: Sequence[History]
+    ) -> Iterator[tuple[Terms | None, CorporateAction | None]]:
+        """Each row with its event. Either may lack the other."""
+        rows, free = list(told), [(each[-1], list(map(Terms.of, each))) for each in histories]
+
+        def is_near(row: Terms, held: CorporateAction, versions: Sequence[Terms]) -> bool:
+            is_own_list = self.is_whole and held.source is self.source
+            days = _MOVED_DAYS if is_own_list else _NEAR_DAYS
+            return any(e.worth == row.worth and abs(e.day - row.day).days <= days for e in versions)
+
+        signs: Sequence[Callable[[Terms, CorporateAction, Sequence[Terms]], bool]] = (
+            lambda row, held, versions: not held.is_cancelled and is_same(row, versions[-1]),
+            lambda row, held, versions: any(is_same(row, each) for each in versions),
+            is_near,
+            lambda row, held, versions: not held.is_cancelled and row.day == held.day,
+        )
+        for fits in signs:
+            unpaired = []
+            for row in rows:
+                index = next((n for n, each in enumerate(free) if fits(row, *each)), None)
+                if index is None:
+                    unpaired.append(row)
+                else:
+                    yield row, free.pop(index)[0]
+            rows = unpaired
+        yield from ((row, None) for row in rows)
+        yield from ((None, held) for held, _ in free)
+
+
+def is_same(one: Terms, other: Terms) -> bool:
+    return one.day == other.day and one.worth == other.worth

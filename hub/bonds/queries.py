@@ -1,0 +1,128 @@
+"""Figures and schedules of the master's bonds. These may read its archive, and so block."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cache, partial
+from operator import is_
+
+from hub.bonds.rules.figures import Figures, accrued, add_prices, add_yields
+from hub.bonds.rules.payments import Bond
+from hub.bonds.state import Bonds
+from hub.bonds.vocabulary import Unknown
+from hub.calendars.state import Calendars
+from hub.rates.queries import exchange_rate
+from hub.reference.model.fields import SCHEDULE
+from hub.reference.model.schedules import Schedule, read_note
+from hub.reference.model.sources import Source
+from hub.reference.queries.snapshot import Snapshot
+from hub.reference.state.master import Master
+from hub.reference.tables import Load
+from hub.reference.vocabulary import SecurityKind, Subject
+from hub.store.memory import Memory
+
+
+@dataclass(frozen=True, slots=True)
+class KnownSchedule:
+    schedule: Schedule
+    source: Source
+    effective_on: date
+    known_at: datetime
+    load: Load | None
+
+    @property
+    def is_complete(self) -> bool:
+        return self.schedule.is_complete
+
+
+def find_schedule(snapshot: Snapshot, security_id: int) -> KnownSchedule | None:
+    """The latest that the hub knew, whatever the snapshot's date."""
+    master = snapshot.master
+    if (giver := master.versions.giver_of_schedule(security_id, snapshot.edition)) is None:
+        return None
+    schedule, load = read_note(giver.values[SCHEDULE]), master.loads.get(giver.load_id or 0)
+    return KnownSchedule(schedule, giver.source, giver.effective_on, giver.known_at, load)
+
+
+def figures_of(
+    memory: Memory,
+    edition: int,
+    ids: Sequence[int],
+    settles_on: date,
+    prices: Sequence[Decimal | None] | None = None,
+    effective_yield: Decimal | None = None,
+) -> list[Figures | None]:
+    """For each security, by its terms on that date. None for one that is no bond."""
+    bonds = _bonds(memory[Bonds], Snapshot(memory[Master], settles_on, edition), ids)
+    found: list[Figures | None] = []
+    priced, unpriced = [], []
+    for security_id, price in zip(ids, prices or [None] * len(ids), strict=True):
+        if (bond := bonds.get(security_id)) is None:
+            is_bond = security_id in bonds
+            found.append(
+                Figures(settles_on, price=price, unknown=Unknown.FACE_VALUE) if is_bond else None
+            )
+            continue
+        found.append(figures := accrued(bond, settles_on))
+        figures.price, figures.effective_yield = price, effective_yield
+        if price is not None:
+            priced.append((bond, figures))
+        elif effective_yield is not None:
+            unpriced.append((bond, figures))
+    add_yields(priced, settles_on)
+    add_prices(unpriced, settles_on)
+    return found
+
+
+def figures_of_quotes(
+    memory: Memory, quoted: Sequence[tuple[int, Decimal | None]], day: date
+) -> list[Figures | None]:
+    """For securities with their prices on a day. They settle on the next trading day."""
+    master, settles_on = memory[Master], memory[Calendars].trading.after(day)
+    ids = [master.survivor(Subject.SECURITY, security_id) for security_id, _ in quoted]
+    return figures_of(memory, master.edition, ids, settles_on, [price for _, price in quoted])
+
+
+def convert(
+    memory: Memory, found: Sequence[Figures | None], currency: str, known_at: datetime | None
+) -> None:
+    rate_of = cache(partial(exchange_rate, memory, into=currency, known_at=known_at))
+    for each in found:
+        if each:
+            each.convert(
+                currency, rate_of(each.currency, day=each.settles_on) if each.currency else None
+            )
+
+
+def _bonds(laid_out: Bonds, snapshot: Snapshot, ids: Sequence[int]) -> dict[int, Bond | None]:
+    """Those that are bonds. One without a face value is None."""
+    master, bonds, absent = snapshot.master, dict[int, Bond | None](), set(ids)
+    keys: dict[int, object] = {}
+    for rows in snapshot.rows(Subject.SECURITY, sorted(absent)):
+        absent.difference_update(rows.ids())
+        rows = rows.having("kind", partial(is_, SecurityKind.BOND))
+        own = rows.ids()
+        stamps = master.holdings.stamps(Subject.SECURITY, own, snapshot.edition)
+        for key in zip(own, rows.values("since"), stamps, strict=True):
+            if (bond := laid_out.find(key)) is None:
+                keys[key[0]] = key
+            bonds[key[0]] = bond
+    # A record that begins later still has a past, which its schedule tells.
+    lacking = [*keys, *absent]
+    for security_id, (is_bond, bond) in zip(
+        lacking, master.archive.map(partial(_lay_out, snapshot), lacking), strict=True
+    ):
+        if is_bond:
+            bonds[security_id] = bond
+        if bond and security_id in keys:
+            laid_out.keep(keys[security_id], bond)
+    return bonds
+
+
+def _lay_out(snapshot: Snapshot, security_id: int) -> tuple[bool, Bond | None]:
+    security = snapshot.find_nearest(security_id)
+    if security is None or security.kind is not SecurityKind.BOND or security.face_value is None:
+        return bool(security and security.kind is SecurityKind.BOND), None
+    known = find_schedule(snapshot, security_id)
+    return True, Bond(security, known.schedule if known else None)

@@ -1,0 +1,65 @@
+"""Lets a plan work out a field that was declared with `computed_for_each`."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from inspect import iscoroutine
+from typing import Any, NamedTuple
+
+import orjson
+from graphql import FieldNode, GraphQLField, get_argument_values
+from graphql.execution.values import VariableValues
+from graphql.pyutils import Path
+
+from schema.executor.plans import Plan, Unusual
+from schema.executor.resolvers import BareInfo, for_each_resolver
+
+
+class _Running(NamedTuple):
+    context: object
+    # Of the field whose value the plan was given.
+    path: Path
+    variables: dict[str, Any]
+    # What was worked out for a whole list, by the identities of the field and the item.
+    ready: dict[tuple[int, int], Any]
+
+
+_RUNNING: ContextVar[_Running] = ContextVar("running")
+
+
+@contextmanager
+def running(context: object, path: Path, variables: dict[str, Any]) -> Iterator[None]:
+    """Around a plan that computes. Plans are shared between requests, and so cannot hold these."""
+    token = _RUNNING.set(_Running(context, path, variables, {}))
+    try:
+        yield
+    finally:
+        _RUNNING.reset(token)
+
+
+class Computing:
+    def __init__(self, field: GraphQLField, node: FieldNode, plan: Plan) -> None:
+        self._field, self._node, self._plan = field, node, plan
+        self._resolve: Callable[..., Any] = for_each_resolver(field)
+
+    def each(self, items: Sequence[Any]) -> list[Any]:
+        context, path, variables, _ = _RUNNING.get()
+        arguments = get_argument_values(self._field, self._node, VariableValues({}, variables))
+        values = self._resolve(
+            items, BareInfo(context, Path(path, self._node.name.value, None)), arguments
+        )
+        if iscoroutine(values):
+            values.close()
+            raise Unusual
+        return list(map(self._plan, values))
+
+    def each_as_json(self, items: Sequence[Any]) -> list[bytes]:
+        return list(map(orjson.dumps, self.each(items)))
+
+    def prepare(self, items: Sequence[Any]) -> None:
+        keys = ((id(self), id(each)) for each in items)
+        _RUNNING.get().ready.update(zip(keys, self.each(items), strict=True))
+
+    def __call__(self, item: Any) -> Any:
+        ready, key = _RUNNING.get().ready, (id(self), id(item))
+        return ready.pop(key) if key in ready else self.each([item])[0]

@@ -20,7 +20,8 @@ _FIGURES = "accruedInterest effectiveYield durationDays assumed"
 _WITH_FIGURES = f"""query($day: Date!, $price: Decimal) {{ securities(first: {_PAGE}) {{
     nodes {{ id bondFigures(settlesOn: $day, price: $price) {{ {_FIGURES} }} }} }} }}"""
 _PLAIN = f"{{ securities(first: {_PAGE}) {{ nodes {{ {FIELDS} }} }} }}"
-_TERMS = f"""query($day: Date!) {{ securities(first: {_PAGE}) {{ nodes {{ cashFlows {{ date amount }}
+_TERMS = f"""query($day: Date!) {{ securities(first: {_PAGE}) {{ nodes {{
+    cashFlows {{ date amount }}
     bondFigures(settlesOn: $day, price: 98) {{ fullPrice effectiveYield }} }} }} }}"""
 
 

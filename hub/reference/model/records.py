@@ -239,7 +239,7 @@ class Security(Issue):
     offer_date: date | None = stated("The date of the next offer to buy the bond back.")
     call_date: date | None = stated("When the issuer may next redeem it.")
     put_date: date | None = stated("When holders may next have it redeemed.")
-    buyback_date: date | None = stated("The date to which its venue reckons the yield.")
+    buyback_date: date | None = stated("The date up to which its coupons are set.")
     buyback_price: Decimal | None = stated("The price on that date, in percent.", _not_negative)
     early_redemption: bool | None = stated("Whether its terms allow redemption before maturity.")
     programme_number: str | None = stated("The number of its bond programme.", _text(64))

@@ -83,7 +83,8 @@ def test_repayments_drive_the_face_value_on_any_date_until_their_load_is_reverte
     admin.load(spb.listing(spb.bond("BOND", currency="RUB")), "2025-02-01")
     before = hub.clock.advance(minutes=1)
     hub.clock.advance(minutes=1)
-    assert counts(report := admin.load(reply(AMORTISING))) == (0, 1, 0, 0, 0)
+    report = admin.load(reply(AMORTISING))
+    assert counts(report) == (0, 1, 0, 0, 0)
     days = "2026-01-12", "2026-01-13", "2027-01-12", "2028-01-11"
     assert faces(admin, *days) == ["1000", "750", "500", "0"]
     assert faces(admin, *days, knownAt=before) == ["1000"] * 4

@@ -18,7 +18,8 @@ test-slow: $(INSTALLED)
 # its own engine, and the long tests of rules and formats, which no engine bears on.
 ON_ONE_ENGINE := clients docs hub/app/test_auction_pages.py hub/app/test_nodes.py \
   hub/app/test_proxy.py hub/app/test_website.py hub/reference/test_any_order.py \
-  hub/reference/test_bitemporal_model.py loaders/test_all_samples.py loaders/test_mirroring.py \
+  hub/reference/test_bitemporal_model.py loaders/test_all_samples.py loaders/test_bond_samples.py \
+  loaders/test_mirroring.py \
   loaders/test_moex_samples.py loaders/test_plain_sheets.py loaders/test_spb_samples.py \
   schema/test_limits.py schema/test_planning.py
 test-postgresql: $(INSTALLED)

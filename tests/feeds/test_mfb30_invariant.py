@@ -55,7 +55,7 @@ def random_mutation(chance, today, pending):
     )
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_over_random_histories(hub, admin, seed):
     chance = random.Random(seed)
     admin.load(

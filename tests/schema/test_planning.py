@@ -18,6 +18,7 @@ from schema.executor import planning
 from schema.executor.operations import Operation, Request
 from schema.executor.shortcuts import Shortcut
 from tests.support.board import list_instruments, post
+from tests.support.bonds import reply, schedule
 from tests.support.spb import INN, bond, isin, listing, receipt, share
 from tests.support.streams import over_socket, take
 
@@ -36,6 +37,7 @@ ROOTS = (
     "issuers(first: 9)",
     "securityChanges(first: 2)",
 )
+ARGUMENTS = {"bondFigures": '(settlesOn: "2026-03-11", price: 99)'}
 FIXED = ("",) * 6 + ("@skip(if: true)", "@include(if: true)")
 SWITCHED = (*FIXED, "@skip(if: $a)", "@include(if: $b)")
 # Each is first asked with variables that work, so that the rest meet its shortcut.
@@ -77,7 +79,7 @@ def selections(draw, kind, depth, fragments, directives):
             inner = get_named_type(kind.fields[name].type)
             below = draw(selections(inner, depth - 1, fragments, directives))
         alias = draw(st.sampled_from(("", "", f"x_{name}: ")))
-        part, directive = f"{alias}{name} {draw(st.sampled_from(directives))} {below}", ""
+        part, directive = f"{alias}{name}{ARGUMENTS.get(name, '')} {draw(st.sampled_from(directives))} {below}", ""
         form = draw(st.sampled_from(("field", "field", "field", "inline", "spread")))
         if form != "field":
             directive = draw(st.sampled_from(directives))
@@ -105,6 +107,7 @@ def compare(hub, monkeypatch):
     stock_types = root.build(root.AREAS)._schema
     rows = (share("AAA"), bond("BND", inn=INN), receipt("ADR", of="AAA Inc."))
     hub.admin.load(listing(*rows, share("BAD"), share("ODD"), share("NULL")), "2026-01-01")
+    hub.admin.load(reply(schedule("BND", unit="USD")))
     # Values that no load would let in: each must end as the same error in the same place.
     spoilt = {4: {"face_value": "text"}, 5: {"symbol": ValueError()}, 6: {"kind": None}}
     find = Snapshot.find_security

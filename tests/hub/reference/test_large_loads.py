@@ -61,14 +61,14 @@ def test_others_write_during_a_load_and_a_decision_waits_for_it(hub, admin, monk
     monkeypatch.setattr("hub.store.commands.ROWS_IN_A_PIECE", 2)
     list_instruments(hub)
     maker, written, go_on = hub.user("QUOTE_MAKER"), threading.Event(), threading.Event()
-    known, record = count(admin), _Loading._record
+    known, record = count(admin), _Loading._remember
 
     def wait_and_record(*arguments):
         written.set()
         assert go_on.wait(30)
         record(*arguments)
 
-    monkeypatch.setattr(_Loading, "_record", wait_and_record)
+    monkeypatch.setattr(_Loading, "_remember", wait_and_record)
     with ThreadPoolExecutor(2) as threads:
         loading = threads.submit(admin.load, listing(*map(share, "XYZ")), partial=True)
         assert written.wait(30)

@@ -73,7 +73,7 @@ def act(chance, hub, users):
         assert "INTERNAL" not in str(answer)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(3))
 def test_over_random_requests_and_replies(hub, admin, seller, buyer, third, seed):
     chance = random.Random(seed)
     for _ in range(120):

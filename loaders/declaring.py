@@ -39,6 +39,7 @@ class Format:
     # These are for the manual's tables of formats.
     gives: str
     published_at: str
+    # False for a `Source` of something else, such as dividends.
     describes_securities: bool = True
 
 

@@ -79,6 +79,5 @@ FORMATS = (
         read=read,
         gives="A year of Russia's working days. The operator's own overrides stay",
         published_at="xmlcalendar.ru",
-        describes_securities=False,
     ),
 )

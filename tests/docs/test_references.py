@@ -68,7 +68,8 @@ def test_formats():
         return f"`{each.source}`", each.gives, recognised_by(each), each.published_at
 
     headings = ("Source", "Gives", "Recognised by", "Published at")
-    ranked = [(str(e.source.rank), *row(e)) for e in FORMATS if e.describes_securities]
+    ours = [e for e in FORMATS if isinstance(e.source, Source) and e.describes_securities]
+    ranked = [(str(each.source.rank), *row(each)) for each in ours]
     write(
         "formats.md",
         "Formats",
@@ -79,5 +80,5 @@ def test_formats():
         "The lower rank [is the stronger](../concepts.md#which-value-wins).",
         table(("Rank", *headings), ranked),
         "## Other files",
-        table(headings, [row(each) for each in FORMATS if not each.describes_securities]),
+        table(headings, [row(each) for each in FORMATS if each not in ours]),
     )

@@ -61,7 +61,14 @@ def test_figures_agree_with_the_exchanges(start_hub, samples):
         samples / "bonds/market_RU000A105A95_history_yields_2026-11.json", "history_yields"
     )
     for row, day in zip(history[::2], ("2026-11-12", "2026-11-13", "2026-11-16"), strict=True):
-        agree("RU000A105A95", day, row["ACCINT"], row)
+        found = figures(admin, day, security=f"id: {dollar}", price=row["PRICE"])
+        assert (Decimal(found["accruedInterest"]), found["durationDays"]) == (
+            row["ACCINT"],
+            row["DURATION"],
+        )
+        # For this bond the exchange's year has 360 days.
+        shortened = (1 + float(found["effectiveYield"]) / 100) ** (360 / 365) - 1
+        assert abs(100 * shortened - float(row["EFFECTIVEYIELD"])) < 0.0002
 
 
 def test_dividends_splits_and_rates(admin, samples):

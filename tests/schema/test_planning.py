@@ -79,7 +79,10 @@ def selections(draw, kind, depth, fragments, directives):
             inner = get_named_type(kind.fields[name].type)
             below = draw(selections(inner, depth - 1, fragments, directives))
         alias = draw(st.sampled_from(("", "", f"x_{name}: ")))
-        part, directive = f"{alias}{name}{ARGUMENTS.get(name, '')} {draw(st.sampled_from(directives))} {below}", ""
+        part, directive = (
+            f"{alias}{name}{ARGUMENTS.get(name, '')} {draw(st.sampled_from(directives))} {below}",
+            "",
+        )
         form = draw(st.sampled_from(("field", "field", "field", "inline", "spread")))
         if form != "field":
             directive = draw(st.sampled_from(directives))

@@ -4,6 +4,7 @@ import click
 
 from hub.app.cli.main import app
 from hub.app.settings import Settings
+from hub.reference.model.sources import Source
 from loaders.declaring import ReplyFormat, XmlFormat
 from loaders.registry import FORMATS
 from tests.support.manual import DOCS, assert_current

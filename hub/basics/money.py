@@ -61,7 +61,10 @@ def without_float_noise(number: Decimal) -> Decimal:
 
 def plain(number: Decimal) -> str:
     """The number with no exponent and no trailing zeros."""
-    return f"{number.normalize(EXACT):f}" if number else "0"
+    if not number:
+        return "0"
+    text = f"{number:f}" if "E" in (short := Decimal.__str__(number)) else short
+    return text.rstrip("0").rstrip(".") if "." in text else text
 
 
 def parse_currency(text: str) -> str:

@@ -26,7 +26,7 @@ from hub.basics.selections import Selection, SelfWriting
 Plan = Callable[[Any], Any]
 
 # Equal values of these are written alike, and few distinct ones make up most answers.
-_REPETITIVE = ("Date", "Decimal")
+_REPETITIVE = ("Date",)
 _ORDINARY_CLASSES: set[type] = set()
 
 

@@ -7,15 +7,18 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import pyarrow
 
+from hub.basics.vectors import Vector
 from hub.reference.model.fields import Values
 from hub.reference.state import mentions
 from hub.reference.state.columns import Columns, Decoder, from_bytes, to_bytes
 from hub.reference.state.flat_records import KNOWN_FROM, decode_date, decoder_of
 from hub.reference.vocabulary import Subject
+
+Ids = TypeVar("Ids", int, Vector)
 
 IDS_IN_A_BLOCK = 8192
 # In place of a row: the record has no version then, or one that only the archive has.
@@ -77,7 +80,7 @@ class Added(NamedTuple):
     mentioned: Sequence[mentions.MentionColumn]
 
 
-def number_of_block(subject_id: int) -> int:
+def number_of_block(subject_id: Ids) -> Ids:
     return (subject_id - 1) // IDS_IN_A_BLOCK
 
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import pairwise
 from typing import Any
 
+import numpy
 import pyarrow
 from pyarrow import compute
 
-from hub.basics.vectors import arrow
+from hub.basics.vectors import arrow, vector
 from hub.reference.state import mentions
 from hub.reference.state.blocks import Block, number_of_block
 from hub.reference.state.columns import within
@@ -37,9 +38,12 @@ class Holdings:
 
     def by_block(self, subject: Subject, ids: Iterable[int]) -> Iterator[tuple[Block, list[int]]]:
         """Each run of the ids that lies in one block. Those of no record are left out."""
-        blocks, known = self.blocks[subject], range(1, self.count(subject) + 1)
-        for number, run in groupby(filter(known.__contains__, ids), number_of_block):
-            yield blocks[number], list(run)
+        blocks, wanted = self.blocks[subject], vector(ids, numpy.int64)
+        wanted = wanted[(wanted > 0) & (wanted <= self.count(subject))]
+        numbers, listed = number_of_block(wanted), wanted.tolist()
+        turns = (numpy.flatnonzero(numbers[1:] != numbers[:-1]) + 1).tolist()
+        for start, stop in pairwise([0, *turns, len(listed)] if listed else ()):
+            yield blocks[numbers[start]], listed[start:stop]
 
     def stamps(self, subject: Subject, ids: Iterable[int], edition: int) -> Iterator[int]:
         """For each record, a number that is the same for two editions only if the record is."""

@@ -6,7 +6,7 @@ from itertools import chain, pairwise, repeat
 from typing import Any, TypeVar, overload
 
 from hub.basics.selections import Selection, SelfWriting, WrittenList
-from hub.basics.vectors import arrow
+from hub.basics.vectors import arrow, vector
 from hub.reference.state.columns import Columns
 from hub.reference.state.flat_records import record_of
 from hub.reference.state.rows import Rows
@@ -116,8 +116,10 @@ class Records(Sequence[R], SelfWriting):
         if not self._span:
             return [template % b""] * (len(bounds) - 1)
         starts, text = self._source.json(selection)
-        runs = pairwise(map(starts[self._span.start :].__getitem__, bounds))
-        return [template % (text[start : end - 1] if end else b"") for start, end in runs]
+        edges = vector(starts)[self._span.start :][vector(bounds)]
+        # Each run's last comma is left out.
+        runs = map(slice, edges[:-1].tolist(), (edges[1:] - 1).clip(0).tolist())
+        return list(map(template.__mod__, map(text.__getitem__, runs)))
 
 
 def ids_of(records: Sequence[Any]) -> Sequence[int]:

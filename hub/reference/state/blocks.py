@@ -81,7 +81,8 @@ class Added(NamedTuple):
 
 
 def number_of_block(subject_id: Ids) -> Ids:
-    return (subject_id - 1) // IDS_IN_A_BLOCK
+    number: Ids = (subject_id - 1) // IDS_IN_A_BLOCK
+    return number
 
 
 @dataclass(frozen=True, eq=False)

@@ -38,6 +38,12 @@ def histories_of(
     return found
 
 
+def standing_actions(reader: Reader, security_ids: Iterable[int]) -> list[CorporateAction]:
+    """The latest version of each that is not cancelled."""
+    histories = histories_of(reader, security_ids).values()
+    return [each[-1] for own in histories for each in own if not each[-1].is_cancelled]
+
+
 def last_known_at(reader: Reader, known_at: datetime | None, last_number: int) -> int:
     """The number of the last row that the hub had then."""
     if known_at is None:
@@ -83,7 +89,7 @@ class Calendar:
         lasting = [_COLUMNS.number <= self.last_number, *matching(CorporateAction, kind=self.kind)]
         if self.security_id is not None:
             lasting.append(
-                _COLUMNS.security_id.in_(_all_ids(self.snapshot.master, self.security_id))
+                _COLUMNS.security_id.in_(family_of(self.snapshot.master, self.security_id))
             )
         latest = select(func.max(_COLUMNS.number)).where(*lasting).group_by(_COLUMNS.id)
         where = [
@@ -111,7 +117,8 @@ def is_in_sight(snapshot: Snapshot, action: CorporateAction) -> bool:
     return snapshot.sections is None or snapshot.find_nearest(survivor) is not None
 
 
-def _all_ids(master: Master, security_id: int) -> list[int]:
+def family_of(master: Master, security_id: int) -> list[int]:
+    """The ids of its surviving record and of all that were merged into that."""
     return master.with_duplicates(Subject.SECURITY, master.survivor(Subject.SECURITY, security_id))
 
 
@@ -121,7 +128,7 @@ class Splits:
     def __init__(
         self, reader: Reader, master: Master, security_ids: Collection[int], last_number: int
     ) -> None:
-        families = {each: _all_ids(master, each) for each in security_ids}
+        families = {each: family_of(master, each) for each in security_ids}
         histories = histories_of(
             reader, chain.from_iterable(families.values()), CorporateActionKind.SPLIT
         )

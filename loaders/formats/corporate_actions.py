@@ -5,6 +5,7 @@ from functools import partial
 
 from hub.actions.commands.loads import LoadActions, Told
 from hub.actions.rules import checked_terms
+from hub.actions.vocabulary import REPORTED_KINDS
 from hub.actions.vocabulary import CorporateActionKind as Kind
 from hub.basics.errors import InvalidInput
 from hub.basics.identifiers import parse_isin, parse_venue
@@ -82,7 +83,7 @@ class _Rows:
         skipped = 0
         for row in table.rows():
             try:
-                if (kind := kind_of(row)) not in (Kind.DIVIDEND, Kind.SPLIT):
+                if (kind := kind_of(row)) not in REPORTED_KINDS:
                     skipped += 1
                     continue
                 amount, ratio, old, new = (

@@ -130,7 +130,8 @@ class _Bond:
         )
         offered = self._each(offers, lambda block, row: _offer(block, row, schedule))
         schedule = replace(schedule, offers=offered if offers.is_given else None)
-        names = self._distinct(lambda _, row: row.text("name", checking("name")))
+        parse_name = checking("name")
+        names = self._distinct(lambda _, row: row.text("name", parse_name))
         self.line = first_line
         with blaming("isin"):
             values: Values = {"kind": SecurityKind.BOND, "isin": parse_isin(self._isin)}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hub.actions.commands.versions import amend, announce
-from hub.actions.queries import histories_of
+from hub.actions.queries import family_of, standing_actions
 from hub.actions.rules import Terms, is_same
 from hub.actions.tables import CorporateAction
 from hub.actions.vocabulary import REPORTED_KINDS, CorporateActionStatus
@@ -13,7 +13,6 @@ from hub.reference.commands.draft import MasterCommand
 from hub.reference.model.sources import Source
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
-from hub.reference.vocabulary import Subject
 from hub.store.commands import CommandContext
 from hub.store.latest_rows import no_such
 
@@ -36,16 +35,8 @@ def _get(context: CommandContext, action_id: int) -> CorporateAction:
 
 
 def _find_twin(context: CommandContext, security_id: int, terms: Terms) -> CorporateAction | None:
-    master = context.memory[Master]
-    family = master.with_duplicates(
-        Subject.SECURITY, master.survivor(Subject.SECURITY, security_id)
-    )
-    latest = (e[-1] for own in histories_of(context.reader, family).values() for e in own)
-    twins = (
-        e
-        for e in latest
-        if not e.is_cancelled and e.kind is terms.kind and is_same(terms, Terms.of(e))
-    )
+    standing = standing_actions(context.reader, family_of(context.memory[Master], security_id))
+    twins = (e for e in standing if e.kind is terms.kind and is_same(terms, Terms.of(e)))
     return next(twins, None)
 
 

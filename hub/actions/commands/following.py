@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from hub.actions.commands.versions import amend, announce
-from hub.actions.queries import histories_of
+from hub.actions.queries import standing_actions
 from hub.actions.tables import CorporateAction
 from hub.actions.vocabulary import REPORTED_KINDS, CorporateActionKind
 from hub.actions.vocabulary import CorporateActionStatus as Status
@@ -60,15 +60,10 @@ def follow_revision(context: CommandContext, revision: Revision) -> None:
         _drop_repeats(context, revision.security_id, revision.merged_into)
 
 
-def _standing(context: CommandContext, security_ids: Sequence[int]) -> list[CorporateAction]:
-    histories = histories_of(context.reader, security_ids).values()
-    return [each[-1] for own in histories for each in own if not each[-1].is_cancelled]
-
-
 def _replace(
     context: CommandContext, security_id: int, gone: Collection[_Change], new: list[_Change]
 ) -> None:
-    for action in _standing(context, [security_id]) if gone else ():
+    for action in standing_actions(context.reader, [security_id]) if gone else ():
         if (change := _Change.of(action)) in gone:
             # An older file may show that the same change came sooner.
             if moved := next((each for each in new if each[1:] == change[1:]), None):
@@ -86,7 +81,7 @@ def _drop_repeats(context: CommandContext, duplicate_id: int, into_id: int) -> N
     sides = [
         [
             e
-            for e in _standing(context, master.with_duplicates(Subject.SECURITY, n))
+            for e in standing_actions(context.reader, master.with_duplicates(Subject.SECURITY, n))
             if e.kind in REPORTED_KINDS
         ]
         for n in (into_id, duplicate_id)
@@ -111,7 +106,9 @@ class FindEarlierChanges(MasterCommand[int]):
                 for n in master.holdings.ids_with(kind, 2)
             }
         )
-        known = {(each.security_id, _Change.of(each)) for each in _standing(context, ids)}
+        known = {
+            (each.security_id, _Change.of(each)) for each in standing_actions(context.reader, ids)
+        }
         timelines = master.archive.map(lambda n: master.security_timeline(n, master.edition), ids)
         for security_id, timeline in zip(ids, timelines, strict=True):
             new = [each for each in _changes_in(timeline) if (security_id, each) not in known]

@@ -9,7 +9,7 @@ from hub.basics.money import percent_of
 from hub.bonds.rules.periods import known_coupons
 from hub.bonds.vocabulary import CashFlowKind
 from hub.reference.model.records import Security
-from hub.reference.model.schedules import SAME_PAYMENT, Offer, Schedule
+from hub.reference.model.schedules import NO_SCHEDULE, SAME_PAYMENT, Offer, Schedule
 
 
 @dataclass(slots=True)
@@ -25,7 +25,7 @@ class CashFlow:
 
 
 def cash_flows(security: Security, schedule: Schedule | None) -> list[CashFlow]:
-    schedule = schedule or Schedule(None, None, False, None, (), None)
+    schedule = schedule or NO_SCHEDULE
     flows = list(_each(security, schedule, schedule.currency or security.face_value_currency))
     return sorted(flows, key=lambda each: each.day)
 

@@ -13,9 +13,8 @@ from hub.bonds.rules.accrual import Period, in_kopecks, interest, usual_day_coun
 from hub.bonds.rules.periods import Periods, known_coupons
 from hub.bonds.vocabulary import Assumption
 from hub.reference.model.records import Security
-from hub.reference.model.schedules import SAME_PAYMENT, Offer, Repayment, Schedule
+from hub.reference.model.schedules import NO_SCHEDULE, SAME_PAYMENT, Offer, Repayment, Schedule
 
-_NO_SCHEDULE = Schedule(None, None, False, None, (), None)
 _PAR = Decimal(100)
 
 
@@ -38,7 +37,7 @@ class Bond:
         assert security.face_value is not None
         self.security, self.currency = security, security.face_value_currency
         if schedule is None or schedule.currency not in (None, self.currency or schedule.currency):
-            schedule = _NO_SCHEDULE
+            schedule = NO_SCHEDULE
         codes = (each.symbol for each in security.listings)
         usual = usual_day_count(security.isin, security.registration_number, *codes)
         self.day_count = security.day_count or usual

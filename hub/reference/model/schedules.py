@@ -110,6 +110,9 @@ class Schedule:
         return orjson.dumps([self.currency, self.principal, self.is_indexed, *rows], plain).decode()
 
 
+NO_SCHEDULE = Schedule(None, None, False, None, (), None)
+
+
 def _overlaid(older: Sequence[Any] | None, newer: Sequence[Any] | None) -> Any:
     if not older or not newer:
         return older or (older if newer is None else newer)

@@ -71,7 +71,7 @@ class DuckDB(Engine):
         engine = sqlalchemy.create_engine(
             URL.create("duckdb", database=f":memory:{name}"),
             connect_args={"config": {**_CONFIGURATION, "temp_directory": f"{path}.tmp"}},
-            **{"poolclass": sqlalchemy.QueuePool, **pool},
+            **pool,
         )
 
         @sqlalchemy.event.listens_for(engine, "do_connect")

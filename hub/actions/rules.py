@@ -85,8 +85,10 @@ def _split(
     if old_securities is None and new_securities is None and ratio:
         old_securities, new_securities = Decimal(1), ratio
     if old_securities is None or new_securities is None:
+        lacking = "newSecurities" if old_securities else "oldSecurities"
         raise InvalidInput(
-            "A split needs its ratio, or the numbers of old and new securities.", "ratio"
+            "A split needs its ratio, or the numbers of old and new securities.",
+            lacking if old_securities or new_securities else "ratio",
         )
     terms = Terms(CorporateActionKind.SPLIT, day, None, None, old_securities, new_securities)
     if ratio and abs(new_securities / old_securities / ratio - 1) > Decimal("1e-9"):

@@ -10,7 +10,7 @@ from hub.actions.vocabulary import CorporateActionKind as Kind
 from hub.basics.errors import InvalidInput
 from hub.basics.identifiers import parse_isin, parse_venue
 from hub.basics.money import without_float_noise
-from hub.basics.text import parse_text
+from hub.basics.text import fold, parse_text
 from hub.reference.loading.files import Rejection
 from hub.reference.model.sources import Source
 from loaders.declaring import Loadable, ReadContext, ReplyFormat, TableFormat
@@ -24,10 +24,12 @@ from loaders.parsing.tabular.table import Row, Table
 _OF_ISS = Source.declare("ISS_ACTIONS", rank=250)
 _OF_TABLES = Source.declare("ACTIONS_TABLE", rank=890)
 _NUMBERS = ("amount", "ratio", "oldSecurities", "newSecurities")
+_OTHER_HEADINGS = {"canceled": "cancelled", "ticker": "symbol", "exchange": "venue"}
 TABLE = Layout(
     "a table of corporate actions",
     ("action", "date"),
     ("isin", "symbol", "venue", "currency", "cancelled", *_NUMBERS),
+    guess=lambda heading: _OTHER_HEADINGS.get(fold(heading)),
 )
 _KINDS = {"dividend": Kind.DIVIDEND, "дивиденд": Kind.DIVIDEND, "дивиденды": Kind.DIVIDEND}
 _KINDS |= dict.fromkeys(("split", "дробление", "консолидация"), Kind.SPLIT)
@@ -96,7 +98,8 @@ class _Rows:
                     row.text("symbol", partial(parse_text, max_length=64)),
                 )
                 if not (isin or symbol):
-                    raise InvalidInput("It has neither an ISIN nor a symbol.", "isin")
+                    blank = "isin" if "isin" in table.columns else "symbol"
+                    raise InvalidInput("It has neither an ISIN nor a symbol.", blank)
                 terms = checked_terms(kind, day, amount, currency, ratio, old, new)
                 own_venue, is_cancelled = (
                     row.value("venue", parse_venue),
@@ -126,6 +129,9 @@ class _Rows:
 
 def read_table(table: Table, context: ReadContext) -> Loadable:
     rows = _Rows()
+    if table.ignored and table.layout is TABLE:
+        # One of them may be what marks an event as cancelled.
+        rows.notes.append(f"These columns were ignored: {', '.join(table.ignored)}.")
     rows.add(table, lambda row: row.required("action", partial(one_of, _KINDS)), None)
     return rows.loadable(_OF_TABLES, is_whole=False)
 

@@ -25,6 +25,12 @@ from tests.support.running import Api
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+# It kept no corporate actions. These are the identifiers that change in its `statement.parquet`.
+CHANGES_IN_THE_FIRST_RELEASE = [
+    ("1", "SYMBOL_CHANGE", "2026-02-07", "DEMO0001", "NEW0001"),
+    ("8", "ISIN_CHANGE", "2026-02-07", "XF0000000087", "XF1000000085"),
+    ("7", "ISIN_CHANGE", "2026-03-17", "XF0000000079", "XF1000000077"),
+]
 
 
 def breaks(old_sdl, new_sdl):
@@ -95,6 +101,10 @@ def test_its_data_opens_whole(
 
     for query, nodes in expected["answers"].items():
         assert Api(hub, expected["key"])(query)["nodes"][: len(nodes)] == nodes, query
+    if release.name == "0.1.0":
+        hub.catch_up()
+        fields = "securityId kind date oldValue newValue"
+        assert hub.admin.rows("corporateActions", fields) == CHANGES_IN_THE_FIRST_RELEASE
     # Many tables are read only on demand, so a start alone would not find a row that fails.
     hub.run(hub.store.read(lambda reader: [reader.rows(model) for model in stored_models()]))
     hub.admin.do("securityChange", 'id: 1, input: {subType: "after the upgrade"}')

@@ -11,10 +11,13 @@ from hub.basics.errors import Conflict, InvalidInput
 from hub.store import backup
 from hub.store.backup import restore_backup, write_backup
 from hub.store.upgrade import revisions, upgrade
+from tests.support import moex
 from tests.support.billing import new_files, serve
 from tests.support.board import best, list_instruments, post
+from tests.support.bonds import dividends, rates, reply, schedule
 from tests.support.command import InstalledCommand
 from tests.support.databases import assert_whole, contents, engine_of
+from tests.support.spb import isin
 
 pytestmark = pytest.mark.slow
 
@@ -37,11 +40,42 @@ def restore(folder, url, data):
         return restore_backup(engine, io.BytesIO(data))
 
 
+def load_payments_and_rates(hub):
+    """Gives the moment before one dividend was revised, one cancelled and a rate corrected."""
+    hub.admin.load(reply(schedule("PAYS", periods=2, days=365, repaid={1: 250, 2: 750})))
+    hub.admin.load(moex.listing(moex.row(1, "DIV")))
+    hub.admin.load(dividends("DIV", ("2025-04-01", 1), ("2025-07-01", 2)))
+    hub.admin.load(rates("07.03.2026", JPY=(100, "55,5")))
+    before = hub.clock.advance(seconds=1)
+    hub.clock.advance(seconds=1)
+    hub.admin.load(dividends("DIV", ("2025-04-01", 1.5)))
+    hub.admin.do("corporateActionCancel", "id: 2")
+    hub.admin.load(rates("07.03.2026", JPY=(100, "56,5")))
+    return before
+
+
+def assert_payments_and_rates(api, before):
+    bond = api(f'{{ security(isin: "{isin("PAYS")}") {{ faceValue cashFlows {{ amount }} }} }}')
+    assert bond["faceValue"] == "750"
+    assert [each["amount"] for each in bond["cashFlows"]] == ["100", "250", "75", "750"]
+    for when, events, rate in (
+        ("", [("1.5", "REVISED"), ("2", "CANCELLED")], "0.565"),
+        (f'knownAt: "{before}"', [("1", "ANNOUNCED"), ("2", "ANNOUNCED")], "0.555"),
+    ):
+        assert (
+            api.rows("corporateActions", "amount status", f"includeCancelled: true {when}")
+            == events
+        )
+        assert api(f'{{ exchangeRate(currency: "JPY" {when}) }}') == rate
+
+
 @both_engines
 def test_every_table_comes_back_equal_on_the_other_engine(
     busy, engine_name, new_database_url, tmp_path, start_hub, monkeypatch
 ):
     monkeypatch.setattr(backup, "ROWS_AT_A_TIME", 3)
+    before = load_payments_and_rates(busy)
+    busy.catch_up()
     files = new_files(busy.reader)
     url = new_database_url("postgresql" if engine_name == "duckdb" else "duckdb")
     refhub = InstalledCommand(tmp_path, REFHUB_DATABASE_URL=url or "")
@@ -59,6 +93,8 @@ def test_every_table_comes_back_equal_on_the_other_engine(
     assert post(busy.maker) == "2"
     busy.reader.files_seen = 0
     assert new_files(busy.reader) == files != []
+    busy.admin.running = busy.maker.running
+    assert_payments_and_rates(busy.admin, before)
 
 
 @both_engines

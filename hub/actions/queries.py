@@ -68,17 +68,18 @@ class Calendar:
     with_cancelled: bool = False
 
     def each(
-        self, reader: Reader, after: tuple[date, int] = (date.min, 0)
+        self, reader: Reader, after: tuple[date, int] = (date.min, 0), wanted: int = _AT_A_TIME
     ) -> Iterator[CorporateAction]:
+        """It reads as many as are `wanted` first, and more only if the caller goes on."""
         table, place = table_of(CorporateAction), (_COLUMNS.day, _COLUMNS.id)
         while True:
             onward = select(table).where(*self._conditions(), tuple_(*place) > after)
-            found = reader.select(onward.order_by(*place).limit(_AT_A_TIME))
+            found = reader.select(onward.order_by(*place).limit(wanted))
             actions = [CorporateAction(**each._mapping) for each in found]
             yield from self._in_sight(actions)
-            if len(actions) < _AT_A_TIME:
+            if len(actions) < wanted:
                 return
-            after = actions[-1].day, actions[-1].id
+            after, wanted = (actions[-1].day, actions[-1].id), _AT_A_TIME
 
     def count(self, reader: Reader) -> int:
         if self.snapshot.sections is None:

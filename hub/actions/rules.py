@@ -1,6 +1,8 @@
 """Which of a source's rows are events that the hub has already, and whose word counts."""
 
-from collections.abc import Callable, Iterator, Sequence
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -112,51 +114,78 @@ class Telling:
             return self.as_of >= (held.as_of or date.min)
         return held.source is None or self.source.rank < held.source.rank
 
-    def is_outranked_on(self, day: date, histories: Sequence[History]) -> bool:
-        """A stronger file that has events on the day has all of that day's."""
+    def outranked_days(self, histories: Sequence[History]) -> set[date]:
+        """A stronger file that has events on a day has all of that day's."""
         standing = (each[-1] for each in histories if not each[-1].is_cancelled)
-        return any(
-            each.day == day and each.source is not Source.OPERATOR and not self.may_overrule(each)
+        return {
+            each.day
             for each in standing
-        )
+            if each.source is not Source.OPERATOR and not self.may_overrule(each)
+        }
 
-    def ends(self, held: CorporateAction, told: Sequence[Terms]) -> bool:
-        """Whether an event is cancelled because none of the file's rows is that one."""
-        days = [each.day for each in told]
-        if held.is_cancelled or not self.may_overrule(held):
+    def denies(self, held: CorporateAction, days: Sequence[date]) -> bool:
+        """Whether a file with rows on these days, in order, cancels an event by lacking it."""
+        if not days or not self.may_overrule(held):
             return False
         if held.source is self.source:
-            return self.is_whole and min(days) <= held.day <= max(days)
-        return held.day in days
+            return self.is_whole and days[0] <= held.day <= days[-1]
+        return held.day <= days[-1] and days[bisect_left(days, held.day)] == held.day
 
     def paired(
         self, told: Sequence[Terms], histories: Sequence[History]
     ) -> Iterator[tuple[Terms | None, CorporateAction | None]]:
         """Each row with its event. Either may lack the other."""
-        rows, free = list(told), [(each[-1], list(map(Terms.of, each))) for each in histories]
+        rows, free = list(told), {place: each[-1] for place, each in enumerate(histories)}
+        events = _Events(histories)
 
-        def is_near(row: Terms, held: CorporateAction, versions: Sequence[Terms]) -> bool:
-            is_own_list = self.is_whole and held.source is self.source
-            days = _MOVED_DAYS if is_own_list else _NEAR_DAYS
-            return any(e.worth == row.worth and abs(e.day - row.day).days <= days for e in versions)
+        def near(row: Terms) -> Iterable[int]:
+            for place, days in events.once_near(row, _MOVED_DAYS):
+                is_own_list = self.is_whole and histories[place][-1].source is self.source
+                if is_own_list or days <= _NEAR_DAYS:
+                    yield place
 
-        signs: Sequence[Callable[[Terms, CorporateAction, Sequence[Terms]], bool]] = (
-            lambda row, held, versions: not held.is_cancelled and is_same(row, versions[-1]),
-            lambda row, held, versions: any(is_same(row, each) for each in versions),
-            is_near,
-            lambda row, held, versions: not held.is_cancelled and row.day == held.day,
-        )
-        for fits in signs:
+        for fitting in (events.standing_as, events.once_as, near, events.standing_on_day_of):
             unpaired = []
             for row in rows:
-                index = next((n for n, each in enumerate(free) if fits(row, *each)), None)
-                if index is None:
+                place = min(filter(free.__contains__, fitting(row)), default=None)
+                if place is None:
                     unpaired.append(row)
                 else:
-                    yield row, free.pop(index)[0]
+                    yield row, free.pop(place)
             rows = unpaired
         yield from ((row, None) for row in rows)
-        yield from ((None, held) for held, _ in free)
+        yield from ((None, held) for held in free.values())
+
+
+class _Events:
+    """Finds the events that a row may be. Each is known by its place among the histories."""
+
+    def __init__(self, histories: Sequence[History]) -> None:
+        self._standing: defaultdict[date, dict[int, object]] = defaultdict(dict)
+        # By the worth of any version, and then by its day as an ordinal.
+        self._versions: defaultdict[object, dict[int, list[int]]] = defaultdict(dict)
+        for place, history in enumerate(histories):
+            for terms in map(Terms.of, history):
+                self._versions[terms.worth].setdefault(terms.day.toordinal(), []).append(place)
+            if not (last := history[-1]).is_cancelled:
+                self._standing[last.day][place] = Terms.of(last).worth
+
+    def standing_as(self, row: Terms) -> Iterable[int]:
+        standing, worth = self._standing[row.day], row.worth
+        return (place for place in self.once_as(row) if standing.get(place) == worth)
+
+    def standing_on_day_of(self, row: Terms) -> Iterable[int]:
+        return self._standing[row.day]
+
+    def once_as(self, row: Terms) -> Iterable[int]:
+        return (place for place, _ in self.once_near(row, 0))
+
+    def once_near(self, row: Terms, days: int) -> Iterator[tuple[int, int]]:
+        """Those with a version of its worth within so many days, and how far off that is."""
+        by_day, day = self._versions[row.worth], row.day.toordinal()
+        for gap in range(-days, days + 1) if by_day else ():
+            for place in by_day.get(day + gap, ()):
+                yield place, abs(gap)
 
 
 def is_same(one: Terms, other: Terms) -> bool:

@@ -155,7 +155,7 @@ async def corporate_actions(
 
     def read(reader: Reader) -> tuple[Calendar, list[tables.CorporateAction]]:
         calendar = replace(latest, last_number=last_known_at(reader, known_at, last))
-        return calendar, list(islice(calendar.each(reader, place), first + 1))
+        return calendar, list(islice(calendar.each(reader, place, first + 1), first + 1))
 
     calendar, found = await store.read(read)
     return Page(

@@ -26,7 +26,7 @@ from hub.reference.tables import Decision, Load
 from hub.reference.vocabulary import Subject
 from hub.store.commands import Command, CommandContext
 
-# Two a week for twenty years. Pairing rows with events takes longer than their number.
+# Two a week for twenty years.
 MAX_EVENTS_OF_A_SECURITY = 2000
 
 
@@ -97,10 +97,10 @@ def _holder(snapshot: Snapshot, row: Told) -> int:
     """The one that had the identifier on the event's date, or else the only one that ever has."""
     master = snapshot.master
     if row.isin:
-        ever = {master.survivor(Subject.SECURITY, each) for each in master.by_isin[row.isin]}
-        ids = [e.id for e in snapshot.with_isin(row.isin)] or [
-            n for n in ever if snapshot.find_nearest(n)
-        ]
+        ids = [each.id for each in snapshot.with_isin(row.isin)]
+        if not ids:
+            ever = {master.survivor(Subject.SECURITY, each) for each in master.by_isin[row.isin]}
+            ids = [n for n in ever if snapshot.find_nearest(n)]
     else:
         assert row.symbol is not None
         ids = [each.id for each in snapshot.with_symbol(row.symbol, row.venue)]
@@ -133,19 +133,18 @@ class _Loading:
 
     def take_in(self, rows: dict[Terms, Told], histories: Sequence[History]) -> None:
         telling, told = self.telling, list(rows)
-        standing = [terms for terms, row in rows.items() if not row.is_cancelled]
+        days = sorted(terms.day for terms, row in rows.items() if not row.is_cancelled)
+        outranked = telling.outranked_days(histories)
         for terms, held in telling.paired(told, histories):
             if terms is not None:
-                self._take_row(rows[terms], held, histories)
-            elif held and standing and telling.ends(held, standing):
+                self._take_row(rows[terms], held, terms.day in outranked)
+            elif held and not held.is_cancelled and telling.denies(held, days):
                 amend(self.context, held, Status.CANCELLED, **self._origin)
                 self.report.excluded += 1
 
-    def _take_row(
-        self, row: Told, held: CorporateAction | None, histories: Sequence[History]
-    ) -> None:
+    def _take_row(self, row: Told, held: CorporateAction | None, is_outranked: bool) -> None:
         context, report, telling, terms = self.context, self.report, self.telling, row.terms
-        if held is None and not (row.is_cancelled or telling.is_outranked_on(terms.day, histories)):
+        if held is None and not (row.is_cancelled or is_outranked):
             announce(context, self.security_id, **terms.fields(), **self._origin)
             report.added += 1
             return

@@ -6,8 +6,9 @@ from datetime import date, datetime
 from decimal import Decimal
 from functools import cache, partial
 from operator import is_
+from typing import NamedTuple
 
-from hub.bonds.rules.figures import Figures, accrued, add_prices, add_yields
+from hub.bonds.rules.figures import Figures, Yields, accrued, add_prices, add_yields
 from hub.bonds.rules.payments import Bond
 from hub.bonds.state import Bonds
 from hub.bonds.vocabulary import Unknown
@@ -34,6 +35,12 @@ class KnownSchedule:
     @property
     def is_complete(self) -> bool:
         return self.schedule.is_complete
+
+
+class Quoted(NamedTuple):
+    security_id: int
+    bid: Decimal | None
+    ask: Decimal | None
 
 
 def find_schedule(snapshot: Snapshot, security_id: int) -> KnownSchedule | None:
@@ -82,6 +89,22 @@ def figures_of_quotes(
     master, settles_on = memory[Master], memory[Calendars].trading.after(day)
     ids = [master.survivor(Subject.SECURITY, security_id) for security_id, _ in quoted]
     return figures_of(memory, master.edition, ids, settles_on, [price for _, price in quoted])
+
+
+def yields_of_quotes(memory: Memory, quotes: Sequence[Quoted], day: date) -> Sequence[Yields]:
+    """Both sides are solved together. An answer is kept, as each of its fields asks in turn."""
+    bonds = memory[Bonds]
+    asked = memory[Master].edition, memory[Calendars].trading.after(day), tuple(quotes)
+    last_asked, yields = bonds.last_yields
+    if asked != last_asked:
+        priced = [(e.security_id, price) for e in quotes for price in (e.bid, e.ask) if price]
+        found = dict(zip(priced, figures_of_quotes(memory, priced, day), strict=True))
+        yields = [
+            Yields.of(*(found[e.security_id, price] if price else None for price in (e.bid, e.ask)))
+            for e in quotes
+        ]
+        bonds.last_yields = asked, yields
+    return yields
 
 
 def convert(

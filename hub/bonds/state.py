@@ -1,7 +1,8 @@
 """Bonds whose payments have been laid out."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
+from hub.bonds.rules.figures import Yields
 from hub.bonds.rules.payments import Bond
 from hub.store.memory import Appliers, Projection
 
@@ -15,6 +16,8 @@ class Bonds(Projection):
     def __init__(self) -> None:
         self._recent: dict[Hashable, Bond] = {}
         self._older: dict[Hashable, Bond] = {}
+        # A question and its answer, in one value since threads share it.
+        self.last_yields: tuple[object, Sequence[Yields]] = None, ()
 
     def appliers(self) -> Appliers:
         return {}

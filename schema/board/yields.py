@@ -4,17 +4,20 @@ from collections.abc import Callable, Sequence
 from datetime import datetime
 from decimal import Decimal
 from operator import attrgetter
-from typing import Any, Protocol
+from typing import Protocol, TypeVar
 
 import strawberry
 from strawberry import Parent
 
 from hub.basics.clock import business_date
-from hub.bonds.queries import figures_of_quotes
+from hub.bonds.queries import Quoted, yields_of_quotes
+from hub.bonds.rules.figures import Yields
 from hub.reference.state.master import Master
 from schema.common.context import Info
 from schema.common.declaring import computed_for_each
 from schema.reference.snapshots import Answer
+
+T = TypeVar("T")
 
 
 class _Quote(Protocol):
@@ -24,15 +27,12 @@ class _Quote(Protocol):
     ask: Decimal | None
 
 
-def _figure(
-    info: Info, quotes: Sequence[_Quote], price_of: Callable[[_Quote], Decimal | None], name: str
-) -> Answer[list[Any]]:
+def _each(info: Info, quotes: Sequence[_Quote], pick: Callable[[Yields], T]) -> Answer[list[T]]:
     memory = info.context.memory
 
-    def read() -> list[Any]:
-        day = business_date(quotes[0].as_of)
-        found = figures_of_quotes(memory, [(e.security_id, price_of(e)) for e in quotes], day)
-        return [getattr(e, name) if e and e.effective_yield is not None else None for e in found]
+    def read() -> list[T]:
+        quoted = [Quoted(each.security_id, each.bid, each.ask) for each in quotes]
+        return list(map(pick, yields_of_quotes(memory, quoted, business_date(quotes[0].as_of))))
 
     return memory[Master].archive.off_loop(read) if quotes else []
 
@@ -43,16 +43,16 @@ class WithYields:
     @staticmethod
     def bid_yield(quotes: Parent[Sequence[_Quote]], info: Info) -> Answer[list[Decimal | None]]:
         """A bond's effective yield at the bid, in percent, settling on the next trading day."""
-        return _figure(info, quotes, attrgetter("bid"), "effective_yield")
+        return _each(info, quotes, attrgetter("bid"))
 
     @computed_for_each(Decimal | None)
     @staticmethod
     def ask_yield(quotes: Parent[Sequence[_Quote]], info: Info) -> Answer[list[Decimal | None]]:
         """The same at the ask."""
-        return _figure(info, quotes, attrgetter("ask"), "effective_yield")
+        return _each(info, quotes, attrgetter("ask"))
 
     @computed_for_each(str | None)
     @staticmethod
     def yield_assumed(quotes: Parent[Sequence[_Quote]], info: Info) -> Answer[list[str | None]]:
         """What those yields take for granted. Null if nothing."""
-        return _figure(info, quotes, lambda each: each.bid or each.ask, "assumed")
+        return _each(info, quotes, attrgetter("assumed"))

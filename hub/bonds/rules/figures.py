@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy
 
@@ -60,6 +61,23 @@ class Figures:
         self.currency, self.exchange_rate = currency, rate
         self.face_value, self.accrued_interest = face_value, accrued
         self.unknown = self.unknown or (Unknown.EXCHANGE_RATE if rate is None else None)
+
+
+class Yields(NamedTuple):
+    """At a quote's two prices. All is None for a security that is no bond."""
+
+    bid: Decimal | None = None
+    ask: Decimal | None = None
+    assumed: str | None = None
+
+    @classmethod
+    def of(cls, bid: Figures | None, ask: Figures | None) -> "Yields":
+        solved = (e.assumed for e in (bid, ask) if e and e.effective_yield is not None)
+        return cls(
+            bid.effective_yield if bid else None,
+            ask.effective_yield if ask else None,
+            next(solved, None),
+        )
 
 
 def accrued(bond: Bond, day: date) -> Figures:

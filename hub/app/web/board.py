@@ -19,6 +19,8 @@ from hub.board.state.instruments import Instruments
 from hub.board.state.sessions import Sessions
 from hub.board.tables import DayResult
 from hub.board.vocabulary import BarInterval
+from hub.bonds.queries import Quoted, yields_of_quotes
+from hub.bonds.rules.figures import Yields
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
 from hub.reference.vocabulary import SecurityKind
@@ -70,6 +72,17 @@ def _sorted(lines: list[Line], sort: str | None) -> list[Line]:
     return known + [line for line in lines if value(line) is None]
 
 
+async def _yields(visit: Visit, lines: list[Line]) -> dict[str, Yields]:
+    """Of the bonds among them, by code, at the lines' own delayed prices."""
+    bonds = [each for each in lines if each.instrument.kind is SecurityKind.BOND]
+    if not bonds:
+        return {}
+    quotes = [Quoted(each.instrument.security_id, each.bid, each.ask) for each in bonds]
+    day = business_date(visit.view.horizon)
+    found = await asyncio.to_thread(yields_of_quotes, visit.store.memory, quotes, day)
+    return {line.instrument.code: each for line, each in zip(bonds, found, strict=True)}
+
+
 async def board(visit: Visit) -> Response:
     sort = visit.choice("sort", [sign + name for name in _SORTS for sign in ("", "-")])
     lines = _sorted(_lines(visit), sort)
@@ -78,6 +91,7 @@ async def board(visit: Visit) -> Response:
     return visit.render(
         "board.html",
         lines=lines,
+        yields=await _yields(visit, lines),
         window=window,
         sort=sort,
         kinds=list(SecurityKind),

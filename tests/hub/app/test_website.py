@@ -9,6 +9,7 @@ from python_calamine import CalamineWorkbook
 
 from tests.support import spb
 from tests.support.board import best, list_instruments, post
+from tests.support.bonds import reply, schedule
 from tests.support.browser import chromium
 
 SCRIPT = "<script>alert(1)</script>"
@@ -36,6 +37,16 @@ def maker(hub):
 
 
 @pytest.fixture
+def last_coupon_unset(hub, maker):
+    """A year after settlement the bond pays 1,000, and a coupon that is taken to be 100 again.
+
+    So it yields 1100 / 991.25 - 1 = 10.97% at 99.125, and 10% at par.
+    """
+    blocks = schedule("BRK B", "2025-03-11", periods=2, days=365, unit="USD", unset_from=2)
+    hub.admin.load(reply(blocks))
+
+
+@pytest.fixture
 def visit(browser, hub):
     """Opens pages, and fails on any error, dialog, or request to another host."""
     faults, contexts = [], []
@@ -56,12 +67,16 @@ def visit(browser, hub):
     assert faults == []
 
 
-def test_the_board_is_searched_sorted_and_paged_without_javascript(maker, visit):
+def test_the_board_is_searched_sorted_and_paged_without_javascript(maker, last_coupon_unset, visit):
+    post(maker, "BRK B", "SELL", 100)
     page = visit("/", java_script_enabled=False)
     codes = page.locator("tbody th")
     expect(page.locator(".status")).to_contain_text("Delayed 15 min As of 2026-03-10 12:05:00 MSK")
     expect(page.locator("tbody tr").first).to_contain_text(SCRIPT)
     expect(page.locator("td.bid")).to_have_text(["1,234.500", "99.125"])
+    # The ask is too young to have a public yield.
+    expect(page.locator("tr", has_text="BRK B").locator(".yield")).to_have_text(["10.97", "–"])
+    expect(page.locator(".footnote")).to_contain_text("estimate")
     page.get_by_role("link", name="Bid").click()
     expect(codes.first).to_have_text("BRK B")
     page.get_by_role("link", name="Next").click()
@@ -71,6 +86,7 @@ def test_the_board_is_searched_sorted_and_paged_without_javascript(maker, visit)
     expect(codes).to_have_text(["BRK B"])
     page.get_by_role("link", name="Русский").click()
     expect(page.locator("td.bid")).to_have_text(["99,125"])
+    expect(page.locator(".assumed")).to_have_text(["10,97"])
     page.get_by_role("link", name="BRK B").click()
     expect(page.locator("h1")).to_have_text("BRK B =1+1")
     assert page.locator("path.bid").get_attribute("d").startswith("M0.0 ")
@@ -99,7 +115,7 @@ def test_every_page_fits_a_phone_in_both_languages(hub, maker, visit):
             assert page.locator("html").evaluate("html => html.scrollWidth") == 360, path
 
 
-def test_a_maker_works_in_the_terminal(admin, maker, visit):
+def test_a_maker_works_in_the_terminal(admin, maker, last_coupon_unset, visit):
     page = visit("/terminal")
     for key in ("rh_wrong", maker.key):
         page.get_by_label("API key").fill(key)
@@ -108,6 +124,10 @@ def test_a_maker_works_in_the_terminal(admin, maker, visit):
             "not known" if key == "rh_wrong" else "Imaginary Maker"
         )
     expect(page.locator("#mine tr")).to_have_count(2)
+    post(maker, "BRK B", "SELL", 100)
+    expect(page.locator("#best .assumed")).to_have_text(["10.97", "10.00"])
+    expect(page.locator("#best tr", has_text="AAA").locator(".yield")).to_have_text(["", ""])
+    expect(page.locator(".footnote")).to_be_visible()
     page.get_by_role("button", name="N00").click()
     page.locator("#side").select_option("SELL")
     page.locator("#price").fill("0")

@@ -5,6 +5,9 @@ import { Socket } from "./socket.js";
 const ROWS = 100;
 const STANDING_MS = 5000;
 const QUOTE = "id code side price quantity status";
+const BEST = "code bid ask bidQuantity askQuantity bidYield askYield yieldAssumed";
+// It rounds text exactly, and as the server does on the public pages.
+const TWO_PLACES = new Intl.NumberFormat("en", { maximumFractionDigits: 2, roundingMode: "halfEven", useGrouping: false });
 const russian = document.documentElement.lang === "ru";
 const byId = (id) => document.getElementById(id);
 const newRow = (id) => byId(id).content.firstElementChild.cloneNode(true);
@@ -27,6 +30,16 @@ function fill(cells, bidQuantity, bid, ask, askQuantity) {
   texts.forEach((text, index) => (cells[index].textContent = text));
 }
 
+function showBest(row, { bid, ask, bidQuantity, askQuantity, bidYield, askYield, yieldAssumed }) {
+  fill(row.querySelectorAll("td"), bidQuantity, bid, ask, askQuantity);
+  if (!row.classList.contains("bond")) return;
+  row.querySelectorAll(".yield").forEach((cell, index) => {
+    const percent = [bidYield, askYield][index];
+    cell.textContent = figure(percent && TWO_PLACES.format(percent), 2);
+    cell.classList.toggle("assumed", Boolean(percent && yieldAssumed));
+  });
+}
+
 function report(error) {
   byId("fault").textContent = error?.message ?? "";
   byId("fault").hidden = !error;
@@ -44,7 +57,7 @@ function act(mutation, variables) {
 
 async function watchBest() {
   const search = byId("search").value;
-  const query = `query($search: String) { instruments(search: $search, first: ${ROWS}) { nodes { code restricted issuerName } } }`;
+  const query = `query($search: String) { instruments(search: $search, first: ${ROWS}) { nodes { code restricted issuerName kind } } }`;
   const { nodes } = await socket.ask(query, { search });
   const mayWatch = ({ code, restricted }) =>
     !restricted ||
@@ -52,19 +65,19 @@ async function watchBest() {
   const allowed = await Promise.all(nodes.map(mayWatch));
   if (search !== byId("search").value) return;
   const rows = new Map();
-  for (const { code, issuerName } of nodes.filter((_, index) => allowed[index])) {
+  for (const { code, issuerName, kind } of nodes.filter((_, index) => allowed[index])) {
     const row = newRow("best-row");
     Object.assign(row.querySelector("button"), { textContent: code, title: issuerName ?? "" });
+    row.classList.toggle("bond", kind === "BOND");
     row.addEventListener("click", () => choose(code));
     rows.set(code, row);
   }
   stopBest();
   byId("best").replaceChildren(...rows.values());
   stopBest = socket.subscribe(
-    "subscription($codes: [String!]) { quotes(codes: $codes) { code bid ask bidQuantity askQuantity } }",
+    `subscription($codes: [String!]) { quotes(codes: $codes) { ${BEST} } }`,
     { codes: [...rows.keys()] },
-    ({ code, bid, ask, bidQuantity, askQuantity }) =>
-      rows.has(code) && fill(rows.get(code).querySelectorAll("td"), bidQuantity, bid, ask, askQuantity),
+    (quote) => rows.has(quote.code) && showBest(rows.get(quote.code), quote),
     streamFailed,
   );
   if (rows.size) choose(rows.has(chosen) ? chosen : [...rows.keys()][0]);

@@ -1,7 +1,7 @@
 """What corporate actions add to a hub. The master is also given `follow_revision`."""
 
 from hub.actions.commands.following import EARLIER_CHANGES_JOB
-from hub.actions.commands.loads import TakeBackActions
+from hub.actions.commands.reversals import TakeBackActions
 from hub.reference.tables import Decision
 from hub.store.declaring import Area
 

@@ -1,4 +1,4 @@
-"""Taking in a file of dividends or splits, and taking it back."""
+"""Taking in a file of dividends or splits."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -7,8 +7,7 @@ from datetime import date
 from operator import attrgetter
 from typing import NamedTuple
 
-from sqlalchemy import select
-
+from hub.actions.commands.repeats import coverage_of
 from hub.actions.commands.versions import amend, announce
 from hub.actions.queries import histories_of
 from hub.actions.rules import History, Telling, Terms, is_same
@@ -22,9 +21,9 @@ from hub.reference.loading.files import LoadReport, Rejection
 from hub.reference.model.sources import Source
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
-from hub.reference.tables import Decision, Load
+from hub.reference.tables import Load
 from hub.reference.vocabulary import Subject
-from hub.store.commands import Command, CommandContext
+from hub.store.commands import CommandContext
 
 # Two a week for twenty years.
 MAX_EVENTS_OF_A_SECURITY = 2000
@@ -64,11 +63,12 @@ class LoadActions(MasterCommand[LoadReport]):
         known = histories_of(context.reader, (n for each in family.values() for n in each))
         # A row that could not be read may be any of the events that the file seems to lack.
         telling = Telling(self.source, as_of, self.is_whole and not self.rejected)
+        repeated: list[int] = []
         for (security_id, kind), rows in grouped.items():
             own = [h for n in family[security_id] for h in known.get(n, ()) if h[0].kind is kind]
-            _Loading(context, telling, report, security_id).take_in(rows, own)
+            _Loading(context, telling, report, repeated, security_id).take_in(rows, own)
         report.rejected.sort(key=attrgetter("line"))
-        record_load(context, self.given, report)
+        record_load(context, self.given, report, [coverage_of(context.next_number(Load), repeated)])
         return report
 
     def _grouped(
@@ -129,6 +129,8 @@ class _Loading:
     context: CommandContext
     telling: Telling
     report: LoadReport
+    # The numbers of the versions that the file agrees with, and so adds nothing to.
+    repeated: list[int]
     security_id: int
 
     def take_in(self, rows: dict[Terms, Told], histories: Sequence[History]) -> None:
@@ -138,9 +140,15 @@ class _Loading:
         for terms, held in telling.paired(told, histories):
             if terms is not None:
                 self._take_row(rows[terms], held, terms.day in outranked)
-            elif held and not held.is_cancelled and telling.denies(held, days):
-                amend(self.context, held, Status.CANCELLED, **self._origin)
-                self.report.excluded += 1
+            elif held and telling.denies(held, days):
+                self._take_absence(held)
+
+    def _take_absence(self, held: CorporateAction) -> None:
+        if held.is_cancelled:
+            self.repeated.append(held.number)
+        else:
+            amend(self.context, held, Status.CANCELLED, **self._origin)
+            self.report.excluded += 1
 
     def _take_row(self, row: Told, held: CorporateAction | None, is_outranked: bool) -> None:
         context, report, telling, terms = self.context, self.report, self.telling, row.terms
@@ -172,39 +180,10 @@ class _Loading:
             and telling.may_overrule(held)
         ):
             amend(context, held, Status.CONFIRMED, **self._origin)
+        elif held:
+            self.repeated.append(held.number)
 
     @property
     def _origin(self) -> dict[str, Source | date | int]:
         load_id = self.context.next_number(Load)
         return {"source": self.telling.source, "as_of": self.telling.as_of, "load_id": load_id}
-
-
-@dataclass(frozen=True)
-class TakeBackActions(Command[None]):
-    """Follows a load's reversal. Each event that it spoke of last is again as it was before."""
-
-    decisions: Sequence[Decision]
-
-    def decide(self, context: CommandContext) -> None:
-        if not (load_ids := {each.load_id for each in self.decisions if each.load_id}):
-            return
-        columns, reverted = CorporateAction.columns(), context.memory[Master].reverted | load_ids
-        found = context.reader.select(
-            select(columns.security_id).where(columns.load_id.in_(load_ids))
-        )
-        for histories in histories_of(context.reader, (each for (each,) in found)).values():
-            for history in (each for each in histories if each[-1].load_id in load_ids):
-                self._restore(
-                    context, history[-1], [e for e in history if e.load_id not in reverted]
-                )
-
-    def _restore(self, context: CommandContext, last: CorporateAction, standing: History) -> None:
-        if not standing:
-            amend(context, last, Status.CANCELLED, reason="Its load was reverted.")
-        elif standing[-1].is_cancelled:
-            context.add(standing[-1].amended())
-        else:
-            is_unchanged = not last.is_cancelled and is_same(Terms.of(last), Terms.of(standing[-1]))
-            context.add(
-                standing[-1].amended(status=Status.CONFIRMED if is_unchanged else Status.REVISED)
-            )

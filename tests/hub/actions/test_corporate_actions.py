@@ -82,6 +82,29 @@ def test_revisions_are_kept_for_known_at_and_followed_from_a_cursor(hub, admin):
     assert events(admin) == original[:2]
 
 
+def test_what_a_later_load_repeated_outlasts_a_reversal(admin):
+    def after_reverting(report):
+        decide(admin, "loadRevert", f"id: {report['id']}")
+        found = events(admin, "amount load { id }")
+        return [(amount, int(load["id"])) for amount, load in found]
+
+    admin.load(moex.listing(moex.row(1, "AAA")))
+    april, july, october = ("2025-04-01", 1), ("2025-07-01", 2), ("2025-10-01", 3)
+    original = admin.load(dividends("AAA", april, july, october))
+    revision, again, once_more = (
+        admin.load(dividends("AAA", ("2025-04-01", 1.5), october)) for _ in range(3)
+    )
+    weaker = admin.load(table("AAA,2025-04-01,1.5,RUB"), mapping=MAPPING)
+    assert counts(again) == (0, 0, 2, 0, 0)
+    # The loads are 2 to 6. July's stays cancelled for as long as a reply lacks it.
+    assert after_reverting(revision) == [("1.5", 5), ("3", 2)]
+    assert after_reverting(once_more) == [("1.5", 4), ("3", 2)]
+    # The table's repeat yields to ISS's first word, and stands once that is gone too.
+    assert after_reverting(again) == [("1", 2), ("2", 2), ("3", 2)]
+    assert after_reverting(original) == [("1.5", 6)]
+    assert after_reverting(weaker) == []
+
+
 def test_the_operators_word_stands(admin):
     admin.load(moex.listing(moex.row(1, "AAA")))
     paid = 'input: {kind: DIVIDEND, date: "2026-04-10", amount: %s, currency: "RUB"}'

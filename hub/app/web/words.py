@@ -82,8 +82,10 @@ _WORDS = {
     "next_coupon": ("Ближайший купон", "Next coupon"),
     "not_set": ("не определён", "not set"),
     "a_year": ("{}% годовых", "{}% a year"),
-    "bid_yield": ("Доходность покупки,\u00a0%", "Bid yield,\u00a0%"),
-    "ask_yield": ("Доходность продажи,\u00a0%", "Ask yield,\u00a0%"),
+    "yields_below": (
+        "Под ценой облигации указана её доходность, годовых.",
+        "Under a bond's price is its yearly yield.",
+    ),
     "yield_to": ("Доходность {}% к {}", "Yield {}% to {}"),
     "yield_assumed": (
         "Часть будущих выплат неизвестна, и доходность оценочная.",

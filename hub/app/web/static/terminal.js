@@ -30,14 +30,16 @@ function fill(cells, bidQuantity, bid, ask, askQuantity) {
   texts.forEach((text, index) => (cells[index].textContent = text));
 }
 
-function showBest(row, { bid, ask, bidQuantity, askQuantity, bidYield, askYield, yieldAssumed }) {
-  fill(row.querySelectorAll("td"), bidQuantity, bid, ask, askQuantity);
-  if (!row.classList.contains("bond")) return;
-  row.querySelectorAll(".yield").forEach((cell, index) => {
-    const percent = [bidYield, askYield][index];
-    cell.textContent = figure(percent && TWO_PLACES.format(percent), 2);
-    cell.classList.toggle("assumed", Boolean(percent && yieldAssumed));
-  });
+function showBest(row, quote) {
+  fill(row.querySelectorAll("td"), quote.bidQuantity, quote.bid, quote.ask, quote.askQuantity);
+  for (const side of ["bid", "ask"]) {
+    const percent = quote[`${side}Yield`];
+    if (percent == null) continue;
+    const note = document.createElement("span");
+    note.className = quote.yieldAssumed ? "yield assumed" : "yield";
+    note.textContent = `${figure(TWO_PLACES.format(percent), 2)}%`;
+    row.querySelector(`.${side}`).append(" ", note);
+  }
 }
 
 function report(error) {
@@ -57,7 +59,7 @@ function act(mutation, variables) {
 
 async function watchBest() {
   const search = byId("search").value;
-  const query = `query($search: String) { instruments(search: $search, first: ${ROWS}) { nodes { code restricted issuerName kind } } }`;
+  const query = `query($search: String) { instruments(search: $search, first: ${ROWS}) { nodes { code restricted issuerName } } }`;
   const { nodes } = await socket.ask(query, { search });
   const mayWatch = ({ code, restricted }) =>
     !restricted ||
@@ -65,10 +67,9 @@ async function watchBest() {
   const allowed = await Promise.all(nodes.map(mayWatch));
   if (search !== byId("search").value) return;
   const rows = new Map();
-  for (const { code, issuerName, kind } of nodes.filter((_, index) => allowed[index])) {
+  for (const { code, issuerName } of nodes.filter((_, index) => allowed[index])) {
     const row = newRow("best-row");
     Object.assign(row.querySelector("button"), { textContent: code, title: issuerName ?? "" });
-    row.classList.toggle("bond", kind === "BOND");
     row.addEventListener("click", () => choose(code));
     rows.set(code, row);
   }

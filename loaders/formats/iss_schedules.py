@@ -19,6 +19,7 @@ from hub.reference.vocabulary import SecurityKind
 from loaders.declaring import ReadContext, ReplyFormat
 from loaders.parsing.iss_blocks import Blocks, is_whole, table_of_block
 from loaders.parsing.rows import checking
+from loaders.parsing.tabular.cells import Dates
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Row
 
@@ -35,7 +36,6 @@ _LAYOUTS = {
         "ISS's offers", ["offerdate"], (*_COMMON, "offerdateend", "price", "offertype")
     ),
 }
-_DATES = ("coupondate", "startdate", "recorddate", "amortdate", "offerdate", "offerdateend")
 _NUMBERS = ("facevalue", "initialfacevalue", "value", "valueprc", "price")
 # Daily coupons for thirteen years.
 MAX_PAYMENTS = 5000
@@ -44,13 +44,13 @@ MAX_PAYMENTS = 5000
 class _Block:
     """Its rows by their bonds' ISINs."""
 
-    def __init__(self, name: str, blocks: Blocks, isin: str | None) -> None:
+    def __init__(self, name: str, blocks: Blocks, isin: str | None, dates: Dates) -> None:
         self.is_given, self.is_whole = name in blocks, is_whole(blocks, name)
         self.rows: defaultdict[str, list[Row]] = defaultdict(list)
         if not blocks.get(name):
             return
         table = table_of_block(blocks[name], _LAYOUTS[name])
-        self._dates, self._numbers = table.dates(*_DATES), table.numbers(*_NUMBERS)
+        self._dates, self._numbers = dates, table.numbers(*_NUMBERS)
         for row in table.rows():
             if not (own := row.cells.get("isin") or isin):
                 raise InvalidInput(
@@ -80,7 +80,10 @@ class _Block:
 
 def read(blocks: Blocks, context: ReadContext) -> SourceFile:
     file = SourceFile(_SOURCE, "isin")
-    parts = [_Block(name, blocks, context.security) for name in _LAYOUTS]
+    # A lone repayment cannot show whether its day or its month comes first, but the coupons can.
+    rows = (row for name in _LAYOUTS for _, row in blocks.get(name, ()))
+    dates = Dates({cell.strip() for row in rows for cell in row.values()})
+    parts = [_Block(name, blocks, context.security, dates) for name in _LAYOUTS]
     isins = list(dict.fromkeys(isin for each in parts for isin in each.rows))
     if not isins:
         raise InvalidInput("This ISS reply has no coupons, repayments or offers.")

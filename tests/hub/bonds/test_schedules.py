@@ -1,5 +1,6 @@
 """Schedules, and the face values and figures that follow from them."""
 
+import re
 from decimal import Decimal
 from xml.sax.saxutils import quoteattr
 
@@ -77,6 +78,12 @@ def test_every_form_of_a_reply_reads_alike():
     first, *others = (read_file(each).entries[0].security for each in forms)
     assert others == [first] * 3
     assert '["2027-07-13","2027-01-12",null,null,null]' in first["note.schedule"]
+
+
+@pytest.mark.parametrize("order", [rb"\3/\2/\1", rb"\2/\3/\1"], ids=["day first", "month first"])
+def test_the_coupons_dates_show_how_to_read_a_repayments(order):
+    resaved = re.sub(rb"(\d{4})-(\d\d)-(\d\d)", order, reply(schedule()))
+    assert '[["2028-01-11","1000"]]' in read_file(resaved).entries[0].security["note.schedule"]
 
 
 def test_repayments_drive_the_face_value_on_any_date_until_their_load_is_reverted(hub, admin):

@@ -5,7 +5,8 @@ import { Socket } from "./socket.js";
 const ROWS = 100;
 const STANDING_MS = 5000;
 const QUOTE = "id code side price quantity status";
-const BEST = "code bid ask bidQuantity askQuantity bidYield askYield yieldAssumed";
+const BEST = "code bid ask bidQuantity askQuantity";
+const YIELDS = "bidYield askYield yieldAssumed";
 // It rounds text exactly, and as the server does on the public pages.
 const TWO_PLACES = new Intl.NumberFormat("en", { maximumFractionDigits: 2, roundingMode: "halfEven", useGrouping: false });
 const russian = document.documentElement.lang === "ru";
@@ -59,7 +60,7 @@ function act(mutation, variables) {
 
 async function watchBest() {
   const search = byId("search").value;
-  const query = `query($search: String) { instruments(search: $search, first: ${ROWS}) { nodes { code restricted issuerName } } }`;
+  const query = `query($search: String) { instruments(search: $search, first: ${ROWS}) { nodes { code restricted issuerName kind } } }`;
   const { nodes } = await socket.ask(query, { search });
   const mayWatch = ({ code, restricted }) =>
     !restricted ||
@@ -73,10 +74,12 @@ async function watchBest() {
     row.addEventListener("click", () => choose(code));
     rows.set(code, row);
   }
+  // Yields cost the hub more than prices do, even where they are null.
+  const fields = nodes.some(({ kind }) => kind === "BOND") ? `${BEST} ${YIELDS}` : BEST;
   stopBest();
   byId("best").replaceChildren(...rows.values());
   stopBest = socket.subscribe(
-    `subscription($codes: [String!]) { quotes(codes: $codes) { ${BEST} } }`,
+    `subscription($codes: [String!]) { quotes(codes: $codes) { ${fields} } }`,
     { codes: [...rows.keys()] },
     (quote) => rows.has(quote.code) && showBest(rows.get(quote.code), quote),
     streamFailed,

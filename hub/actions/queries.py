@@ -10,7 +10,7 @@ from math import prod
 
 from sqlalchemy import func, select, tuple_
 
-from hub.actions.rules import History
+from hub.actions.rules.tellings import History
 from hub.actions.tables import CorporateAction
 from hub.actions.vocabulary import CorporateActionKind, CorporateActionStatus
 from hub.reference.queries.snapshot import Snapshot

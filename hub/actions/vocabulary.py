@@ -13,7 +13,7 @@ class CorporateActionKind(StrEnum):
 
 
 class CorporateActionStatus(StrEnum):
-    """What was last heard of it. CONFIRMED: another file has said the same."""
+    """What was last heard of it. CONFIRMED: another source has said the same."""
 
     ANNOUNCED = "ANNOUNCED"
     REVISED = "REVISED"

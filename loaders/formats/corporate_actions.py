@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from hub.actions.commands.loads import LoadActions, Told
-from hub.actions.rules import checked_terms
+from hub.actions.rules.terms import checked_terms
 from hub.actions.vocabulary import REPORTED_KINDS
 from hub.actions.vocabulary import CorporateActionKind as Kind
 from hub.basics.errors import InvalidInput

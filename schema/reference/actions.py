@@ -13,8 +13,9 @@ from strawberry import ID, Parent
 from hub.actions import tables
 from hub.actions.commands.decisions import CancelAction, RecordAction, ReviseAction
 from hub.actions.queries import Calendar, Splits, is_in_sight, last_known_at
-from hub.actions.rules import Terms, checked_terms
+from hub.actions.rules.terms import Terms, checked_terms
 from hub.actions.vocabulary import CorporateActionKind, CorporateActionStatus
+from hub.basics.errors import InvalidInput
 from hub.basics.money import as_decimal
 from hub.reference import tables as reference
 from hub.reference.model import records
@@ -84,7 +85,7 @@ class CorporateAction:
     old_value: str | None = about("The symbol or ISIN before.")
     new_value: str | None = about("The symbol or ISIN after.")
     source: SourceName | None = about("Who gave this version. Null if it follows from the record.")
-    reason: str | None = about("Why, if the operator or the hub said.")
+    reason: str | None = about("Why, if the operator or the hub said. Every reader sees it.")
     recorded_at: datetime = about("When the hub learnt of this version.", name="knownAt")
 
     @computed(ID)
@@ -144,6 +145,8 @@ async def corporate_actions(
 ) -> Page[tables.CorporateAction]:
     """A calendar, by date. Later pages keep to the moment of the first."""
     check_first(first)
+    if since and until and since > until:
+        raise InvalidInput(f"`from` is after `to`: {since} and {until}.", "from")
     store, wanted = info.context.store, optional_id(security_id, "securityId")
     last, place = store.last_number(tables.CorporateAction), (date.min, 0)
     if after is not None:
@@ -238,7 +241,7 @@ async def corporate_action_record(
     reason: Reason = None,
     idempotency_key: IdempotencyKey = None,
 ) -> tables.CorporateAction:
-    """Records a dividend or a split. One that the hub has already is not recorded again."""
+    """Records a dividend or a split. One that the hub has already becomes the operator's."""
     command = RecordAction(parse_id(security_id, "securityId"), input.checked(), reason)
     return await info.context.submit(command, idempotency_key)
 

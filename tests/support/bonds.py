@@ -59,12 +59,13 @@ def rates(day, **valutes):
     )
 
 
-def dividends(symbol, *rows):
+def dividend_rows(symbol, *rows):
     about = {"secid": symbol, "isin": isin(symbol)}
-    return moex.compact(
-        [
-            about | {"registryclosedate": day, "value": value, "currencyid": "RUB"}
-            for day, value in rows
-        ],
-        "dividends",
-    )
+    return [
+        about | {"registryclosedate": day, "value": value, "currencyid": "RUB"}
+        for day, value in rows
+    ]
+
+
+def dividends(symbol, *rows):
+    return moex.compact(dividend_rows(symbol, *rows), "dividends")

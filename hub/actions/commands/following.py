@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from hub.actions.commands.versions import amend, announce
 from hub.actions.queries import standing_actions
+from hub.actions.rules.terms import Terms, is_near
 from hub.actions.tables import CorporateAction
 from hub.actions.vocabulary import REPORTED_KINDS, CorporateActionKind
 from hub.actions.vocabulary import CorporateActionStatus as Status
@@ -76,7 +77,7 @@ def _replace(
 
 
 def _drop_repeats(context: CommandContext, duplicate_id: int, into_id: int) -> None:
-    """Where both records have events of a kind on one date, the stronger source's stand."""
+    """Where both records have events of a kind on or near a date, the stronger source's stand."""
     master = context.memory[Master]
     sides = [
         [
@@ -87,9 +88,15 @@ def _drop_repeats(context: CommandContext, duplicate_id: int, into_id: int) -> N
         for n in (into_id, duplicate_id)
     ]
     for occasion in sorted({(each.day, each.kind) for each in sides[1]}):
-        rivals = [[each for each in side if (each.day, each.kind) == occasion] for side in sides]
-        if all(rivals):
-            rivals.sort(key=lambda side: min(e.source.rank if e.source else 0 for e in side))
+        theirs = [each for each in sides[1] if (each.day, each.kind) == occasion]
+        ours = [each for each in sides[0] if (each.day, each.kind) == occasion] or [
+            each for each in sides[0] if any(is_near(Terms.of(e), Terms.of(each)) for e in theirs)
+        ]
+        if ours:
+            sides[0] = [each for each in sides[0] if each not in ours]
+            rivals = sorted(
+                (ours, theirs), key=lambda side: min(e.source.rank if e.source else 0 for e in side)
+            )
             for each in rivals[1]:
                 amend(context, each, Status.CANCELLED, reason="A merger showed it to be a repeat.")
 

@@ -7,10 +7,12 @@ from datetime import date
 from operator import attrgetter
 from typing import NamedTuple
 
-from hub.actions.commands.repeats import coverage_of
+from hub.actions.commands.coverage import Series, coverage_of, repeats_in, spans_in
 from hub.actions.commands.versions import amend, announce
 from hub.actions.queries import histories_of
-from hub.actions.rules import History, Telling, Terms, is_same
+from hub.actions.rules.pairing import paired
+from hub.actions.rules.tellings import History, Span, Telling
+from hub.actions.rules.terms import NEAR_DAYS, Terms, check_may_have, is_same
 from hub.actions.tables import CorporateAction
 from hub.actions.vocabulary import CorporateActionKind
 from hub.actions.vocabulary import CorporateActionStatus as Status
@@ -18,10 +20,11 @@ from hub.basics.errors import Ambiguous, NotFound, Refusal, shown
 from hub.reference.commands.draft import MasterCommand
 from hub.reference.commands.recording import GivenFile, check_not_far_ahead, record_load
 from hub.reference.loading.files import LoadReport, Rejection
+from hub.reference.model.records import Security
 from hub.reference.model.sources import Source
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
-from hub.reference.tables import Load
+from hub.reference.tables import Load, LoadCoverage
 from hub.reference.vocabulary import Subject
 from hub.store.commands import CommandContext
 
@@ -58,42 +61,87 @@ class LoadActions(MasterCommand[LoadReport]):
         report = LoadReport(
             self.source, as_of, rejected=list(self.rejected), notes=list(self.notes)
         )
-        grouped = self._grouped(master, report)
+        grouped = self._grouped(master, report, context.today)
         family = {n: master.with_duplicates(Subject.SECURITY, n) for n, _ in grouped}
         known = histories_of(context.reader, (n for each in family.values() for n in each))
         # A row that could not be read may be any of the events that the file seems to lack.
-        telling = Telling(self.source, as_of, self.is_whole and not self.rejected)
+        is_whole = self.is_whole and not self.rejected
+        later = self._coverage_after(context, as_of)
+        versions = [each for own in known.values() for history in own for each in history]
+        repeats, later_spans = repeats_in(later, versions), spans_in(later)
+        repeated_later = {each.id for each in versions if each.number in repeats}
         repeated: list[int] = []
+        spans: dict[Series, Span] = {}
         for (security_id, kind), rows in grouped.items():
-            own = [h for n in family[security_id] for h in known.get(n, ()) if h[0].kind is kind]
-            _Loading(context, telling, report, repeated, security_id).take_in(rows, own)
+            ids = family[security_id]
+            own = [h for n in ids for h in known.get(n, ()) if h[0].kind is kind]
+            outdated = [each for n in ids for each in later_spans.get((n, kind), ())]
+            telling = Telling(self.source, as_of, is_whole, repeated_later, outdated)
+            days = sorted(terms.day for terms, row in rows.items() if not row.is_cancelled)
+            _Loading(context, telling, report, repeated, security_id).take_in(rows, days, own)
+            if is_whole and days:
+                spans[security_id, kind] = days[0], days[-1]
         report.rejected.sort(key=attrgetter("line"))
-        record_load(context, self.given, report, [coverage_of(context.next_number(Load), repeated)])
+        coverage = coverage_of(context.next_number(Load), repeated, spans)
+        record_load(context, self.given, report, [coverage])
         return report
 
+    def _coverage_after(self, context: CommandContext, as_of: date) -> Sequence[LoadCoverage]:
+        """Of its source's standing loads of later dates. Only a backdated file has any."""
+        master = context.memory[Master]
+        ids = [
+            number
+            for number, load in master.loads.items()
+            if load.source is self.source and load.as_of > as_of and number not in master.reverted
+        ]
+        theirs = LoadCoverage.columns().load_id.in_(ids)
+        return context.reader.rows(LoadCoverage, theirs) if ids else ()
+
     def _grouped(
-        self, master: Master, report: LoadReport
-    ) -> dict[tuple[int, CorporateActionKind], dict[Terms, Told]]:
+        self, master: Master, report: LoadReport, today: date
+    ) -> dict[Series, dict[Terms, Told]]:
         def holder(row: Told) -> int | Refusal:
             try:
-                return _holder(Snapshot.latest(master, row.terms.day), row)
+                security = _holder(Snapshot.latest(master, row.terms.day), row)
+                check_may_have(security, row.terms, today)
             except Refusal as refusal:
                 return refusal
+            return security.id
 
-        grouped: defaultdict[tuple[int, CorporateActionKind], dict[Terms, Told]] = defaultdict(dict)
+        grouped: defaultdict[Series, dict[Terms, Told]] = defaultdict(dict)
+        by_worth: defaultdict[object, dict[int, Told]] = defaultdict(dict)
         for row, found in zip(self.rows, master.archive.map(holder, self.rows), strict=True):
             if isinstance(found, Refusal):
-                report.rejected.append(Rejection(row.line, row.heading, found.message))
-            elif len(own := grouped[found, row.terms.kind]) >= MAX_EVENTS_OF_A_SECURITY:
+                column = None if found.field else row.heading
+                report.rejected.append(Rejection(row.line, column, found.message))
+                continue
+            own, alike = (
+                grouped[found, row.terms.kind],
+                by_worth[found, row.terms.worth, row.is_cancelled],
+            )
+            if len(own) >= MAX_EVENTS_OF_A_SECURITY:
                 reason = f"A file has at most {MAX_EVENTS_OF_A_SECURITY:,} events of a security."
                 report.rejected.append(Rejection(row.line, None, reason))
-            elif (first := own.setdefault(row.terms, row)) is not row:
+            elif first := own.get(row.terms) or _find_repeated(row, alike):
                 report.unchanged += 1
                 report.notes.append(f"Line {row.line} is the event of line {first.line} again.")
+            else:
+                own[row.terms] = row
+                alike[row.terms.day.toordinal()] = row
         return grouped
 
 
-def _holder(snapshot: Snapshot, row: Told) -> int:
+def _find_repeated(row: Told, alike: dict[int, Told]) -> Told | None:
+    """Among its security's earlier rows of that worth, which are by the ordinals of their days."""
+    kind, day = row.terms.kind, row.terms.day.toordinal()
+    near = filter(None, map(alike.get, range(day - NEAR_DAYS[kind], day + NEAR_DAYS[kind] + 1)))
+    if kind is CorporateActionKind.DIVIDEND:
+        # Under one identifier, a fund may well pay the same day after day.
+        near = filter(lambda each: (each.isin, each.symbol) != (row.isin, row.symbol), near)
+    return next(near, None)
+
+
+def _holder(snapshot: Snapshot, row: Told) -> Security:
     """The one that had the identifier on the event's date, or else the only one that ever has."""
     master = snapshot.master
     if row.isin:
@@ -105,13 +153,20 @@ def _holder(snapshot: Snapshot, row: Told) -> int:
         assert row.symbol is not None
         ids = [each.id for each in snapshot.with_symbol(row.symbol, row.venue)]
         ids = ids or [n for n in master.by_symbol[row.symbol] if _has_had_symbol(snapshot, n, row)]
-    name = shown(row.isin or row.symbol)
-    if not ids:
+    name, found = (
+        shown(row.isin or row.symbol),
+        list(filter(None, map(snapshot.find_nearest, sorted(ids)))),
+    )
+    if not found:
         raise NotFound(f"The hub knows no security {name}. Load it first.")
-    if len(ids) > 1:
-        listed = ", ".join(map(str, sorted(ids)))
-        raise Ambiguous(f"{name} may be any of the securities {listed} on that date.")
-    return ids[0]
+    if len(found) > 1:
+        listed = " or ".join(f"{each.isin or 'one with no ISIN'} (id {each.id})" for each in found)
+        way_out = "" if row.isin else "Give the row its `isin` or its `venue`. "
+        raise Ambiguous(
+            f"{name} may be {listed} on that date. {way_out}If they are one security, join them "
+            "with `securityMerge`."
+        )
+    return found[0]
 
 
 def _has_had_symbol(snapshot: Snapshot, security_id: int, row: Told) -> bool:
@@ -133,11 +188,12 @@ class _Loading:
     repeated: list[int]
     security_id: int
 
-    def take_in(self, rows: dict[Terms, Told], histories: Sequence[History]) -> None:
-        telling, told = self.telling, list(rows)
-        days = sorted(terms.day for terms, row in rows.items() if not row.is_cancelled)
+    def take_in(
+        self, rows: dict[Terms, Told], days: Sequence[date], histories: Sequence[History]
+    ) -> None:
+        telling = self.telling
         outranked = telling.outranked_days(histories)
-        for terms, held in telling.paired(told, histories):
+        for terms, held in paired(telling, list(rows), histories):
             if terms is not None:
                 self._take_row(rows[terms], held, terms.day in outranked)
             elif held and telling.denies(held, days):
@@ -152,7 +208,8 @@ class _Loading:
 
     def _take_row(self, row: Told, held: CorporateAction | None, is_outranked: bool) -> None:
         context, report, telling, terms = self.context, self.report, self.telling, row.terms
-        if held is None and not (row.is_cancelled or is_outranked):
+        is_outdated = telling.is_outdated_on(terms.day)
+        if held is None and not (row.is_cancelled or is_outranked or is_outdated):
             announce(context, self.security_id, **terms.fields(), **self._origin)
             report.added += 1
             return
@@ -160,17 +217,18 @@ class _Loading:
             agrees = row.is_cancelled and (held is None or held.is_cancelled)
         else:
             agrees = not held.is_cancelled and is_same(terms, Terms.of(held))
-        if held and not agrees and telling.may_overrule(held):
+        if held and not (agrees or is_outdated) and telling.may_overrule(held):
             status = Status.CANCELLED if row.is_cancelled else Status.REVISED
             amend(context, held, status, **terms.fields(), **self._origin)
             report.changed += 1
             return
         report.unchanged += 1
         if not agrees:
+            other = "a later reply's" if is_outdated else "a stronger source's"
             whose = (
                 f"event {held.id}, as {held.source} has it"
                 if held
-                else "a stronger source's events of that date"
+                else f"{other} events of that date"
             )
             report.notes.append(f"Line {row.line} is overruled by {whose}.")
         elif (

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 from sqlalchemy import select
 
-from hub.actions.commands.repeats import loads_repeating
+from hub.actions.commands.coverage import loads_repeating
 from hub.actions.commands.versions import amend
 from hub.actions.queries import histories_of
-from hub.actions.rules import History, Telling, Terms, is_same
+from hub.actions.rules.tellings import History, Telling
+from hub.actions.rules.terms import Terms, is_same
 from hub.actions.tables import CorporateAction
 from hub.actions.vocabulary import CorporateActionStatus as Status
 from hub.reference.state.master import Master

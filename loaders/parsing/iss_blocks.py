@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
+from itertools import chain, pairwise
 from typing import Any
 
 from hub.basics.errors import InvalidInput
@@ -18,10 +19,16 @@ Block = list[tuple[int, dict[str, str]]]
 Blocks = dict[str, Block]
 
 ISS_ROOT = "document"
-_CSV_START = re.compile(
-    r"\s*\"?(securities|description|history|marketdata|boards|engines"
-    r"|coupons|amortizations|offers|dividends|splits)\"?[;,\t]*\r*\n"
+_BLOCK_NAMES = (
+    "securities|description|history|marketdata|boards|engines"
+    "|coupons|amortizations|offers|dividends|splits"
 )
+# The first block's name. With title rows above it or a note beside it, a blank line must follow.
+_CSV_START = re.compile(
+    rf'\s*?(?:"?sep=.*\n\s*?)?(?P<alone>"?(?:{_BLOCK_NAMES})"?[;,\t]*\n)'
+    rf'|(?:.*\n){{0,10}}?(?P<apart>"?(?:{_BLOCK_NAMES})"?(?:[;,\t]+[^;,\t\n]*)?[;,\t]*\n[;,\t ]*\n)'
+)
+_CSV_HEAD = 8192
 _CSV_TITLE = re.compile(r"[a-z_]+(\.[a-z]+)?")
 # A search gives this many rows at a time, and no sign of whether more follow.
 _SEARCH_PAGE = 100
@@ -80,16 +87,17 @@ def from_xml(root: Element) -> Blocks:
 
 def from_csv(text: str) -> Blocks | None:
     """Each block is its name on a line, a blank line, a header and rows."""
-    if not _CSV_START.match(text):
+    if not (start := _CSV_START.match(head := with_plain_line_ends(text[:_CSV_HEAD]))):
         return None
-    text = with_plain_line_ends(text)
-    delimiter = max(";,\t", key=text.lstrip().split("\n", 3)[:3][-1].count)
+    text, begins = with_plain_line_ends(text), start.start(start.lastgroup or 0)
+    delimiter = max(";,\t", key=text[begins:].split("\n", 3)[:3][-1].count)
+    records = split(text, delimiter, first_line=1 + head.count("\n", 0, begins))
     blocks: Blocks = {}
     rows: Block = []
     header: Record | None = None
-    for record in split(text, delimiter):
-        filled = [cell.strip() for cell in record.cells if cell.strip()]
-        if len(filled) == 1 and _CSV_TITLE.fullmatch(filled[0]):
+    for record, following in pairwise(chain(records, [Record(0, [])])):
+        filled = _filled(record)
+        if _is_title(filled, following):
             rows, header = blocks.setdefault(filled[0], []), None
         elif filled and header is None:
             header = record
@@ -100,6 +108,18 @@ def from_csv(text: str) -> Blocks | None:
                 )
             rows.append((record.line, dict(zip(header.cells, record.cells, strict=False))))
     return blocks
+
+
+def _filled(record: Record) -> list[str]:
+    return [cell.strip() for cell in record.cells if cell.strip()]
+
+
+def _is_title(filled: list[str], following: Record) -> bool:
+    """Whoever saved the reply from a sheet may have left a note beside a block's name."""
+    if not (filled and _CSV_TITLE.fullmatch(filled[0])):
+        return False
+    is_known = re.fullmatch(rf"(?:{_BLOCK_NAMES})(?:_yields|\.cursor)?|dataversion", filled[0])
+    return len(filled) == 1 or bool(is_known and (len(filled) == 2 or not _filled(following)))
 
 
 def table_in(blocks: Blocks, layout: Layout) -> Table:

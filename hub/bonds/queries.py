@@ -14,8 +14,7 @@ from hub.bonds.state import Bonds
 from hub.bonds.vocabulary import Unknown
 from hub.calendars.state import Calendars
 from hub.rates.queries import exchange_rate
-from hub.reference.model.fields import SCHEDULE
-from hub.reference.model.schedules import Schedule, read_note
+from hub.reference.model.schedules import Schedule
 from hub.reference.model.sources import Source
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
@@ -46,9 +45,10 @@ class Quoted(NamedTuple):
 def find_schedule(snapshot: Snapshot, security_id: int) -> KnownSchedule | None:
     """The latest that the hub knew, whatever the snapshot's date."""
     master = snapshot.master
-    if (giver := master.versions.giver_of_schedule(security_id, snapshot.edition)) is None:
+    if (standing := master.versions.find_schedule(security_id, snapshot.edition)) is None:
         return None
-    schedule, load = read_note(giver.values[SCHEDULE]), master.loads.get(giver.load_id or 0)
+    schedule, giver = standing
+    load = master.loads.get(giver.load_id or 0)
     return KnownSchedule(schedule, giver.source, giver.effective_on, giver.known_at, load)
 
 

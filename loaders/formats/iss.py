@@ -290,24 +290,25 @@ class _RowReader:
         security |= self._standing(row, has_level=bool(security.get(f"{VENUE}.level")))
         entry = Entry(row.line, security, self._issuer(row, security))
         if is_bond:
-            self._take_accrued(entry, self._accrued.values(row))
+            self._take_accrued(entry, row)
         return entry
 
-    def _take_accrued(self, entry: Entry, reported: Values) -> None:
+    def _take_accrued(self, entry: Entry, main: Row) -> None:
         """It changes every day, so it is kept only where there is no rate to work it out from."""
         row = entry.security
-        board = row.get(f"{VENUE}.main_board") or self._boards[entry.line][0].cells.get("BOARDID")
-        # ISS gives it in the currency of settlement.
-        settles_in = row.get(f"{VENUE}.boards.{board}.quote_currency")
-        is_usable = (
-            len(reported) == 2
-            and all(reported.values())
-            and settles_in == row.get("face_value_currency")
-        )
+
+        def settles_in_face_currency(board: Row) -> bool:
+            key = f"{VENUE}.boards.{board.cells.get('BOARDID')}.quote_currency"
+            return row.get(key) == row.get("face_value_currency")
+
+        # Each board gives it in its own currency of settlement.
+        fitting = next(filter(settles_in_face_currency, self._boards[entry.line]), None)
+        reported = self._accrued.values(fitting or main)
+        is_usable = fitting is not None and len(reported) == 2 and all(reported.values())
         is_kept = is_usable and row.get("coupon_rate") is None
         row |= reported if is_kept else dict.fromkeys(reported)
         if is_usable and not is_kept:
-            entry.audit = partial(doubt_of_accrued, entry.line, row, *reported.values())
+            entry.audit = partial(doubt_of_accrued, (fitting or main).line, row, *reported.values())
 
     def _on_boards(self, main: Row) -> Values:
         values: Values = {}

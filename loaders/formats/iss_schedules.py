@@ -5,15 +5,25 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import TypeVar
 
 from hub.basics.errors import InvalidInput, blaming
 from hub.basics.identifiers import parse_isin
 from hub.basics.money import parse_currency, rounded, without_float_noise
 from hub.basics.text import fold
+from hub.bonds.rules.ownership import check_is_own
 from hub.reference.loading.files import Entry, Rejection, SourceFile
 from hub.reference.model.fields import SCHEDULE, Values, without_blanks
-from hub.reference.model.schedules import SAME_PAYMENT, Coupon, Dated, Offer, Repayment, Schedule
+from hub.reference.model.schedules import (
+    SAME_PAYMENT,
+    Coupon,
+    Dated,
+    Offer,
+    Repayment,
+    Schedule,
+    sum_of,
+)
 from hub.reference.model.sources import Source
 from hub.reference.vocabulary import SecurityKind
 from loaders.declaring import ReadContext, ReplyFormat
@@ -31,7 +41,7 @@ _LAYOUTS = {
     "coupons": Layout(
         "ISS's coupons", ["coupondate", "value"], (*_COMMON, "startdate", "recorddate", "valueprc")
     ),
-    "amortizations": Layout("ISS's repayments", ["amortdate", "value"], _COMMON),
+    "amortizations": Layout("ISS's repayments", ["amortdate", "value"], (*_COMMON, "valueprc")),
     "offers": Layout(
         "ISS's offers", ["offerdate"], (*_COMMON, "offerdateend", "price", "offertype")
     ),
@@ -39,6 +49,8 @@ _LAYOUTS = {
 _NUMBERS = ("facevalue", "initialfacevalue", "value", "valueprc", "price")
 # Daily coupons for thirteen years.
 MAX_PAYMENTS = 5000
+# What the repayments' rounded percents add up to at least, if none is missing.
+_ALL_PERCENTS = 99
 
 
 class _Block:
@@ -92,7 +104,7 @@ def read(blocks: Blocks, context: ReadContext) -> SourceFile:
     for isin in isins:
         bond = _Bond(isin, *parts)
         try:
-            file.entries.append(Entry(bond.line, bond.values(), {}))
+            file.entries.append(bond.entry())
         except InvalidInput as fault:
             # With a row left out, the rest would pass for the whole.
             reason = f"{fault.message} The bond's schedule is not loaded."
@@ -106,7 +118,7 @@ class _Bond:
         # That of the row being read, or else of its first.
         self.line = next(each.rows[isin][0].line for each in self._blocks if each.rows[isin])
 
-    def values(self) -> Values:
+    def entry(self) -> Entry:
         coupons, repayments, offers = self._blocks
         first_line = self.line
         currencies = self._distinct(lambda _, row: row.value("faceunit", parse_currency))
@@ -118,19 +130,17 @@ class _Bond:
         currency, initial = next(iter(currencies), None), next(iter(initials), None)
         repaid = self._each(repayments, _repayment)
         is_indexed = initial is not None and present > initial
-        principal = initial
-        if is_indexed or initial is None:
-            amounts = [each.amount for each in repaid]
-            is_known = amounts and None not in amounts and repayments.is_whole
-            principal = sum(filter(None, amounts), Decimal(0)) or None if is_known else None
         schedule = Schedule(
             currency,
-            principal,
+            initial,
             is_indexed,
             self._each(coupons, _coupon) if coupons.is_given else None,
             repaid,
             None,
         )
+        if is_indexed or initial is None:
+            principal = None if self._lacks_repayments(schedule) else sum_of(repaid)
+            schedule = replace(schedule, principal=principal, is_summed=True)
         offered = self._each(offers, lambda block, row: _offer(block, row, schedule))
         schedule = replace(schedule, offers=offered if offers.is_given else None)
         parse_name = checking("name")
@@ -141,9 +151,22 @@ class _Bond:
         known = {
             "name": min(names, default=None),
             "face_value_currency": currency,
-            "initial_face_value": initial or principal,
+            "initial_face_value": initial,
         }
-        return values | without_blanks(known) | {SCHEDULE: schedule.as_note()}
+        values |= without_blanks(known) | {SCHEDULE: schedule.as_note()}
+        is_named = any(row.cells.get("isin") for e in self._blocks for row in e.rows[self._isin])
+        audit = None if is_named else partial(check_is_own, schedule)
+        return Entry(first_line, values, {}, audit=audit)
+
+    def _lacks_repayments(self, schedule: Schedule) -> bool:
+        """As far as the reply itself shows. The bond's record may show more."""
+        block = self._blocks[1]
+        percents = list(self._read(block, lambda _, row: block.number(row, "valueprc") or None))
+        return (
+            not block.is_whole
+            or schedule.has_coupons_after_repayments
+            or (len(percents) == len(schedule.repayments) and sum(percents) < _ALL_PERCENTS)
+        )
 
     def _read(self, block: _Block, read: Callable[[_Block, Row], T | None]) -> Iterable[T]:
         for row in block.rows[self._isin]:

@@ -40,6 +40,7 @@ class Figures:
     exchange_rate: Decimal | None = None
     assumptions: tuple[Assumption, ...] = ()
     unknown: Unknown | None = None
+    converted_full_price: Decimal | None = None
 
     @property
     def assumed(self) -> str | None:
@@ -47,6 +48,8 @@ class Figures:
 
     @property
     def full_price(self) -> Decimal | None:
+        if self.converted_full_price is not None:
+            return self.converted_full_price
         if self.price is None or self.face_value is None or self.accrued_interest is None:
             return None
         return EXACT.add(
@@ -54,9 +57,9 @@ class Figures:
         )
 
     def convert(self, currency: str, rate: Decimal | None) -> None:
-        face_value, accrued = (
+        face_value, accrued, self.converted_full_price = (
             None if rate is None or each is None else in_kopecks(EXACT.multiply(each, rate))
-            for each in (self.face_value, self.accrued_interest)
+            for each in (self.face_value, self.accrued_interest, self.full_price)
         )
         self.currency, self.exchange_rate = currency, rate
         self.face_value, self.accrued_interest = face_value, accrued

@@ -1,7 +1,7 @@
 """A load: one file, one transaction, one report."""
 
 from bisect import bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -26,12 +26,12 @@ from hub.reference.loading.leavers import Leavers
 from hub.reference.loading.matching import SecurityMatcher
 from hub.reference.loading.rejections import one_for_each_security, spared_by
 from hub.reference.loading.replay import Replay
+from hub.reference.loading.schedules import rescheduled
 from hub.reference.loading.settled_rows import settled_rows
 from hub.reference.loading.sifting import Sifting
 from hub.reference.model.fields import SCHEDULE, SOURCE_KEY, Values, flatten, public_name
 from hub.reference.model.lists import SecurityList
 from hub.reference.model.records import Security
-from hub.reference.model.schedules import read_note
 from hub.reference.model.statements import values_of_source
 from hub.reference.rules.timelines import nearest_version, version_on
 from hub.reference.state.master import Master
@@ -80,8 +80,8 @@ class _Loading:
         self._duplicates = Duplicates(self._history)
         self._report = LoadReport(file.source, as_of, notes=list(file.notes), columns=file.columns)
         self._known = self._known_rows()
-        # A new schedule is a change, though no value of the record need show it.
-        self._rescheduled: set[int] = set()
+        # The ISINs of the bonds that the file has schedules of, by their ids.
+        self._scheduled: dict[int, str] = {}
 
     def _known_rows(self) -> KnownRows | None:
         """They tell only of the latest date, and are not worth reading for a few rows."""
@@ -192,10 +192,12 @@ class _Loading:
                 entry.digest = None
             if entry.audit:
                 record = nearest_version(draft.known_timeline(security_id), self._as_of)
-                report.doubts += filter(None, [entry.audit(record)])
-        if report.doubts:
+                if doubt := entry.audit(record):
+                    report.doubts.append(doubt._replace(security_id=security_id))
+        for kind, count in Counter(each.kind for each in report.doubts).items():
             report.notes.append(
-                f"Rows that the quality report has doubts of: {len(report.doubts)}."
+                f"Rows that are loaded, but in doubt: {count}. `refhub quality {kind.lower()}` "
+                "lists them."
             )
         # A merger gives a record rivals and issuers that its row has not been checked against.
         if self._known and not self._duplicates:
@@ -216,28 +218,20 @@ class _Loading:
         ):
             return {}
         if SCHEDULE in entry.security:
-            self._update_schedule(security_id, entry.security)
+            self._scheduled[security_id] = entry.security["isin"]
         return entry.security | {SOURCE_KEY: entry.key} if entry.key else entry.security
-
-    def _update_schedule(self, security_id: int, row: Values) -> None:
-        if known := self._source_values(Subject.SECURITY, security_id).get(SCHEDULE):
-            row[SCHEDULE] = read_note(known).updated_by(read_note(row[SCHEDULE])).as_note()
-        if row[SCHEDULE] != known:
-            self._rescheduled.add(security_id)
-        if not read_note(row[SCHEDULE]).is_complete:
-            self._report.notes.append(
-                f"The schedule of {row['isin']} stops short, and is incomplete."
-            )
 
     def _count(self, rows: set[int], leavers: set[int]) -> None:
         """Counts what happens to the record, which is not always what the file says."""
         report, venue = self._report, self._draft.source.venue
+        # A new schedule is a change, though no value of the record need show it.
+        with_new_schedule = set(rescheduled(self._draft, self._scheduled, report.notes))
         for done, (security_id, before, after, _) in enumerate(self._draft.revisions()):
             self._command.on_progress("Recording", done, len(rows) + len(leavers))
             old, new = version_on(before, self._as_of), version_on(after, self._as_of)
             if security_id in rows and not before:
                 report.added += 1
-            elif security_id in self._rescheduled or (
+            elif security_id in with_new_schedule or (
                 security_id in rows and flatten(old) != flatten(new)
             ):
                 report.changed += 1

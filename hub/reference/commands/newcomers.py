@@ -172,7 +172,7 @@ class Newcomers:
             places += alike.places
             numbers = [self._offsets[subject] + each for each in own]
             numbered: Values = {"kept": list(zip(numbers))}
-            numbered |= {} if head.schedule is None else {"schedule": numbers}
+            numbered |= {"schedule": numbered["kept"]} if head.schedule else {}
             for name, value in head._asdict().items():
                 heads[name] += numbered[name] if name in numbered else alike.cells(value)
             mentioned += mentions_by_column(subject, self._source, own, alike.columns)

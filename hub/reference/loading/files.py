@@ -40,7 +40,8 @@ class Entry:
     may_be_new: bool = True
     # A key, and the value that the source must have given it for this row to count.
     only_if: tuple[str, object] | None = None
-    # Given the security's record, if it has one, says what in the row does not add up.
+    # Given the security's record, if it has one, says what in the row does not add up. It may
+    # refuse the whole file.
     audit: "Callable[[Security | None], Doubt | None] | None" = field(default=None, compare=False)
     # Of its cells. None if a later load must read the same row again.
     digest: int | None = field(default=None, init=False, compare=False)
@@ -65,6 +66,8 @@ class Doubt(NamedTuple):
     line: int
     column: str
     message: str
+    # Set by the load.
+    security_id: int | None = None
 
 
 @dataclass(slots=True)

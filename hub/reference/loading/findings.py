@@ -11,9 +11,11 @@ from hub.reference.model.fields import Values, as_text, public_name
 from hub.reference.model.sources import Source
 from hub.reference.rules.opinions import Opinions
 from hub.reference.rules.timelines import nearest_version
+from hub.reference.tables import LoadFinding
 from hub.reference.vocabulary import FindingKind, Subject
 
 MAX_KEPT = 10_000
+_OF_SECURITY = " of "
 
 
 def gaps_in(
@@ -95,4 +97,13 @@ def findings_of(
         )
     for each in report.gaps[:MAX_KEPT]:
         yield FindingKind.GAP, each.line, each.column, each.reason
-    yield from report.doubts[:MAX_KEPT]
+    for kind, line, column, message, security_id in report.doubts[:MAX_KEPT]:
+        yield kind, line, f"{column}{_OF_SECURITY}{security_id}", message
+
+
+def field_and_security(finding: LoadFinding) -> tuple[str | None, int | None]:
+    """Only a doubt is of a security. The table has no column for that, so it follows the field."""
+    if finding.kind is not FindingKind.ACCRUED_INTEREST:
+        return finding.column, None
+    field, _, security_id = (finding.column or "").partition(_OF_SECURITY)
+    return field, int(security_id) if security_id else None

@@ -35,7 +35,7 @@ Values = dict[str, Any]
 # Notes are stated like fields, but are no part of a record.
 SOURCE_KEY = "note.key"
 MERGED_INTO = "note.merged_into"
-# A bond's whole schedule. See `schedules.py`.
+# One reply's coupons, repayments and offers. See `schedules.py`.
 SCHEDULE = "note.schedule"
 # The keys of statuses, with spaces between.
 PRESUMED_LISTED = "note.presumed_listed"

@@ -12,6 +12,7 @@ from functools import lru_cache
 from hub.reference.model.fields import MERGED_INTO, SCHEDULE
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import Statement, in_force, is_under_first_rules
+from hub.reference.rules.schedules import replies_that_count
 from hub.reference.vocabulary import ListStatus
 
 # Rows are matched by every value that these have had, and a standing follows from all their turns.
@@ -56,7 +57,7 @@ def _spent(statements: Sequence[Statement]) -> set[int]:
         ):
             replacing.add(each.number)
         givers |= dict.fromkeys([*own, *((each.source, key) for key in each.released)], each)
-    return replacing - {each.number for each in givers.values()}
+    return replacing - {each.number for each in (*givers.values(), *replies_that_count(statements))}
 
 
 @lru_cache(maxsize=1024)

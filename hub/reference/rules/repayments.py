@@ -1,26 +1,37 @@
-"""How a bond's repayments bear on its face value."""
+"""How a bond's repayments bear on its face value and its maturity."""
 
 from collections.abc import Iterator
 from datetime import date
 
 from hub.basics.money import EXACT, rounded
-from hub.reference.model.fields import SCHEDULE
-from hub.reference.model.schedules import read_note
+from hub.reference.model.fields import Values
 from hub.reference.model.sources import Source
-from hub.reference.model.statements import Statement
 from hub.reference.rules.choice import Choice
+from hub.reference.rules.schedules import StandingSchedule
 
 _FACE = "face_value"
 
 
 class Repayments:
-    def __init__(self, giver: Statement) -> None:
-        self._giver, self._schedule = giver, read_note(giver.values[SCHEDULE])
+    def __init__(self, standing: StandingSchedule) -> None:
+        self._schedule, self._giver = standing
         days = (date.min, *(each.day for each in self._schedule.repayments))
         self._levels = set(map(self._schedule.outstanding_on, days))
 
     def days_between(self, after: date, before: date) -> Iterator[date]:
         return (each.day for each in self._schedule.repayments if after < each.day < before)
+
+    def completed(self, choice: Choice) -> Choice:
+        """With the terms that follow from the schedule, where no source gives them."""
+        schedule, values = self._schedule, choice.values
+        if values.get("face_value_currency") not in (None, schedule.currency) and schedule.currency:
+            return choice
+        implied: Values = {"maturity_date": schedule.ends_on}
+        if schedule.is_summed and schedule.principal and not schedule.is_indexed:
+            implied |= {"initial_face_value": schedule.principal}
+            implied |= {} if _FACE in values else {"face_value_currency": schedule.currency}
+        lacking = {key: value for key, value in implied.items() if value and key not in values}
+        return self._with(lacking, choice) if lacking else choice
 
     def applied(self, choice: Choice, day: date) -> Choice:
         """With the face value that is outstanding on the day. The operator's own stays.
@@ -51,7 +62,9 @@ class Repayments:
             outstanding = rounded(EXACT.divide(stated * outstanding, then), 2)
         elif stated == outstanding and _FACE not in choice.copied_from:
             return choice
-        repaid = Choice({_FACE: outstanding}, {_FACE: self._giver})
+        return self._with({_FACE: outstanding}, choice)
+
+    def _with(self, values: Values, choice: Choice) -> Choice:
         copy = Choice(dict(choice.values), dict(choice.origins), dict(choice.copied_from))
-        copy.overrule(repaid)
+        copy.overrule(Choice(values, dict.fromkeys(values, self._giver)))
         return copy

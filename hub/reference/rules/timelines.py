@@ -19,7 +19,6 @@ from hub.reference.model.records import (
     Security,
     Underlying,
 )
-from hub.reference.model.schedules import giver_of_schedule
 from hub.reference.model.sources import Source, precedence
 from hub.reference.model.statements import Statement, in_force, is_under_first_rules
 from hub.reference.rules.boards import board_rank
@@ -27,6 +26,7 @@ from hub.reference.rules.choice import Choice
 from hub.reference.rules.opinions import Opinions
 from hub.reference.rules.prescribed_types import prescribed_type
 from hub.reference.rules.repayments import Repayments
+from hub.reference.rules.schedules import find_standing_schedule
 from hub.reference.rules.standing import standing_on, turning_days, with_announcements
 from hub.reference.vocabulary import (
     AssetType,
@@ -111,8 +111,8 @@ class Assembler:
         under_first_rules = is_under_first_rules(statements)
         if not under_first_rules:
             standing = with_announcements(standing)
-        giver = giver_of_schedule(standing)
-        repayments = Repayments(giver) if giver else None
+        schedule = find_standing_schedule(standing)
+        repayments = Repayments(schedule) if schedule else None
         earlier: Values = {}
         for index, statement in enumerate(standing):
             opinions.take_in(statement)
@@ -125,6 +125,7 @@ class Assembler:
                 yield Span(start, without_blanks(choice.values), choice)
                 continue
             choice = opinions.winners(self.precedence)
+            choice = repayments.completed(choice) if repayments else choice
             has_blanks = Source.OPERATOR in opinions.source_values
             days = turning_days(choice.values, start, end)
             days.update(repayments.days_between(start, end) if repayments else ())

@@ -49,13 +49,13 @@ class Head(NamedTuple):
     # 0 if it has been merged and parted again, and None if never merged.
     merged_into: int | None
     is_under_first_rules: bool
-    # The number of the statement that has a bond's schedule.
-    schedule: int | None
+    # The numbers of the statements that a bond's schedule follows from, by their dates.
+    schedule: tuple[int, ...]
 
 
 _HEAD_DECODERS: dict[str, Decoder] = {
     **dict.fromkeys(("begins_on", "exact_from", "last_day"), decode_date),
-    **dict.fromkeys(("kept", "sources", "listed_by"), tuple),
+    **dict.fromkeys(("kept", "sources", "listed_by", "schedule"), tuple),
 }
 
 

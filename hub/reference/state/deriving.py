@@ -10,10 +10,10 @@ import pyarrow
 
 from hub.reference.loading.whole_lists import SECTION
 from hub.reference.model.fields import MERGED_INTO, PRESUMED_LISTED, Values
-from hub.reference.model.schedules import giver_of_schedule
 from hub.reference.model.statements import Statement, in_force, is_under_first_rules
 from hub.reference.rules.condensing import condensed
 from hub.reference.rules.opinions import Opinions
+from hub.reference.rules.schedules import basis_of_schedule
 from hub.reference.state.blocks import Added, Block, Head, Revised, number_of_block
 from hub.reference.state.columns import encode_json
 from hub.reference.state.flat_records import KNOWN_FROM
@@ -68,7 +68,7 @@ def head_of(
         _listed_by(kept),
         int(statements[-1].values.get(MERGED_INTO, 0)) if was_merged else None,
         is_under_first_rules(statements),
-        giver.number if (giver := giver_of_schedule(in_force(kept))) else None,
+        tuple([each.number for each in basis_of_schedule(in_force(kept))]),
     )
 
 

@@ -9,8 +9,8 @@ from typing import Any
 import orjson
 
 from hub.reference.model.fields import Values
-from hub.reference.model.schedules import giver_of_schedule
 from hub.reference.model.statements import Statement, in_force
+from hub.reference.rules.schedules import StandingSchedule, find_standing_schedule
 from hub.reference.rules.timelines import Assembler, version_on
 from hub.reference.state.archive import (
     Archive,
@@ -48,16 +48,13 @@ class Versions:
             return [each for each in statements if each.number <= edition]
         return statements
 
-    def giver_of_schedule(self, security_id: int, edition: int) -> Statement | None:
+    def find_schedule(self, security_id: int, edition: int) -> StandingSchedule | None:
         block = self.holdings.find_block(Subject.SECURITY, security_id)
         if block is None or block.of_head("edition", security_id) > edition:
-            return giver_of_schedule(
-                in_force(self.statements(Subject.SECURITY, security_id, edition))
-            )
-        if (number := block.of_head("schedule", security_id)) is None:
-            return None
-        ((statement,),) = self.archive.get([Want(StatementNumbered(), number, 0)])
-        return statement  # type: ignore[no-any-return]
+            statements = self.statements(Subject.SECURITY, security_id, edition)
+            return find_standing_schedule(in_force(statements))
+        wants = [Want(StatementNumbered(), n, 0) for n in block.of_head("schedule", security_id)]
+        return find_standing_schedule([each for (each,) in self.archive.get(wants)])
 
     def timeline(self, subject: Subject, subject_id: int, edition: int) -> Sequence[Any]:
         block = self.holdings.find_block(subject, subject_id)

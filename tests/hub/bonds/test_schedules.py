@@ -6,6 +6,7 @@ from xml.sax.saxutils import quoteattr
 
 import pytest
 
+from hub.reference.model.schedules import read_note
 from tests.support import moex, spb
 from tests.support.billing import define_free_package, serve
 from tests.support.bonds import FIGURES, figures, rates, reply, schedule
@@ -70,13 +71,19 @@ def test_every_form_of_a_reply_reads_alike():
         + "</rows></data>"
         for name, rows in blocks.items()
     )
+    resaved = (
+        csv.replace("\n", "\r"),
+        f"sep=;\n{csv}",
+        f"Payments;of BOND\nSaved today\n\n{csv}",
+        csv.replace("offers\n", "offers;;;checked\n").replace("coupons\n", "coupons;;;seen\n"),
+    )
     extended = moex.json.dumps([{"charsetinfo": {}}, blocks])
     forms = [
         reply(blocks),
-        *(each.encode() for each in (csv, f"<document>{xml}</document>", extended)),
+        *(each.encode() for each in (csv, *resaved, f"<document>{xml}</document>", extended)),
     ]
     first, *others = (read_file(each).entries[0].security for each in forms)
-    assert others == [first] * 3
+    assert others == [first] * 7
     assert '["2027-07-13","2027-01-12",null,null,null]' in first["note.schedule"]
 
 
@@ -129,7 +136,8 @@ def test_a_schedule_that_stops_short_says_so_and_later_pages_complete_it(admin):
     first, second = (
         AMORTISING | {"coupons": AMORTISING["coupons"][part]} for part in (slice(3), slice(3, 6))
     )
-    assert "stops short" in admin.load(reply(first))["notes"][0]
+    (note,) = admin.load(reply(first))["notes"]
+    assert "stops short: its coupons end on 2026-07-14, and it is repaid on 2028-01-11" in note
     assert [kind for kind, *_ in flows(admin)].count("COUPON") == 3
     assumed = figures(admin, "2026-03-11", price=98)
     assert assumed["assumed"] == "Coupons past the last known one keep its period and its rate."
@@ -147,6 +155,96 @@ def test_a_schedule_that_stops_short_says_so_and_later_pages_complete_it(admin):
     back = figures(admin, "2026-03-11", "price fullPrice", effectiveYield=known["effectiveYield"])
     assert Decimal(back["price"]) == pytest.approx(98, abs=Decimal("0.0001"))
     assert Decimal(back["fullPrice"]) == Decimal(back["price"]) * Decimal("7.5") + Decimal("11.71")
+
+
+def test_a_schedule_follows_from_the_standing_replies_in_the_order_of_their_dates(hub, admin):
+    def coupons():
+        return [amount for kind, _, amount in flows(admin) if kind == "COUPON"]
+
+    whole, wrong = schedule(), schedule()
+    wrong["coupons"][5]["value"] = 99.99
+    first_page = reply(whole | {"coupons": whole["coupons"][:2]})
+    admin.load(first_page, "2026-03-05")
+    assert admin.load(reply(whole), "2026-03-01")["notes"] == []
+    assert coupons() == ["49.86"] * 6
+    bad = admin.load(reply(wrong), "2026-03-06")
+    # Each is stated, and so the earlier ones may be condensed away.
+    for day, page in (("07", slice(1, 3)), ("08", slice(2)), ("09", slice(1, 3)), ("10", slice(2))):
+        admin.load(reply(whole | {"coupons": whole["coupons"][page]}), f"2026-03-{day}")
+    assert coupons() == [*["49.86"] * 5, "99.99"]
+    assert security(admin, "schedule { effectiveDate }", id=1)["schedule"] == {
+        "effectiveDate": "2026-03-06"
+    }
+    decide(admin, "loadRevert", f"id: {bad['id']}")
+    hub.restart()
+    assert coupons() == ["49.86"] * 6
+
+
+def without(blocks, *columns):
+    return {
+        name: [{k: v for k, v in row.items() if k not in columns} for row in rows]
+        for name, rows in blocks.items()
+    }
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["board first", "schedule first"])
+def test_repayments_that_the_record_shows_to_be_cut_off_do_not_end_the_bond(admin, order):
+    def found():
+        fields = "faceValue initialFaceValue maturityDate schedule { complete }"
+        *terms, known = security(admin, fields, id=1).values()
+        return *terms, known["complete"]
+
+    bare = without(AMORTISING, "initialfacevalue")
+    cut = {"coupons": bare["coupons"][:2], "amortizations": bare["amortizations"][:1]}
+    for each in (board(FACEVALUE=750), reply(cut))[::order]:
+        admin.load(each)
+    assert found() == ("750", None, "2028-01-11", False)
+    assert figures(admin, "2026-03-11")["accruedInterest"] == "11.71"
+    admin.load(reply(bare))
+    assert found() == ("750", "1000", "2028-01-11", True)
+    assert counts(admin.load(reply(cut))) == (0, 0, 1, 0, 0)
+
+
+def test_a_reply_can_itself_show_that_its_repayments_are_cut_off():
+    def is_complete(blocks):
+        return read_note(read_file(reply(blocks)).entries[0].security["note.schedule"]).is_complete
+
+    bare = without(AMORTISING, "initialfacevalue")
+    quarter = bare["amortizations"][0]
+    assert is_complete(bare)
+    assert not is_complete(bare | {"amortizations": [quarter]})
+    assert not is_complete(
+        {"coupons": bare["coupons"][:2], "amortizations": [quarter | {"valueprc": 25}]}
+    )
+
+
+def test_another_bonds_schedule_is_refused(admin):
+    admin.load(board())
+    for blocks, difference in (
+        (schedule(unit="USD"), "it pays USD, and the bond RUB"),
+        (schedule(periods=7), "it runs to 2028-07-11, and the bond matures on 2028-01-11"),
+        (without(schedule(periods=5), "initialfacevalue"), "it runs to 2027-07-13"),
+        (schedule(periods=3, days=364), "it lacks the bond's coupon of 2026-07-14"),
+    ):
+        report = admin.load(reply(without(blocks, "isin")), security=spb.isin("BOND"))
+        assert difference in report["errors"][0]["message"]
+    report = admin.load(reply(without(AMORTISING, "isin")), security=spb.isin("BOND"))
+    assert counts(report) == (0, 1, 0, 0, 0)
+
+
+def test_accrued_interest_is_checked_on_the_board_that_settles_in_the_face_currency(admin):
+    terms = {"FACEUNIT": "USD", "COUPONPERCENT": 10, "COUPONPERIOD": 182}
+    terms |= {"NEXTCOUPON": "2026-07-14", "SETTLEDATE": "2026-03-11"}
+    rows = [
+        moex.bond_board_row("BOND", BOARDID=code, CURRENCYID=currency, ACCRUEDINT=accrued, **terms)
+        for code, currency, accrued in (("TQCB", "SUR", 1296.86), ("TQOD", "USD", 16.11))
+    ]
+    assert "`refhub quality accrued_interest`" in admin.load(moex.compact(rows))["notes"][-1]
+    ((*about, message),) = admin.rows(
+        "dataQuality", "securityId field message", "kind: ACCRUED_INTEREST"
+    )
+    assert about == ["1", "dayCount"]
+    assert "accrued 16.11 by 2026-03-11, and ACTUAL_365 gives 15.62" in message
 
 
 def test_a_yield_runs_to_the_next_offer_and_an_unset_coupon_is_assumed(admin):
@@ -213,10 +311,7 @@ def test_a_board_reply_alone_gives_the_current_coupon(admin):
 
 
 def test_a_reply_that_names_no_bond_or_has_a_bad_row_loads_nothing(admin):
-    chosen = {
-        name: [{k: v for k, v in row.items() if k != "isin"} for row in rows]
-        for name, rows in AMORTISING.items()
-    }
+    chosen = without(AMORTISING, "isin")
     assert "--security" in admin.load(reply(chosen))["errors"][0]["message"]
     assert "alone" in admin.load(reply(AMORTISING), security=spb.isin("X"))["errors"][0]["message"]
     bad = schedule()
@@ -245,6 +340,9 @@ def test_a_page_of_figures_is_each_bonds_own_and_keeps_to_packages(hub, admin):
         None,
         None,
     ]
+    # 990.001 and 7.81 dollars are 80323.7855 roubles.
+    converted = figures(admin, "2026-03-11", "fullPrice", price="99.0001", currency="RUB")
+    assert converted == {"fullPrice": "80323.79"}
     assert admin.refusal(page, price="0").startswith("INVALID_INPUT price")
     assert "No exchange rate" in figures(admin, "2026-06-01", currency="RUB")["unknown"]
     package = define_free_package(admin, "[EQUITIES_EQF]")

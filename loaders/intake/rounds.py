@@ -5,8 +5,9 @@ It loads a batch at a time and records how far it has got, so after a stop it go
 
 import asyncio
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
 from functools import partial
 from itertools import count
 from operator import is_
@@ -15,9 +16,10 @@ from urllib.parse import quote
 
 import httpx
 
-from hub.basics.errors import InvalidInput, LimitExceeded
+from hub.basics.errors import InvalidInput, LimitExceeded, Refusal
 from hub.bonds.queries import find_schedule
 from hub.jobs.commands import RecordCheckpoint
+from hub.jobs.runner import Postponed
 from hub.jobs.state import Runs
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
@@ -33,6 +35,9 @@ from loaders.parsing.xml import decode_text
 CODE = "{code}"
 BATCH = 25
 _MAX_PAGES = 500
+# So many failures running show that the fault is the server's, and not one security's.
+_MOST_FAILURES_RUNNING = 5
+_NAMED = 5
 _COUNTS = ("added", "changed", "unchanged")
 
 
@@ -41,6 +46,36 @@ class _Wanted(NamedTuple):
     isin: str
     # Moscow Exchange's, or else the ISIN.
     code: str
+
+
+@dataclass
+class _Tally:
+    """How a run has gone so far."""
+
+    counts: Counter[str] = field(default_factory=Counter)
+    asked: int = 0
+    answered: int = 0
+    # By code.
+    incomplete: list[str] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)
+    failures_running: int = 0
+
+    def __str__(self) -> str:
+        said = (f"{name} {self.counts[name]}" for name in (*_COUNTS, "rejected", "without a reply"))
+        sentences = [f"Securities {self.asked}, {', '.join(said)}."]
+        if self.incomplete:
+            sentences.append(f"Incomplete schedules {_listed(self.incomplete)}.")
+        if self.failures:
+            code, cause = next(reversed(self.failures.items()))
+            sentences.append(f"Failed {_listed(list(self.failures))}. For {code}: {cause}")
+        return " ".join(sentences)
+
+    def fail(self, security: _Wanted, refusal: Refusal) -> None:
+        self.failures[security.code] = refusal.message.removesuffix(" Nothing was loaded.")
+
+
+def _listed(codes: Sequence[str]) -> str:
+    return f"{len(codes)} ({', '.join(codes[:_NAMED])}{', ...' if len(codes) > _NAMED else ''})"
 
 
 @dataclass
@@ -55,17 +90,24 @@ class Round:
     max_bytes: int
     # The most rows that the server gives at once, when it has shown that.
     _page_size: int | None = None
+    _tally: _Tally = field(default_factory=_Tally)
+    # Set when the run must stop, to the time before which the server is to be left alone.
+    _stopped_until: datetime | None = None
 
     async def run(self) -> str:
-        after = self.store.memory[Runs].position(self.job)
+        after, tally = self.store.memory[Runs].position(self.job), self._tally
         wanted = await asyncio.to_thread(lambda: sorted(self._wanted(after)))
-        counts = Counter[str]()
         for start in range(0, len(wanted), BATCH):
-            batch = wanted[start : start + BATCH]
-            counts += await self._load(batch)
-            await self.store.submit(RecordCheckpoint(self.job, batch[-1].id))
-        said = (f"{name} {counts[name]}" for name in (*_COUNTS, "rejected", "without a reply"))
-        return f"Securities {len(wanted)}, {', '.join(said)}."
+            if done := await self._take(wanted[start : start + BATCH]):
+                await self.store.submit(RecordCheckpoint(self.job, done.id))
+            if self._stopped_until and done != wanted[-1]:
+                raise Postponed(f"{tally} It stopped, and goes on from there.", self._stopped_until)
+        # The last few of a resumed round may well have no page.
+        if wanted and not tally.answered and (tally.failures or not after):
+            await self.store.submit(RecordCheckpoint(self.job, 0))
+            cause = "" if tally.failures else " Every address answered 404: check the `url`."
+            raise Postponed(f"{tally}{cause}", self._stopped_until or self.store.now())
+        return str(tally)
 
     def _wanted(self, after: int) -> Iterator[_Wanted]:
         """A bond that has matured is asked for only until its schedule is complete."""
@@ -80,29 +122,60 @@ class Round:
                 if not (known and known.is_complete):
                     yield _Wanted(security_id, isin, symbol or isin)
 
-    async def _load(self, batch: list[_Wanted]) -> Counter[str]:
-        joint: Blocks = {}
-        pages, counts = list[bytes](), Counter[str]()
+    async def _take(self, batch: Sequence[_Wanted]) -> _Wanted | None:
+        """It gives the last that need not be asked for again in this round."""
+        tally, pages, done = self._tally, list[bytes](), None
+        replies: dict[_Wanted, Blocks] = {}
         for each in batch:
-            blocks = await self._reply(each, pages)
-            counts["without a reply"] += not any(blocks.values())
-            for name, rows in blocks.items():
-                own = joint.setdefault(name, [])
-                # A reply of chosen columns may not say whose rows they are.
-                own += enumerate(
-                    (row | {"isin": row.get("isin") or each.isin} for _, row in rows), len(own) + 1
-                )
-        if any(joint.values()):
-            joint |= {
-                f"{name}.cursor": [(1, {"TOTAL": str(len(rows))})] for name, rows in joint.items()
-            }
-            loadable = await asyncio.to_thread(self.reading.reply, joint)
-            name = f"{self.job} {batch[0].id}-{batch[-1].id}"
-            report = await apply(self.store, name, digest_of(pages), loadable, self.reading)
-            counts.update(
-                {name: getattr(report, name) for name in _COUNTS}, rejected=len(report.rejected)
-            )
-        return counts
+            tally.asked += 1
+            before = len(pages)
+            try:
+                blocks = await self._reply(each, pages)
+            except (Postponed, InvalidInput, LimitExceeded) as refusal:
+                del pages[before:]
+                tally.fail(each, refusal)
+                tally.failures_running += 1
+                if isinstance(refusal, Postponed) and refusal.until > self.store.now():
+                    self._stopped_until = refusal.until
+                    # It is asked for again after the pause, but not for ever.
+                    done = done if tally.asked > 1 else each
+                    break
+            else:
+                tally.failures_running = 0
+                tally.answered += len(pages) > before
+                tally.counts["without a reply"] += not any(blocks.values())
+                replies |= {each: blocks} if any(blocks.values()) else {}
+            done = each
+            if tally.failures_running >= _MOST_FAILURES_RUNNING:
+                self._stopped_until = self.store.now()
+                break
+        if replies:
+            await self._load(f"{self.job} {batch[0].id}-{batch[-1].id}", replies, pages)
+        return done
+
+    async def _load(self, name: str, replies: dict[_Wanted, Blocks], pages: list[bytes]) -> None:
+        tally = self._tally
+        try:
+            loadable = await asyncio.to_thread(self.reading.reply, _joined(replies))
+        except InvalidInput as refusal:
+            tally.answered -= len(replies)
+            for each in replies:
+                tally.fail(each, refusal)
+            return
+        report = await apply(self.store, name, digest_of(pages), loadable, self.reading)
+        tally.counts.update(
+            {each: getattr(report, each) for each in _COUNTS}, rejected=len(report.rejected)
+        )
+        tally.incomplete += await asyncio.to_thread(self._incomplete, list(replies))
+
+    def _incomplete(self, securities: Sequence[_Wanted]) -> list[str]:
+        snapshot = Snapshot.latest(self.store.memory[Master], self.store.today())
+        found = snapshot.master.archive.map(lambda e: find_schedule(snapshot, e.id), securities)
+        return [
+            each.code
+            for each, known in zip(securities, found, strict=True)
+            if known and not known.is_complete
+        ]
 
     async def _reply(self, security: _Wanted, pages: list[bytes]) -> Blocks:
         """All its pages. One `start` moves every block on, and no page need say that it is one."""
@@ -143,6 +216,20 @@ class Round:
                 break
             start += longest
         return blocks
+
+
+def _joined(replies: dict[_Wanted, Blocks]) -> Blocks:
+    joint: Blocks = {}
+    for security, blocks in replies.items():
+        for name, rows in blocks.items():
+            own = joint.setdefault(name, [])
+            # A reply of chosen columns may not say whose rows they are.
+            own += enumerate(
+                (row | {"isin": row.get("isin") or security.isin} for _, row in rows), len(own) + 1
+            )
+    return joint | {
+        f"{name}.cursor": [(1, {"TOTAL": str(len(rows))})] for name, rows in joint.items()
+    }
 
 
 def _add_new(blocks: Blocks, name: str, page: Blocks) -> int:

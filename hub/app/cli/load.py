@@ -1,6 +1,7 @@
 """`refhub load`."""
 
 import sys
+from collections import defaultdict
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from hub.app.cli.upload import Upload
 from hub.app.purpose import Purpose
 
 _INTERRUPTED = 130
+_LINES_NAMED = 5
 
 
 @click.command()
@@ -84,13 +86,21 @@ def _print_report(report: dict[str, Any]) -> None:
     click.echo(f"{report['file']}: {report['source']} as of {report['asOf']}{outcome}")
     counts = [f"{name} {report[name]}" for name in ("added", "changed", "unchanged", "excluded")]
     click.echo(f"  {', '.join(counts)}, rejected {len(report['rejected'])}")
-    for what, row in [
-        *(("rejected", r) for r in report["rejected"]),
-        *(("gap at", r) for r in report["gaps"]),
-    ]:
-        column = f", column {row['column']}" if row["column"] else ""
-        click.echo(f"  {what} line {row['line']}{column}: {row['reason']}")
+    for what, rows in (("rejected", report["rejected"]), ("gap at", report["gaps"])):
+        alike: defaultdict[tuple[str | None, str], list[int]] = defaultdict(list)
+        for row in rows:
+            alike[row["column"], row["reason"]].append(row["line"])
+        for (heading, reason), lines in alike.items():
+            column = f", column {heading}" if heading else ""
+            click.echo(f"  {what} {_named(lines)}{column}: {reason}")
     for note in report["notes"]:
         click.echo(f"  note: {note}")
     if report["held"]:
         click.echo(report["held"], err=True)
+
+
+def _named(lines: list[int]) -> str:
+    if len(lines) == 1:
+        return f"line {lines[0]}"
+    more = ", ..." if len(lines) > _LINES_NAMED else ""
+    return f"{len(lines)} lines ({', '.join(map(str, lines[:_LINES_NAMED]))}{more})"

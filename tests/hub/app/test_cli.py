@@ -93,9 +93,11 @@ def test_mistakes_get_one_message_and_change_nothing(refhub, tmp_path):
 
 
 def test_a_partly_rejected_load_exits_with_1(refhub, tmp_path):
-    (tmp_path / "list.csv").write_bytes(listing(share("AAA"), share("BBB", listed="soon")))
+    alike = (share(f"N{n}", listed="never") for n in range(6))
+    (tmp_path / "list.csv").write_bytes(listing(share("AAA"), share("BBB", listed="soon"), *alike))
     printed = refhub("load", "list.csv", "--dry-run", status=1)
     assert "rejected line 3, column s_quot_list_in_date: 'soon' is not a date" in printed
+    assert "rejected 6 lines (4, 5, 6, 7, 8, ...), column s_quot_list_in_date: 'never'" in printed
 
 
 @pytest.mark.slow

@@ -99,6 +99,12 @@ class Visit:
         day = day.astimezone(MOSCOW) if isinstance(day, datetime) else day
         return f"{day:%d.%m.%Y}" if self.language == "ru" else f"{day:%Y-%m-%d}"
 
+    def month(self, day: date) -> str:
+        return f"{day:%m.%Y}" if self.language == "ru" else f"{day:%Y-%m}"
+
+    def year(self, day: date) -> str:
+        return str(day.year)
+
     def time(self, moment: datetime, seconds: bool = False) -> str:
         return moment.astimezone(MOSCOW).strftime("%H:%M:%S" if seconds else "%H:%M")
 

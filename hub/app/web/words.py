@@ -86,7 +86,11 @@ _WORDS = {
         "Под ценой облигации указана её годовая доходность.",
         "Under a bond's price is its yearly yield.",
     ),
-    "yield_to": ("Доходность {}% к {}", "Yield {}% to {}"),
+    "yield": ("Доходность", "Yield"),
+    "yield_until": ("к {}", "to {}"),
+    "duration": ("Дюрация {} дн.", "Duration {} days"),
+    "estimate": ("оценка", "an estimate"),
+    "accrued_on": ("НКД на {}", "Accrued interest on {}"),
     "yield_assumed": (
         "Часть будущих выплат неизвестна, и доходность оценочная.",
         "Some future payments are not known, so the yield is an estimate.",

@@ -46,6 +46,11 @@ def test_a_deal_shows_its_accrued_interest_and_its_full_sum(hub):
     ]
 
 
+def test_a_deal_cannot_settle_after_the_schedules_last_repayment(hub):
+    with pytest.raises(Exception, match="matures on 2028-01-11"):
+        submit(trader(hub), "OFFER", trader(hub), settlementDate="2028-01-12")
+
+
 def test_delayed_yields_are_of_delayed_prices(hub):
     def yields(api, field):
         return [
@@ -68,4 +73,6 @@ def test_delayed_yields_are_of_delayed_prices(hub):
     assert f"{float(old):.2f}" in page
     assert f"{float(new):.2f}" not in page
     assert all(each in page for each in ("2028-01-11", "49.86", 'class="repayment"'))
+    # 57 days at 10% on 1000, and the last repayment in a row of its own.
+    assert all(each in page for each in ("15.62 USD", "Duration", ">750.00<", "49.86 USD <span"))
     assert "Payments" not in hub.public.http("GET", "/instruments/AAA?lang=en").text

@@ -13,9 +13,9 @@ async function refresh() {
   }
   if (old.contains(getSelection().anchorNode) && !getSelection().isCollapsed) return;
   const focused = old.contains(document.activeElement) && document.activeElement;
-  const scrolled = [...old.querySelectorAll(".card")].map((card) => card.scrollLeft);
+  const scrolled = [...old.querySelectorAll(".card")].map((card) => [card.scrollLeft, card.scrollTop]);
   old.replaceWith(fresh);
-  fresh.querySelectorAll(".card").forEach((card, index) => (card.scrollLeft = scrolled[index] ?? 0));
+  fresh.querySelectorAll(".card").forEach((card, index) => card.scrollTo(...(scrolled[index] ?? [0, 0])));
   if (focused) {
     const isSame = (link) => (focused.id ? link.id === focused.id : link.href === focused.href);
     [...fresh.querySelectorAll("a")].find(isSame)?.focus({ preventScroll: true });

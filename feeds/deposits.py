@@ -9,7 +9,7 @@ from operator import attrgetter
 from feeds.documents import Element, Exchange, element, validated
 from hub.access.rules.ownership import get_organisation
 from hub.access.tables import Organisation, trader_id_of
-from hub.basics.clock import MOSCOW
+from hub.basics.clock import local
 from hub.basics.errors import NotFound, RuleViolation
 from hub.deposits.state import DepositAuctions, DepositBids
 from hub.deposits.tables import DepositAuction, DepositBid
@@ -34,7 +34,7 @@ _STATUSES = {
 
 
 def _time(moment: datetime | None) -> str | None:
-    return f"{moment.astimezone(MOSCOW):%H:%M:%S}" if moment else None
+    return f"{local(moment):%H:%M:%S}" if moment else None
 
 
 def _parties(

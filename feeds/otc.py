@@ -9,7 +9,7 @@ from feeds.documents import Element, element, validated
 from hub.access.rules.ownership import get_organisation, sender_of
 from hub.access.state import Directory
 from hub.access.vocabulary import Role
-from hub.basics.clock import MOSCOW
+from hub.basics.clock import local
 from hub.basics.errors import Refusal
 from hub.mailbox.commands.delivery import Recipient, send
 from hub.mailbox.tables import Document
@@ -36,7 +36,7 @@ _CHANGES = {(True, True): "UPDATE", (False, True): "ADD", (True, False): "DELETE
 def reply(
     context: CommandContext, kind: DocumentKind, root: Element, to: int | None = None
 ) -> Answer:
-    root.set("CreatedAt", context.now.astimezone(MOSCOW).isoformat(timespec="seconds"))
+    root.set("CreatedAt", local(context.now).isoformat(timespec="seconds"))
     recipient = Recipient.of(get_organisation(context, to or sender_of(context).require_key()))
     content = validated(root, XSD)
     return send(

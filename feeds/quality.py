@@ -1,7 +1,7 @@
 """The data-quality report: what an operator should look into."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from functools import lru_cache, partial
 from itertools import chain, combinations
@@ -19,11 +19,18 @@ from hub.reference.model.sources import Source
 from hub.reference.model.statements import issuers_in
 from hub.reference.queries.duplicates import twins_among
 from hub.reference.queries.snapshot import Snapshot
+from hub.reference.queries.suggestions import records_in, with_status
 from hub.reference.rules.opinions import Opinions
 from hub.reference.state.master import Master
-from hub.reference.state.mentions import Mention
-from hub.reference.tables import LoadFinding
-from hub.reference.vocabulary import FindingKind, ListStatus, SecurityKind, Subject
+from hub.reference.state.mentions import ISSUER_NUMBERS, Mention
+from hub.reference.tables import LoadFinding, Suggestion
+from hub.reference.vocabulary import (
+    FindingKind,
+    ListStatus,
+    SecurityKind,
+    Subject,
+    SuggestionStatus,
+)
 
 # Each source words these in its own way.
 _FREE_TEXT = {"full_type", "name", "short_name", "english_name"}
@@ -33,8 +40,8 @@ _MAX_SHARERS = 20
 
 
 @lru_cache(maxsize=1)
-def findings_of_records(snapshot: Snapshot) -> FindingList:
-    parts = _all_disagreements, _missing, _duplicates, _successions
+def findings_of_records(snapshot: Snapshot, with_mfb30: bool) -> FindingList:
+    parts = _all_disagreements, *[_missing] * with_mfb30, _duplicates, _successions
     with bulk_work():
         return FindingList(chain.from_iterable(each(snapshot) for each in parts))
 
@@ -132,7 +139,7 @@ def _duplicates(snapshot: Snapshot) -> Iterator[Finding]:
     for (one, other), message in pairs.items():
         yield Finding(kind, message, other, other_id=one)
     issuers = dict(_emptied_issuers(snapshot)) | twins(
-        Subject.ISSUER, Mention.INN, Mention.ISSUER_NAME
+        Subject.ISSUER, *ISSUER_NUMBERS.values(), Mention.ISSUER_NAME
     )
     moved = snapshot.securities(master.holdings.ids_with(Mention.ISSUER_ID, at_least=2))
     rivals = master.archive.map(lambda each: list(_rival_issuers(snapshot, each)), moved)
@@ -220,6 +227,18 @@ def _follows(old: Security, new: Security) -> bool:
             if left.symbol == joined.symbol or abs(gap.days) <= _SUCCESSION_DAYS:
                 return True
     return False
+
+
+def findings_of_suggestions(master: Master, suggestions: Iterable[Suggestion]) -> Iterator[Finding]:
+    for each in with_status(master, suggestions, SuggestionStatus.OPEN):
+        (one, other), is_security = records_in(master, each), each.subject is Subject.SECURITY
+        yield Finding(
+            FindingKind.SUSPECTED_DUPLICATE,
+            f"{each.doubt} Accept or reject suggestion {each.id}.",
+            security_id=other if is_security else None,
+            issuer_id=None if is_security else other,
+            other_id=one,
+        )
 
 
 def findings_of_loads(master: Master, rows: Sequence[LoadFinding]) -> list[Finding]:

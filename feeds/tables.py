@@ -10,7 +10,7 @@ from typing import IO, Any, NamedTuple
 
 import orjson
 
-from hub.basics.clock import MOSCOW
+from hub.basics.clock import local
 from hub.basics.errors import LimitExceeded
 from hub.basics.money import MAX_PLACES, MAX_WHOLE_DIGITS, plain
 from hub.layouts.spreadsheets import FORMULA
@@ -52,7 +52,7 @@ def _csv_cell(cell: Cell, russian: bool) -> object:
         case Decimal():
             return plain(cell).replace(".", "," if russian else ".")
         case datetime():
-            return cell.astimezone(MOSCOW).isoformat()
+            return local(cell).isoformat()
     return cell
 
 
@@ -83,7 +83,7 @@ def write_parquet(file: IO[bytes], columns: Sequence[Column], rows: Rows) -> Non
 
 
 def write_xlsx(file: IO[bytes], columns: Sequence[Column], rows: Rows, title: str = "Data") -> None:
-    """Times are Moscow's. A number of over 15 digits is text, or a spreadsheet would round it."""
+    """Times are local. A number of over 15 digits is text, or a spreadsheet would round it."""
     import xlsxwriter
 
     with xlsxwriter.Workbook(file, {"constant_memory": True, "remove_timezone": True}) as book:
@@ -118,7 +118,7 @@ def _write_cell(sheet: Any, line: int, index: int, cell: Cell, formats: dict[typ
         case bool():
             sheet.write_boolean(line, index, cell)
         case datetime():
-            sheet.write_datetime(line, index, cell.astimezone(MOSCOW), formats[datetime])
+            sheet.write_datetime(line, index, local(cell), formats[datetime])
         case date() if cell.year > 1900:
             sheet.write_datetime(line, index, cell, formats[date])
         case date():

@@ -8,8 +8,7 @@ from loaders.intake.inbox import Inbox
 from loaders.loading import LoadOptions
 
 
-def area(inbox: Path | None, sources: Path | None, max_bytes: int, max_unpacked_bytes: int) -> Area:
-    options = LoadOptions(max_unpacked_bytes=max_unpacked_bytes)
+def area(inbox: Path | None, sources: Path | None, max_bytes: int, options: LoadOptions) -> Area:
     watching = [Inbox(inbox, max_bytes, options).job()] if inbox else []
     fetching = fetching_jobs(sources, max_bytes, options) if sources else []
     return Area(jobs=watching + fetching)

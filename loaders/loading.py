@@ -5,7 +5,8 @@ import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from functools import partial
+from typing import Any, Self
 
 from hub.basics.bulk import bulk_work
 from hub.basics.errors import blaming
@@ -22,9 +23,15 @@ from loaders.declaring import Loadable, ReadContext
 from loaders.formats.hub_table.mapping import Mapping
 from loaders.parsing import iss_blocks, xml
 from loaders.parsing.iss_blocks import Blocks
+from loaders.parsing.streaming import Stream
 from loaders.parsing.tabular import typed
-from loaders.parsing.tabular.reading import is_binary_table, read_table, table_of_text
-from loaders.parsing.unpacking import DEFAULT_MAX_UNPACKED_BYTES, unpack
+from loaders.parsing.tabular.reading import (
+    find_code_page,
+    is_binary_table,
+    read_table,
+    table_of_text,
+)
+from loaders.parsing.unpacking import DEFAULT_MAX_STREAMED_BYTES, DEFAULT_MAX_UNPACKED_BYTES, unpack
 
 
 @dataclass(frozen=True)
@@ -37,29 +44,51 @@ class LoadOptions:
     max_unpacked_bytes: int = DEFAULT_MAX_UNPACKED_BYTES
     # An ISIN, for a schedule that names no bond.
     security: str | None = None
+    # Also a register's derivatives, and its entities that issue nothing that the hub holds.
+    takes_all: bool = False
+    max_streamed_bytes: int = DEFAULT_MAX_STREAMED_BYTES
 
 
 @dataclass(frozen=True)
 class Reading:
-    """Turns a file's bytes into what can be loaded. It needs no hub, and writes nothing."""
+    """Turns a file's bytes into what can be loaded. It writes nothing."""
 
     home_venue: str = "SPB"
     options: LoadOptions = LoadOptions()
     on_progress: OnProgress = no_progress
+    # With it, a register's rows that do not concern the hub are passed over.
+    master: Master | None = None
+
+    @classmethod
+    def of(cls, store: Store, options: LoadOptions, on_progress: OnProgress = no_progress) -> Self:
+        return cls(store.memory[Master].home_venue, options, on_progress, store.memory[Master])
 
     @property
     def _context(self) -> ReadContext:
+        given = self.options
         return ReadContext(
-            self.home_venue, self.options.as_of, self.on_progress, self.options.security
+            self.home_venue,
+            given.as_of,
+            self.on_progress,
+            given.security,
+            given.takes_all,
+            self.master,
         )
 
     def file(self, data: bytes) -> Loadable:
         limit, mapping = self.options.max_unpacked_bytes, self.options.mapping
+        stream = (
+            None
+            if mapping
+            else Stream.of_large(data, self.options.max_streamed_bytes, self.on_progress)
+        )
+        if stream and (streamed := registry.read_stream(stream, self._context)):
+            return streamed
         data, layouts = unpack(data, limit), [mapping.layout()] if mapping else registry.LAYOUTS
         read = mapping.read if mapping else registry.read_table
         if is_binary_table(data):
             return read(read_table(data, layouts, limit), self._context)
-        text = xml.decode_text(data)
+        text = xml.decode_text(data, partial(find_code_page, layouts=layouts))
         if (blocks := find_iss_blocks(text)) is not None:
             return self.reply(blocks)
         if (root := xml.root_name(text)) is not None and not mapping:
@@ -94,7 +123,7 @@ async def load(
     actor: Actor = THE_HUB,
     on_progress: OnProgress = no_progress,
 ) -> LoadReport:
-    reading = Reading(store.memory[Master].home_venue, options, on_progress)
+    reading = Reading.of(store, options, on_progress)
     with bulk_work():
         loadable = await asyncio.to_thread(reading.file, data)
         digest = await asyncio.to_thread(digest_of, [data])

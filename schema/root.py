@@ -17,7 +17,7 @@ from schema.common.declaring import Area, Audience
 from schema.common.scalars import SCALARS
 from schema.deposits import auctions as deposits
 from schema.executor.resolvers import direct_resolver
-from schema.reference import actions, quality, rates
+from schema.reference import actions, formats, quality, rates, suggestions, venues
 from schema.reference import mutations as reference_mutations
 from schema.reference import queries as reference_queries
 from schema.rfq import requests, users
@@ -27,7 +27,8 @@ AREAS = [
     for module in (
         *(access, audit, calendars, directories, jobs, mailbox),
         *(tariffs, invoices, contracts, assignments, disputes),
-        *(reference_queries, reference_mutations, quality, actions, rates),
+        *(reference_queries, reference_mutations, quality, suggestions),
+        *(actions, rates, venues, formats),
         *(admission, instruments, listing, quotes, terminal, public),
         *(otc, requests, users, notices, deposits, commodities, exchange),
     )

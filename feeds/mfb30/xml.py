@@ -10,7 +10,7 @@ from xml.sax.saxutils import escape, quoteattr
 
 from feeds.mfb30.contents import Entry
 from feeds.mfb30.differences import Change, Report
-from hub.basics.clock import MOSCOW
+from hub.basics.clock import local
 from hub.layouts import mfb30
 from hub.layouts.mfb30 import Block, security_type
 from hub.reference.model.records import Issuer
@@ -27,7 +27,7 @@ class Sender:
 
 def head(sender: Sender, document_number: str, made_at: datetime) -> bytes:
     """All that differs between two recipients' copies of a file."""
-    made_at = made_at.astimezone(MOSCOW)
+    made_at = local(made_at)
     requisites = {
         "DOC_DATE": f"{made_at:%Y-%m-%d}",
         "DOC_TIME": f"{made_at:%H:%M:%S}",

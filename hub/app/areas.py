@@ -25,7 +25,9 @@ from hub.rates.area import area as rates
 from hub.reference.area import area as reference
 from hub.rfq.area import area as rfq
 from hub.store.declaring import Area
+from hub.venues.area import area as venues
 from loaders.area import area as loaders
+from loaders.loading import LoadOptions
 
 
 def areas(settings: Settings, clock: Clock) -> list[Area]:
@@ -38,6 +40,7 @@ def areas(settings: Settings, clock: Clock) -> list[Area]:
         reference(settings.home_venue, followers=[follow_revision]),
         actions(),
         rates(),
+        venues(),
         bonds(),
         board(settings.board_session, settings.quote_delay_minutes, days, clock),
         otc(),
@@ -51,9 +54,16 @@ def areas(settings: Settings, clock: Clock) -> list[Area]:
             settings.inbox_folder,
             settings.sources_file,
             settings.max_file_bytes,
-            settings.max_unpacked_bytes,
+            load_options_in(settings),
         ),
     ]
+
+
+def load_options_in(settings: Settings) -> LoadOptions:
+    return LoadOptions(
+        max_unpacked_bytes=settings.max_unpacked_bytes,
+        max_streamed_bytes=settings.max_streamed_bytes,
+    )
 
 
 def sender_in(settings: Settings) -> Sender:

@@ -13,7 +13,7 @@ from hub.app.areas import areas
 from hub.app.data_folder import DataFolder
 from hub.app.purpose import Purpose
 from hub.app.settings import Settings
-from hub.basics.clock import Clock
+from hub.basics.clock import Clock, parse_zone, use_business_zone
 from hub.basics.errors import Conflict, NotFound, Unauthenticated, Unavailable
 from hub.jobs.runner import Runner
 from hub.store.engines import Engine, engine_at
@@ -90,6 +90,7 @@ class Hub:
 async def open_hub(
     settings: Settings, clock: Clock, purpose: Purpose = Purpose.WRITING
 ) -> AsyncIterator[Hub]:
+    use_business_zone(parse_zone(settings.time_zone))
     folder, checked = DataFolder(settings.data), CheckedClock(clock)
     engine = engine_at(settings.database_url, folder.database)
     is_expected = folder.admin_key.exists() or purpose is Purpose.BACKING_UP

@@ -17,12 +17,13 @@ from pydantic import (
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from hub.app.defaults import DATA, MAX_FILE_BYTES
+from hub.basics.clock import MOSCOW, parse_zone
 from hub.basics.errors import InvalidInput, Refusal
 from hub.basics.hours import Hours
 from hub.basics.identifiers import parse_venue
 from hub.basics.text import parse_text
 from hub.board.vocabulary import MIN_DELAY_MINUTES
-from loaders.parsing.unpacking import DEFAULT_MAX_UNPACKED_BYTES
+from loaders.parsing.unpacking import DEFAULT_MAX_STREAMED_BYTES, DEFAULT_MAX_UNPACKED_BYTES
 from schema.limiting.limits import Limits
 
 
@@ -102,6 +103,11 @@ class Settings(BaseSettings):
         "The venue whose values count first, and whose lists MFB30 reports. Set it before the "
         "first load: changing it alters records without a trace in the change log.",
     )
+    time_zone: Annotated[str, _checked_by(lambda text: parse_zone(text).key)] = _setting(
+        MOSCOW.key,
+        "The zone of the business day, and of times on the site and in files. Set it before the "
+        "first load. The Russian rulebooks take it to be Moscow's.",
+    )
     operator_name: Annotated[str, _checked_by(parse_text, 128)] = _setting(
         "АО Клиринговый центр МФБ", "The sender's name in reports."
     )
@@ -118,7 +124,7 @@ class Settings(BaseSettings):
     sources_file: FilePath | None = _setting(None, "The file that lists URLs to load from.")
 
     board_session: Annotated[str, _checked_by(_hours)] = _setting(
-        "09:30-19:00", "When quotes are taken on a working day, in Moscow time."
+        "09:30-19:00", "When quotes are taken on a working day, by the hub's time."
     )
     exchange_session: Annotated[str, _checked_by(_hours)] = _setting(
         "10:00-19:00", "When the home venue trades, for the OTC registry."
@@ -146,6 +152,11 @@ class Settings(BaseSettings):
         DEFAULT_MAX_UNPACKED_BYTES,
         "The most that a zip, gzip, workbook or Parquet file may unpack to. A text counts in "
         "each cell that repeats it.",
+        gt=0,
+    )
+    max_streamed_bytes: int = _setting(
+        DEFAULT_MAX_STREAMED_BYTES,
+        "The same for a large file of FIRDS or GLEIF, which is read as it unpacks.",
         gt=0,
     )
     max_query_tokens: int = _setting(20_000, "The longest query, in GraphQL tokens.", gt=0)

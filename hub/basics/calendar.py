@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from datetime import date, datetime, time, timedelta
 from functools import cache
 
-from hub.basics.clock import MOSCOW
+from hub.basics.clock import business_zone
 
 DAY = timedelta(days=1)
 _HOLIDAYS_AFTER_JANUARY = ((2, 23), (3, 8), (5, 1), (5, 9), (6, 12), (11, 4))
@@ -87,4 +87,4 @@ def months_after(day: date, count: int) -> date:
 
 def midnight(day: date) -> datetime:
     """When the business date begins."""
-    return datetime.combine(day, time(), MOSCOW)
+    return datetime.combine(day, time(), business_zone())

@@ -1,4 +1,4 @@
-"""The one source of time. Business dates are Moscow dates, whatever the machine's zone."""
+"""The one source of time. Business dates are those of one zone, whatever the machine's."""
 
 from datetime import UTC, date, datetime
 from typing import Protocol
@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 
 from hub.basics.errors import InvalidInput, shown
 
-MOSCOW = ZoneInfo("Europe/Moscow")
+MOSCOW = _business_zone = ZoneInfo("Europe/Moscow")
 # Wide enough for any security, and narrow enough that date arithmetic cannot overflow.
 YEARS = range(1800, 3000)
 
@@ -20,8 +20,34 @@ class SystemClock:
         return datetime.now(UTC)  # noqa: TID251
 
 
+def use_business_zone(zone: ZoneInfo) -> None:
+    """For the whole process, since dates are worked out everywhere. Opening a hub calls it."""
+    global _business_zone
+    _business_zone = zone
+
+
+def business_zone() -> ZoneInfo:
+    return _business_zone
+
+
+def zone_name() -> str:
+    """As people say it: Moscow, or New York."""
+    return _business_zone.key.rpartition("/")[2].replace("_", " ")
+
+
+def local(moment: datetime) -> datetime:
+    return moment.astimezone(_business_zone)
+
+
 def business_date(moment: datetime) -> date:
-    return moment.astimezone(MOSCOW).date()
+    return moment.astimezone(_business_zone).date()
+
+
+def parse_zone(text: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(text)
+    except (KeyError, ValueError, OSError):
+        raise InvalidInput(f"{shown(text)} is not a time zone such as America/New_York.") from None
 
 
 def parse_date(text: str) -> date:

@@ -1,4 +1,4 @@
-"""A part of the day, in Moscow time."""
+"""A part of the day, in the business zone."""
 
 import re
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ class Hours:
         return "–".join(f"{each // 60:02d}:{each % 60:02d}" for each in minutes)
 
     def __contains__(self, moment: datetime) -> bool:
-        return self.opens <= moment - midnight(business_date(moment)) < self.closes
+        return self.opening(day := business_date(moment)) <= moment < self.closing(day)
 
     def opening(self, day: date) -> datetime:
         return midnight(day) + self.opens

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, lru_cache
 from string import ascii_uppercase, digits
 
 import pycountry
-from stdnum import cfi, isin
+from stdnum import cfi, cusip, figi, isin, lei
 from stdnum.exceptions import InvalidChecksum, InvalidLength, ValidationError
+from stdnum.gb import sedol
 from stdnum.ru import inn, ogrn
 
 from hub.basics.errors import InvalidInput, shown
@@ -18,6 +19,7 @@ INTERNATIONAL_ORGANISATION = "998"
 UNKNOWN_COUNTRY = "999"
 WRONG_CHECK_DIGIT = "its check digit is wrong"
 ISIN_SHAPE = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
+_LEI_LENGTH = 20
 _LETTERS_AS_NUMBERS = {ord(each): str(int(each, 36)) for each in digits + ascii_uppercase}
 _DOUBLED = bytes.maketrans(b"0123456789", b"0246813579")
 
@@ -46,6 +48,39 @@ def _is_isin_prefix(prefix: str) -> bool:
     return isin.is_valid(body + isin.calc_check_digit(body))
 
 
+@lru_cache(maxsize=4096)
+def parse_lei(text: str) -> str:
+    if len("".join(text.split())) != _LEI_LENGTH:
+        raise InvalidInput(f"{shown(text)} is not a valid LEI: its length is wrong.")
+    return _validated(lei.validate, "LEI", text)
+
+
+def parse_cik(text: str) -> str:
+    """Without the zeros that the SEC sometimes pads it with."""
+    if not (found := re.fullmatch(r"(?:CIK ?)?0*([1-9][0-9]{0,9})", text.strip().upper())):
+        raise InvalidInput(f"{shown(text)} is not a CIK, which has up to ten digits.")
+    return found[1]
+
+
+def parse_cusip(text: str) -> str:
+    return _validated(cusip.validate, "CUSIP", text)
+
+
+def parse_sedol(text: str) -> str:
+    return _validated(sedol.validate, "SEDOL", text)
+
+
+def parse_figi(text: str) -> str:
+    return _validated(figi.validate, "FIGI", text)
+
+
+def parse_wkn(text: str) -> str:
+    """It has no check digit. Xetra pads it with zeros to nine characters."""
+    if not (found := re.fullmatch(r"(?:000)?([0-9A-HJ-NP-Z]{6})", text.strip().upper())):
+        raise InvalidInput(f"{shown(text)} is not a WKN, which has six characters.")
+    return found[1]
+
+
 def parse_inn(text: str) -> str:
     if not text.strip("0 "):
         raise InvalidInput(f"{shown(text)} is not a valid INN: leave out one that is not known.")
@@ -56,6 +91,7 @@ def parse_ogrn(text: str) -> str:
     return _validated(ogrn.validate, "OGRN", text)
 
 
+@lru_cache(maxsize=4096)
 def parse_cfi(text: str) -> str:
     return _validated(cfi.validate, "CFI code", text)
 
@@ -92,8 +128,8 @@ def parse_country(text: str) -> str:
 
 def parse_venue(text: str) -> str:
     venue = text.strip().upper()
-    if not re.fullmatch(r"[A-Z][A-Z0-9_]{0,15}", venue):
-        raise InvalidInput(f"{shown(text)} is not a venue code such as SPB or MOEX.")
+    if not re.fullmatch(r"[A-Z][A-Z0-9_]{0,15}|[0-9][A-Z0-9]{3}", venue):
+        raise InvalidInput(f"{shown(text)} is not a venue code such as SPB, MOEX or XNAS.")
     return venue
 
 

@@ -16,7 +16,20 @@ EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,60}(\.[0-9]{0,60})?|\.[0-9]{1,60})([eE][+-]?[0-9]{1,3})?")
 _FLOAT_PRECISION = Context(prec=15, rounding=ROUND_HALF_UP)
-_CURRENCY_ALIASES = {"SUR": "RUB", "RUR": "RUB", "810": "RUB", "РУБЛЬ": "RUB"}
+_CURRENCY_ALIASES = {
+    **dict.fromkeys(("SUR", "RUR", "810", "РУБЛЬ", "₽"), "RUB"),
+    "RMB": "CNY",
+    "NIS": "ILS",
+    "€": "EUR",
+    "£": "GBP",
+    "₹": "INR",
+    "US$": "USD",
+    "HK$": "HKD",
+}
+# Hundredths in which some markets quote prices, each with its currency.
+MINOR_UNITS = {"GBX": "GBP", "ZAC": "ZAR", "ILA": "ILS"}
+# The offshore yuan has a rate of its own, but no place in ISO 4217.
+_OFFSHORE = {"CNH": "CNY"}
 
 
 def parse_decimal(text: str) -> Decimal:
@@ -69,7 +82,18 @@ def plain(number: Decimal) -> str:
 
 def parse_currency(text: str) -> str:
     """The ISO 4217 letters of a currency given by letters or digits."""
-    code = text.strip().upper()
+    if (code := parse_quote_currency(text)) in MINOR_UNITS:
+        raise InvalidInput(
+            f"{shown(text)} is a hundredth of {MINOR_UNITS[code]}. Give the amount in that."
+        )
+    return code
+
+
+def parse_quote_currency(text: str) -> str:
+    """A currency, or a minor unit such as GBX. `GBp` is that too, and not the pound."""
+    code = "GBX" if text.strip() == "GBp" else text.strip().upper()
+    if code in MINOR_UNITS or code in _OFFSHORE:
+        return code
     letters = _CURRENCY_ALIASES.get(code) or _currency_letters().get(code)
     if letters is None:
         raise InvalidInput(f"{shown(text)} is not an ISO 4217 currency.")
@@ -77,13 +101,15 @@ def parse_currency(text: str) -> str:
 
 
 def currency_digits(letters: str) -> str:
-    return _currency_digits()[letters]
+    return _currency_digits()[_OFFSHORE.get(letters, letters)]
 
 
 @cache
 def _currency_digits() -> dict[str, str]:
     # Withdrawn currencies leave the standard's list, but stay in old files and stored records.
     withdrawn = {"ANG": "532", "BGN": "975", "BYR": "974", "DEM": "276", "HRK": "191"}
+    withdrawn |= {"ATS": "040", "BEF": "056", "ESP": "724", "FRF": "250", "ITL": "380"}
+    withdrawn |= {"NLG": "528", "PTE": "620"}
     return withdrawn | {each.alpha_3: each.numeric for each in pycountry.currencies}
 
 

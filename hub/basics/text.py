@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache
 
 from hub.basics.errors import InvalidInput, blaming, shown
 
@@ -10,6 +11,8 @@ _UNSTORABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _NOT_A_WORD = re.compile(r"[\W_]+")
 _WORD = re.compile(r"[^\W_]+")
+# Japanese lists write Latin letters wide, and some katakana narrow.
+_OTHER_WIDTH = re.compile("[\uff00-\uffef]+")
 _LOOK_ALIKES = str.maketrans("АВЕЁКМНОРСТУХ", "ABEEKMHOPCTYX")
 
 
@@ -46,8 +49,23 @@ def is_storable(text: str) -> bool:
 
 
 def fold(text: str) -> str:
-    """The form in which text is searched: blind to case and to ё/е."""
-    return tidy(text).casefold().replace("ё", "е")
+    """The form in which text is compared: blind to case, to ё/е, to accents and to width."""
+    text = tidy(text)
+    if text.isascii():
+        return text.lower()
+    text = _OTHER_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
+    return text.casefold().translate(_plain_letters())
+
+
+@cache
+def _plain_letters() -> dict[int, str]:
+    """Only Latin letters lose their marks: й is not и, nor is ガ カ."""
+    latin = (*range(0xC0, 0x250), *range(0x1E00, 0x1F00))
+    bases = {each: unicodedata.normalize("NFD", chr(each))[0] for each in latin}
+    unmarked = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "ё": "е"}
+    plain = {each: base for each, base in bases.items() if base.isascii()}
+    # İ folds to an i and a dot above.
+    return plain | {ord(each): base for each, base in unmarked.items()} | {0x307: ""}
 
 
 def words(text: str) -> list[str]:

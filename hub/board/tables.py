@@ -115,7 +115,7 @@ class BestPrice(Row):
     bid: Decimal | None = exact_decimal()
     ask: Decimal | None = exact_decimal()
     lapses_at: datetime
-    # Of `recorded_at`, counted from a Moscow midnight: both engines can group bars by it.
+    # Of `recorded_at`, counted from a local midnight: both engines can group bars by it.
     minute: int = big_integer()
 
 

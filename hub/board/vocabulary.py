@@ -129,7 +129,7 @@ class WithdrawalCause(StrEnum):
 
 
 class BarInterval(StrEnum):
-    """The length of a bar. Days are Moscow's."""
+    """The length of a bar. Days are business days of the hub's zone."""
 
     MINUTE = "MINUTE"
     FIVE_MINUTES = "FIVE_MINUTES"

@@ -6,10 +6,12 @@ from hub.reference.commands.fill_rules import FILL_JOB
 from hub.reference.commands.upgrade import UPGRADE_JOB
 from hub.reference.state.fill_rules import FillRules
 from hub.reference.state.master import Follower, Master
+from hub.reference.state.suggestions import Suggestions
 from hub.store.declaring import Area
 
 
 def area(home_venue: str, followers: Sequence[Follower]) -> Area:
     return Area(
-        projections=[Master(home_venue, followers), FillRules()], jobs=[UPGRADE_JOB, FILL_JOB]
+        projections=[Master(home_venue, followers), FillRules(), Suggestions()],
+        jobs=[UPGRADE_JOB, FILL_JOB],
     )

@@ -24,6 +24,7 @@ from hub.reference.vocabulary import (
     Section,
     SecurityKind,
     Subject,
+    SuggestionStatus,
 )
 from hub.store.derived import DERIVED
 from hub.store.latest_rows import VersionedRow
@@ -170,6 +171,23 @@ class LoadFinding(Row):
 
 class LoadFindingTable(LoadFinding, table=True):
     __tablename__ = "load_finding"
+
+
+class Suggestion(VersionedRow):
+    """Two records that a load found alike, but not enough to join them."""
+
+    subject: Subject = enum_text()
+    one_id: int = big_integer()
+    other_id: int = big_integer()
+    doubt: str
+    load_id: int = big_integer()
+    status: SuggestionStatus = enum_text()
+    # The merger, once it is accepted.
+    decision_id: int | None = big_integer(default=None)
+
+
+class SuggestionTable(Suggestion, table=True):
+    __tablename__ = "suggestion"
 
 
 class FillRule(VersionedRow):

@@ -126,6 +126,14 @@ class DecisionKind(StrEnum):
     REVERSAL = "REVERSAL"
 
 
+class SuggestionStatus(StrEnum):
+    """What the operator has made of a suggestion."""
+
+    OPEN = "OPEN"
+    ACCEPTED = "ACCEPTED"
+    REJECTED = "REJECTED"
+
+
 class FindingKind(StrEnum):
     """What the data-quality report has found. A GAP shows that a CHANGE file was missed.
 
@@ -143,6 +151,10 @@ class FindingKind(StrEnum):
     ACCRUED_INTEREST = "ACCRUED_INTEREST"
 
 
+# A hub at home on one of these follows the Russian rulebooks from its first day.
+RUSSIAN_VENUES = ("SPB", "MOEX")
+# A share's category, in the words that MFB30 uses.
+COMMON, PREFERRED = "обыкновенная", "привилегированная"
 LEVEL_NAMES = {
     ListingLevel.FIRST: "Котировальный список первого уровня",
     ListingLevel.SECOND: "Котировальный список второго уровня",

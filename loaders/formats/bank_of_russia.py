@@ -60,6 +60,7 @@ FORMATS = (
         source=_SOURCE,
         root="ValCurs",
         read=read,
+        publisher="Bank of Russia",
         gives="A day's official exchange rates",
         published_at="`https://www.cbr.ru/scripts/XML_daily.asp`",
         describes_securities=False,

@@ -155,6 +155,7 @@ FORMATS = (
         source=_OF_ISS,
         blocks=tuple(_REPLIES),
         read=_read_reply,
+        publisher="Moscow Exchange",
         gives="A share's dividends, or splits",
         published_at="`https://iss.moex.com/iss/securities/SBER/dividends.json`, `https://iss.moex.com/iss/statistics/engines/stock/splits.json`",
         describes_securities=False,
@@ -164,8 +165,9 @@ FORMATS = (
             source=_OF_ISS,
             layout=layout,
             read=partial(_read_saved_block, name),
+            publisher="Moscow Exchange",
             gives=f"ISS's {name}, saved as a table",
-            published_at="As above",
+            published_at="A copy of the reply",
             describes_securities=False,
         )
         for name, layout in _LAYOUTS.items()
@@ -174,6 +176,7 @@ FORMATS = (
         source=_OF_TABLES,
         layout=TABLE,
         read=read_table,
+        publisher="You",
         gives="Dividends and splits",
         published_at="Your own sheet, or another hub's export",
         describes_securities=False,

@@ -229,6 +229,7 @@ FORMATS = (
         source=_SOURCE,
         blocks=tuple(_LAYOUTS),
         read=read,
+        publisher="Moscow Exchange",
         gives="A bond's coupons, repayments and offers",
         published_at="`https://iss.moex.com/iss/securities/SU26238RMFS4/bondization.json`",
     ),

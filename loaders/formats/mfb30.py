@@ -206,6 +206,7 @@ FORMATS = (
         source=_SOURCE,
         root="RTS_DOC",
         read=read,
+        publisher="Another hub",
         gives="A FULL or CHANGE report, to mirror its sender",
         published_at="Another hub",
     ),

@@ -282,6 +282,7 @@ FORMATS = (
         source=_SOURCE,
         layout=LIST,
         read=read,
+        publisher="Moscow Exchange",
         gives="Moscow Exchange's whole list",
         published_at="`https://www.moex.com/ru/listing/securities-list-csv.aspx?type=1`",
     ),

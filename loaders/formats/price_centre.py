@@ -87,6 +87,7 @@ FORMATS = (
         source=_NAME,
         layout=PRICES,
         read=lambda table, context: ApplyPrices(table, context.as_of),
+        publisher="You",
         gives="The price centre's prices, for negotiation",
         published_at="Your own sheet",
     ),

@@ -77,6 +77,7 @@ FORMATS = (
         source=_NAME,
         root="calendar",
         read=read,
+        publisher="xmlcalendar.ru",
         gives="A year of Russia's working days. The operator's own overrides stay",
         published_at="xmlcalendar.ru",
     ),

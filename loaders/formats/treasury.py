@@ -229,6 +229,7 @@ FORMATS = (
         source=_NAME,
         root="Depo",
         read=read,
+        publisher="Federal Treasury of Russia",
         gives="Announcements and results of the Federal Treasury's deposit auctions",
         published_at="roskazna.gov.ru",
     ),

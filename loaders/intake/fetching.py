@@ -13,9 +13,8 @@ from urllib.parse import quote
 import httpx
 from pydantic import BaseModel, ConfigDict, Field, HttpUrl, ValidationError, model_validator
 
-from hub.basics.errors import Conflict, InvalidInput, LimitExceeded
+from hub.basics.errors import Conflict, InvalidInput, LimitExceeded, Refusal
 from hub.jobs.state import Runs
-from hub.reference.state.master import Master
 from hub.reference.vocabulary import SecurityKind
 from hub.store.declaring import Job
 from hub.store.store import Store
@@ -30,6 +29,7 @@ from loaders.parsing.unpacking import unpack
 from loaders.parsing.xml import decode_text
 
 MAX_PAGES = 10_000
+_MAX_PAGE_BYTES = 64 * 1024 * 1024
 _LONGEST_PAUSE = timedelta(hours=6)
 # An ISS table in CSV, without its block's name above it.
 _BARE_HEADER = re.compile(r'("?\w+"?[;,\t])*"?secid"?[;,\t]', re.IGNORECASE)
@@ -44,6 +44,9 @@ class Scheduled(BaseModel):
     timeout_seconds: float = Field(default=60, gt=0)
     retries: int = Field(default=3, ge=0, le=8)
     partial: bool = False
+    all: bool = False
+    # Some publishers, such as the SEC, answer only a client that says who it is.
+    user_agent: str | None = Field(default=None, pattern=r"^[ -~]{1,200}$")
     mapping: Path | None = None
     # With it, the URL is asked once for each security of the kind, after a pause each time.
     for_each: SecurityKind | None = None
@@ -63,7 +66,7 @@ class Scheduled(BaseModel):
 class _Sources(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
-    source: list[Scheduled]
+    source: list[Scheduled] = []
 
 
 def fetching_jobs(path: Path, max_bytes: int, options: LoadOptions) -> list[Job]:
@@ -83,7 +86,8 @@ def fetching_jobs(path: Path, max_bytes: int, options: LoadOptions) -> list[Job]
             if each.mapping
             else None
         )
-        fetcher = _Fetcher(each, max_bytes, replace(options, partial=each.partial, mapping=mapping))
+        own = replace(options, partial=each.partial, mapping=mapping, takes_all=each.all)
+        fetcher = _Fetcher(each, max_bytes, own)
         about = f"Loads a file from {each.url.host} every {each.every_minutes} minutes."
         jobs.append(
             Job(
@@ -114,8 +118,9 @@ class _Fetcher:
         return last is None or last + timedelta(minutes=self.source.every_minutes) <= store.now()
 
     async def run(self, store: Store) -> str:
-        reading, source = Reading(store.memory[Master].home_venue, self.options), self.source
+        reading, source = Reading.of(store, self.options), self.source
         async with new_client() as http:
+            http.headers.update({"user-agent": source.user_agent} if source.user_agent else {})
             downloader = Downloader(http, store.clock, source.timeout_seconds, source.retries)
             if source.for_each:
                 url, pause = source.address, source.pause_seconds
@@ -148,10 +153,12 @@ class _Fetcher:
         return f"Pages {len(pages)}, {report.summary}."
 
     def _blocks(self, page: bytes) -> Blocks | None:
-        data = unpack(page, self.options.max_unpacked_bytes)
-        if is_binary_table(data):
+        # Whatever keeps a file from being read as a page of ISS, its own reading will report.
+        try:
+            data = unpack(page, min(self.options.max_unpacked_bytes, _MAX_PAGE_BYTES))
+            text = "" if is_binary_table(data) or len(data) > _MAX_PAGE_BYTES else decode_text(data)
+        except Refusal:
             return None
-        text = decode_text(data)
         if _BARE_HEADER.match(text):
             # One that a person has saved, with a footer, is no page.
             with suppress(InvalidInput):

@@ -1,13 +1,15 @@
 """XML from outside: decoded as it really is, and with no entities or references to other files."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import chain, count
 from typing import Any
 
 from lxml import etree
 
 from hub.basics.errors import InvalidInput, LimitExceeded
-from loaders.parsing.tabular.decoding import decode
+from hub.basics.text import tidy
+from loaders.parsing.tabular.decoding import OwnPage, decode
 
 Element = Any
 MAX_DEPTH = 32
@@ -18,12 +20,14 @@ _BEFORE_ROOT = re.compile(
 )
 _TOO_DEEP = etree.XPath("boolean(" + "/*" * (MAX_DEPTH + 1) + ")")
 _CHUNK = 1 << 20
+_MAX_REPEATS = 8
+MAX_RECORD_LENGTH = 16 * _CHUNK
 
 
-def decode_text(data: bytes) -> str:
+def decode_text(data: bytes, own_page: OwnPage = lambda _: None) -> str:
     """Any text file. An XML prolog's encoding counts only where the bytes leave it open."""
     declared = _DECLARED.search(data[:200])
-    return decode(data, declared[1].decode() if declared else None)
+    return decode(data, declared[1].decode() if declared else None, own_page)
 
 
 def root_name(text: str) -> str | None:
@@ -36,10 +40,37 @@ def root_name(text: str) -> str | None:
     return found[2] or "" if found else None
 
 
+def pieces_of(text: str) -> Iterator[str]:
+    return (text[start : start + _CHUNK] for start in range(0, len(text), _CHUNK))
+
+
 def elements(text: str, *tags: str) -> Iterator[Element]:
     """Each element with one of these tags, in any namespace, as it ends. Lastly, the root."""
     if root_name(text) is None:
         raise InvalidInput("The file is not XML.")
+    return chain.from_iterable(_parsed(pieces_of(text), tags))
+
+
+def records(pieces: Iterable[str], *tags: str) -> Iterator[Element]:
+    """Each such element of a text whose root has been found, and which may be too large to hold.
+
+    What has been given is let go of, so each must be read before the next is asked for.
+    """
+    barren = 0
+    for ended in _parsed(pieces, tags):
+        barren = 0 if ended else barren + _CHUNK
+        if barren > MAX_RECORD_LENGTH:
+            raise LimitExceeded(f"The XML has no record in {MAX_RECORD_LENGTH:,} characters.")
+        yield from (each for each in ended if each.getparent() is not None)
+        for each in (ended[-1], *ended[-1].iterancestors()) if ended else ():
+            if (parent := each.getparent()) is not None:
+                # With no references left to them, they are freed and not made trees of their own.
+                ended.clear()
+                del parent[: parent.index(each)]
+
+
+def _parsed(pieces: Iterable[str], tags: Iterable[str]) -> Iterator[list[Element]]:
+    """For each piece, the elements that ended in it."""
     parser = etree.XMLPullParser(
         tag=[f"{{*}}{tag}" for tag in tags] or "none",
         resolve_entities=False,
@@ -47,13 +78,14 @@ def elements(text: str, *tags: str) -> Iterator[Element]:
         remove_comments=True,
         remove_pis=True,
     )
-    prolog = _PROLOG.match(text)
     try:
-        parser.feed((prolog[1] if prolog else " ").encode() or b" ")
-        for start in range(prolog.end() if prolog else 0, len(text), _CHUNK):
-            parser.feed(text[start : start + _CHUNK].encode())
-            for _, element in parser.read_events():
-                yield element
+        for index, piece in enumerate(pieces):
+            if index == 0:
+                # It has been decoded, whatever the prolog says. Its lines keep their numbers.
+                prolog = _PROLOG.match(piece)
+                piece = f"{prolog[1]} {piece[prolog.end() :]}" if prolog else f" {piece}"
+            parser.feed(piece.encode())
+            yield [element for _, element in parser.read_events()]
         root = parser.close()
     except etree.XMLSyntaxError as error:
         if "depth" not in error.msg.lower():
@@ -61,7 +93,7 @@ def elements(text: str, *tags: str) -> Iterator[Element]:
         root = None
     if root is None or _TOO_DEEP(root):
         raise LimitExceeded(f"The XML is nested over {MAX_DEPTH} deep.")
-    yield root
+    yield [root]
 
 
 def parse(text: str) -> Element:
@@ -71,3 +103,18 @@ def parse(text: str) -> Element:
 
 def name_of(element: Element) -> str:
     return str(element.tag).rpartition("}")[2]
+
+
+def leaves(element: Element, prefix: str = "") -> dict[str, str]:
+    """The texts within, by path, as `Entity.LegalName`. Repeats are `Line`, `Line.2` and so on."""
+    found: dict[str, str] = {}
+    for child in element:
+        path = prefix + child.tag.rpartition("}")[2]
+        if len(child):
+            found = leaves(child, f"{path}.") | found
+        elif path in found:
+            free = next(n for n in count(2) if f"{path}.{n}" not in found or n > _MAX_REPEATS)
+            found[f"{path}.{free}"] = tidy(child.text or "")
+        else:
+            found[path] = tidy(child.text or "")
+    return found

@@ -65,7 +65,9 @@ SCALARS: dict[object, ScalarDefinition] = {
         lambda text: check_places(parse_decimal(text)),
         plain,
     ),
-    date: _scalar("Date", "A Moscow date, as YYYY-MM-DD.", parse_date, date.isoformat),
+    date: _scalar(
+        "Date", "A date in the hub's time zone, as YYYY-MM-DD.", parse_date, date.isoformat
+    ),
     datetime: _scalar(
         "DateTime",
         "A moment in ISO 8601. Input needs a zone; output is in UTC.",

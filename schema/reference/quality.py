@@ -8,6 +8,7 @@ from strawberry import ID, Parent
 
 from feeds import quality
 from feeds.finding_lists import Finding, FindingList
+from feeds.services import Service, services_in_use
 from hub.basics.errors import blaming
 from hub.basics.identifiers import parse_country
 from hub.basics.text import optional_text
@@ -17,6 +18,7 @@ from hub.reference.commands import fill_rules as filling
 from hub.reference.commands import repairs
 from hub.reference.model.fields import public_name
 from hub.reference.state.fill_rules import FillRules
+from hub.reference.state.suggestions import Suggestions
 from hub.reference.vocabulary import FindingKind, SecurityKind, Subject
 from hub.store.commands import Command
 from schema.common.context import Info
@@ -98,9 +100,11 @@ class FillRule:
 async def _findings(info: Info, as_of: AsOf) -> tuple[FindingList, FindingList]:
     """Those of loads, and those of records."""
     snapshot = choose_snapshot(info, as_of)
+    with_mfb30 = Service.MFB30 in services_in_use(info.context.store)
     rows = await info.context.store.read(lambda reader: reader.rows(tables.LoadFinding))
-    of_records = await asyncio.to_thread(quality.findings_of_records, snapshot)
-    return FindingList(quality.findings_of_loads(snapshot.master, rows)), of_records
+    of_records = await asyncio.to_thread(quality.findings_of_records, snapshot, with_mfb30)
+    doubts = quality.findings_of_suggestions(snapshot.master, info.context.memory[Suggestions])
+    return FindingList([*quality.findings_of_loads(snapshot.master, rows), *doubts]), of_records
 
 
 @area.query(ADMINS, list[QualityCount])

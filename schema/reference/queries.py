@@ -175,7 +175,10 @@ def securities(
 @area.query(READERS, list[types.Resolution])
 def resolve(
     info: Info,
-    identifiers: Annotated[list[str], argument("ISINs, symbols or registration numbers.")],
+    identifiers: Annotated[
+        list[str],
+        argument("ISINs, symbols, other codes such as CUSIPs, or issuers' LEIs or CIKs."),
+    ],
     venue: SymbolVenue = None,
     as_of: AsOf = None,
     known_at: KnownAt = None,
@@ -202,7 +205,7 @@ def issuer(
 @area.query(READERS, Connection[types.Issuer])
 async def issuers(
     info: Info,
-    search: Annotated[str | None, argument("Words of a name, or an INN or OGRN.")] = None,
+    search: Annotated[str | None, argument("Words of a name, or an INN, OGRN, LEI or CIK.")] = None,
     country: Annotated[str | None, argument("Its country, as 643 or RU.")] = None,
     first: First = DEFAULT_PAGE,
     after: After = None,

@@ -170,6 +170,21 @@ class Issuer(_Documented):
         """Its former names, and other sources' spellings."""
         return off_loop(inherited_snapshot(info), Snapshot.aliases, issuer)
 
+    @computed(Annotated["Issuer", strawberry.lazy(__name__)] | None)
+    @staticmethod
+    def parent(issuer: Parent[records.Issuer], info: Info) -> Answer[records.Issuer | None]:
+        """Its direct accounting parent, on the same date."""
+        return off_loop(inherited_snapshot(info), Snapshot.issuer_with_lei, issuer.parent_lei)
+
+    @computed(Annotated["Issuer", strawberry.lazy(__name__)] | None)
+    @staticmethod
+    def ultimate_parent(
+        issuer: Parent[records.Issuer], info: Info
+    ) -> Answer[records.Issuer | None]:
+        """The head of its group, on the same date."""
+        lei = issuer.ultimate_parent_lei
+        return off_loop(inherited_snapshot(info), Snapshot.issuer_with_lei, lei)
+
     @computed(Connection[Annotated["Security", strawberry.lazy(__name__)]])
     @staticmethod
     def securities(
@@ -214,7 +229,7 @@ class Identifier:
 class Listing:
     """A security on one venue. Its status and dates are those of the venue's exchange list."""
 
-    venue: str = about("The venue's code, such as SPB or MOEX.")
+    venue: str = about("The venue's code, such as SPB, MOEX or XNAS.")
     trading: Membership = about("Whether it is traded there.")
     boards: list[Board] = about("Its terms on each of the venue's boards.")
 
@@ -247,7 +262,7 @@ class Security(_Documented, OfBonds):
     def identifiers(
         security: Parent[records.Security], info: Info
     ) -> Answer[list[identifying.Identifier]]:
-        """Its ISINs, symbols and registration numbers, present and former, oldest first."""
+        """Its ISINs, symbols and other stated codes, present and former, oldest first."""
         return off_loop(inherited_snapshot(info), Snapshot.identifiers, security.id)
 
     @computed(bool)

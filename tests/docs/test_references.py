@@ -5,7 +5,7 @@ import click
 from hub.app.cli.main import app
 from hub.app.settings import Settings
 from hub.reference.model.sources import Source
-from loaders.declaring import ReplyFormat, XmlFormat
+from loaders.declaring import RecordsFormat, ReplyFormat, XmlFormat
 from loaders.registry import FORMATS
 from tests.support.manual import DOCS, assert_current
 
@@ -54,7 +54,7 @@ def test_commands():
 
 
 def recognised_by(each):
-    if isinstance(each, XmlFormat):
+    if isinstance(each, XmlFormat | RecordsFormat):
         return f"The XML root `{each.root}`"
     if isinstance(each, ReplyFormat):
         return "An ISS reply's block " + " or ".join(f"`{name}`" for name in each.blocks)

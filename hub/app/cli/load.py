@@ -28,6 +28,9 @@ _LINES_NAMED = 5
 @click.option("--accept-exclusions", is_flag=True, help="Go on even if it excludes over 10%.")
 @click.option("--mapping", type=FILE_TO_READ, help="Reads any other table.")
 @click.option("--security", metavar="ISIN", help="The bond, for a schedule that names none.")
+@click.option(
+    "--all", "takes_all", is_flag=True, help="Also FIRDS's derivatives, and all GLEIF's entities."
+)
 @click.option("--json", "as_json", is_flag=True, help="One line of JSON a file.")
 @click.pass_obj
 def load(
@@ -39,6 +42,7 @@ def load(
     accept_exclusions: bool,
     mapping: Path | None,
     security: str | None,
+    takes_all: bool,
     as_json: bool,
 ) -> None:
     """Load files, each in one transaction, and report what each one did."""
@@ -48,6 +52,7 @@ def load(
         "dryRun": dry_run,
         "partial": partial,
         "acceptExclusions": accept_exclusions,
+        "all": takes_all or None,
     }
 
     def load_all(client: Client) -> bool:

@@ -14,7 +14,9 @@ from hub.app.cli.invocation import Invocation
 from hub.app.cli.load import load
 from hub.app.cli.printing import print_json
 from hub.app.cli.serve import demo, serve
+from hub.app.cli.sources import sources
 from hub.app.cli.status import status
+from hub.app.cli.suggestions import suggestions
 from hub.app.purpose import Purpose
 from hub.basics.errors import Refusal
 
@@ -79,7 +81,8 @@ def _purpose_of(document: str) -> Purpose:
 
 
 for command in (
-    *(serve, demo, load, query, tables.export, tables.template, tables.quality),
+    *(serve, demo, load, sources, query, tables.export, tables.template),
+    *(tables.quality, suggestions),
     *(backup, restore, status, mfb30.commands, instruments.commands),
     *(sending.otc, sending.commodities, access.organisations, access.keys),
 ):

@@ -43,15 +43,24 @@ def _lines(found: dict[str, Any]) -> dict[str, object]:
         "Stale": found.get("staleSeconds") and f"for {found['staleSeconds']} seconds",
         "Calendar": years and f"provisional for {years}. Load the production calendar.",
     }
+    # A hub of an earlier release does not say, and has them all.
+    services = found.get("servicesInUse", ["all"])
+    delivery = found["lastDeliveredAt"] or ("unknown" if lag is None else "none")
     return {
         "Server": found["server"] or "none: this command opened the database itself",
         "Database": found["engine"] + trouble,
+        **(
+            {"Home venue": f"{found['homeVenue']}, {found['timeZone']}"}
+            if "homeVenue" in found
+            else {}
+        ),
+        "In use": ", ".join(["reference data", *(e.lower().replace("_", " ") for e in services)]),
         "Journal entries": f"{found['journalEntries']:,}" + (f", {lag:,} behind" if lag else ""),
         "Writer queue": found["writerQueue"],
         "Connections": found["connections"],
         "Subscriptions": found["subscriptions"],
         "Jobs due": ", ".join(found["jobsDue"]) or "none",
         "Last loads": ", ".join(loads) or "none",
-        "Last delivery": found["lastDeliveredAt"] or ("unknown" if lag is None else "none"),
+        **({"Last delivery": delivery} if services else {}),
         **{label: text for label, text in warnings.items() if text},
     }

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from math import ceil
 
+from feeds.services import Service, services_in_use
 from hub.app.hub import Hub
 from hub.calendars.state import Calendars
 from hub.mailbox.tables import Document
@@ -21,6 +22,10 @@ _DATABASE_WAIT_SECONDS = 5
 @dataclass(frozen=True)
 class Status:
     engine: str
+    home_venue: str
+    time_zone: str
+    # Those of the rulebooks, besides reference data.
+    services_in_use: list[Service]
     journal_entries: int
     # Entries that are committed but not yet in this node's memory. None if the database is away.
     journal_lag: int | None
@@ -53,14 +58,19 @@ async def status_of(hub: Hub) -> Status:
         # This is when the rest is most wanted.
         log.warning("The database does not answer: %r", error)
     loads = store.memory[Master].loads.values()
+    services = services_in_use(store)
+    years = store.memory[Calendars].provisional_years(store.today())
     return Status(
         engine="PostgreSQL" if hub.settings.database_url else "DuckDB",
+        home_venue=hub.settings.home_venue,
+        time_zone=hub.settings.time_zone,
+        services_in_use=services,
         journal_entries=store.last_number(JournalEntry),
         journal_lag=lag,
         diverged=store.has_diverged,
         stale_seconds=None if (stale := store.stale_seconds()) is None else ceil(stale),
         clock_fault=store.clock_fault(),
-        provisional_calendar_years=store.memory[Calendars].provisional_years(store.today()),
+        provisional_calendar_years=years if services else [],
         writer_queue=store.queued(),
         connections=len(hub.quotas.connections),
         subscriptions=len(hub.streams),

@@ -44,6 +44,7 @@ class Loads:
             "acceptExclusions",
             "mapping",
             "security",
+            "all",
             "token",
         )
         options = LoadOptions(
@@ -54,6 +55,8 @@ class Loads:
             given.value("mapping", Mapping.parse),
             hub.settings.max_unpacked_bytes,
             given.value("security", parse_isin),
+            given.flag("all"),
+            hub.settings.max_streamed_bytes,
         )
         if request.headers.get("content-type", "").startswith("multipart/"):
             raise InvalidInput("Send the file itself as the body, not as a form.")

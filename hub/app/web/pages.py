@@ -12,13 +12,15 @@ import jinja2
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, Response
 
+from feeds.services import Service, services_in_use
 from hub.access.state import PUBLIC
 from hub.app.routes.http import hub_of
 from hub.app.web.words import LANGUAGES, WORDS
-from hub.basics.clock import MOSCOW
+from hub.basics.clock import MOSCOW, business_zone, local
 from hub.basics.errors import Code, Refusal
 from hub.basics.money import plain
 from hub.board.queries.delayed import DelayedView
+from hub.reference.vocabulary import RUSSIAN_VENUES
 
 PAGE_SIZE = 50
 HEADERS = {
@@ -37,6 +39,16 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     auto_reload=False,
     finalize=lambda value: "" if value is None else value,
+)
+# A page is in the menu if any of its services is in use.
+_MENU: tuple[tuple[str, str, set[Service]], ...] = (
+    ("/", "board", {Service.QUOTE_BOARD}),
+    ("/results", "results", {Service.QUOTE_BOARD}),
+    ("/changes", "changes", {Service.QUOTE_BOARD}),
+    ("/auctions/deposits", "auctions", {Service.DEPOSIT_AUCTIONS, Service.COMMODITY_AUCTIONS}),
+    ("/tariffs", "tariffs", set(Service)),
+    ("/developers", "developers", set()),
+    ("/terminal", "terminal", {Service.QUOTE_BOARD}),
 )
 _RUSSIAN_FIGURES = str.maketrans(",.", "\u00a0,")
 
@@ -62,9 +74,26 @@ class Visit:
         self.given = {name: value for name, value in request.query_params.items() if value}
         self.root = self.hub.settings.root_path
         self.path = quote(request.scope["path"])
-        preferred = request.headers.get("accept-language", "ru")[:2].lower()
+        self.services = services_in_use(self.store)
+        usual = "ru" if self.hub.settings.home_venue in RUSSIAN_VENUES else "en"
+        preferred = request.headers.get("accept-language", usual)[:2].lower()
         self.language = self.choice("lang", LANGUAGES) or ("ru" if preferred == "ru" else "en")
         self.words = WORDS[self.language]
+
+    @property
+    def menu(self) -> list[tuple[str, str]]:
+        """Each page's path and word."""
+        return [
+            (path, word) for path, word, needs in _MENU if not needs or needs & {*self.services}
+        ]
+
+    @property
+    def times(self) -> str:
+        """The sentence that says whose they are."""
+        is_moscow = business_zone() is MOSCOW
+        return (
+            self.words["moscow_time"] if is_moscow else f"{self.words['zone']} {business_zone()}."
+        )
 
     def choice(self, name: str, choices: Collection[str]) -> str | None:
         return self.given.get(name) if self.given.get(name) in choices else None
@@ -96,7 +125,7 @@ class Visit:
         return places_for(prices)
 
     def day(self, day: date | datetime) -> str:
-        day = day.astimezone(MOSCOW) if isinstance(day, datetime) else day
+        day = local(day) if isinstance(day, datetime) else day
         return f"{day:%d.%m.%Y}" if self.language == "ru" else f"{day:%Y-%m-%d}"
 
     def month(self, day: date) -> str:
@@ -106,7 +135,7 @@ class Visit:
         return str(day.year)
 
     def time(self, moment: datetime, seconds: bool = False) -> str:
-        return moment.astimezone(MOSCOW).strftime("%H:%M:%S" if seconds else "%H:%M")
+        return local(moment).strftime("%H:%M:%S" if seconds else "%H:%M")
 
     def moment(self, moment: datetime, seconds: bool = False) -> str:
         return f"{self.day(moment)} {self.time(moment, seconds)}"

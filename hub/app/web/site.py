@@ -9,6 +9,7 @@ from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from feeds.documents import SCHEMAS
+from feeds.services import Service
 from hub.app.web import auctions
 from hub.app.web.board import board, instrument
 from hub.app.web.pages import HEADERS, Visit, page
@@ -52,6 +53,10 @@ async def _developers(visit: Visit) -> Response:
     )
 
 
+async def _front(visit: Visit) -> Response:
+    return await (board if Service.QUOTE_BOARD in visit.services else _developers)(visit)
+
+
 async def _terminal(visit: Visit) -> Response:
     return visit.render("terminal.html", sides=list(Side))
 
@@ -68,7 +73,7 @@ async def not_found(visit: Visit) -> Response:
 _sdl = cache(SCHEMA.as_str)
 
 ROUTES: list[BaseRoute] = [
-    Route("/", page(board)),
+    Route("/", page(_front)),
     Route("/instruments/{code}", page(instrument)),
     Route("/results", page(results)),
     Route("/results.csv", page(results_file)),

@@ -11,9 +11,9 @@ _WORDS = {
         "This is a demo: every security, user and price is fictitious.",
     ),
     "footer": (
-        "Котировки индикативны и не создают обязательств. Время московское. Цены указаны в "
+        "Котировки индикативны и не создают обязательств. Цены указаны в "
         "долларах США, цены облигаций — в процентах от номинала без накопленного дохода.",
-        "Quotes are indicative and bind nobody. Times are Moscow’s. Prices are US dollars or, for "
+        "Quotes are indicative and bind nobody. Prices are US dollars or, for "
         "bonds, percent of face value without accrued interest.",
     ),
     "board": ("Котировки", "Quotes"),
@@ -184,7 +184,12 @@ _WORDS = {
     "RECORD_WITHDRAWN": ("Запись о бумаге отозвана", "Its record was withdrawn"),
     "BANKRUPTCY": ("Банкротство", "Bankruptcy"),
     "OPERATOR": ("По инициативе администратора", "On the operator’s initiative"),
-    "auctions_footer": ("Время московское.", "Times are Moscow’s."),
+    "moscow_time": ("Время московское.", "Times are Moscow’s."),
+    "zone": ("Часовой пояс:", "Times are those of"),
+    "master_intro": (
+        "Справочник ценных бумаг и эмитентов доступен через GraphQL, по ключу.",
+        "Securities and issuers are read through GraphQL, with a key.",
+    ),
     "xml_schemas": ("XSD-схемы файлов", "Schemas of the XML files"),
     "auctions": ("Аукционы", "Auctions"),
     "deposits": ("Депозиты Казначейства", "Treasury deposits"),

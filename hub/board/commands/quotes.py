@@ -8,7 +8,7 @@ from decimal import Decimal
 from hub.access.rules.ownership import sender_of
 from hub.access.state import Caller
 from hub.access.vocabulary import Role
-from hub.basics.clock import MOSCOW
+from hub.basics.clock import local, zone_name
 from hub.basics.errors import Conflict, Forbidden, InvalidInput, NotFound, RuleViolation
 from hub.basics.side import Side
 from hub.board.rules.batches import check_batch, each_of
@@ -51,8 +51,8 @@ def _end_of_open_session(context: CommandContext) -> datetime:
     """§3 and §9."""
     session = context.memory[Sessions].at(context.now)
     if not session.is_open:
-        opening = session.opens_at.astimezone(MOSCOW)
-        raise RuleViolation(f"The board is closed until {opening:%Y-%m-%d %H:%M}, Moscow time.")
+        opening, place = local(session.opens_at), zone_name()
+        raise RuleViolation(f"The board is closed until {opening:%Y-%m-%d %H:%M}, {place} time.")
     if not context.memory[Sessions].has_opened(session.day):
         raise Conflict("The session is just opening. Try again in a moment.")
     return session.closes_at

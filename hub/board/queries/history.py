@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import case, func, literal_column, select
 
 from hub.basics.calendar import midnight
+from hub.basics.clock import local
 from hub.basics.errors import InvalidInput, LimitExceeded
 from hub.board.tables import BestPrice
 from hub.board.vocabulary import BarInterval
@@ -16,12 +17,13 @@ from hub.store.reader import Reader
 MAX_INTERVALS = 2000
 DEFAULT_INTERVALS = 600
 _MINUTE = timedelta(minutes=1)
-_EPOCH = midnight(date(2020, 1, 1)).astimezone(UTC)
+_EPOCH = date(2020, 1, 1)
 _MINUTES = dict(zip(BarInterval, (1, 5, 15, 60, 24 * 60), strict=True))
 
 
 def minute_of(moment: datetime) -> int:
-    return (moment - _EPOCH) // _MINUTE
+    """By the wall clock, so that a day's bar begins at midnight in summer and winter alike."""
+    return (local(moment) - midnight(_EPOCH)) // _MINUTE
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +80,7 @@ def read_bars(reader: Reader, instrument_id: int, period: Period) -> list[Bar]:
     previous = reader.find(BestPrice, *own, same_day)
     bars = []
     for minute, last, *sides in summaries:
-        starts_at = _EPOCH + minute * _MINUTE
+        starts_at = (midnight(_EPOCH) + minute * _MINUTE).astimezone(UTC)
         carried = previous if previous and starts_at < previous.lapses_at else None
         bars.append(
             Bar(

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from hub.basics.calendar import DAY, midnight
-from hub.basics.clock import MOSCOW
+from hub.basics.clock import local
 from hub.basics.errors import InvalidInput, RuleViolation
 from hub.commodities.commands.closing import call_off
 from hub.commodities.commands.proposals import MAX_MINUTES
@@ -70,7 +70,7 @@ class ResumeTrading(Command[TradingHalt]):
             raise RuleViolation(
                 "Trading resumes today, on at least 15 minutes' notice (§6.4).", "at"
             )
-        time, lines = f"{start.astimezone(MOSCOW):%H:%M}", []
+        time, lines = f"{local(start):%H:%M}", []
         for auction in (*self._repeats(context), *_todays(context, Status.POSTPONED)):
             begins = max(start, auction.starts_at)
             ends = begins + auction.terms.duration_minutes * MINUTE
@@ -78,7 +78,7 @@ class ResumeTrading(Command[TradingHalt]):
                 context.add(auction.amended(status=Status.CANCELLED))
                 continue
             context.add(auction.amended(status=Status.SCHEDULED, starts_at=begins, ends_at=ends))
-            lines.append(f"№ {auction.id}: {begins.astimezone(MOSCOW):%H:%M}.")
+            lines.append(f"№ {auction.id}: {local(begins):%H:%M}.")
             start = ends
         times = " ".join(lines)
         publish(
@@ -146,10 +146,10 @@ class ProlongAuction(Command[CommodityAuction]):
             if auction.starts_at < later.starts_at < free_at:
                 starts_at, free_at = free_at, later.ends_at + (free_at - later.starts_at)
                 context.add(later.amended(starts_at=starts_at, ends_at=free_at))
-                lines.append(f"№ {later.id}: {starts_at.astimezone(MOSCOW):%H:%M}.")
+                lines.append(f"№ {later.id}: {local(starts_at):%H:%M}.")
         if free_at > midnight(context.today) + DAY:
             raise RuleViolation("Today's auctions would then run past midnight.", "minutes")
-        end = " ".join((f"{prolonged.ends_at.astimezone(MOSCOW):%H:%M}.", *lines))
+        end = " ".join((f"{local(prolonged.ends_at):%H:%M}.", *lines))
         publish(
             context,
             NoticeTopic.COMMODITIES,

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from hub.access.state import Directory
-from hub.basics.clock import MOSCOW, business_date
+from hub.basics.clock import business_date, local
 from hub.basics.errors import RuleViolation
 from hub.basics.money import plain
 from hub.basics.text import required_text
@@ -110,7 +110,7 @@ class MoveAuction(Command[DepositAuction]):
         new = old.amended(
             id=new_id, terms=terms, extended=False, suspended_at=None, outcome=None, pauses=[]
         )
-        new, start = scheduled(context, new), self.opens_at.astimezone(MOSCOW)
+        new, start = scheduled(context, new), local(self.opens_at)
         publish_notice(
             context,
             old,

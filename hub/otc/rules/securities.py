@@ -8,7 +8,7 @@ from hub.basics.text import latinised
 from hub.reference.model.records import Security
 from hub.reference.queries.selection import securities_of_issuer
 from hub.reference.queries.snapshot import Snapshot, the_only
-from hub.reference.vocabulary import ListingLevel, ListStatus
+from hub.reference.vocabulary import ListingLevel, ListStatus, Subject
 
 QUOTATION_LISTS = (ListingLevel.FIRST, ListingLevel.SECOND)
 
@@ -21,6 +21,10 @@ def identify(then: Snapshot, now: Snapshot, identifier: str) -> Security:
         or now.with_symbol(identifier, None)
         or list(now.securities(now.master.by_symbol[identifier.strip()]))
     )
+    # Another market's use of a symbol must not make it ambiguous here.
+    found = [
+        each for each in found if now.master.is_home_record(Subject.SECURITY, each.id)
+    ] or found
     with blaming("isin"):
         if (security := the_only(found, identifier)) is None:
             raise NotFound(f"The hub knows no security {shown(identifier)}.")

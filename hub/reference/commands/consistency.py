@@ -76,11 +76,11 @@ def check_list_dates(security: Security | None, values: Values, today: date) -> 
 
 
 def check_issuer(draft: Draft, issuer_id: int, values: Values) -> None:
-    inn = values.get("inn")
-    for rival_id in draft.master.issuers_by_inn[inn] if inn else ():
-        rival: Sequence[Issuer] = draft.issuer_timeline(rival_id)
-        if rival_id != issuer_id and rival and rival[-1].inn == inn:
-            raise Conflict(f"Issuer {rival_id} already has the INN {inn}.", "inn")
+    for name, holders in draft.master.issuers_by_number.items():
+        for rival_id in holders[number] if (number := values.get(name)) else ():
+            rival: Sequence[Issuer] = draft.issuer_timeline(rival_id)
+            if rival_id != issuer_id and rival and getattr(rival[-1], name) == number:
+                raise Conflict(f"Issuer {rival_id} already has the {name.upper()} {number}.", name)
 
 
 def check_exists(draft: Draft, subject: Subject, subject_id: int, day: date) -> None:

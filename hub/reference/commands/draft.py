@@ -192,8 +192,8 @@ class Draft:
         assert Master not in context.precomputed, "A command has one draft."
         if not is_in_step(context.reader, master.home_venue, self._first_number - 1):
             raise Conflict(
-                "Another node has started with another home venue or version, and prepared the "
-                "security master for that. Give all nodes the same, and restart this one."
+                "Another node has started with another home venue, zone or version, and prepared "
+                "the security master for that. Give all nodes the same, and restart this one."
             )
         deriving = Deriving(self._lane.derived, self.holdings, edition, self.today)
         for subject in (Subject.ISSUER, Subject.SECURITY):

@@ -1,6 +1,5 @@
 """A load: one file, one transaction, one report."""
 
-from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -29,14 +28,16 @@ from hub.reference.loading.replay import Replay
 from hub.reference.loading.schedules import rescheduled
 from hub.reference.loading.settled_rows import settled_rows
 from hub.reference.loading.sifting import Sifting
+from hub.reference.loading.stating import state_rows
 from hub.reference.model.fields import SCHEDULE, SOURCE_KEY, Values, flatten, public_name
-from hub.reference.model.lists import SecurityList
+from hub.reference.model.lists import SecurityList, lists_of
 from hub.reference.model.records import Security
 from hub.reference.model.statements import values_of_source
 from hub.reference.rules.timelines import nearest_version, version_on
 from hub.reference.state.master import Master
+from hub.reference.state.suggestions import Suggestions
 from hub.reference.tables import Load, StoredStatement
-from hub.reference.vocabulary import ListKind, ListStatus, Subject
+from hub.reference.vocabulary import ListStatus, Subject
 from hub.store.commands import CommandContext
 
 # A file has few rows if the hub has over so many times as many securities.
@@ -77,7 +78,7 @@ class _Loading:
         self._load_id = context.next_number(Load)
         self._draft = Draft(context, file.source, since=as_of)
         self._history = LoadHistory(self._draft, context.reader)
-        self._duplicates = Duplicates(self._history)
+        self._duplicates = Duplicates(self._history, context.memory[Suggestions])
         self._report = LoadReport(file.source, as_of, notes=list(file.notes), columns=file.columns)
         self._known = self._known_rows()
         # The ISINs of the bonds that the file has schedules of, by their ids.
@@ -96,6 +97,9 @@ class _Loading:
         report, draft = self._report, self._draft
         sifting = Sifting(self._command.file, self._known, draft)
         if (load := self._match(sifting)) is None:
+            # A register may have nothing that concerns the hub, and has been read all the same.
+            if not report.rejected and draft.source.only_fills:
+                record_load(self._context, self._command.given, report)
             return report
         assert load.rows is not None
         publisher, read_ids = load.source.publisher, list(load.rows[Subject.SECURITY])
@@ -113,20 +117,9 @@ class _Loading:
         replay = Replay(draft, publisher, [*others, load], self._as_of)
         for security_id in draft.recalled(Subject.SECURITY, leavers.ids):
             replay.run(Subject.SECURITY, security_id)
-        newcomers = draft.newcomers(self._as_of, self._load_id, self._command.on_progress)
-        # A later list may lack a new security, and so end its listing.
-        is_latest = all(each.as_of == self._as_of for each in others)
-        for subject, rows in load.rows.items():
-            ids = sorted(rows)
-            is_plain = is_latest or subject is Subject.ISSUER
-            known = bisect_right(ids, len(draft.master.ids(subject))) if is_plain else len(ids)
-            for done, subject_id in enumerate(draft.recalled(subject, ids[:known])):
-                self._command.on_progress("Comparing", done, known)
-                replay.run(subject, subject_id)
-                del rows[subject_id]
-            newcomers.state(subject, {each: rows.pop(each) for each in ids[known:]})
-            report.added += len(ids) - known if subject is Subject.SECURITY else 0
+        report.added += state_rows(draft, load, others, self._command.on_progress)
         self._count(present, set(leavers.ids))
+        report.notes += self._duplicates.record_suggestions(self._context, self._load_id)
         is_whole, dropped = self._whole is not None, self._command.file.dropped
         record_load(self._context, self._command.given, report, coverage, is_whole, dropped)
         self._remember(read_ids)
@@ -217,13 +210,19 @@ class _Loading:
             and source_values.get(entry.only_if[0]) != entry.only_if[1]
         ):
             return {}
+        if "kind" not in entry.security and self._draft.source.only_fills:
+            # Such a row only names its security, and perhaps by a former ISIN.
+            return {key: value for key, value in entry.security.items() if key != "isin"}
         if SCHEDULE in entry.security:
             self._scheduled[security_id] = entry.security["isin"]
         return entry.security | {SOURCE_KEY: entry.key} if entry.key else entry.security
 
     def _count(self, rows: set[int], leavers: set[int]) -> None:
         """Counts what happens to the record, which is not always what the file says."""
-        report, venue = self._report, self._draft.source.venue
+        report, venues = self._report, self._draft.source.venues
+        lists = [each for venue in venues for each in lists_of(venue)]
+        ended = self._whole.lists if self._whole else lists
+        own = [each for each in ended if each.kind is ended[0].kind]
         # A new schedule is a change, though no value of the record need show it.
         with_new_schedule = set(rescheduled(self._draft, self._scheduled, report.notes))
         for done, (security_id, before, after, _) in enumerate(self._draft.revisions()):
@@ -235,14 +234,10 @@ class _Loading:
                 security_id in rows and flatten(old) != flatten(new)
             ):
                 report.changed += 1
-            elif security_id in leavers and venue is None:
+            elif security_id in leavers and not venues:
                 report.excluded += 1
-            elif security_id in leavers and new and venue:
-                lists = [
-                    SecurityList(kind, venue) for kind in (ListKind.EXCHANGE, ListKind.TRADING)
-                ]
-                own = self._whole.lists[0] if self._whole else lists[0]
-                if own.membership(new).status is ListStatus.LISTED:
+            elif security_id in leavers and new:
+                if any(each.membership(new).status is ListStatus.LISTED for each in own):
                     name = f"{new.symbol or new.isin} ({new.id})"
                     report.notes.append(
                         f"{name} is not in the file, but stays listed by the operator's decision."

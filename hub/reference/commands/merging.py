@@ -25,6 +25,11 @@ def pending_decision(
     return next((e for e in pending if e.subject is subject and e.subject_id in ids), None)
 
 
+def in_order_of_staying(master: Master, subject: Subject, ids: Iterable[int]) -> list[int]:
+    """In a merger the first keeps its id: one that clients may know, else the oldest."""
+    return sorted(ids, key=lambda each: (not master.is_home_record(subject, each), each))
+
+
 def merge(
     history: LoadHistory, subject: Subject, duplicate_id: int, into_id: int, decision_id: int
 ) -> None:

@@ -5,11 +5,11 @@ from hub.reference.loading.history import CoveredLoad
 from hub.reference.loading.rejections import is_spared
 from hub.reference.loading.whole_lists import leaving
 from hub.reference.model.fields import Values
-from hub.reference.model.lists import SecurityList
+from hub.reference.model.lists import lists_of
 from hub.reference.model.statements import values_of_source
 from hub.reference.rules.opinions import Opinions
 from hub.reference.rules.timelines import nearest_version
-from hub.reference.vocabulary import ListKind, ListStatus, Subject
+from hub.reference.vocabulary import ListStatus, Subject
 
 
 def omitted_by(load: CoveredLoad, opinions: Opinions, is_seen_that_day: bool) -> Values:
@@ -33,23 +33,23 @@ class Handovers:
 
     def __init__(self, draft: Draft) -> None:
         self._draft = draft
-        self._given: dict[int, set[str]] = {}
+        self._given: dict[tuple[int, str], set[str]] = {}
 
     def ended_by(self, load: CoveredLoad, opinions: Opinions) -> Values:
         """What the load states of a security that it has no row for."""
-        if (venue := load.source.venue) is None:
-            return {}
-        held = opinions.of_publisher(load.source.publisher).values
-        lists = (SecurityList(kind, venue) for kind in (ListKind.EXCHANGE, ListKind.TRADING))
-        stated, symbol = leaving(lists, held, load.as_of), held.get(f"{venue}.symbol")
-        return stated if stated and symbol and self._gives(load, venue, symbol) else {}
+        held, stated = opinions.of_publisher(load.source.publisher).values, Values()
+        for venue in load.source.venues:
+            if symbol := held.get(f"{venue}.symbol"):
+                ending = leaving(lists_of(venue), held, load.as_of)
+                stated |= ending if ending and self._gives(load, venue, symbol) else {}
+        return stated
 
     def _gives(self, load: CoveredLoad, venue: str, symbol: str) -> bool:
         if load.rows is not None:
-            if load.number not in self._given:
-                rows = load.rows[Subject.SECURITY].values()
-                self._given[load.number] = {s for row in rows if (s := live_symbol(row, venue))}
-            return symbol in self._given[load.number]
+            if (load.number, venue) not in self._given:
+                symbols = (live_symbol(row, venue) for row in load.rows[Subject.SECURITY].values())
+                self._given[load.number, venue] = set(filter(None, symbols))
+            return symbol in self._given[load.number, venue]
         return any(
             load.keys_for(Subject.SECURITY, self._draft.with_duplicates(Subject.SECURITY, each))
             and live_symbol(self._source_values(load, each), venue) == symbol

@@ -24,6 +24,8 @@ from hub.store.reader import Reader
 Rows = Mapping[Subject, dict[int, Values]]
 # Rows that a load did not need to read, with the ids of their securities and their issuers.
 PassedOver = tuple[Shape, Sequence[int], Sequence[int]]
+# The first and last ids of records whose rows had these keys.
+_Run = tuple[int, int, Sequence[str]]
 _WHOLE, _KINDS = "whole", "kinds"
 
 
@@ -40,6 +42,7 @@ class CoveredLoad:
     coverage: Sequence[LoadCoverage]
     # Only a load that is under way has its rows at hand, and only those that it has read.
     rows: Rows | None = field(default=None, repr=False)
+    _sorted: dict[Subject, tuple[object, list[_Run]]] = field(default_factory=dict, repr=False)
 
     @classmethod
     def stored(cls, load: Load, coverage: Sequence[LoadCoverage]) -> "CoveredLoad":
@@ -55,12 +58,24 @@ class CoveredLoad:
                 if subject_id in self.rows[subject]:
                     return list(self.rows[subject][subject_id])
                 continue
-            for each in self.coverage:
-                runs = each.security_ids if subject is Subject.SECURITY else each.issuer_ids
-                index = bisect_right(runs, subject_id, key=itemgetter(0))
-                if index > 0 and subject_id <= runs[index - 1][1]:
-                    return self._with_corrected_keys(each.fields[subject])
+            runs = self._runs(subject)
+            index = bisect_right(runs, subject_id, key=itemgetter(0))
+            if index > 0 and subject_id <= runs[index - 1][1]:
+                return self._with_corrected_keys(runs[index - 1][2])
         return None
+
+    def _runs(self, subject: Subject) -> Sequence[_Run]:
+        """All in one order, since a regulator's file has thousands of sets of keys."""
+        if self._sorted.get(subject, (None,))[0] is not self.coverage:
+            runs = [
+                (first, last, each.fields[subject])
+                for each in self.coverage
+                for first, last in (
+                    each.security_ids if subject is Subject.SECURITY else each.issuer_ids
+                )
+            ]
+            self._sorted[subject] = self.coverage, sorted(runs, key=itemgetter(0))
+        return self._sorted[subject][1]
 
     def _with_corrected_keys(self, keys: Sequence[str]) -> Sequence[str]:
         """The upgrade moves a bond's face value in a venue's list to `initial_face_value`."""

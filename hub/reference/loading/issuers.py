@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache
 
@@ -11,36 +10,33 @@ from hub.basics.errors import shown
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry
 from hub.reference.loading.history import LoadHistory
+from hub.reference.loading.parties import (
+    MAX_COMPARED,
+    KnownEntry,
+    Party,
+    claim,
+    in_order,
+    split_rivals,
+)
+from hub.reference.loading.rival_shares import (
+    are_rivals,
+    shares_among,
+    shares_in,
+)
 from hub.reference.model.issuer_names import name_key
+from hub.reference.model.issuer_numbers import differ, numbers_in, numbers_stated
 from hub.reference.model.statements import in_force, values_of_source
 from hub.reference.rules.timelines import nearest_version, version_on
 from hub.reference.vocabulary import ListStatus, SecurityKind, Subject
 
 _ISSUER, _SECURITY = Subject.ISSUER, Subject.SECURITY
-# An entry, with the known records of its security.
-_Row = tuple[Entry, Sequence[int]]
-
-
-@dataclass(slots=True)
-class _Party:
-    """The rows that name an issuer alike."""
-
-    name: str
-    inn: str | None
-    key: str | None
-    # The known issuers that have had this name.
-    namesakes: Sequence[int]
-    entries: list[Entry] = field(default_factory=list)
-    # The known issuers of these rows' securities, each with those securities.
-    links: dict[int, list[int]] = field(default_factory=dict)
-    issuer_id: int | None = None
 
 
 class IssuerMatcher:
-    """By the source's own id, else by INN, else as the issuer of the row's security, else by name.
+    """By the source's own id, else by number, else as its security's issuer, else by name.
 
     So a renamed issuer keeps its id, unless other securities stay behind under the old name.
-    Nothing joins two INNs.
+    Nothing joins two INNs, two LEIs or two CIKs.
     """
 
     def __init__(
@@ -56,24 +52,24 @@ class IssuerMatcher:
         self._history, self._draft, self._master = history, history.draft, history.draft.master
         self._duplicates = duplicates
         self._as_of, self._trusts_keys, self._is_whole = as_of, trusts_keys, is_whole
-        self._holders: defaultdict[int, list[_Party]] = defaultdict(list)
+        self._holders: defaultdict[int, list[Party]] = defaultdict(list)
         self._by_name: defaultdict[str, list[int]] = defaultdict(list)
         self._in_file: set[int] = set()
         self._passed_over = passed_over
         self.notes: list[str] = []
 
-    def match(self, rows: Sequence[_Row]) -> None:
+    def match(self, rows: Sequence[KnownEntry]) -> None:
         """Sets each entry's `issuer_id`."""
         self._in_file = {each for _, security_ids in rows for each in security_ids}
         parties = self._parties(row for row in rows if row[0].issuer.get("full_name"))
         # One that is named by nothing that the hub knows can only be new.
         familiar = [
-            each for each in parties if each.namesakes or each.links or each.key or each.inn
+            each for each in parties if each.namesakes or each.links or each.key or each.numbers
         ]
         for step in (self._by_number, self._by_security_and_name, self._by_security):
             waiting = [party for party in familiar if party.issuer_id is None]
             # An issuer goes to the name that has most of its securities.
-            for party in sorted(waiting, key=_claim) if step == self._by_security else waiting:
+            for party in sorted(waiting, key=claim) if step == self._by_security else waiting:
                 self._assign(party, step(party))
         for party in parties:
             if party.issuer_id is None:
@@ -84,6 +80,7 @@ class IssuerMatcher:
             issuer_id = self.survivor(party.issuer_id or 0)
             for entry in party.entries:
                 entry.issuer_id = entry.security["issuer_id"] = issuer_id
+        self._match_by_lei([e for e in rows if e[0].issuer_id is None and e[0].issuer.get("lei")])
         for entry, security_ids in rows:
             if entry.issuer and entry.issuer_id is None:
                 entry.issuer_id = self._of_nameless(entry, security_ids)
@@ -92,8 +89,8 @@ class IssuerMatcher:
     def survivor(self, issuer_id: int) -> int:
         return self._duplicates.survivor(_ISSUER, issuer_id)
 
-    def _parties(self, rows: Iterable[_Row]) -> list[_Party]:
-        parties: dict[object, _Party] = {}
+    def _parties(self, rows: Iterable[KnownEntry]) -> list[Party]:
+        parties: dict[object, Party] = {}
         is_first = not self._master.ids(_ISSUER)
 
         @lru_cache(maxsize=4096)
@@ -101,32 +98,82 @@ class IssuerMatcher:
             namesakes = () if is_first else self._standing(self._master.issuers_by_name[full_name])
             return name_key(full_name), namesakes
 
-        for entry, security_ids in _in_order(rows):
-            full_name, inn, key = (
-                entry.issuer["full_name"],
-                entry.issuer.get("inn"),
-                entry.issuer_key,
-            )
+        for entry, security_ids in in_order(rows):
+            full_name, key = entry.issuer["full_name"], entry.issuer_key
+            numbers = numbers_in(entry.issuer)
             name, namesakes = named(full_name)
             links = (
                 [(n, e) for e in security_ids for n in self._issuers_of(e)] if security_ids else []
             )
-            if links and not inn and self._is_receipt(entry, security_ids[0]):
+            if links and not entry.issuer.get("inn") and self._is_receipt(entry, security_ids[0]):
                 # A receipt changes its depositary far more often than a depositary its name.
                 links = [pair for pair in links if pair[0] in namesakes]
                 if not (namesakes or self._trusts_keys or self._has_named(security_ids[0])):
                     self._leave_out_issuer(entry)
                     continue
+            elif links and self._is_fund(entry, security_ids[0]):
+                # A fund's LEI is its own, and a venue names its manager.
+                own = self._own_issuer(security_ids[0])
+                links = [e for e in links if e[0] in (own, *namesakes) or not self._leis(e[0])]
             # Two issuers may have one name. Each then keeps its own securities.
             linked_namesake = next((n for n, _ in links if n in namesakes), None) if links else None
-            identity = ("key", key) if key else ("inn", inn) if inn else (name, linked_namesake)
+            identity = ("key", key) if key else numbers[0] if numbers else (name, linked_namesake)
             party = parties.get(identity) or parties.setdefault(
-                identity, _Party(name, inn, key, namesakes)
+                identity, Party(name, numbers, key, namesakes)
             )
             party.entries.append(entry)
             for issuer_id, security_id in links:
                 party.links.setdefault(issuer_id, []).append(security_id)
-        return list(parties.values())
+        return [each for party in parties.values() for each in self._sorted_out(party)]
+
+    def _sorted_out(self, party: Party) -> Sequence[Party]:
+        if self._draft.source.only_fills and not (party.key or party.numbers or party.links):
+            return split_rivals(party)
+        # Its securities have several LEIs, and nothing tells which is its own.
+        if len(party.links) > 1 and len(set().union(*map(self._leis, party.links))) > 1:
+            for each in set(filter(self._leis, party.links)).difference(party.namesakes):
+                del party.links[each]
+        return (party,)
+
+    def _match_by_lei(self, rows: Sequence[KnownEntry]) -> None:
+        """Rows that give no name. An issuer takes the LEI that all its securities here have."""
+        parties: dict[str, Party] = {}
+        claims: defaultdict[int, set[str]] = defaultdict(set)
+        for entry, security_ids in rows:
+            if security_ids and self._is_receipt(entry, security_ids[0]):
+                # The LEI may be the depositary's, or that of the shares' issuer.
+                entry.issuer = {}
+                continue
+            lei = entry.issuer["lei"]
+            party = parties.setdefault(lei, Party(lei, numbers_in(entry.issuer), None, ()))
+            party.entries.append(entry)
+            for each in (
+                security_ids if security_ids and not self._is_fund(entry, security_ids[0]) else ()
+            ):
+                for issuer_id in self._issuers_of(each):
+                    party.links.setdefault(issuer_id, []).append(each)
+                    claims[issuer_id].add(lei)
+        for party in parties.values():
+            linked = [
+                each
+                for each in sorted(party.links, key=lambda each: (claim(party, each), each))
+                if len(claims[each]) == 1 and self._fits(party, each)
+            ]
+            known = self._by_number(party) or next(iter(linked), None)
+            self._assign(party, known or self._draft.new_id(_ISSUER))
+            for other in linked:
+                self._join(party, other)
+        for party in parties.values():
+            for entry in party.entries:
+                entry.issuer_id = entry.security["issuer_id"] = self.survivor(party.issuer_id or 0)
+
+    def _join(self, party: Party, other: int) -> None:
+        one, other = self.survivor(party.issuer_id or 0), self.survivor(other)
+        if one != other and self._are_two(party, one, other):
+            doubt = f"Securities of issuers {one} and {other} have one LEI, {party.name}."
+            self._duplicates.suggest(_ISSUER, one, other, doubt)
+        elif one != other:
+            self._duplicates.add_issuers(one, other, party.entries[0].line)
 
     def _leave_out_issuer(self, entry: Entry) -> None:
         self.notes.append(
@@ -135,42 +182,71 @@ class IssuerMatcher:
         )
         entry.issuer, entry.digest = {}, None
 
-    def _by_number(self, party: _Party) -> int | None:
+    def _by_number(self, party: Party) -> int | None:
         keyed = self._standing(self._master.issuers_by_key[self._draft.source, party.key])
-        with_inn = self._standing(self._master.issuers_by_inn[party.inn]) if party.inn else []
+        numbered = self._master.issuers_numbered(party.numbers)
+        if len(party.numbers) > 1:
+            numbered = [each for each in numbered if self._fits(party, each)]
         if not self._trusts_keys:
-            keyed = [each for each in keyed if each in (*with_inn, *party.namesakes, *party.links)]
-        found = [each for each in keyed or with_inn if not self._has_other_key(party, each)]
+            keyed = [each for each in keyed if each in (*numbered, *party.namesakes, *party.links)]
+        found = [each for each in keyed or numbered if not self._has_other_key(party, each)]
         return next((each for each in found if each in party.links), min(found, default=None))
 
-    def _by_security_and_name(self, party: _Party) -> int | None:
+    def _by_security_and_name(self, party: Party) -> int | None:
         agreed = (each for each in party.links if each in party.namesakes)
         return next((each for each in agreed if self._fits(party, each)), None)
 
-    def _by_security(self, party: _Party) -> int | None:
-        for issuer_id in sorted(party.links, key=lambda each: _claim(party, each)):
+    def _by_security(self, party: Party) -> int | None:
+        for issuer_id in sorted(party.links, key=lambda each: claim(party, each)):
             if self._fits(party, issuer_id) and not self._has_moved_from(party, issuer_id):
                 return issuer_id
         return None
 
-    def _by_name_alone(self, party: _Party) -> int | None:
-        for issuer_id in (*self._by_name[party.name], *sorted(party.namesakes)):
+    def _by_name_alone(self, party: Party) -> int | None:
+        for issuer_id in (*self._by_name[party.name], *self._credible(party.namesakes)):
             # A venue that lists an issuer's old name beside its new one means two issuers.
             is_free = not (self._trusts_keys and self._is_named_otherwise(party, issuer_id))
-            if is_free and self._fits(party, issuer_id):
+            if is_free and self._fits(party, issuer_id) and not self._is_rival(party, issuer_id):
                 return issuer_id
         return self._draft.new_id(_ISSUER)
 
+    def _is_rival(self, party: Party, issuer_id: int) -> bool:
+        """Where another market is concerned, a name alone does not outweigh another share."""
+        master = self._master
+        is_abroad = issuer_id in master.ids(_ISSUER) and not master.is_home_record(
+            _ISSUER, issuer_id
+        )
+        if not (is_abroad or self._draft.source.only_fills):
+            return False
+        ids = self._draft.recalled(_SECURITY, master.by_issuer[issuer_id][:MAX_COMPARED])
+        known = (nearest_version(self._draft.known_timeline(each), self._as_of) for each in ids)
+        in_file = (e for each in self._holders.get(issuer_id, ()) for e in each.entries)
+        theirs = [*shares_among(filter(None, known)), *shares_in(in_file)]
+        return are_rivals(shares_in(party.entries[:MAX_COMPARED]), theirs)
+
+    def _credible(self, namesakes: Sequence[int]) -> list[int]:
+        """Other markets are full of namesakes. One counts only if it alone could be meant."""
+        master, source = self._master, self._draft.source
+        strangers = [
+            each
+            for each in namesakes
+            if source not in master.sources_of(_ISSUER, each)
+            and not master.is_home_record(_ISSUER, each)
+        ]
+        if len(strangers) == 1 and (master.by_issuer[strangers[0]] or not self._leis(strangers[0])):
+            return sorted(namesakes)
+        return sorted(set(namesakes).difference(strangers))
+
     def _of_nameless(self, entry: Entry, security_ids: Sequence[int]) -> int | None:
-        inn = entry.issuer.get("inn")
-        if inn and (holders := self._standing(self._master.issuers_by_inn[inn])):
+        numbers = numbers_in(entry.issuer)
+        if holders := self._master.issuers_numbered(numbers):
             entry.security["issuer_id"] = self.survivor(min(holders))
             return self.survivor(min(holders))
         linked = (n for each in security_ids for n in self._issuers_of(each)[:1])
-        party = _Party("", inn, None, [])
+        party = Party("", numbers, None, [])
         return next((self.survivor(each) for each in linked if self._fits(party, each)), None)
 
-    def _has_moved_from(self, party: _Party, issuer_id: int) -> bool:
+    def _has_moved_from(self, party: Party, issuer_id: int) -> bool:
         """Whether there is evidence that these securities have another issuer now."""
         is_change = any(map(self._has_named, party.links[issuer_id]))
         if self._is_named_otherwise(party, issuer_id) and (is_change or self._trusts_keys):
@@ -192,26 +268,27 @@ class IssuerMatcher:
                 return True
         return False
 
-    def _find_duplicates(self, party: _Party) -> None:
+    def _find_duplicates(self, party: Party) -> None:
         """Had this file come first, the rows that made these issuers would have found this one."""
         assert party.issuer_id is not None
         for other in (
-            (*party.links, *party.namesakes) if self._draft.source.venue is not None else ()
+            (*party.links, *self._credible(party.namesakes))
+            if self._draft.source.is_published
+            else ()
         ):
             pair = self.survivor(party.issuer_id), self.survivor(other)
             if (
                 pair[0] != pair[1]
                 and self._fits(party, other)
                 and not self._is_named_otherwise(party, other)
+                and (other in party.links or not self._is_rival(party, other))
                 and not self._are_two(party, *pair)
-                and all(self._duplicates.is_known_to_a_venue(_ISSUER, each) for each in pair)
+                and all(self._duplicates.is_published(_ISSUER, each) for each in pair)
             ):
-                cause = f"issuers {min(pair)} and {max(pair)} are both this row's"
-                self._duplicates.add(_ISSUER, max(pair), min(pair), party.entries[0].line, cause)
+                self._duplicates.add_issuers(*pair, party.entries[0].line)
 
-    def _are_two(self, party: _Party, one_id: int, other_id: int) -> bool:
-        inns = self._inns(one_id), self._inns(other_id)
-        if all(inns) and inns[0].isdisjoint(inns[1]):
+    def _are_two(self, party: Party, one_id: int, other_id: int) -> bool:
+        if differ(self._numbers(one_id), self._numbers(other_id)):
             return True
         for security_id in {each for ids in party.links.values() for each in ids}:
             statements = in_force(self._draft.known_statements(_SECURITY, security_id))
@@ -221,22 +298,26 @@ class IssuerMatcher:
                 return True
         return self._duplicates.are_listed_apart(_ISSUER, one_id, other_id)
 
-    def _assign(self, party: _Party, issuer_id: int | None) -> None:
+    def _assign(self, party: Party, issuer_id: int | None) -> None:
         if issuer_id is not None:
             party.issuer_id = issuer_id
             self._holders[issuer_id].append(party)
             self._by_name[party.name].append(issuer_id)
 
-    def _fits(self, party: _Party, issuer_id: int) -> bool:
-        has_other_inn = party.inn and self._inns(issuer_id) - {party.inn}
-        return not has_other_inn and not self._has_other_key(party, issuer_id)
+    def _fits(self, party: Party, issuer_id: int) -> bool:
+        held = self._numbers(issuer_id) if party.numbers else set()
+        schemes = dict(party.numbers)
+        has_other_number = any(schemes.get(scheme, each) != each for scheme, each in held)
+        return not has_other_number and not self._has_other_key(party, issuer_id)
 
-    def _inns(self, issuer_id: int) -> set[str]:
-        statements = in_force(self._draft.known_statements(_ISSUER, issuer_id))
-        known = (each.values.get("inn") for each in statements)
-        return set(filter(None, (*known, *(each.inn for each in self._holders.get(issuer_id, ())))))
+    def _numbers(self, issuer_id: int) -> set[tuple[str, str]]:
+        in_file = (n for each in self._holders.get(issuer_id, ()) for n in each.numbers)
+        return numbers_stated(self._draft.known_statements(_ISSUER, issuer_id)).union(in_file)
 
-    def _has_other_key(self, party: _Party, issuer_id: int) -> bool:
+    def _leis(self, issuer_id: int) -> set[str]:
+        return {each for scheme, each in self._numbers(issuer_id) if scheme == "lei"}
+
+    def _has_other_key(self, party: Party, issuer_id: int) -> bool:
         """Whether the source knows the issuer by another id, in this file or before."""
         if party.key is None:
             return False
@@ -246,7 +327,7 @@ class IssuerMatcher:
             key not in (None, party.key) for key in in_file
         )
 
-    def _is_named_otherwise(self, party: _Party, issuer_id: int) -> bool:
+    def _is_named_otherwise(self, party: Party, issuer_id: int) -> bool:
         holders = self._holders.get(issuer_id, ())
         return bool(holders) and all(each.name != party.name for each in holders)
 
@@ -266,6 +347,12 @@ class IssuerMatcher:
         statements = in_force(self._draft.known_statements(_SECURITY, security_id))
         return any(s.source is self._draft.source and s.values.get("issuer_id") for s in statements)
 
+    def _is_fund(self, entry: Entry, security_id: int) -> bool:
+        known = nearest_version(self._draft.known_timeline(security_id), self._as_of)
+        kinds = entry.security.get("kind"), known and known.kind
+        is_share = entry.security.get("fund_share") or (known and known.fund_share)
+        return SecurityKind.UNIT in kinds or bool(is_share)
+
     def _is_receipt(self, entry: Entry, security_id: int) -> bool:
         security = nearest_version(self._draft.known_timeline(security_id), self._as_of)
         return SecurityKind.RECEIPT in (entry.security.get("kind"), security and security.kind)
@@ -275,18 +362,3 @@ class IssuerMatcher:
 
     def _standing(self, issuer_ids: list[int]) -> list[int]:
         return list(dict.fromkeys(self._master.survivor(_ISSUER, each) for each in issuer_ids))
-
-
-def _in_order(rows: Iterable[_Row]) -> list[_Row]:
-    """New issuers are numbered in the order of the source's ids, so a copy gets the same ones."""
-    alike: defaultdict[tuple[int, str, bool], list[_Row]] = defaultdict(list)
-    for row in rows:
-        key = row[0].issuer_key or ""
-        alike[len(key), key, row[0].issuer.get("inn") is None].append(row)
-    return [row for place in sorted(alike) for row in alike[place]]
-
-
-def _claim(party: _Party, issuer_id: int | None = None) -> tuple[int, str]:
-    """The lowest is the best. A name settles equal claims, so that the order of loads does not."""
-    counts = [len(ids) for each, ids in party.links.items() if issuer_id in (None, each)]
-    return -max(counts, default=0), party.name

@@ -65,12 +65,12 @@ class Leavers:
         )
 
     def _candidates(self) -> Iterable[int]:
-        master, venue = self._draft.master, self._load.source.venue
+        master, venues = self._draft.master, self._load.source.venues
         if self._load.whole:
             return self._may_be_listed
         if not master.ids(_SECURITY):
             return ()
-        symbols = (live_symbol(row, venue) for row in self._rows.values()) if venue else ()
+        symbols = (live_symbol(row, venue) for venue in venues for row in self._rows.values())
         return sorted({each for symbol in symbols if symbol for each in master.by_symbol[symbol]})
 
     @cached_property

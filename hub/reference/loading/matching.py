@@ -8,19 +8,21 @@ from functools import partial
 from hub.basics.errors import shown
 from hub.basics.text import skeleton
 from hub.reference.commands.draft import Draft
+from hub.reference.commands.merging import in_order_of_staying
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry, Rejection
 from hub.reference.loading.issuers import IssuerMatcher
 from hub.reference.loading.named_records import issuers_named, securities_named
+from hub.reference.loading.namesakes import Likeness, Namesakes
 from hub.reference.model.fields import Values, flatten
 from hub.reference.model.records import Security
 from hub.reference.model.statements import in_force, values_of_source
 from hub.reference.rules.timelines import nearest_version
-from hub.reference.vocabulary import ListStatus, Subject
+from hub.reference.vocabulary import ListStatus, SecurityKind, Subject
 
 
 class SecurityMatcher:
-    """By the source's own id, then ISIN, then registration number, then as a successor.
+    """By the source's own id, then ISIN, then registration number, then symbol and name.
 
     A row that would match two records in those ways shows them to be duplicates.
     """
@@ -41,6 +43,9 @@ class SecurityMatcher:
         self._as_of = as_of
         self._trusts_keys = trusts_keys
         self._spared = spared
+        self._only_fills = draft.source.only_fills
+        self._namesakes = Namesakes(draft, as_of)
+        self._near_misses: list[tuple[Entry, Likeness]] = []
         # By the id() of the entry: its security, and then that one's duplicates.
         self._ids: dict[int, list[int]] = {}
         # Each security goes to one row.
@@ -59,15 +64,18 @@ class SecurityMatcher:
             self._find_duplicates_by_isin(familiar)
             known = [entry for entry in familiar if id(entry) in self._ids]
             self._match_by_registration_number(known, self._join_by_number)
+        self._match_by_symbol_and_name(familiar)
         # Before issuers are matched, or a rejected row could take an id for a new one.
         entries = [entry for entry in entries if "kind" in entry.security or self._has_kind(entry)]
         self._issuers.match([(entry, self._ids.get(id(entry), ())) for entry in entries])
         entries = [entry for entry in entries if entry.issuer_id or self._has_issuer(entry)]
-        rejected = {each.line for each in self.rejected}
-        familiar = [entry for entry in familiar if entry.line not in rejected]
-        for entry in self._unmatched(familiar):
+        kept = set(map(id, entries)) if familiar else set()
+        familiar = [entry for entry in familiar if id(entry) in kept]
+        # Another market's row with no ISIN has had its turn, with the names as well.
+        may_succeed = [e for e in familiar if e.security.get("isin") or not self._only_fills]
+        for entry in self._unmatched(may_succeed):
             self._match_as_successor(entry)
-        for entry in familiar if self._trusts_keys else ():
+        for entry in may_succeed if self._trusts_keys else ():
             self._find_predecessors(entry)
         new, may_reuse = self._unmatched(entries), set(map(id, familiar))
         if any(entry.key for entry in new):
@@ -76,6 +84,7 @@ class SecurityMatcher:
             self._assign(entry, self._draft.new_id(Subject.SECURITY))
             if id(entry) in may_reuse:
                 self._note_reused_symbols(entry)
+        self._suggest(new)
         self._note_shared_symbols(entries)
         self._link_underlyings(entries)
         return {self._ids.pop(id(entry))[0]: entry for entry in entries}
@@ -94,12 +103,49 @@ class SecurityMatcher:
             )
         return familiar
 
+    def _match_by_symbol_and_name(self, entries: Sequence[Entry]) -> None:
+        """For rows and records that lack an ISIN. A source's own earlier rows come first."""
+        if not self._namesakes.may_be_any:
+            return
+        for entry in self._unmatched(entries):
+            if own := self._free(self._namesakes.earlier_rows(entry)):
+                self._assign(entry, self._namesakes.likeliest(entry, own))
+        found = [
+            (entry, each)
+            for entry in entries
+            for each in self._namesakes.others(entry, self._ids.get(id(entry), ()))
+            if self._free([each.security_id])
+        ]
+        sure = [(entry, each.security_id) for entry, each in found if not each.doubt]
+        rows, records = Counter(n for _, n in sure), Counter(id(entry) for entry, _ in sure)
+        for entry, each in found:
+            if each.doubt or rows[each.security_id] > 1 or records[id(entry)] > 1:
+                self._near_misses.append((entry, each))
+            elif id(entry) in self._ids:
+                self._join(entry, each.security_id, f"has the symbol {each.symbol} and the name")
+            else:
+                self._assign(entry, each.security_id)
+
+    def _suggest(self, new: Sequence[Entry]) -> None:
+        for entry in new if self._namesakes.may_be_any else ():
+            others = [
+                e for e in self._namesakes.of_issuer(entry) if e.security_id not in self._taken
+            ]
+            self._near_misses += [(entry, others[0])] if len(others) == 1 else []
+        for entry, each in self._near_misses:
+            pair = Subject.SECURITY, self._ids.get(id(entry), [0])[0], each.security_id
+            # A file that has a row for each knows them to be two.
+            is_open = pair[1] and each.security_id not in self._taken
+            if is_open and not self._duplicates.are_listed_apart(*pair):
+                self._duplicates.suggest(*pair, each.described())
+
     def _has_kind(self, entry: Entry) -> bool:
         """A row may leave out its kind, or its issuer's name, only if the hub knows it."""
         if self._record(self._ids.get(id(entry), [0])[0]):
             return True
         reason = "The hub knows no such security, and a new one needs its kind."
-        self.rejected.append(Rejection(entry.line, "kind", reason))
+        # Another market's file speaks of much that the hub does not hold.
+        self.rejected += [] if self._only_fills else [Rejection(entry.line, "kind", reason)]
         return False
 
     def _has_issuer(self, entry: Entry) -> bool:
@@ -146,9 +192,8 @@ class SecurityMatcher:
                 self._join(entry, other, f"has the symbol {symbol} and the issuer")
 
     def _are_known_to_venues(self, entry: Entry, other: int) -> bool:
-        return self._draft.source.venue is not None and self._duplicates.is_known_to_a_venue(
-            Subject.SECURITY, other
-        )
+        is_published = self._duplicates.is_published
+        return self._draft.source.is_published and is_published(Subject.SECURITY, other)
 
     def _join(self, entry: Entry, other: int, link: str) -> None:
         """Had this file come first, the rows that made the other record would have found this."""
@@ -156,8 +201,11 @@ class SecurityMatcher:
         if not self._duplicates.are_listed_apart(subject, ids[0], other):
             self._taken.add(other)
             cause = f"security {ids[0]} {link} of security {other}"
-            if self._duplicates.add(subject, other, ids[0], entry.line, cause):
-                ids.append(other)
+            pair = [ids[0], other]
+            if not self._master.is_home_record(subject, ids[0]):
+                pair = in_order_of_staying(self._master, subject, pair)
+            if self._duplicates.add(subject, pair[1], pair[0], entry.line, cause):
+                ids[:] = [*pair, *ids[1:]]
 
     def _agrees(self, entry: Entry, security_id: int) -> bool:
         row, view = entry.security, flatten(self._record(security_id))
@@ -270,9 +318,15 @@ class SecurityMatcher:
 
     def _note_reused_symbols(self, entry: Entry) -> None:
         (security_id,) = self._ids[id(entry)]
-        for key, symbol in entry.symbols():
+        # A warrant's code is given out again as a matter of course.
+        is_routine = self._only_fills and entry.security.get("kind") is SecurityKind.OTHER
+        for key, symbol in () if is_routine else entry.symbols():
             for other in self._master.by_symbol[symbol]:
-                if any(flatten(v).get(key) == symbol for v in self._whole_timeline(other)):
+                sources = self._master.sources_of(Subject.SECURITY, other)
+                may_have = not self._only_fills or self._draft.source in sources
+                if may_have and any(
+                    flatten(each).get(key) == symbol for each in self._whole_timeline(other)
+                ):
                     self.notes.append(
                         f"Line {entry.line}: the symbol {symbol} is reused. It has stood for "
                         f"security {other}; this row is the new security {security_id}."

@@ -2,6 +2,7 @@
 
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.files import Entry
+from hub.reference.model.issuer_numbers import numbers_in
 from hub.reference.vocabulary import Subject
 
 
@@ -25,8 +26,7 @@ def issuers_named(draft: Draft, entry: Entry) -> set[int]:
     master, found = draft.master, set[int]()
     if name := entry.issuer.get("full_name"):
         found.update(master.issuers_by_name[name])
-    if inn := entry.issuer.get("inn"):
-        found.update(master.issuers_by_inn[inn])
+    found.update(master.issuers_numbered(numbers_in(entry.issuer)))
     if entry.issuer_key:
         found.update(master.issuers_by_key[draft.source, entry.issuer_key])
     return {master.survivor(Subject.ISSUER, each) for each in found}

@@ -165,6 +165,9 @@ class Replay:
                 # What the load has stated already is true, even if it is no longer needed.
                 kept = {k for s in own.by_day[day] if s.load_id == load.number for k in s.values}
                 values = _worth_stating(load, given, opinions, kept)
+                if subject is Subject.SECURITY and load.whole and load.source.only_fills:
+                    held = opinions.source_values.get(load.source, {})
+                    values |= load.whole.left_by(given[load.number][1], held, day)
             elif subject is Subject.SECURITY and opinions.source_values:
                 values = self._ending(load, subject_id, given, opinions)
             else:

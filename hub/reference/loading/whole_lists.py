@@ -1,6 +1,7 @@
 """Lists of which a file can be the whole, so that what it lacks has left."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from datetime import date
 
@@ -12,21 +13,29 @@ from hub.reference.vocabulary import ListStatus
 # Under this key a mirror keeps the MFB30 file that a security came in.
 SECTION = "note.section"
 
+_OF_BOARDS = re.compile(r"\.(boards\.|main_board)")
 _STANDING = (".status", ".included_on", ".excluded_on", ".level", ".segment", SECTION)
 
 
 @dataclass(frozen=True, slots=True)
 class WholeList:
-    """A venue's list or, with no `lists`, one file of an MFB30 FULL."""
+    """The lists of one venue or several or, with no `lists`, one file of an MFB30 FULL."""
 
     name: str
     lists: tuple[SecurityList, ...] = ()
+    # The publisher's lists that the file leaves out.
+    beyond: tuple[SecurityList, ...] = ()
 
     @classmethod
-    def of_venue(cls, source: Source) -> "WholeList":
-        assert source.venue is not None
-        lists = tuple(SecurityList(kind, source.venue) for kind in source.whole_of)
-        return cls(str(lists[0]), lists)
+    def of_venue(cls, source: Source, only: Container[str] | None = None) -> "WholeList":
+        """Of all the source's venues, or `only` of some."""
+        venues = [each for each in source.venues if only is None or each in only]
+        lists = [SecurityList(kind, venue) for venue in source.venues for kind in source.whole_of]
+        return cls(
+            str(SecurityList(source.whole_of[0], ", ".join(venues))),
+            tuple(each for each in lists if each.venue in venues),
+            tuple(each for each in lists if each.venue not in venues),
+        )
 
     @classmethod
     def of_section(cls, section: str) -> "WholeList":
@@ -34,7 +43,7 @@ class WholeList:
 
     @classmethod
     def named(cls, name: str, source: Source) -> "WholeList":
-        return cls.of_venue(source) if source.whole_of else cls(name)
+        return cls.of_venue(source, name.replace(",", "").split()) if source.whole_of else cls(name)
 
     def holds(self, values: Values) -> bool:
         if not self.lists:
@@ -44,8 +53,15 @@ class WholeList:
     def leaving(self, values: Values, day: date) -> Values:
         """What to state of a security with these values, to take it off."""
         if self.lists:
-            return leaving(self.lists, values, day)
+            # Its one row for all its markets may be in the part that was left out.
+            return {} if leaving(self.beyond, values, day) else leaving(self.lists, values, day)
         return {key: None for key in values if key.endswith(_STANDING) and self.holds(values)}
+
+    def left_by(self, row: Values, values: Values, day: date) -> Values:
+        """What to state of a security whose row no longer names one of the venues, or a board."""
+        boards = (key for key in values.keys() - row.keys() if _OF_BOARDS.search(key))
+        gone = dict.fromkeys(sorted(key for key in boards if values[key] is not None))
+        return gone | leaving((e for e in self.lists if e.key("status") not in row), values, day)
 
 
 def leaving(lists: Iterable[SecurityList], values: Values, day: date) -> Values:

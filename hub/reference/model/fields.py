@@ -100,7 +100,12 @@ def field_at(subject: Subject, key: str) -> Field:
 @lru_cache(maxsize=4096)
 def split_venue(key: str) -> tuple[str | None, str]:
     head, _, rest = key.partition(".")
-    return (head, rest) if head.isupper() else (None, key)
+    return (head, rest) if starts_with_venue(head) else (None, key)
+
+
+def starts_with_venue(key: str) -> bool:
+    """A venue's code may begin with a digit, as 360T does."""
+    return key[:1].isupper() or key[:1].isdigit()
 
 
 @lru_cache(maxsize=4096)

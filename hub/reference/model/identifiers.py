@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 
+from hub.reference.model.codes import CODES
 from hub.reference.model.records import Security
 from hub.reference.vocabulary import ListStatus
 
@@ -15,6 +16,10 @@ class IdentifierScheme(StrEnum):
     ISIN = "ISIN"
     SYMBOL = "SYMBOL"
     REGISTRATION_NUMBER = "REGISTRATION_NUMBER"
+    CUSIP = "CUSIP"
+    SEDOL = "SEDOL"
+    WKN = "WKN"
+    FIGI = "FIGI"
 
 
 @dataclass(slots=True)
@@ -60,3 +65,6 @@ def _named_in(
             yield (IdentifierScheme.SYMBOL, listing.symbol, listing.venue), is_in_use
     if security.registration_number:
         yield (IdentifierScheme.REGISTRATION_NUMBER, security.registration_number, None), True
+    for name in CODES:
+        if code := getattr(security, name):
+            yield (IdentifierScheme(name.upper()), code, None), True

@@ -52,6 +52,10 @@ class SecurityList:
         return {self.key("status"): ListStatus.EXCLUDED, self.key("excluded_on"): excluded_on}
 
 
+def lists_of(venue: str) -> list[SecurityList]:
+    return [SecurityList(kind, venue) for kind in (ListKind.EXCHANGE, ListKind.TRADING)]
+
+
 @lru_cache(maxsize=1024)
 def _key(kind: ListKind, venue: str, name: str) -> str:
     return _PREFIXES[kind].format(venue=venue) + name

@@ -14,7 +14,13 @@ from typing import Any
 
 from hub.basics import identifiers as ids
 from hub.basics.errors import InvalidInput
-from hub.basics.money import check_places, check_positive, parse_currency, without_float_noise
+from hub.basics.money import (
+    check_places,
+    check_positive,
+    parse_currency,
+    parse_quote_currency,
+    without_float_noise,
+)
 from hub.basics.text import parse_text
 from hub.reference.vocabulary import (
     SECTIONS,
@@ -72,13 +78,18 @@ class Issuer:
 
     id: int
     since: date
-    full_name: str = stated("Full legal name.", _text(256))
+    full_name: str = stated("Full legal name. Its LEI stands in until one is known.", _text(256))
     short_name: str | None = stated("Short name.", _text(256))
     inn: str | None = stated("Russian taxpayer number.", ids.parse_inn)
     kpp: str | None = stated("Russian tax registration reason code.", ids.parse_kpp)
     ogrn: str | None = stated("Russian state registration number.", ids.parse_ogrn)
     okpo: str | None = stated("Russian statistical code of an organisation.", _text(14))
     tax_number: str | None = stated("A foreign issuer's tax or registration number.", _text(20))
+    lei: str | None = stated("Legal entity identifier.", ids.parse_lei)
+    lei_status: str | None = stated("Its LEI's standing, such as ISSUED or LAPSED.", _text(32))
+    parent_lei: str | None = stated("The LEI of its direct accounting parent.", ids.parse_lei)
+    ultimate_parent_lei: str | None = stated("The LEI of its ultimate parent.", ids.parse_lei)
+    cik: str | None = stated("The SEC's central index key, without leading zeros.", ids.parse_cik)
     country: str = stated(
         "Three digits: 643 is Russia, 998 an international organisation, 999 unknown.",
         ids.parse_country,
@@ -154,9 +165,12 @@ class Board:
 
     code: str
     name: str | None = stated("The board's name.", _text(256))
+    ticker: str | None = stated("Its code there, if not the listing's symbol.", _text(64))
     lot: Decimal | None = stated("Securities in one lot.", check_positive)
     price_step: Decimal | None = stated("Smallest change of price.", check_positive)
-    quote_currency: str | None = stated("Currency of settlement on this board.", parse_currency)
+    quote_currency: str | None = stated(
+        "Currency of settlement on this board.", parse_quote_currency
+    )
     traded: bool | None = stated("Whether it is traded on this board.")
 
 
@@ -169,12 +183,21 @@ class Listing(Membership):
     boards: tuple[Board, ...] = ()
     symbol: str | None = stated("Ticker on this venue.", _text(64))
     former_symbol: str | None = stated("A dead ticker that the venue still shows.", _text(64))
+    cqs_symbol: str | None = stated(
+        "As the US consolidated tape spells it, if otherwise.", _text(64)
+    )
+    nasdaq_symbol: str | None = stated("As Nasdaq's systems spell it, if otherwise.", _text(64))
     level: ListingLevel | None = stated("Section of the exchange list.")
     level_since: date | None = stated("When it entered that section.")
-    segment: str | None = stated("Segment of the unquoted section.", _text(64))
+    segment: str | None = stated(
+        "The venue's market, or a part of its unquoted section.", _text(64)
+    )
     lot: Decimal | None = stated("Securities in one lot.", check_positive)
     price_step: Decimal | None = stated("Smallest change of price.", check_positive)
-    quote_currency: str | None = stated("Currency of prices, in ISO 4217 letters.", parse_currency)
+    quote_currency: str | None = stated(
+        "Currency of prices: ISO 4217 letters, CNH, or a minor unit such as GBX.",
+        parse_quote_currency,
+    )
     quoted_in_percent: bool | None = stated("Whether prices are percent of face value.")
     main_board: str | None = stated(
         "The board that gives the lot, step and currency.", ids.parse_board
@@ -183,6 +206,12 @@ class Listing(Membership):
     morning_session: bool | None = stated("Whether it is admitted to the morning session.")
     evening_session: bool | None = stated("Whether it is admitted to the evening session.")
     weekend_session: bool | None = stated("Whether it is admitted to the weekend session.")
+
+    @property
+    def other_symbols(self) -> list[str]:
+        """What else it is called on this venue."""
+        tickers = (each.ticker for each in self.boards)
+        return [each for each in (self.cqs_symbol, self.nasdaq_symbol, *tickers) if each]
 
 
 @dataclass(slots=True, kw_only=True)
@@ -208,6 +237,10 @@ class Security(Issue):
     name: str | None = stated("Its own name, as a venue gives it.", _text(256))
     short_name: str | None = stated("Its short name, as a venue gives it.", _text(256))
     english_name: str | None = stated("Its name in Latin letters.", _text(256))
+    cusip: str | None = stated("Its CUSIP, if a source states one.", ids.parse_cusip)
+    sedol: str | None = stated("Its SEDOL, if a source states one.", ids.parse_sedol)
+    wkn: str | None = stated("Its WKN, if a source states one.", ids.parse_wkn)
+    figi: str | None = stated("Its FIGI.", ids.parse_figi)
     description: str | None = stated("Its form and series, in full.", _text(1024))
     issuer_id: int | None = stated("Its issuer; for a receipt, the depositary bank.")
     sub_type: str | None = stated("Category, such as обыкновенная or биржевая.", _text(64))
@@ -222,7 +255,9 @@ class Security(Issue):
     volume_outstanding_on: date | None = stated("When those in circulation were counted.")
     qualified: bool | None = stated("Whether it is for qualified investors only.")
     issue_date: date | None = stated("A bond's date of issue.")
-    maturity_date: date | None = stated("A bond's date of redemption. A perpetual has none.")
+    maturity_date: date | None = stated(
+        "A bond's date of redemption, or a warrant's of expiry. A perpetual has none."
+    )
     term_code: str | None = stated("A bond's long or short term code.", _text(3))
     initial_face_value: Decimal | None = stated("A bond's face value at issue.", _face_value)
     bond_type: str | None = stated("How a bond pays, in its venue's words.", _text(128))

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from hub.basics.text import skeleton
 from hub.reference.model.issuer_names import name_key
+from hub.reference.model.issuer_numbers import differ
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import Statement, in_force
+from hub.reference.state.mentions import ISSUER_NUMBERS
 from hub.reference.vocabulary import Subject
 
 # Real lists give one number to a whole programme of bonds. More sharers than this are no twins.
@@ -16,9 +18,8 @@ _MAX_SHARERS = 4
 
 
 class _Marks(NamedTuple):
-    # Two records that differ in it are two.
-    firm: str
-    firm_label: str
+    # Two records that differ in any of these are two.
+    firm: Sequence[str]
     # It joins only what the firm one does not tell apart.
     weak: str
     weak_label: str
@@ -26,10 +27,8 @@ class _Marks(NamedTuple):
 
 
 _MARKS = {
-    Subject.SECURITY: _Marks(
-        "isin", "ISIN", "registration_number", "registration number", skeleton
-    ),
-    Subject.ISSUER: _Marks("inn", "INN", "full_name", "name", name_key),
+    Subject.SECURITY: _Marks(["isin"], "registration_number", "registration number", skeleton),
+    Subject.ISSUER: _Marks(list(ISSUER_NUMBERS), "full_name", "name", name_key),
 }
 
 
@@ -44,15 +43,16 @@ def twins_among(
 ) -> Iterator[Twins]:
     """By all that any source has called them, since that is what a row is matched by."""
     marks, noun = _MARKS[subject], "Issuers" if subject is Subject.ISSUER else "Securities"
-    firm: defaultdict[int, set[str]] = defaultdict(set)
+    firm: defaultdict[int, set[tuple[str, str]]] = defaultdict(set)
     sources: defaultdict[int, set[Source]] = defaultdict(set)
     sharers: defaultdict[tuple[str, str], dict[int, str]] = defaultdict(dict)
     for each, statements in records:
         for statement in in_force(statements):
             sources[each].add(statement.source)
-            if value := statement.values.get(marks.firm):
-                firm[each].add(value)
-                sharers[marks.firm_label, value][each] = value
+            for key in marks.firm:
+                if value := statement.values.get(key):
+                    firm[each].add((key, value))
+                    sharers[key.upper(), value][each] = value
             if value := statement.values.get(marks.weak):
                 sharers[marks.weak_label, marks.compare(value)][each] = value
     found: dict[tuple[int, int], str] = {}
@@ -62,8 +62,7 @@ def twins_among(
             listed_apart = subject is Subject.SECURITY and (
                 sources[one] & sources[other] - {Source.OPERATOR, Source.RULE}
             )
-            differ = firm[one] and firm[other] and firm[one].isdisjoint(firm[other])
-            if not listed_apart and not differ:
+            if not listed_apart and not differ(firm[one], firm[other]):
                 message = f"{noun} {one} and {other} have both had the {label} {group[one]}."
                 found.setdefault((one, other), message)
     return (Twins(*pair, message) for pair, message in found.items())

@@ -6,6 +6,7 @@ from itertools import repeat
 
 import orjson
 
+from hub.reference.model.codes import CODES
 from hub.reference.queries.search import Rank, Search, better
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.rows import Rows
@@ -15,7 +16,8 @@ _NAMES = (
     *("name", "short_name", "english_name", "fund_name", "issuer.full_name", "issuer.short_name"),
     *("underlying.issuer_full_name", "underlying.issuer_short_name"),
 )
-_NUMBERS = ("isin", "registration_number", "issuer.inn")
+_NUMBERS = ("isin", "registration_number", *CODES, "issuer.inn", "issuer.lei", "issuer.cik")
+_SYMBOLS = (".symbol", ".cqs_symbol", ".nasdaq_symbol", ".ticker")
 
 
 def ranked_securities(
@@ -26,7 +28,9 @@ def ranked_securities(
     ranked: list[tuple[Rank, bool, int]] = []
     doubtful: list[tuple[Rank | None, bool, int, int | None]] = []
     for rows in found:
-        symbols = [f"{venue}.symbol" for venue in rows.venues()] if has_codes else ()
+        symbols = (
+            [key for key in rows.columns.arrays if key.endswith(_SYMBOLS)] if has_codes else ()
+        )
         ranks = ranking.of(rows, symbols, _NUMBERS if has_codes else (), _NAMES)
         columns = ranks, rows.values("status"), rows.ids(), rows.numbers
         for rank, status, security_id, row in zip(*columns, strict=True):
@@ -67,7 +71,7 @@ def ranked_issuers(snapshot: Snapshot, search: Search, found: Iterable[Rows]) ->
     def matches() -> Iterator[tuple[Rank | None, int]]:
         ranking = _Ranking(search)
         for rows in found:
-            ranks = ranking.of(rows, (), ("inn", "ogrn"), ("full_name", "short_name"))
+            ranks = ranking.of(rows, (), ("inn", "ogrn", "lei", "cik"), ("full_name", "short_name"))
             yield from zip(ranks, rows.ids(), strict=True)
 
     ranked = snapshot.master.archive.map(with_aliases, list(matches()))

@@ -1,13 +1,17 @@
-"""Ranked search, blind to case and to ё/е. A lower rank is a better match."""
+"""Ranked search, blind to case and accents. A lower rank is a better match."""
 
+import re
 from collections.abc import Iterable
 from enum import IntEnum
 from functools import lru_cache
 
 from hub.basics.errors import LimitExceeded
 from hub.basics.text import fold, skeleton, tidy, words
+from hub.reference.model.codes import symbol_key
 
 MAX_SEARCH_LENGTH = 256
+# A CIK or a WKN may come with it.
+_PADDING = re.compile(r"^(CIK0*|000+)(?=[1-9A-Z].{3})")
 
 
 class Rank(IntEnum):
@@ -31,7 +35,8 @@ class Search:
         self.text = fold(text)
         self.words = words(text)
         self._phrase = " ".join(self.words)
-        self.number = skeleton(text)
+        self.number = _PADDING.sub("", skeleton(text))
+        self._symbol = symbol_key(self.given)
 
     def rank(
         self,
@@ -47,6 +52,8 @@ class Search:
         return min([rank for rank in ranks if rank is not None], default=None)
 
     def rank_symbol(self, symbol: str) -> Rank | None:
+        if symbol_key(symbol) == self._symbol:
+            return Rank.EXACT_SYMBOL
         if self.text not in (symbol := fold(symbol)):
             return None
         if symbol.startswith(self.text):

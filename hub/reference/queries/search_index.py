@@ -17,11 +17,17 @@ from hub.basics.text import fold, skeleton, words
 from hub.reference.queries.search import Search
 from hub.reference.state.blocks import Block
 from hub.reference.state.holdings import Holdings
-from hub.reference.state.mentions import Mention
+from hub.reference.state.mentions import ISSUER_NUMBERS, Mention
 from hub.reference.vocabulary import Subject
 
 _SYMBOLS = (Mention.SYMBOL,)
-_NUMBERS = (Mention.ISIN, Mention.REGISTRATION_NUMBER, Mention.INN, Mention.OGRN)
+_NUMBERS = (
+    Mention.ISIN,
+    Mention.REGISTRATION_NUMBER,
+    Mention.CODE,
+    Mention.OGRN,
+    *ISSUER_NUMBERS.values(),
+)
 _NAMES = (Mention.NAME, Mention.ISSUER_NAME, Mention.ISSUER_SHORT_NAME)
 # A term with more holders than this keeps them as bits.
 _FEW = 16
@@ -129,6 +135,8 @@ def candidates(holdings: Holdings, subject: Subject, search: Search) -> Candidat
         has_codes |= bool(by_code)
     if subject is Subject.SECURITY:
         issuers = candidates(holdings, Subject.ISSUER, search)
-        has_codes |= issuers.has_codes
+        spelt_otherwise = holdings.index.find(Mention.SYMBOL, search.given)
+        has_codes |= issuers.has_codes or bool(spelt_otherwise)
+        found.update(spelt_otherwise)
         found.update(holdings.index.find_all(Mention.ISSUER_ID, issuers.ids))
     return Candidates(sorted(found), has_codes)

@@ -1,6 +1,7 @@
 """The master at one pair of times: a business date, and an edition of what the hub knew."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from enum import StrEnum
@@ -8,14 +9,16 @@ from functools import partial
 from itertools import chain, compress
 from typing import Any
 
+from stdnum import figi
 from stdnum import isin as isins
 
 from hub.basics.calendar import DAY
-from hub.basics.errors import Ambiguous, NotFound, shown
-from hub.basics.identifiers import ISIN_SHAPE
+from hub.basics.errors import Ambiguous, InvalidInput, NotFound, shown
+from hub.basics.identifiers import ISIN_SHAPE, parse_cik, parse_lei
 from hub.basics.text import latinised, skeleton, tidy
+from hub.reference.model.codes import readings_of, symbol_key
 from hub.reference.model.identifiers import Identifier, IdentifierScheme, identifiers_of
-from hub.reference.model.records import Issuer, Security
+from hub.reference.model.records import Issuer, Listing, Security
 from hub.reference.model.statements import in_force
 from hub.reference.rules.opinions import Opinions
 from hub.reference.rules.timelines import nearest_version
@@ -101,6 +104,10 @@ class Snapshot:
     def follow_issuer(self, issuer_id: int) -> Issuer | None:
         return self.find_issuer(self.master.survivor(Subject.ISSUER, issuer_id, self.edition))
 
+    def issuer_with_lei(self, lei: str | None) -> Issuer | None:
+        holders = self.issuers(self.master.issuers_by_number["lei"][lei] if lei else ())
+        return next((each for each in holders if each.lei == lei), None)
+
     def _issuers_in_sight(self, ids: Sequence[int]) -> set[int]:
         """Those that issue something in the reader's sections."""
         theirs = sorted({n for each in ids for n in self.master.by_issuer[each]})
@@ -177,20 +184,45 @@ class Snapshot:
     def with_symbol(self, symbol: str, venue: str | None) -> list[Security]:
         """Those listed under it on the date. Case matters only where it tells two apart."""
         symbol = tidy(symbol)
-        held, exact = {}, {}
+        listed = list(self._listed_like(symbol, venue))
+        found = (
+            [security for security, each in listed if each.symbol == symbol]
+            or [security for security, each in listed if symbol in each.other_symbols]
+            or [s for s, each in listed if (each.symbol or "").upper() == symbol.upper()]
+        )
+        return _distinct(found)
+
+    def _listed_like(self, symbol: str, venue: str | None) -> Iterator[tuple[Security, Listing]]:
         for security_id in self.master.by_symbol[symbol]:
             if security := self.find_security(security_id):
                 for listing in security.listings:
-                    if (
-                        listing.symbol
-                        and listing.symbol.upper() == symbol.upper()
-                        and venue in (None, listing.venue)
-                        and security.holds_symbol(listing)
-                    ):
-                        held[security_id] = security
-                        if listing.symbol == symbol:
-                            exact[security_id] = security
-        return list((exact or held).values())
+                    if venue in (None, listing.venue) and security.holds_symbol(listing):
+                        yield security, listing
+
+    def with_other_identifier(self, text: str, venue: str | None) -> Resolution:
+        """By another code, another spelling of a symbol, or the issuer's LEI or CIK."""
+        master, key = self.master, symbol_key(text)
+        found = [
+            security
+            for security, each in self._listed_like(text, venue)
+            if key in map(symbol_key, filter(None, (each.symbol, *each.other_symbols)))
+        ]
+        former: list[Security] = []
+        for name, code, holders in readings_of(text):
+            found += [e for e in self.securities(master.by_code[code]) if getattr(e, name) == code]
+            for isin in holders:
+                for each in self.with_isin(isin):
+                    (found if each.isin == isin else former).append(each)
+        for name, parse in (("lei", parse_lei), ("cik", parse_cik)):
+            with suppress(InvalidInput):
+                found += self._of_issuer_with(name, parse(text))
+        status = ResolutionStatus.FOUND if found else ResolutionStatus.FORMER
+        return Resolution(text, status, _distinct(found or former))
+
+    def _of_issuer_with(self, name: str, number: str) -> Iterator[Security]:
+        issuers = self.master.issuers_by_number[name][number]
+        theirs = self.securities(sorted({n for e in issuers for n in self.master.by_issuer[e]}))
+        return (each for each in theirs if each.issuer and getattr(each.issuer, name) == number)
 
     def with_registration_number(self, number: str) -> list[Security]:
         candidates = self.securities(self.master.by_registration_number[number])
@@ -239,30 +271,38 @@ class Snapshot:
         ]
 
     def resolve(self, identifier: str, venue: str | None) -> Resolution:
-        """Tries it as an ISIN, a symbol and a registration number, and then as a former one."""
+        """As an ISIN, a symbol, a registration number, a former one of those, or anything else."""
         isin = latinised("".join(identifier.split()))
-        by_isin = self.with_isin(isin)
-        in_use = (
-            by_isin
-            or self.with_symbol(identifier, venue)
-            or self.with_registration_number(identifier)
-        )
-        found = in_use or self.with_former(identifier, venue)
+        if found := self.with_isin(isin):
+            status = ResolutionStatus.FOUND if found[0].isin == isin else ResolutionStatus.FORMER
+        elif found := (
+            self.with_symbol(identifier, venue) or self.with_registration_number(identifier)
+        ):
+            status = ResolutionStatus.FOUND
+        elif found := self.with_former(identifier, venue):
+            status = ResolutionStatus.FORMER
+        else:
+            other = self.with_other_identifier(tidy(identifier), venue)
+            found, status = list(other.securities), other.status
         if len(found) > 1:
             status = ResolutionStatus.AMBIGUOUS
-        elif (by_isin and by_isin[0].isin != isin) or (found and not in_use):
-            status = ResolutionStatus.FORMER
-        elif found:
-            status = ResolutionStatus.FOUND
-        elif not isin or (ISIN_SHAPE.fullmatch(isin) and not isins.is_valid(isin)):
-            status = ResolutionStatus.INVALID
-        else:
-            status = ResolutionStatus.UNKNOWN
+        elif not found:
+            is_invalid = not isin or (ISIN_SHAPE.fullmatch(isin) and not _is_valid(isin))
+            status = ResolutionStatus.INVALID if is_invalid else ResolutionStatus.UNKNOWN
         return Resolution(identifier, status, found)
 
     def _ever_had(self, security_id: int, isin: str) -> bool:
         statements = self.master.statements(Subject.SECURITY, security_id, self.edition)
         return any(each.values.get("isin") == isin for each in in_force(statements))
+
+
+def _distinct(securities: Iterable[Security]) -> list[Security]:
+    return list({each.id: each for each in securities}.values())
+
+
+def _is_valid(code: str) -> bool:
+    """A FIGI has the shape of an ISIN."""
+    return bool(isins.is_valid(code) or figi.is_valid(code))
 
 
 def the_only(found: Sequence[Security], identifier: str) -> Security | None:

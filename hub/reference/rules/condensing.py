@@ -17,7 +17,7 @@ from hub.reference.vocabulary import ListStatus
 
 # Rows are matched by every value that these have had, and a standing follows from all their turns.
 _LASTING = {
-    *("kind", "isin", "inn", "issuer_id", "maturity_date"),
+    *("kind", "isin", "inn", "lei", "cik", "issuer_id", "maturity_date"),
     *("status", "included_on", "excluded_on", "traded", "main_board"),
 }
 

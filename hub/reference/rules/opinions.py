@@ -63,11 +63,8 @@ class Opinions:
 
     def winners(self, precedence: Sequence[Publisher]) -> Choice:
         """The strongest publisher's value for each key."""
-        opinions = [
-            self.of_publisher(each)
-            for each in precedence
-            if not self.source_values.keys().isdisjoint(each)
-        ]
+        speaking = {each.publisher[0] for each in self.source_values}
+        opinions = [self.of_publisher(each) for each in precedence if each[0] in speaking]
         choice = opinions.pop() if opinions else Choice()
         while opinions:
             choice.overrule(opinions.pop())

@@ -6,7 +6,7 @@ from datetime import date
 from functools import lru_cache
 
 from hub.basics.clock import business_date
-from hub.reference.model.fields import Values
+from hub.reference.model.fields import Values, starts_with_venue
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import Statement
 from hub.reference.rules.choice import Choice
@@ -15,7 +15,7 @@ from hub.reference.vocabulary import ListStatus
 
 def with_announcements(statements: list[Statement]) -> list[Statement]:
     """A list dated ahead shows its exclusions as pending from the day it is loaded (§4.2)."""
-    ahead = [e for e in statements if e.load_id and e.known_at.date() < e.effective_on]
+    ahead = [e for e in statements if e.load_id and e.known_at.date() <= e.effective_on]
     announcements = []
     for each in ahead:
         # A corrected list for the same date calls the exclusion off.
@@ -56,7 +56,7 @@ def standing_on(day: date, choice: Choice, earlier: Values) -> Values:
         is_by_file = choice.origins[status].source is not Source.OPERATOR
         standing = _by_dates(day, values, earlier, keys) if is_by_file else None
         standing = standing or (values[status], values.get(excluded_on))
-        if status[0].isupper():
+        if starts_with_venue(status) and _may_end_by_maturity(choice, status):
             standing = _by_maturity(day, values, keys, standing, is_by_file)
         if standing != (values[status], values.get(excluded_on)):
             replaced[status], replaced[excluded_on] = standing
@@ -86,6 +86,12 @@ def _by_dates(day: date, values: Values, earlier: Values, keys: Sequence[str]) -
     if status is ListStatus.NOT_LISTED and was is ListStatus.EXCLUDED:
         return ListStatus.EXCLUDED, was_excluded_on
     return None
+
+
+def _may_end_by_maturity(choice: Choice, status: str) -> bool:
+    """A date that only fills a gap must not take a security off the lists that MFB30 reports."""
+    origin = choice.origins.get("maturity_date")
+    return not (origin and origin.source.only_fills) or choice.origins[status].source.only_fills
 
 
 def _by_maturity(

@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from hub.basics.identifiers import RUSSIA
-from hub.reference.model.fields import Values, without_blanks
+from hub.reference.model.fields import Values, starts_with_venue, without_blanks
 from hub.reference.model.records import (
     NOT_A_MEMBER,
     Board,
@@ -82,9 +82,11 @@ class Assembler:
 
     def issuer(self, issuer_id: int, statements: Sequence[Statement]) -> tuple[Issuer, ...]:
         return tuple(
-            Issuer(id=issuer_id, since=day, **_with_country(parts_of(values, self.home_venue)[""]))
-            for day, values, _ in self.spans(statements)
-            if "full_name" in values
+            Issuer(
+                id=issuer_id, since=day, **_of_issuer(parts_of(values, self.home_venue)[""], choice)
+            )
+            for day, values, choice in self.spans(statements)
+            if "full_name" in values or "lei" in values
         )
 
     def security(
@@ -189,7 +191,7 @@ def _shape(
         part, _, name = key.rpartition(".")
         # Python matches an interned name to a parameter far faster.
         parts.setdefault(part, []).append((sys.intern(name), key))
-    venues = {part.partition(".")[0] for part in parts if part[:1].isupper()}
+    venues = {part.partition(".")[0] for part in parts if starts_with_venue(part)}
     boards = {
         venue: sorted(
             (part.rpartition(".")[2] for part in parts if part.startswith(f"{venue}.boards.")),
@@ -232,6 +234,15 @@ def _overall_status(security: Security) -> ListStatus:
 
 def membership_of(values: Values | None) -> Membership:
     return Membership(**values) if values and values != _UNLISTED else NOT_A_MEMBER
+
+
+def _of_issuer(values: Values, choice: Choice) -> Values:
+    """A regulator names an issuer only by its LEI."""
+    country, name = map(choice.origins.get, ("country", "full_name"))
+    if country and name and country.source.only_fills and not name.source.only_fills:
+        # That would move its securities into another MFB30 file.
+        values = {k: v for k, v in values.items() if (k, v) != ("country", RUSSIA)}
+    return _with_country(values if "full_name" in values else {"full_name": values["lei"]} | values)
 
 
 def _with_country(values: Values) -> Values:

@@ -19,13 +19,15 @@ from sqlalchemy import select
 from hub.basics.bulk import bulk_work
 from hub.basics.errors import NotFound
 from hub.reference.model.fields import MERGED_INTO
+from hub.reference.model.issuer_numbers import Numbers
 from hub.reference.model.records import Issuer, Security
+from hub.reference.model.sources import Source
 from hub.reference.model.statements import Statement, is_under_first_rules
 from hub.reference.rules.timelines import Assembler, nearest_version
 from hub.reference.state.archive import Archive
 from hub.reference.state.blocks import Block
 from hub.reference.state.holdings import Holdings
-from hub.reference.state.mentions import Mention, own_key
+from hub.reference.state.mentions import ISSUER_NUMBERS, Mention, own_key
 from hub.reference.state.rebuilding import is_in_step, last_edition, rebuild
 from hub.reference.state.versions import Versions
 from hub.reference.tables import MASTER_BLOCK, MASTER_EDITION, Decision, Load, StoredStatement
@@ -105,7 +107,8 @@ class Master(Projection):
         self.by_symbol = Index(self, Mention.SYMBOL)
         self.by_registration_number = Index(self, Mention.REGISTRATION_NUMBER)
         self.by_issuer = Index(self, Mention.ISSUER_ID)
-        self.issuers_by_inn = Index(self, Mention.INN)
+        self.by_code = Index(self, Mention.CODE)
+        self.issuers_by_number = {name: Index(self, kind) for name, kind in ISSUER_NUMBERS.items()}
         self.issuers_by_name = Index(self, Mention.ISSUER_NAME)
         # By a source and its own id.
         self.by_key = Index(self, Mention.KEY)
@@ -210,6 +213,16 @@ class Master(Projection):
         """Those that have ever spoken of it, in any edition."""
         block = self.holdings.find_block(subject, subject_id)
         return block.of_head("sources", subject_id) if block else ()
+
+    def issuers_numbered(self, numbers: Numbers) -> list[int]:
+        """Those that have had any of these, or have taken in one that has."""
+        ids = (n for scheme, each in numbers for n in self.issuers_by_number[scheme][each])
+        return list(dict.fromkeys(self.survivor(Subject.ISSUER, each) for each in ids))
+
+    def is_home_record(self, subject: Subject, subject_id: int) -> bool:
+        """Whether any but other markets' files have spoken of it."""
+        sources = map(Source, self.sources_of(subject, subject_id))
+        return any(not each.only_fills and each is not Source.RULE for each in sources)
 
     def has_one_statement(self, subject: Subject, subject_id: int, edition: int) -> bool:
         """True only if memory can tell so."""

@@ -20,6 +20,7 @@ from xxhash import xxh3_64_intdigest
 
 from hub.basics.text import skeleton
 from hub.basics.vectors import Vector, arrow, sequence, vector
+from hub.reference.model.codes import CODES, symbol_key
 from hub.reference.model.fields import MERGED_INTO, SOURCE_KEY, split_venue
 from hub.reference.model.issuer_names import name_key
 from hub.reference.model.statements import Statement
@@ -36,18 +37,24 @@ class Mention(IntEnum):
     ISSUER_ID = 5
     MERGED_INTO = 6
     NAME = 7
+    # A CUSIP, SEDOL, WKN or FIGI.
+    CODE = 8
     INN = 11
     ISSUER_NAME = 12
     ISSUER_KEY = 14
     ISSUER_MERGED_INTO = 16
     ISSUER_SHORT_NAME = 17
     OGRN = 18
+    LEI = 19
+    CIK = 20
 
 
+# Two issuers that differ in any one of these are two.
+ISSUER_NUMBERS = {"inn": Mention.INN, "lei": Mention.LEI, "cik": Mention.CIK}
 # What a file's row may be matched by.
 IDENTIFYING = {
     Subject.SECURITY: (Mention.ISIN, Mention.SYMBOL, Mention.REGISTRATION_NUMBER, Mention.KEY),
-    Subject.ISSUER: (Mention.INN, Mention.ISSUER_NAME, Mention.ISSUER_KEY),
+    Subject.ISSUER: (*ISSUER_NUMBERS.values(), Mention.ISSUER_NAME, Mention.ISSUER_KEY),
 }
 _NAMES = (
     *("name", "short_name", "english_name", "fund_name"),
@@ -57,7 +64,8 @@ _BY_FIELD = {
     Subject.SECURITY: {
         "isin": Mention.ISIN,
         "symbol": Mention.SYMBOL,
-        "former_symbol": Mention.SYMBOL,
+        **dict.fromkeys(("former_symbol", "cqs_symbol", "nasdaq_symbol", "ticker"), Mention.SYMBOL),
+        **dict.fromkeys(CODES, Mention.CODE),
         "registration_number": Mention.REGISTRATION_NUMBER,
         SOURCE_KEY: Mention.KEY,
         "issuer_id": Mention.ISSUER_ID,
@@ -65,7 +73,7 @@ _BY_FIELD = {
         **dict.fromkeys(_NAMES, Mention.NAME),
     },
     Subject.ISSUER: {
-        "inn": Mention.INN,
+        **ISSUER_NUMBERS,
         "full_name": Mention.ISSUER_NAME,
         SOURCE_KEY: Mention.ISSUER_KEY,
         MERGED_INTO: Mention.ISSUER_MERGED_INTO,
@@ -75,10 +83,10 @@ _BY_FIELD = {
 }
 # The form in which two spellings are equal. Those not here are for search alone.
 _INDEXED: dict[Mention, Callable[[Any], str]] = {
-    **dict.fromkeys((Mention.ISIN, Mention.INN, Mention.ISSUER_ID), str),
+    **dict.fromkeys((Mention.ISIN, Mention.CODE, Mention.ISSUER_ID, *ISSUER_NUMBERS.values()), str),
     **dict.fromkeys((Mention.MERGED_INTO, Mention.ISSUER_MERGED_INTO), str),
     **dict.fromkeys((Mention.KEY, Mention.ISSUER_KEY), str),
-    Mention.SYMBOL: str.upper,
+    Mention.SYMBOL: symbol_key,
     Mention.REGISTRATION_NUMBER: skeleton,
     Mention.ISSUER_NAME: name_key,
 }
@@ -128,8 +136,12 @@ def mentions_in(statement: Statement) -> Iterator[Mentioned]:
 
 @lru_cache(maxsize=1024)
 def _mentioning(subject: Subject, keys: Sequence[str]) -> list[tuple[str, Mention]]:
-    kinds = ((key, _BY_FIELD[subject].get(split_venue(key)[1])) for key in keys)
+    kinds = ((key, _BY_FIELD[subject].get(_field_in(key))) for key in keys)
     return [(key, kind) for key, kind in kinds if kind]
+
+
+def _field_in(key: str) -> str:
+    return "ticker" if key.endswith(".ticker") else split_venue(key)[1]
 
 
 def with_mentions(known: pyarrow.Table, mentioned: Iterable[Mentioned]) -> pyarrow.Table:

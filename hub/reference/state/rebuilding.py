@@ -14,7 +14,7 @@ import orjson
 import pyarrow
 from sqlalchemy import func, select
 
-from hub.basics.clock import business_date
+from hub.basics.clock import business_date, business_zone
 from hub.reference.model.sources import sources
 from hub.reference.rules.timelines import Assembler
 from hub.reference.state.archive import statements_of
@@ -39,7 +39,8 @@ _EDITIONS = pyarrow.schema(
 
 def basis_of(home_venue: str) -> str:
     """All that the derived tables depend on, besides the statements."""
-    return orjson.dumps([DERIVATION, home_venue, [f"{e} {e.venue}" for e in sources()]]).decode()
+    order = [f"{each} {each.venue}" for each in sources()]
+    return orjson.dumps([DERIVATION, home_venue, business_zone().key, order]).decode()
 
 
 def is_in_step(reader: Reader, home_venue: str, edition: int) -> bool:

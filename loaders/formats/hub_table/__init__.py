@@ -8,6 +8,7 @@ FORMATS = (
         source=table.SOURCE,
         layout=table.TABLE,
         read=table.read,
+        publisher="You",
         gives="Any fields of securities and issuers",
         published_at="Your own sheet, or another hub's export",
     ),

@@ -23,6 +23,8 @@ _SYNONYMS = {
     "issuer.full_name": "issuer, issuer name",
     "issuer.inn": "inn",
     "issuer.country": "country",
+    "issuer.lei": "lei",
+    "issuer.cik": "cik",
     "face_value_currency": "currency, валюта",
 }
 # Everyday headings. One is ignored where the table has the hub's own heading for that field too.
@@ -53,7 +55,8 @@ _EVERYDAY = {
     "lot": "lot size, размер лота",
     "price_step": "tick size",
     "level": "listing level, уровень",
-    VENUE: "exchange, площадка, торговая площадка",
+    "figi": "composite figi",
+    VENUE: "mic, exchange, площадка, торговая площадка",
 }
 _COLUMNS = {
     **{skeleton(each): key for key, synonyms in _SYNONYMS.items() for each in synonyms.split(",")},
@@ -65,7 +68,9 @@ _COLUMNS = {
 }
 _BOARD_COLUMNS = {skeleton(name): name for name in OF_A_BOARD}
 _GUESSES = {skeleton(each): key for key, names in _EVERYDAY.items() for each in names.split(",")}
-_OF_A_VENUE = re.compile(r"([A-Za-z][A-Za-z0-9_]{0,15})\.(?:boards\.(\w{1,16})\.)?(.+)", re.ASCII)
+_OF_A_VENUE = re.compile(
+    r"([A-Za-z][A-Za-z0-9_]{0,15}|[0-9][A-Z0-9]{3})\.(?:boards\.(\w{1,16})\.)?(.+)", re.ASCII
+)
 
 _SHARE, _BOND = {"kind": SecurityKind.SHARE}, {"kind": SecurityKind.BOND}
 _RECEIPT = {"kind": SecurityKind.RECEIPT}

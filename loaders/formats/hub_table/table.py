@@ -24,6 +24,11 @@ from loaders.formats.hub_table.columns import (
     find_kind,
     guess_column,
 )
+from loaders.formats.hub_table.currencies import (
+    has_unsettled_currencies,
+    move_signs_of_currencies,
+    settle_currencies,
+)
 from loaders.parsing.names import currency_code, find_country
 from loaders.parsing.rows import Parser, add_entries, checking, one_of, unless_placeholder
 from loaders.parsing.tabular.cells import parse_count, parse_flag, parse_inn_cell
@@ -47,10 +52,20 @@ _DEFAULTS = {
     "face_value_status": FaceValueStatus.UNKNOWN,
     "country": UNKNOWN_COUNTRY,
 }
+
+
+def _padded(size: int, cell: str) -> str:
+    return cell.zfill(size) if cell.isdigit() else cell
+
+
 # Where `NULL` or a dash stands for no value. In any other text it is the text.
 _CODES: dict[str, Parser] = {
     **dict.fromkeys(("isin", "cfi", "cfi2", "kpp", "ogrn"), str),
     **dict.fromkeys(("face_value_currency", "quote_currency"), currency_code),
+    **dict.fromkeys(("lei", "parent_lei", "ultimate_parent_lei", "figi"), str),
+    # A spreadsheet drops the zeros that these may begin with.
+    **{name: partial(_padded, size) for name, size in (("cusip", 9), ("sedol", 7), ("wkn", 6))},
+    "cik": lambda cell: cell.removesuffix(".0"),
     "inn": parse_inn_cell,
     "registration_number": unless_placeholder,
     "country": lambda cell: find_country(cell) or (cell.zfill(3) if cell.isdigit() else cell),
@@ -64,6 +79,7 @@ def read(table: Table, context: ReadContext) -> SourceFile:
     if _is_currency_of_prices(table):
         table.rename("face_value_currency", "quote_currency")
     _describe_columns(file, table, context.home_venue)
+    move_signs_of_currencies(table)
     for column in table.columns if table.delimiter else ():
         table.amend(column, _unescaped)
     # It stands in for a venue that a row does not name.
@@ -128,7 +144,7 @@ def _kind(cell: str) -> Values:
 
 class _RowReader:
     def __init__(self, table: Table, home_venue: str) -> None:
-        self._home_venue = home_venue
+        self._home_venue, self._has_signs = home_venue, has_unsettled_currencies(table)
         apart = (ID, ISSUER_ID, VENUE, BOARD, _UNDERLYING_ID, "kind")
         fields = {
             column: (Subject.ISSUER, column.removeprefix("issuer."))
@@ -163,7 +179,10 @@ class _RowReader:
             )
 
     def entry(self, row: Row) -> Entry:
+        hundredths = settle_currencies(row, self._home_venue) if self._has_signs else ()
         security, issuer = self._values(row)
+        for key in (each for each in hundredths if security.get(each)):
+            security[key] = security[key].scaleb(-2)
         symbols = [key for key, value in security.items() if key.endswith(".symbol") and value]
         # A row with no kind only updates its security, and so lists it nowhere.
         for key, value in (row.text("kind", _kind) or {}).items():

@@ -107,11 +107,14 @@ class Numbers:
 class Dates:
     """Reads a file's dates. Its other dates say whether `03/04/2021` is in March or in April."""
 
-    def __init__(self, cells: Iterable[str]) -> None:
+    def __init__(self, cells: Iterable[str], usual_order: bool | None = None) -> None:
+        """`usual_order` is True where the publisher puts the day first."""
         slashed = [m for cell in cells if (m := _YEAR_LAST.fullmatch(cell)) and m[2] != "."]
         day_first = any(int(match[1]) > 12 for match in slashed)
         month_first = any(int(match[3]) > 12 for match in slashed)
-        self._day_first = day_first if day_first != month_first else None
+        self._day_first = (
+            day_first if day_first != month_first else None if day_first else usual_order
+        )
 
     def parse(self, cell: str) -> date:
         with suppress(ValueError, OverflowError):
@@ -148,7 +151,7 @@ class Dates:
 
 
 def _day_of(moment: datetime) -> date:
-    """A day's first or last second in any zone means that day. Other moments are Moscow's."""
+    """A day's first or last second in any zone means that day. Other moments are the hub's."""
     is_whole_day = moment.time().replace(microsecond=0) in (time.min, time(23, 59, 59))
     return moment.date() if is_whole_day else business_date(moment)
 

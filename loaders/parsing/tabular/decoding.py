@@ -1,12 +1,14 @@
 """Bytes to text, in whichever encoding people saved them."""
 
 import codecs
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from hub.basics.errors import InvalidInput
 from loaders.parsing.tabular.code_pages import code_page_of
 
 CUT_OFF = "The file is cut off {where}. Download or save it again; nothing was loaded."
+# Gives the code page that a file's publisher uses, if that can be told.
+OwnPage = Callable[[bytes], str | None]
 _NOT_TEXT = "The file is not text: it holds NUL bytes."
 _PIECE_BYTES = 1 << 18
 
@@ -20,9 +22,9 @@ _MARKS = (
 )
 
 
-def decode(data: bytes, declared: str | None = None) -> str:
+def decode(data: bytes, declared: str | None = None, own_page: OwnPage = lambda _: None) -> str:
     """What the file declares is evidence, which its bytes may outweigh."""
-    encoding = _encoding_of(data, declared)
+    encoding = _unicode_encoding_of(data) or own_page(data) or code_page_of(data, declared)
     try:
         text = "".join(_in_pieces(data, encoding))
     except UnicodeDecodeError as error:
@@ -53,7 +55,7 @@ def _first_fault(data: bytes, encoding: str) -> int:
     return len(data)
 
 
-def _encoding_of(data: bytes, declared: str | None) -> str:
+def _unicode_encoding_of(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -69,4 +71,4 @@ def _encoding_of(data: bytes, declared: str | None) -> str:
         return "utf-8"
     if b"\0" in data:
         raise InvalidInput(_NOT_TEXT)
-    return code_page_of(data, declared)
+    return None

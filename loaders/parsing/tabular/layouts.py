@@ -28,6 +28,13 @@ class Layout:
     identifying: Sequence[str] = ()
     # What to tell someone whose table is of no known layout.
     advice: str | None = None
+    # Whether its publisher puts notes under the header, and how it begins its last line.
+    has_subheadings: bool = False
+    footer: str | None = None
+    # What a file of it is in, if not in Unicode. Otherwise its bytes must tell.
+    code_page: str | None = None
+    # Whether its headings are so common that a table with any others is not of it.
+    is_exclusive: bool = False
 
     @cached_property
     def _by_skeleton(self) -> dict[str, str]:
@@ -37,6 +44,11 @@ class Layout:
         return (
             self.interpret(heading) if self.interpret else self._by_skeleton.get(skeleton(heading))
         )
+
+    def is_header(self, headings: Sequence[str]) -> bool:
+        """Whether it is certainly this layout's."""
+        columns = {self.column(each) for each in headings if each.strip()}
+        return columns.issuperset(self.required) and not (self.is_exclusive and None in columns)
 
     def columns(self, headings: Sequence[str]) -> list[str | None]:
         """The column under each heading, if any."""

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from contextlib import suppress
+from itertools import islice, takewhile
 
 from hub.basics.errors import InvalidInput, LimitExceeded, shown
 from hub.basics.text import tidy
@@ -16,6 +17,7 @@ from loaders.parsing.unpacking import DEFAULT_MAX_UNPACKED_BYTES
 MAX_LINES_ABOVE_HEADER = 50
 _HEADINGS_SHOWN = 20
 _HEADER_SEARCH_LENGTH = 256 * 1024
+_SNIFFED_BYTES = 16 * 1024
 
 
 class UnknownLayout(InvalidInput):
@@ -49,14 +51,28 @@ def table_of_text(text: str, layouts: Sequence[Layout]) -> Table:
     layout, delimiter, header = _find_header(_header_candidates(text), layouts)
     records = islice(split(text, delimiter, len(header.cells), header.line), 1, None)
     is_open = not text.rstrip(" ").endswith("\n")
-    return Table.of(layout, header, records, delimiter, is_open)
+    lines = text[:_HEADER_SEARCH_LENGTH].split("\n")[: header.line - 1]
+    above = (Record(0, each.replace('"', "").split(delimiter)) for each in lines)
+    return Table.of(layout, header, records, delimiter, is_open, above)
+
+
+def find_code_page(data: bytes, layouts: Sequence[Layout]) -> str | None:
+    """That of the layout whose header the file has, if the layout has one of its own."""
+    for page in {each.code_page for each in layouts if each.code_page}:
+        head = with_plain_line_ends(data[:_SNIFFED_BYTES].decode(page, "replace"))
+        with suppress(UnknownLayout):
+            own = [each for each in layouts if each.code_page == page]
+            return _find_header(_header_candidates(head), own)[0].code_page
+    return None
 
 
 def table_of_records(records: Sequence[Record], layouts: Sequence[Layout]) -> Table:
     layout, _, header = _find_header(
         (("", each) for each in records[: MAX_LINES_ABOVE_HEADER + 1]), layouts
     )
-    return Table.of(layout, header, [each for each in records if each.line > header.line])
+    below = [each for each in records if each.line > header.line]
+    above = takewhile(lambda each: each.line < header.line, records)
+    return Table.of(layout, header, below, above=above)
 
 
 def _from_workbook(data: bytes, layouts: Sequence[Layout], max_bytes: int) -> Table:
@@ -86,9 +102,9 @@ def _find_header(
         for layout in layouts:
             columns = set(layout.columns(record.cells)) - {None}
             lacking = [column for column in layout.required if column not in columns]
-            is_certain = not lacking and set(layout.required) <= set(
-                map(layout.column, record.cells)
-            )
+            is_certain = not lacking and layout.is_header(record.cells)
+            if layout.is_exclusive and not is_certain:
+                continue
             # Mostly unknown headings are some other publisher's, whatever names they share.
             is_likely = not lacking or (
                 not columns.isdisjoint(layout.identifying)

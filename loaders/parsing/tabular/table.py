@@ -83,6 +83,8 @@ class Table:
     cells: dict[str, list[str]] = field(default_factory=dict)
     misfits: list[Misfit] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # The lines of text above and below the rows.
+    captions: list[str] = field(default_factory=list)
     # The last line, if no line end follows it: a fault there means that the file is cut off.
     open_last_line: int | None = None
     # The layout's name for the file's last column, if it is one that the layout reads.
@@ -98,8 +100,9 @@ class Table:
         records: Iterable[Record],
         delimiter: str | None = None,
         is_open: bool = False,
+        above: Iterable[Record] = (),
     ) -> "Table":
-        table = cls(layout, delimiter)
+        table = cls(layout, delimiter, captions=list(filter(None, map(_caption, above))))
         positions = table._place_columns(header)
         table.cells = {name: [] for name in positions}
         table._fill(header, positions, table._pieces(records, header, positions, is_open))
@@ -131,8 +134,12 @@ class Table:
         self.conventions.append(vars(numbers))
         return numbers
 
-    def dates(self, *columns: str) -> Dates:
-        dates = Dates(self._distinct(columns))
+    def find_caption(self, pattern: str) -> re.Match[str] | None:
+        found = (re.search(pattern, each, re.IGNORECASE) for each in self.captions)
+        return next(filter(None, found), None)
+
+    def dates(self, *columns: str, day_first: bool | None = None) -> Dates:
+        dates = Dates(self._distinct(columns), day_first)
         self.conventions.append(vars(dates))
         return dates
 
@@ -164,8 +171,13 @@ class Table:
         self, records: Iterable[Record], header: Record, positions: dict[str, int], is_open: bool
     ) -> Iterator[list[Record]]:
         """A few at a time, without the blank ones and the footers."""
-        filled = (each for each in records if any(map(str.strip, each[1])))
+        filled: Iterator[Record] = (each for each in records if any(map(str.strip, each[1])))
         piece: list[Record] = []
+        for each in filled if self.layout.has_subheadings else ():
+            if any(map(str.strip, each.cells[1:])):
+                filled = chain([each], filled)
+                break
+            self.captions.append(_caption(each))
         body = 0
         while more := list(islice(filled, _RECORDS_IN_A_PIECE)):
             yield piece[:body]
@@ -175,7 +187,10 @@ class Table:
                 body -= 1
         if piece and is_open:
             self.open_last_line = piece[-1].line
-        self.notes += [f"Line {e.line} was taken for a footer, and skipped." for e in piece[body:]]
+        for each in piece[body:]:
+            self.captions.append(_caption(each))
+            if not (self.layout.footer and self.captions[-1].startswith(self.layout.footer)):
+                self.notes.append(f"Line {each.line} was taken for a footer, and skipped.")
         yield piece[:body]
 
     def _fill(
@@ -209,6 +224,10 @@ class Table:
         fragments = re.split(f"[{DELIMITERS}\n]", ";".join(cells))
         self.misfits.append(Misfit(line, reason, list(filter(None, map(tidy, fragments)))))
         return False
+
+
+def _caption(record: Record) -> str:
+    return tidy(" ".join(record.cells))
 
 
 def _check_lengths(records: Sequence[Record]) -> None:

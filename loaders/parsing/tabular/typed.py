@@ -175,14 +175,22 @@ def find_json(text: str) -> Any:
 
 
 def json_records(value: Any) -> list[Record]:
-    """Of an array of objects or of rows, of an object that wraps one array, or of one object."""
-    if isinstance(value, dict):
+    """Of an array of objects or of rows, of an object that wraps or numbers them, or of one."""
+    if isinstance(value, dict) and value and all(map(str.isdecimal, value)):
+        value = list(value.values())
+    elif isinstance(value, dict) and _is_header_and_rows(value.get("fields"), value.get("data")):
+        value = [value["fields"], *value["data"]]
+    elif isinstance(value, dict):
         arrays = [v for v in value.values() if v and isinstance(v, list) and isinstance(v[0], dict)]
         value = arrays[0] if len(arrays) == 1 else [value]
     if value and all(isinstance(each, list) for each in value):
         _check_size(len(value), max(map(len, value)))
         return [Record(n, list(map(as_cell, row))) for n, row in enumerate(value, 1)]
     return object_records(enumerate(value, 1))
+
+
+def _is_header_and_rows(header: object, rows: object) -> bool:
+    return isinstance(rows, list) and all(isinstance(each, list) for each in (header, *rows))
 
 
 def json_lines(text: str) -> list[Record]:

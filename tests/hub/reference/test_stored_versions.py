@@ -11,6 +11,7 @@ from datetime import date, timedelta
 import pytest
 
 from hub.reference.commands import loads
+from hub.reference.loading import stating
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.sifting import Sifting
 from hub.reference.rules.timelines import version_on
@@ -226,7 +227,7 @@ def test_loads_come_to_the_same_if_they_read_every_row_and_the_whole_past(
 
     monkeypatch.setattr(loads, "_FEW_ROWS", -1)
     # No record is taken for a newcomer, so each is replayed and folded by itself.
-    monkeypatch.setattr(loads, "bisect_right", lambda ids, last_known: len(ids))
+    monkeypatch.setattr(stating, "bisect_right", lambda ids, last_known: len(ids))
     monkeypatch.setattr(loads, "Draft", lambda context, source, since: Draft(context, source))
     monkeypatch.setattr(loads.Leavers, "_may_be_listed", range(1, 100))
     thorough = lived(start_hub, 100 + seed)

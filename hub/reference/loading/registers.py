@@ -1,0 +1,124 @@
+"""Which issuer each row of a register of issuers is, such as GLEIF's or the SEC's."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from hub.reference.commands.draft import Draft
+from hub.reference.loading.duplicates import Duplicates
+from hub.reference.model.codes import symbol_key
+from hub.reference.model.fields import Values
+from hub.reference.model.issuer_names import name_key, names_agree, names_are_alike
+from hub.reference.model.issuer_numbers import differ, numbers_in, numbers_stated
+from hub.reference.rules.opinions import Opinions
+from hub.reference.rules.timelines import nearest_version
+from hub.reference.vocabulary import PREFERRED, SecurityKind, Subject
+
+_ISSUER = Subject.ISSUER
+
+
+class Registered(NamedTuple):
+    """One issuer in a register. Its values include its LEI or CIK, which no other row has."""
+
+    line: int
+    values: Values
+    # The symbols of its securities, if the register has them.
+    tickers: Sequence[str] = ()
+
+
+class RegisterMatcher:
+    """By its number; else as the issuer of its tickers, if the names agree; else by name.
+
+    Only a row with tickers is matched by name. Among millions of entities a name proves nothing.
+    """
+
+    def __init__(self, draft: Draft, duplicates: Duplicates, as_of: date) -> None:
+        self._draft, self._master = draft, draft.master
+        self._duplicates, self._as_of = duplicates, as_of
+        self._ids: dict[int, int] = {}
+        self._taken: set[int] = set()
+
+    def match(self, rows: Sequence[Registered]) -> dict[int, Values]:
+        """Each row's values, by its issuer's id."""
+        master = self._master
+        for place, row in enumerate(rows):
+            holders = master.issuers_numbered(numbers_in(row.values))
+            self._take(place, row, sorted(set(holders) - self._taken)[:1])
+        listed = [(place, row) for place, row in enumerate(rows) if row.tickers]
+        symbols = (each for _, row in listed for each in row.tickers)
+        self._draft.recall(Subject.SECURITY, (n for e in symbols for n in master.by_symbol[e]))
+        self._draft.recall(_ISSUER, (n for _, row in listed for n in self._namesakes(row)))
+        self._draft.recall(_ISSUER, self._taken)
+        for place, row in listed:
+            linked = dict(self._issuers_of_tickers(row))
+            self._take(place, row, [each for each in linked if self._agrees(row, each)])
+        names = Counter(name_key(row.values["full_name"]) for _, row in listed)
+        for place, row in listed:
+            if place not in self._ids and names[name_key(row.values["full_name"])] == 1:
+                found = [each for each in self._namesakes(row) if self._is_sole_claim(row, each)]
+                self._take(place, row, found if len(found) == 1 else [])
+        for place in (each for each in range(len(rows)) if each not in self._ids):
+            self._ids[place] = self._draft.new_id(_ISSUER)
+        for place, row in listed:
+            self._suggest(self._ids[place], row)
+        survivor = self._duplicates.survivor
+        return {survivor(_ISSUER, self._ids[n]): row.values for n, row in enumerate(rows)}
+
+    def _take(self, place: int, row: Registered, issuer_ids: Sequence[int]) -> None:
+        for each in issuer_ids:
+            own = self._duplicates.survivor(_ISSUER, self._ids.setdefault(place, each))
+            if own != each and not (
+                differ(self._numbers(own), self._numbers(each))
+                or self._duplicates.are_listed_apart(_ISSUER, own, each)
+            ):
+                self._duplicates.add_issuers(own, each, row.line)
+            self._taken.add(each)
+
+    def _suggest(self, own_id: int, row: Registered) -> None:
+        name = row.values["full_name"]
+        for other, ticker in self._issuers_of_tickers(row):
+            if alike := sorted(each for each in self._names(other) if names_are_alike(name, each)):
+                doubt = f"{name} may be {alike[0]}, which issues {ticker}, but the names differ."
+                self._duplicates.suggest(_ISSUER, own_id, other, doubt)
+
+    def _issuers_of_tickers(self, row: Registered) -> Iterator[tuple[int, str]]:
+        """Of common shares. A receipt's issuer is a bank, and a note's may be a subsidiary."""
+        for ticker in row.tickers:
+            for security_id in self._master.by_symbol[ticker]:
+                held = nearest_version(self._draft.known_timeline(security_id), self._as_of)
+                if (
+                    held
+                    and held.issuer_id
+                    and held.kind is SecurityKind.SHARE
+                    and held.sub_type != PREFERRED
+                    and symbol_key(ticker) in (symbol_key(e.symbol or "") for e in held.listings)
+                    and self._is_free(row, held.issuer_id)
+                ):
+                    yield held.issuer_id, ticker
+
+    def _namesakes(self, row: Registered) -> list[int]:
+        named = self._master.issuers_by_name[row.values["full_name"]]
+        return sorted({self._master.survivor(_ISSUER, each) for each in named})
+
+    def _is_sole_claim(self, row: Registered, issuer_id: int) -> bool:
+        """Whether it bears the name now, and is more than an entry in a register of millions."""
+        is_named = name_key(row.values["full_name"]) in map(name_key, self._names(issuer_id))
+        return (
+            is_named and self._is_free(row, issuer_id) and bool(self._master.by_issuer[issuer_id])
+        )
+
+    def _agrees(self, row: Registered, issuer_id: int) -> bool:
+        return any(names_agree(row.values["full_name"], each) for each in self._names(issuer_id))
+
+    def _is_free(self, row: Registered, issuer_id: int) -> bool:
+        is_another = differ(numbers_in(row.values), self._numbers(issuer_id))
+        return issuer_id not in self._taken and not is_another
+
+    def _numbers(self, issuer_id: int) -> set[tuple[str, str]]:
+        return numbers_stated(self._draft.known_statements(_ISSUER, issuer_id))
+
+    def _names(self, issuer_id: int) -> set[str]:
+        """What each source last called it. A former name may have passed to another company."""
+        opinions = Opinions.on(date.max, self._draft.known_statements(_ISSUER, issuer_id))
+        return {name for e in opinions.source_values.values() if (name := e.get("full_name"))}

@@ -1,0 +1,50 @@
+"""Two companies may have one name. Each then has a common share, under a symbol of its own.
+
+First Bancorp of North Carolina is FBNC, and First BanCorp of Puerto Rico is FBP.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import product
+from typing import NamedTuple
+
+from hub.reference.loading.files import Entry
+from hub.reference.model.codes import symbol_key
+from hub.reference.model.records import Security
+from hub.reference.vocabulary import PREFERRED, SecurityKind
+
+
+class CommonShare(NamedTuple):
+    # Its symbols, without what follows a dot.
+    roots: frozenset[str]
+    share_class: str | None
+
+
+def roots_of(symbols: Iterable[str | None]) -> frozenset[str]:
+    return frozenset(symbol_key(each).partition(".")[0] for each in symbols if each)
+
+
+def shares_in(entries: Iterable[Entry]) -> Iterator[CommonShare]:
+    for each in entries:
+        row = each.security
+        if row.get("kind") is SecurityKind.SHARE and row.get("sub_type") != PREFERRED:
+            yield CommonShare(roots_of(s for _, s in each.symbols()), row.get("share_class"))
+
+
+def shares_among(securities: Iterable[Security]) -> Iterator[CommonShare]:
+    for each in securities:
+        if each.kind is SecurityKind.SHARE and each.sub_type != PREFERRED:
+            yield CommonShare(roots_of(e.symbol for e in each.listings), each.share_class)
+
+
+def are_akin(one: Iterable[str], other: Iterable[str]) -> bool:
+    """As the symbols of one company's classes are: UA and UAA."""
+    return any(a.startswith(b) or b.startswith(a) for a, b in product(one, other))
+
+
+def are_rivals(ones: Iterable[CommonShare], others: Iterable[CommonShare]) -> bool:
+    """Whether each side has common shares, and nothing shows them to be one company's."""
+    pairs = [(a, b) for a, b in product(ones, others) if a.roots and b.roots]
+    return bool(pairs) and not any(
+        are_akin(a.roots, b.roots) or len({a.share_class, b.share_class} - {None}) == 2
+        for a, b in pairs
+    )

@@ -1,0 +1,1 @@
+"""The venues on which securities are listed."""

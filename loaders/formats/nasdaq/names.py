@@ -1,0 +1,81 @@
+"""What an American security's name says. The lists give no kind and no issuer but in that."""
+
+import re
+
+from hub.reference.model.fields import Values
+from hub.reference.vocabulary import COMMON, PREFERRED, ReceiptType, SecurityKind
+
+_LEGAL_FORM = r"\b(Inc|Incorporated|Corp|Corporation|Co|Company|Ltd|Limited|plc|L\.?P|LLC|N\.?V)\b"
+# Where the issuer's name ends, and the description begins.
+_DESCRIPTION = re.compile(
+    r"""(?:[ ,]+|(?<=\)))(?:
+        (?:New\ )?(?:Voting\ |Non-?Voting\ |Subordinate\ Voting\ )?
+          (?:Common|Ordinary|Capital\ Stock|Ord\ Sh|Registered\ Shares|(?<!\ Inc\ )Shares\b)
+      | (?:Class|Series|Cl)\ [A-Z0-9]\b | [\d.]+\ ?% | \$\d | (?:Sponsored\ )?AD[RS]s?\b
+      | (?:American\ |Global\ )?Deposit[ao]ry\  | (?:New\ York|NY)\ Registry | Dep\ Shs
+      | (?P<weak>Preferred|Preference|Pfd|Perpetual|(?:Non[-\ ]?)?Cumulative|Redeemable|Warrants?
+          |Units?|Rights?|(?:Senior\ |Subordinated\ )?Notes|Fixed|Floating|Subordinate|Junior)\b
+    )""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_GOES_ON = re.compile(rf"{_LEGAL_FORM}|\b(Fund|Bank|ETF)\b", re.IGNORECASE)
+# The first that fits a description counts.
+_KINDS = [
+    (re.compile(pattern, re.IGNORECASE), kind)
+    for pattern, kind in (
+        (r"^(?!.*(represent|each)).*\b(warrants?|rights?)\b|^\W*(\w+ )?warrants?\b", "OTHER"),
+        (r"^units?\W*$|\bunits?\b.*\b(consist|compris)|^(tangible|corporate) ", "OTHER"),
+        (r"\b(notes?|debentures?|bonds?)\b", "BOND"),
+        (r"(american|global) deposit[ao]ry|\bAD[RS]s?\b|registry", "RECEIPT"),
+    )
+]
+_PREFERRED = re.compile(r"prefer|\bpfd\b|^depositary shares(?!.*(common|ordinary))", re.IGNORECASE)
+_COMMON = re.compile(r"\b(common|ordinary) (stock|share)", re.IGNORECASE)
+_CLASS = re.compile(r"\b(?i:class|series) ([A-Z0-9])\b")
+_FUND = re.compile(r"\b(ETF|Index Fund|NextShares)\b")
+_NOTE = re.compile(r"\bETNs?\b|Exchange[ -]Traded Notes?", re.IGNORECASE)
+# A remark such as (New), (The) or (Ireland).
+_REMARK = re.compile(r" (\([A-Z][^()]*\)|New)$|(?<=\.) REIT$")
+# Some names are there twice: `Ternium S.A. Ternium S.A.`
+_REPEAT = re.compile(r"^((\w+ \w+)\b.*?) \2\b.*", re.IGNORECASE)
+# By how the symbol ends.
+_SUFFIXES = re.compile(r"\.(W|WS|U|R)$")
+
+
+def described(name: str, symbol: str, is_fund: bool, has_dash: bool) -> tuple[Values, Values]:
+    """The security's values, and its issuer's. Nasdaq's own list sets the two off by a dash."""
+    if _NOTE.search(name):
+        return {"kind": SecurityKind.OTHER}, {}
+    if is_fund or _FUND.search(name):
+        return {"kind": SecurityKind.UNIT}, {}
+    company, description = _parts(name, has_dash)
+    kinds = (SecurityKind(kind) for pattern, kind in _KINDS if pattern.search(description))
+    kind = next(kinds, SecurityKind.OTHER if _SUFFIXES.search(symbol) else SecurityKind.SHARE)
+    security: Values = {"kind": kind, "full_type": description[:256] or None}
+    if kind is SecurityKind.RECEIPT:
+        # Its issuer is a depositary bank, which the list does not name.
+        form = ReceiptType.GDR if "global dep" in description.lower() else ReceiptType.ADR
+        return security | {"receipt_type": form, "underlying.issuer_full_name": company}, {}
+    if kind is SecurityKind.SHARE:
+        is_preferred = "$" in symbol or _PREFERRED.search(description)
+        common = COMMON if _COMMON.search(description) else None
+        share_class = _CLASS.search(description)
+        security["sub_type"] = PREFERRED if is_preferred else common
+        security["share_class"] = share_class and share_class[1]
+    return security, {"full_name": company}
+
+
+def _parts(name: str, has_dash: bool) -> tuple[str, str]:
+    company, description = name, ""
+    if has_dash and " - " in name:
+        company, _, description = name.partition(" - ")
+    else:
+        for found in _DESCRIPTION.finditer(name):
+            before, rest = name[: found.start()], name[found.start() :]
+            # A word such as Preferred may be a part of the name, as in a fund's.
+            if not found["weak"] or re.search(_LEGAL_FORM, before) or not _GOES_ON.search(rest):
+                company, description = before, rest
+                break
+    company = _REPEAT.sub(r"\1", company.rstrip(" ,-").removeprefix("D/B/A "))
+    company = _REMARK.sub("", _REMARK.sub("", company))
+    return (company or name)[:256], description.strip(" ,")

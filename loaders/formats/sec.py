@@ -1,0 +1,60 @@
+"""The SEC's two files of tickers. A CIK is an issuer, so they add no security."""
+
+import re
+from functools import partial
+
+from hub.basics.errors import InvalidInput
+from hub.basics.identifiers import parse_cik
+from hub.reference.commands.registers import LoadRegister, Register
+from hub.reference.loading.files import Rejection
+from hub.reference.loading.registers import Registered
+from hub.reference.model.sources import Source
+from hub.reference.vocabulary import Subject
+from loaders.declaring import Loadable, ReadContext, TableFormat
+from loaders.parsing.rows import checking
+from loaders.parsing.tabular.layouts import Layout
+from loaders.parsing.tabular.table import Table
+
+_SOURCE = Source.declare("SEC", rank=950)
+# EDGAR tells namesakes apart by a state or a remark: `BANK OF AMERICA CORP /DE/`.
+_REMARK = re.compile(
+    r"(?<!\bSA)( ?[/\\] ?([A-Z]{2,3}|[A-Z][a-z]+)[/\\]?)+$|(?<=\.) ?/.*|[/\\]$| \([A-Z]{2,4}\)$"
+)
+# How the exchanges end the symbols of warrants, units and rights.
+_ENDINGS = {"WT": "W", "UN": "U", "RI": "R"}
+
+
+def read(table: Table, context: ReadContext) -> Loadable:
+    cik_column, name_column, _ = table.layout.required
+    register, issuers = Register(_SOURCE, context.on_progress), dict[str, Registered]()
+    register.notes += table.notes
+    register.rejections += [Rejection(each.line, None, each.reason) for each in table.misfits]
+    name_of = checking("full_name", lambda cell: _REMARK.sub("", cell) or cell, Subject.ISSUER)
+    for row in table.rows():
+        try:
+            cik, name = row.required(cik_column, parse_cik), row.required(name_column, name_of)
+        except InvalidInput as fault:
+            register.rejections.append(Rejection(row.line, fault.field, fault.message))
+            continue
+        issuer = issuers.get(cik) or Registered(row.line, {"cik": cik, "full_name": name})
+        root, dash, ending = row.cells["ticker"].partition("-")
+        ticker = root + dash + _ENDINGS.get(ending, ending)
+        issuers[cik] = issuer._replace(tickers=[*issuer.tickers, ticker]) if ticker else issuer
+    register.rows = list(issuers.values())
+    return partial(LoadRegister, register)
+
+
+FORMATS = tuple(
+    TableFormat(
+        source=_SOURCE,
+        layout=Layout(f"the SEC's {name}", columns, is_exclusive=True, optional=["exchange"]),
+        read=read,
+        publisher="US Securities and Exchange Commission",
+        gives="Issuers' CIKs",
+        published_at=f"`https://www.sec.gov/files/{name}`",
+    )
+    for name, columns in (
+        ("company_tickers.json", ("cik_str", "title", "ticker")),
+        ("company_tickers_exchange.json", ("cik", "name", "ticker")),
+    )
+)

@@ -11,7 +11,6 @@ from feeds.finding_lists import Finding, FindingList, Opinion
 from feeds.mfb30.contents import entries_of
 from hub.basics.bulk import bulk_work
 from hub.basics.text import skeleton
-from hub.reference.loading.findings import field_and_security
 from hub.reference.model.fields import as_text, public_name
 from hub.reference.model.issuer_names import name_key
 from hub.reference.model.records import Issuer, Security
@@ -259,9 +258,13 @@ def findings_of_loads(master: Master, rows: Sequence[LoadFinding]) -> list[Findi
         if is_current:
             place = f"{row.file_name}, line {row.line}" if row.line else row.file_name
             message = f"{place}: {row.message}"
-            field, named = field_and_security(row)
-            security_id = named and master.survivor(Subject.SECURITY, named)
+            security_id = row.security_id and master.survivor(Subject.SECURITY, row.security_id)
             findings[message] = Finding(
-                row.kind, message, security_id, field=field, file_name=row.file_name, line=row.line
+                row.kind,
+                message,
+                security_id,
+                field=row.column,
+                file_name=row.file_name,
+                line=row.line,
             )
     return list(findings.values())

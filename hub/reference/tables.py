@@ -167,6 +167,7 @@ class LoadFinding(Row):
     line: int | None
     column: str | None
     message: str
+    security_id: int | None = big_integer(default=None)
 
 
 class LoadFindingTable(LoadFinding, table=True):

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import chain, count
+from itertools import count
 from typing import Any
 
 from lxml import etree
@@ -48,7 +48,7 @@ def elements(text: str, *tags: str) -> Iterator[Element]:
     """Each element with one of these tags, in any namespace, as it ends. Lastly, the root."""
     if root_name(text) is None:
         raise InvalidInput("The file is not XML.")
-    return chain.from_iterable(_parsed(pieces_of(text), tags))
+    return (each for _, ended in _parsed(pieces_of(text), tags) for each in ended)
 
 
 def records(pieces: Iterable[str], *tags: str) -> Iterator[Element]:
@@ -57,8 +57,8 @@ def records(pieces: Iterable[str], *tags: str) -> Iterator[Element]:
     What has been given is let go of, so each must be read before the next is asked for.
     """
     barren = 0
-    for ended in _parsed(pieces, tags):
-        barren = 0 if ended else barren + _CHUNK
+    for length, ended in _parsed(pieces, tags):
+        barren = 0 if ended else barren + length
         if barren > MAX_RECORD_LENGTH:
             raise LimitExceeded(f"The XML has no record in {MAX_RECORD_LENGTH:,} characters.")
         yield from (each for each in ended if each.getparent() is not None)
@@ -69,8 +69,8 @@ def records(pieces: Iterable[str], *tags: str) -> Iterator[Element]:
                 del parent[: parent.index(each)]
 
 
-def _parsed(pieces: Iterable[str], tags: Iterable[str]) -> Iterator[list[Element]]:
-    """For each piece, the elements that ended in it."""
+def _parsed(pieces: Iterable[str], tags: Iterable[str]) -> Iterator[tuple[int, list[Element]]]:
+    """For each piece its length, and the elements that ended in it."""
     parser = etree.XMLPullParser(
         tag=[f"{{*}}{tag}" for tag in tags] or "none",
         resolve_entities=False,
@@ -85,7 +85,7 @@ def _parsed(pieces: Iterable[str], tags: Iterable[str]) -> Iterator[list[Element
                 prolog = _PROLOG.match(piece)
                 piece = f"{prolog[1]} {piece[prolog.end() :]}" if prolog else f" {piece}"
             parser.feed(piece.encode())
-            yield [element for _, element in parser.read_events()]
+            yield len(piece), [element for _, element in parser.read_events()]
         root = parser.close()
     except etree.XMLSyntaxError as error:
         if "depth" not in error.msg.lower():
@@ -93,7 +93,7 @@ def _parsed(pieces: Iterable[str], tags: Iterable[str]) -> Iterator[list[Element
         root = None
     if root is None or _TOO_DEEP(root):
         raise LimitExceeded(f"The XML is nested over {MAX_DEPTH} deep.")
-    yield [root]
+    yield 0, [root]
 
 
 def parse(text: str) -> Element:

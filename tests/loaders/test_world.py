@@ -8,7 +8,7 @@ import pytest
 
 from loaders.formats.nasdaq.names import described
 from loaders.parsing import streaming
-from tests.support.reference import counts, load_all, security, symbols
+from tests.support.reference import counts, security, symbols
 from tests.support.spb import isin
 from tests.support.world import (
     cancellation,
@@ -177,13 +177,13 @@ def test_india(admin, load_either_way):
         ).encode()
 
     before = equities(
-        ("KITE", "Kite Limited", "INE000K01017"), ("OLD", "Old Limited", "INE000L01015")
+        ("KITE", "Kite Limited", "INE000K01011"), ("OLD", "Old Limited", "INE000L01019")
     )
     after = equities(
-        ("KITE", "Kite India Limited", "INE000K01025"), ("NEW", "New Limited", "INE000L01015")
+        ("KITE", "Kite India Limited", "INE000K01029"), ("NEW", "New Limited", "INE000L01019")
     )
     load_either_way((before, "2021-03-07"), (after, "2024-04-03"))
-    assert resolved(admin, "INE000K01017", "OLD", "NEW") == [
+    assert resolved(admin, "INE000K01011", "OLD", "NEW") == [
         "FORMER KITE",
         "FORMER NEW",
         "FOUND NEW",

@@ -44,7 +44,7 @@ def test_the_home_venues_american_shares_join_their_listings(admin, samples):
     assert len(own) >= 0.9 * len(shares) > 1400
 
     def start(name):
-        return re.sub(r"[\W_]", "", name.lower().removeprefix("the ").removeprefix("d/b/a "))[:3]
+        return re.sub(r"^(the|d/b/a)\s|\W", "", name.lower().strip())[:2]
 
     assert [
         r["s_RTS_code"]

@@ -43,7 +43,10 @@ def other_listed(day, *rows):
 
 def sec(*rows):
     return json.dumps(
-        {str(n): dict(zip(("cik_str", "ticker", "title"), row)) for n, row in enumerate(rows)}
+        {
+            str(n): dict(zip(("cik_str", "ticker", "title"), row, strict=True))
+            for n, row in enumerate(rows)
+        }
     ).encode()
 
 

@@ -60,7 +60,7 @@ def record_load(
 def record_findings(
     context: CommandContext, file: GivenFile, report: LoadReport, dropped: Sequence[Rejection]
 ) -> None:
-    for kind, line, column, message in findings_of(report, dropped):
+    for kind, line, column, message, security_id in findings_of(report, dropped):
         context.add(
             LoadFinding(
                 load_id=report.load_id,
@@ -70,5 +70,6 @@ def record_findings(
                 line=line,
                 column=column,
                 message=message,
+                security_id=security_id,
             )
         )

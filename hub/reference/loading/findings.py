@@ -11,11 +11,9 @@ from hub.reference.model.fields import Values, as_text, public_name
 from hub.reference.model.sources import Source
 from hub.reference.rules.opinions import Opinions
 from hub.reference.rules.timelines import nearest_version
-from hub.reference.tables import LoadFinding
 from hub.reference.vocabulary import FindingKind, Subject
 
 MAX_KEPT = 10_000
-_OF_SECURITY = " of "
 
 
 def gaps_in(
@@ -83,9 +81,9 @@ def remarks_on(draft: Draft, day: date, security_id: int, entry: Entry) -> Itera
 
 def findings_of(
     report: LoadReport, dropped: Sequence[Rejection]
-) -> Iterator[tuple[FindingKind, int | None, str | None, str]]:
+) -> Iterator[tuple[FindingKind, int | None, str | None, str, int | None]]:
     if report.held:
-        yield FindingKind.HELD_LOAD, None, None, report.held
+        yield FindingKind.HELD_LOAD, None, None, report.held, None
         return
     for each in [*report.rejected, *dropped][:MAX_KEPT]:
         is_of_digit = WRONG_CHECK_DIGIT in each.reason
@@ -94,16 +92,8 @@ def findings_of(
             each.line,
             each.column,
             each.reason,
+            None,
         )
     for each in report.gaps[:MAX_KEPT]:
-        yield FindingKind.GAP, each.line, each.column, each.reason
-    for kind, line, column, message, security_id in report.doubts[:MAX_KEPT]:
-        yield kind, line, f"{column}{_OF_SECURITY}{security_id}", message
-
-
-def field_and_security(finding: LoadFinding) -> tuple[str | None, int | None]:
-    """Only a doubt is of a security. The table has no column for that, so it follows the field."""
-    if finding.kind is not FindingKind.ACCRUED_INTEREST:
-        return finding.column, None
-    field, _, security_id = (finding.column or "").partition(_OF_SECURITY)
-    return field, int(security_id) if security_id else None
+        yield FindingKind.GAP, each.line, each.column, each.reason, None
+    yield from report.doubts[:MAX_KEPT]

@@ -205,7 +205,7 @@ class Snapshot:
         found = [
             security
             for security, each in self._listed_like(text, venue)
-            if key in map(symbol_key, filter(None, (each.symbol, *each.other_symbols)))
+            if key in map(symbol_key, filter(None, (each.symbol, *(e.ticker for e in each.boards))))
         ]
         former: list[Security] = []
         for name, code, holders in readings_of(text):

@@ -25,7 +25,7 @@ def back_to_moscow():
 
 
 def test_it_keeps_its_own_day_and_shows_only_what_it_uses(start_hub, clock):
-    clock.set(datetime(2026, 12, 25, 2, tzinfo=UTC))
+    clock.set("2026-12-25 05:00")
     hub = start_hub(home_venue="XNAS", time_zone="America/New_York")
     assert hub.admin.load(listing(share("KITE")))["asOf"] == "2026-12-24"
     load_all(hub.admin, (nasdaq("2026-12-24", ("KITE", "Kite Incorporated - Common Stock")), None))
@@ -46,7 +46,9 @@ def test_it_keeps_its_own_day_and_shows_only_what_it_uses(start_hub, clock):
     hub.admin.do("instrumentInclude", "securityId: 1")
     assert hub.admin.http("GET", "/status").json()["servicesInUse"] == ["QUOTE_BOARD"]
     front = hub.public.http("GET", "/").text
-    assert "/terminal" in front and "KITE" in front and "/auctions" not in front
+    assert "/terminal" in front
+    assert "KITE" in front
+    assert "/auctions" not in front
 
 
 def test_hours_and_days_follow_the_wall_clock_when_it_is_moved():
@@ -62,7 +64,8 @@ def test_the_commands_list_sources_and_answer_suggestions(hub, tmp_path):
     hub.admin.load(nasdaq("2025-07-21", ("KITE", "Kite Group Inc. - Common Stock")), name="own.txt")
     hub.admin.load(listing(share("KITE")))
     (own,) = (each for each in refhub("sources").split("\n\n") if "NASDAQ_LISTED" in each)
-    assert "nasdaqlisted.txt" in own and "own.txt, as of 2025-07-21" in own
+    assert "nasdaqlisted.txt" in own
+    assert "own.txt, as of 2025-07-21" in own
     assert "the names differ" in refhub("suggestions")
     assert refhub("suggestions", "--accept", 1) == "Suggestion 1 is accepted.\n"
 

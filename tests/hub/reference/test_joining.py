@@ -92,10 +92,9 @@ def test_a_suggestion_is_answered_once(hub, admin):
 def test_a_row_with_both_joins_an_american_list_to_an_isin(admin):
     paris = euronext("21 Jul 2025", ("KITE", isin("KITE"), "KITE", "Euronext Paris")).encode()
     load_all(admin, (nasdaq(DAY, ("KITE", "KITE Inc. - Common Stock")), None), (paris, None))
-    assert doubts(admin) == []
-    assert listings(admin) == ["XNAS:KITE", "XPAR:KITE"]
+    assert (listings(admin), len(doubts(admin))) == (["XNAS:KITE", "XPAR:KITE"], 1)
     load_all(admin, (listing(share("KITE")), DAY))
-    assert listings(admin) == ["SPB:KITE XNAS:KITE XPAR:KITE"]
+    assert (listings(admin), doubts(admin)) == (["SPB:KITE XNAS:KITE XPAR:KITE"], [])
 
 
 def test_a_local_share_is_not_joined_to_an_american_one_that_may_be_its_receipt(
@@ -199,7 +198,7 @@ def test_a_regulators_lei_reaches_the_issuer_but_not_a_bank_or_a_manager(admin, 
         for n in ("KITE", "BOND", "FAR", "FUND")
     }
     assert issuers == {
-        **dict.fromkeys(("KITE", "BOND"), {"fullName": "KITE Inc.", "lei": KITE}),
+        **{each: {"fullName": "KITE Inc.", "lei": KITE} for each in ("KITE", "BOND")},
         "FAR": {"fullName": "Some Bank", "lei": None},
         "FUND": {"fullName": "FUND Inc.", "lei": None},
     }

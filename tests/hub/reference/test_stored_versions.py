@@ -11,8 +11,8 @@ from datetime import date, timedelta
 import pytest
 
 from hub.reference.commands import loads
-from hub.reference.loading import stating
 from hub.reference.commands.draft import Draft
+from hub.reference.loading import stating
 from hub.reference.loading.sifting import Sifting
 from hub.reference.rules.timelines import version_on
 from hub.reference.state.master import Master

@@ -1,6 +1,6 @@
 """SQL reads. They block, so the event loop reaches them through `Store.read`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any, TypeVar
 
@@ -39,10 +39,16 @@ class Reader:
     """SQL on one connection, giving rows as their models: `reader.rows(Load, limit=10)`."""
 
     def __init__(
-        self, connection: Connection, in_memory: Mapping[type[Row], int] | None = None
+        self,
+        connection: Connection,
+        in_memory: Mapping[type[Row], int] | None = None,
+        empty: Container[type[Row]] = (),
     ) -> None:
-        """`in_memory` is the last number that memory has of each table, if it may lag."""
-        self._connection, self._in_memory = connection, in_memory
+        """`in_memory` is the last number that memory has of each table, if it may lag.
+
+        The `empty` tables are not asked for rows, which halves a small hub's start.
+        """
+        self._connection, self._in_memory, self._empty = connection, in_memory, empty
 
     def within_memory(self, model: type[Row]) -> list[Condition]:
         """Leaves out newer rows, which may refer to what memory does not hold yet."""
@@ -56,6 +62,8 @@ class Reader:
         limit: int | None = None,
         newest_first: bool = False,
     ) -> list[R]:
+        if model in self._empty:
+            return []
         table = table_of(model)
         order = table.c.number.desc() if newest_first else table.c.number
         found = self._connection.execute(select(table).where(*where).order_by(order).limit(limit))

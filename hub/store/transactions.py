@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection
 from sqlalchemy.exc import DBAPIError
 
 from hub.basics.bulk import bulk_work, let_go
@@ -106,15 +106,13 @@ class Transactions:
             projection.attach(self._reader)
             projection.derive(self._deriving)
         with bulk_work(lasting=True), self.begin() as connection:
-            reader = Reader(connection)
+            lasts = (f'(SELECT coalesce(max(number), 0) FROM "{name}")' for name in self._models)
+            found = connection.exec_driver_sql(f"SELECT {', '.join(lasts)}").one()
+            numbers = dict(zip(self._models.values(), found, strict=True))
+            reader = Reader(connection, empty={model for model, n in numbers.items() if not n})
             self._memory.restore(reader)
-            lasts = [select(func.max(m.columns().number)) for m in self._models.values()]
-            (numbers,) = reader.select(select(*(last.scalar_subquery() for last in lasts)))
             last = reader.find(JournalEntry)
-        return Progress(
-            {model: n or 0 for model, n in zip(self._models.values(), numbers, strict=True)},
-            last.recorded_at if last else datetime.fromtimestamp(0, UTC),
-        )
+        return Progress(numbers, last.recorded_at if last else datetime.fromtimestamp(0, UTC))
 
     @contextmanager
     def _reader(self) -> Iterator[Reader]:

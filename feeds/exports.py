@@ -21,6 +21,7 @@ from hub.store.rows import Row
 R = TypeVar("R", bound=Row)
 Table = tuple[Sequence[Column], Iterator[Sequence[Cell]]]
 _BATCH = 10_000
+_FEW_VENUES = 10
 
 _CHANGES = {
     "change": int,
@@ -132,7 +133,14 @@ def securities_table(snapshot: Snapshot) -> tuple[list[Column], Iterator[list[Ce
     venues = sorted({key.partition(".")[0] for key in in_use})
     boards = sorted({key.rpartition(".")[0] for key in in_use if ".boards." in key})
     types = {key: OWN[key] for key in (ID, "kind", "isin", "issuer.full_name")}
-    types |= {f"{venue}.{key}": kind for venue in venues for key, kind in OF_A_LISTING.items()}
+    # With a regulator's hundreds of venues, most columns would be empty.
+    in_full = venues if len(venues) <= _FEW_VENUES else [snapshot.master.home_venue]
+    types |= {
+        f"{venue}.{key}": kind
+        for venue in venues
+        for key, kind in OF_A_LISTING.items()
+        if venue in in_full or f"{venue}.{key}" in in_use
+    }
     types |= OWN
     types |= {f"{board}.{key}": kind for board in boards for key, kind in OF_A_BOARD.items()}
     rows = (list(map((flatten(each) | {ID: each.id}).get, types)) for each in snapshot.securities())

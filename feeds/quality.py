@@ -12,7 +12,7 @@ from feeds.mfb30.contents import entries_of
 from hub.basics.bulk import bulk_work
 from hub.basics.text import skeleton
 from hub.reference.model.fields import as_text, public_name
-from hub.reference.model.issuer_names import name_key
+from hub.reference.model.issuer_names import name_key, names_agree
 from hub.reference.model.records import Issuer, Security
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import issuers_in
@@ -64,7 +64,10 @@ def _disagreements(snapshot: Snapshot, record: Security | Issuer) -> Iterator[Fi
         snapshot, Opinions.on(snapshot.as_of, statements)
     ).items():
         spell = name_key if key.endswith("_name") else skeleton if key.endswith("_number") else str
-        if len({spell(each.value) for each in opinions}) > 1:
+        is_name = key == "full_name" and all(
+            names_agree(opinions[0].value, e.value) for e in opinions
+        )
+        if not is_name and len({spell(each.value) for each in opinions}) > 1:
             field, venue = public_name(key)
             said = "; ".join(f"{e.source} says {e.value} (since {e.since})" for e in opinions)
             yield Finding(

@@ -17,6 +17,7 @@ class DataFolder:
         self.path = path
         self.database = path / "refhub.duckdb"
         self.admin_key = path / "admin.key"
+        self.home = path / "home.json"
         self._address = path / "server.url"
         self._lock_file = path / "refhub.lock"
         self._held: BaseFileLock | None = None
@@ -53,7 +54,7 @@ class DataFolder:
 
     def announce_server(self, url: str) -> None:
         if self._held:
-            self._write_privately(self._address, url)
+            self.write_privately(self._address, url)
 
     def find_server(self) -> str | None:
         """Not the address that a killed server left: another program may have its port now."""
@@ -93,9 +94,9 @@ class DataFolder:
             ) from None
 
     def write_admin_key(self, secret: str) -> None:
-        self._write_privately(self.admin_key, secret)
+        self.write_privately(self.admin_key, secret)
 
-    def _write_privately(self, path: Path, text: str) -> None:
+    def write_privately(self, path: Path, text: str) -> None:
         import tempfile
 
         descriptor, draft = tempfile.mkstemp(dir=self.path)  # mode 0600

@@ -11,6 +11,7 @@ from hub.access.state import Caller, Directory, caller_for
 from hub.access.tables import ApiKey
 from hub.app.areas import areas
 from hub.app.data_folder import DataFolder
+from hub.app.home import remember_home, with_remembered_home
 from hub.app.purpose import Purpose
 from hub.app.settings import Settings
 from hub.basics.clock import Clock, parse_zone, use_business_zone
@@ -90,8 +91,9 @@ class Hub:
 async def open_hub(
     settings: Settings, clock: Clock, purpose: Purpose = Purpose.WRITING
 ) -> AsyncIterator[Hub]:
-    use_business_zone(parse_zone(settings.time_zone))
     folder, checked = DataFolder(settings.data), CheckedClock(clock)
+    settings = with_remembered_home(settings, folder)
+    use_business_zone(parse_zone(settings.time_zone))
     engine = engine_at(settings.database_url, folder.database)
     is_expected = folder.admin_key.exists() or purpose is Purpose.BACKING_UP
     if not is_expected:
@@ -118,6 +120,7 @@ async def open_hub(
                     passing_key = secret
         jobs = Runner(store, [job for area in declared for job in area.jobs])
         if writes:
+            remember_home(settings, folder)
             await jobs.catch_up()
         yield Hub(settings, store, jobs, is_new=is_new, passing_key=passing_key)
 

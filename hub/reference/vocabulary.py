@@ -153,8 +153,8 @@ class FindingKind(StrEnum):
 
 # A hub at home on one of these follows the Russian rulebooks from its first day.
 RUSSIAN_VENUES = ("SPB", "MOEX")
-# A share's category, in the words that MFB30 uses.
-COMMON, PREFERRED = "обыкновенная", "привилегированная"
+# That category of share, as other markets' lists and the Russian ones have it.
+PREFERRED = ("preferred", "привилегированная")
 LEVEL_NAMES = {
     ListingLevel.FIRST: "Котировальный список первого уровня",
     ListingLevel.SECOND: "Котировальный список второго уровня",

@@ -11,8 +11,8 @@ from hub.reference.model.lists import SecurityList
 from hub.reference.model.sources import Source
 from hub.reference.vocabulary import ListKind, SecurityKind
 from loaders.declaring import ReadContext, TableFormat
+from loaders.parsing.published_dates import date_in_caption
 from loaders.parsing.rows import add_entries, checking
-from loaders.parsing.tabular.cells import Dates
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Row, Table
 
@@ -71,8 +71,7 @@ def read(table: Table, context: ReadContext) -> SourceFile:
             f"The export is of {shown(found.string)}. Only that of equities is read."
         )
     file, own_markets = SourceFile(_SOURCE, "ISIN"), set[str]()
-    if found := table.find_caption(r"^(\d{1,2}[ -]\w{3,9}[ -]\d{4}|\d{4}-\d\d-\d\d)\b"):
-        file.dated = Dates(()).parse(found[1])
+    file.dated = date_in_caption(table, r"^(\d.*)", context.as_of)
     isin, name, symbol, currency = map(
         checking, ("isin", "name", "XPAR.symbol", "XPAR.quote_currency")
     )

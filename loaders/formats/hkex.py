@@ -13,8 +13,9 @@ from hub.reference.model.sources import Source
 from hub.reference.vocabulary import ListKind, SecurityKind
 from loaders.declaring import ReadContext, TableFormat
 from loaders.parsing.counters import combine_counters
+from loaders.parsing.published_dates import date_in_caption
 from loaders.parsing.rows import Columns, Parser, add_entries, checking
-from loaders.parsing.tabular.cells import Dates, parse_count
+from loaders.parsing.tabular.cells import parse_count
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Row, Table
 
@@ -42,8 +43,7 @@ _THOUSANDS = re.compile(r"(?<=\d)[, ](?=\d{3}(\D|$))")
 def read(table: Table, context: ReadContext) -> SourceFile:
     whole = WholeList.of_venue(_SOURCE)
     file = SourceFile(_SOURCE, "ISIN", whole)
-    if found := table.find_caption(r"Updated as at (\S+)"):
-        file.dated = Dates((), usual_order=True).parse(found[1])
+    file.dated = date_in_caption(table, r"Updated as at (.+)", context.as_of, day_first=True)
     columns: list[tuple[str, str, Parser]] = [
         (_LOT, f"{VENUE}.lot", lambda cell: Decimal(parse_count(_THOUSANDS.sub("", cell))) or None),
         (_CURRENCY, f"{VENUE}.quote_currency", str),
@@ -86,7 +86,7 @@ FORMATS = (
         layout=_LAYOUT,
         read=read,
         publisher="Hong Kong Exchanges and Clearing",
-        gives="Its whole list, warrants included",
+        gives="HKEX's whole list, warrants included",
         published_at="`https://www.hkex.com.hk/eng/services/trading/securities/securitieslists/"
         "ListOfSecurities.xlsx`",
     ),

@@ -8,7 +8,7 @@ from hub.reference.loading.files import Entry, SourceFile
 from hub.reference.loading.whole_lists import WholeList
 from hub.reference.model.fields import Values
 from hub.reference.model.sources import Source
-from hub.reference.vocabulary import PREFERRED, ListKind, SecurityKind
+from hub.reference.vocabulary import ListKind, SecurityKind
 from loaders.declaring import ReadContext, TableFormat
 from loaders.parsing.rows import add_entries, checking
 from loaders.parsing.tabular.layouts import Layout
@@ -59,7 +59,7 @@ def _described(name: str, market: str) -> tuple[Values, Values]:
     company = _CLASS_SHARES.sub("", name) or name
     share = {
         "kind": SecurityKind.SHARE,
-        "sub_type": None if company == name else PREFERRED,
+        "sub_type": None if company == name else "preferred",
     }
     return share, {"full_name": company, "country": _JAPAN if _DOMESTIC in market else None}
 

@@ -5,6 +5,7 @@ from hub.reference.loading.whole_lists import WholeList
 from hub.reference.model.sources import Source
 from hub.reference.vocabulary import ListKind, SecurityKind, Subject
 from loaders.declaring import ReadContext, TableFormat
+from loaders.parsing.published_dates import with_short_years
 from loaders.parsing.rows import Columns, Parser, add_entries, checking
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Row, Table
@@ -27,7 +28,7 @@ def read(table: Table, context: ReadContext) -> SourceFile:
         ("SERIES", f"{VENUE}.segment", str),
         (_LOT, f"{VENUE}.lot", number),
         (_FACE, "face_value", number),
-        (_LISTED_ON, f"{VENUE}.included_on", table.dates(_LISTED_ON).parse),
+        (_LISTED_ON, f"{VENUE}.included_on", with_short_years(table.dates(_LISTED_ON).parse)),
     ]
     details = Columns(table, columns, dropped=file.dropped)
     symbol, isin = checking(f"{VENUE}.symbol"), checking("isin")
@@ -43,7 +44,8 @@ def read(table: Table, context: ReadContext) -> SourceFile:
             **whole.lists[0].inclusion(None),
             **details.values(row),
         }
-        issuer, code = {"full_name": row.required(_COMPANY, company)}, security["isin"]
+        security["name"] = row.required(_COMPANY, company)
+        issuer, code = {"full_name": security["name"]}, security["isin"]
         key = code[_COMPANY_CODE] if code.startswith("IN") else None
         return Entry(row.line, security, issuer, issuer_key=key)
 
@@ -56,7 +58,7 @@ FORMATS = (
         layout=_LAYOUT,
         read=read,
         publisher="National Stock Exchange of India",
-        gives="Its whole list of equities",
+        gives="NSE's whole list of equities",
         published_at="`https://nsearchives.nseindia.com/content/equities/EQUITY_L.csv`",
     ),
 )

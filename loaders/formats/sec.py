@@ -16,6 +16,8 @@ from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Table
 
 _SOURCE = Source.declare("SEC", rank=950)
+# Those on which a company trades under its American ticker.
+_VENUES = ("XNAS", "XNYS", "XASE", "ARCX", "BATS", "IEXG", "XCHI", "SPB", "MOEX")
 # EDGAR tells namesakes apart by a state or a remark: `BANK OF AMERICA CORP /DE/`.
 _REMARK = re.compile(
     r"(?<!\bSA)( ?[/\\] ?([A-Z]{2,3}|[A-Z][a-z]+)[/\\]?)+$|(?<=\.) ?/.*|[/\\]$| \([A-Z]{2,4}\)$"
@@ -26,7 +28,10 @@ _ENDINGS = {"WT": "W", "UN": "U", "RI": "R"}
 
 def read(table: Table, context: ReadContext) -> Loadable:
     cik_column, name_column, _ = table.layout.required
-    register, issuers = Register(_SOURCE, context.on_progress), dict[str, Registered]()
+    register, issuers = (
+        Register(_SOURCE, context.on_progress, ticker_venues=_VENUES),
+        dict[str, Registered](),
+    )
     register.notes += table.notes
     register.rejections += [Rejection(each.line, None, each.reason) for each in table.misfits]
     name_of = checking("full_name", lambda cell: _REMARK.sub("", cell) or cell, Subject.ISSUER)
@@ -47,7 +52,7 @@ def read(table: Table, context: ReadContext) -> Loadable:
 FORMATS = tuple(
     TableFormat(
         source=_SOURCE,
-        layout=Layout(f"the SEC's {name}", columns, is_exclusive=True, optional=["exchange"]),
+        layout=Layout(f"the SEC's {name}", columns, ["exchange"], is_exclusive="cik" in columns),
         read=read,
         publisher="US Securities and Exchange Commission",
         gives="Issuers' CIKs",

@@ -3,10 +3,13 @@
 import gzip
 import io
 import zipfile
+from datetime import date
 
 import pytest
 
+from hub.basics.errors import InvalidInput
 from loaders.formats.nasdaq.names import described
+from loaders.loading import Reading
 from loaders.parsing import streaming
 from tests.support.reference import counts, security, symbols
 from tests.support.spb import isin
@@ -60,12 +63,23 @@ KITE = lei("KITE")
             "RECEIPT",
             None,
         ),
+        ("First Commonwealth Corporation Common Stock", "SHARE", "First Commonwealth Corporation"),
+        ("Kite Floating Rate Income Trust", "SHARE", "Kite Floating Rate Income Trust"),
+        ("Kite Holding L.P. Units", "SHARE", "Kite Holding L.P."),
+        ("Kite Acquisition Corp. Units", "OTHER", "Kite Acquisition Corp."),
+        ("Kite, LLC First Mortgage Bonds, 4.875% Series Due 2066", "BOND", "Kite, LLC"),
         ("Kite Bond ETF", "UNIT", None),
     ],
 )
 def test_an_american_name_gives_the_kind_and_the_issuer(name, kind, issuer):
     found, its = described(name, "KITE", is_fund=False, has_dash=False)
     assert (found["kind"], its.get("full_name")) == (kind, issuer)
+
+
+def test_nasdaqs_own_list_before_it_marked_funds():
+    text = b"Symbol|Security Name|Market Category|Test Issue\nKS|Kite - String, Inc. - Common Stock|Q|N\nKF|Kite UltraPro|G|N\n"
+    found = [(each.security["kind"], each.issuer) for each in Reading().file(text).entries]
+    assert found == [("SHARE", {"full_name": "Kite - String, Inc."}), ("UNIT", {})]
 
 
 def test_the_american_lists(admin):
@@ -105,9 +119,10 @@ def test_the_american_lists(admin):
 
 def test_xetra(admin):
     header = "Market:;XETR\nDate Last Update:;18.04.2019\nInstrument Status;instrument;ISIN;WKN;Mnemonic;MIC Code;Instrument Type;Settlement Currency\n"
-    rows = f"active;KITE AG O.N.;{isin(1)};000A1147K;1FC;XETR;CS;EUR\nactive;KITE ETF;{isin(2)};716460;KETF;XETR;ETF;EUR\nactive;KITE ETF;{isin(2)};716460;KETU;XETR;ETF;USD\n"
+    rows = f"active;KITE BOERSE O.N.;{isin(1)};000A1147K;1FC;XETR;CS;EUR\nactive;KITE ETF;{isin(2)};716460;KETF;XETR;ETF;EUR\nactive;KITE ETF;{isin(2)};716460;KETU;XETR;ETF;USD\n"
     report = admin.load(gzip.compress((header + rows).encode()))
     assert (counts(report), report["asOf"]) == ((2, 0, 0, 0, 0), "2019-04-18")
+    assert symbols(admin, search="Kite Börse", tradingStatus="LISTED") == ["1FC"]
     assert admin.rows("securities", "kind wkn") == [("SHARE", "A1147K"), ("UNIT", "716460")]
     assert resolved(admin, "a1147k", "000716460", "KETU") == [
         "FOUND 1FC",
@@ -244,6 +259,23 @@ def test_an_export_of_some_of_euronexts_markets_excludes_nothing_of_the_others(a
     ]
     admin.load(euronext("21 Aug 2025", *paris[1:], (*both[:3], "Euronext Amsterdam")).encode())
     assert "XAMS:BOTH XPAR:BOTH!" in others()
+
+
+@pytest.mark.parametrize("written", ["19-Aug-25", "19. Aug 25", "19/08/2025", "19.08.25", "45888"])
+def test_a_lists_date_survives_a_spreadsheet(written):
+    data = euronext(written, ("Kite", isin(1), "KITE", "Euronext Paris")).encode()
+    assert Reading().file(data).dated == date(2025, 8, 19)
+    with pytest.raises(InvalidInput, match="--as-of"):
+        Reading().file(data.replace(written.encode(), b"8/5/2025"))
+
+
+def test_a_heading_may_have_line_ends():
+    text = f'Updated as at 11/10/21,,,,,\nStock Code,Name of Securities,Category,Board Lot,ISIN,"Spread\n1, 4 = A"\n1,KITE,Equity,"1,000",{isin(1)},1\n'
+    file = Reading().file(text.encode())
+    assert (file.dated, [each.security["XHKG.lot"] for each in file.entries]) == (
+        date(2021, 10, 11),
+        [1000],
+    )
 
 
 def test_firds(admin):

@@ -26,6 +26,7 @@ def sources(invocation: Invocation, toml: bool, as_json: bool) -> None:
         click.echo(text, nl=False)
         return
     found = with_client(invocation, lambda client: client.graphql(_QUERY), Purpose.READING)
+    found.sort(key=lambda each: each["lastLoad"] is None)
     print_json(found) if as_json else click.echo("\n\n".join(map(_described, found)))
 
 

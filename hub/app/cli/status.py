@@ -11,6 +11,8 @@ from hub.app.cli.invocation import Invocation
 from hub.app.cli.printing import print_json
 from hub.app.purpose import Purpose
 
+_BELOW = "\n" + " " * 16
+
 
 @click.command()
 @options.as_json
@@ -40,6 +42,7 @@ def _lines(found: dict[str, Any]) -> dict[str, object]:
     years = " and ".join(map(str, found.get("provisionalCalendarYears", ())))
     warnings = {
         "Clock": found.get("clockFault") and f"Nothing is being written. {found['clockFault']}",
+        "Jobs failed": _BELOW.join(f"{n}: {why}" for n, why in found.get("jobsFailed", {}).items()),
         "Stale": found.get("staleSeconds") and f"for {found['staleSeconds']} seconds",
         "Calendar": years and f"provisional for {years}. Load the production calendar.",
     }
@@ -60,7 +63,7 @@ def _lines(found: dict[str, Any]) -> dict[str, object]:
         "Connections": found["connections"],
         "Subscriptions": found["subscriptions"],
         "Jobs due": ", ".join(found["jobsDue"]) or "none",
-        "Last loads": ", ".join(loads) or "none",
+        "Last loads": _BELOW.join(loads) or "none",
         **({"Last delivery": delivery} if services else {}),
         **{label: text for label, text in warnings.items() if text},
     }

@@ -9,6 +9,7 @@ from math import ceil
 from feeds.services import Service, services_in_use
 from hub.app.hub import Hub
 from hub.calendars.state import Calendars
+from hub.jobs.state import Runs
 from hub.mailbox.tables import Document
 from hub.reference.state.master import Master
 from hub.store.journal import JournalEntry
@@ -41,6 +42,8 @@ class Status:
     connections: int
     subscriptions: int
     jobs_due: list[str]
+    # Each whose last run failed, with why.
+    jobs_failed: dict[str, str]
     # By source.
     last_loaded_at: dict[str, datetime]
     last_delivered_at: datetime | None
@@ -75,6 +78,11 @@ async def status_of(hub: Hub) -> Status:
         connections=len(hub.quotas.connections),
         subscriptions=len(hub.streams),
         jobs_due=[job.name for job in hub.jobs.jobs.values() if job.is_due(store)],
+        jobs_failed={
+            name: run.outcome
+            for name, run in store.memory[Runs].last.items()
+            if not run.succeeded and name in hub.jobs.jobs
+        },
         last_loaded_at={str(load.source): load.recorded_at for load in loads},
         last_delivered_at=document.recorded_at if document else None,
     )

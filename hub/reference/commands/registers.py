@@ -34,6 +34,8 @@ class Register:
     notes: list[str] = field(default_factory=list)
     # The keys that it has for every issuer, so that one which it lacks has no such values now.
     whole_for: Sequence[str] = ()
+    # Where its rows' tickers mean what they do to it.
+    ticker_venues: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,7 @@ class LoadRegister(MasterCommand[LoadReport]):
         draft = Draft(context, file.source, since=as_of)
         history = LoadHistory(draft, context.reader)
         duplicates = Duplicates(history, context.memory[Suggestions])
-        rows = RegisterMatcher(draft, duplicates, as_of).match(file.rows)
+        rows = RegisterMatcher(draft, duplicates, as_of, file.ticker_venues).match(file.rows)
         rows = self._lacking(draft) | rows
         known = [each for each in rows if each in draft.master.ids(_ISSUER)]
         before = {each: _values_on(draft, each, as_of) for each in draft.recalled(_ISSUER, known)}

@@ -43,5 +43,7 @@ class RejectSuggestion(MasterCommand[Suggestion]):
 def _open(context: CommandContext, suggestion_id: int) -> Suggestion:
     suggestion = context.memory[Suggestions].get(suggestion_id)
     if suggestion.status is not SuggestionStatus.OPEN:
-        raise RuleViolation(f"It has been {suggestion.status.lower()} already.", "id")
+        raise RuleViolation(
+            f"Suggestion {suggestion_id} has been {suggestion.status.lower()} already.", "id"
+        )
     return suggestion

@@ -220,7 +220,7 @@ def _kind_in(values: Values) -> SecurityKind | None:
 
 
 def _is_preferred(values: Values) -> bool:
-    return values.get("sub_type") == PREFERRED
+    return values.get("sub_type") in PREFERRED
 
 
 def _likeness(

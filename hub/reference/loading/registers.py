@@ -33,9 +33,11 @@ class RegisterMatcher:
     Only a row with tickers is matched by name. Among millions of entities a name proves nothing.
     """
 
-    def __init__(self, draft: Draft, duplicates: Duplicates, as_of: date) -> None:
+    def __init__(
+        self, draft: Draft, duplicates: Duplicates, as_of: date, venues: Sequence[str]
+    ) -> None:
         self._draft, self._master = draft, draft.master
-        self._duplicates, self._as_of = duplicates, as_of
+        self._duplicates, self._as_of, self._venues = duplicates, as_of, venues
         self._ids: dict[int, int] = {}
         self._taken: set[int] = set()
 
@@ -91,8 +93,11 @@ class RegisterMatcher:
                     held
                     and held.issuer_id
                     and held.kind is SecurityKind.SHARE
-                    and held.sub_type != PREFERRED
-                    and symbol_key(ticker) in (symbol_key(e.symbol or "") for e in held.listings)
+                    and held.sub_type not in PREFERRED
+                    and symbol_key(ticker)
+                    in (
+                        symbol_key(e.symbol or "") for e in held.listings if e.venue in self._venues
+                    )
                     and self._is_free(row, held.issuer_id)
                 ):
                     yield held.issuer_id, ticker

@@ -26,13 +26,13 @@ def roots_of(symbols: Iterable[str | None]) -> frozenset[str]:
 def shares_in(entries: Iterable[Entry]) -> Iterator[CommonShare]:
     for each in entries:
         row = each.security
-        if row.get("kind") is SecurityKind.SHARE and row.get("sub_type") != PREFERRED:
+        if row.get("kind") is SecurityKind.SHARE and row.get("sub_type") not in PREFERRED:
             yield CommonShare(roots_of(s for _, s in each.symbols()), row.get("share_class"))
 
 
 def shares_among(securities: Iterable[Security]) -> Iterator[CommonShare]:
     for each in securities:
-        if each.kind is SecurityKind.SHARE and each.sub_type != PREFERRED:
+        if each.kind is SecurityKind.SHARE and each.sub_type not in PREFERRED:
             yield CommonShare(roots_of(e.symbol for e in each.listings), each.share_class)
 
 

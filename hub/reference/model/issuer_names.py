@@ -9,6 +9,8 @@ from hub.basics.text import skeleton, words
 # A legal form is shortened but never dropped: Carnival Corporation is not Carnival plc.
 _SHORT_FORMS = {
     "public limited company": "plc",
+    "public ltd co": "plc",
+    "aktiengesellschaft": "ag",
     "designated activity company": "dac",
     "limited partnership": "lp",
     "national association": "na",

@@ -10,6 +10,7 @@ from hub.basics.text import fold, skeleton, tidy, words
 from hub.reference.model.codes import symbol_key
 
 MAX_SEARCH_LENGTH = 256
+_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
 # A CIK or a WKN may come with it.
 _PADDING = re.compile(r"^(CIK0*|000+)(?=[1-9A-Z].{3})")
 
@@ -78,6 +79,12 @@ class Search:
         if all(f" {word}" in f" {phrase}" for word in self.words):
             return Rank.WORD_STARTS
         return Rank.ANYWHERE
+
+
+def without_umlauts(text: str) -> str | None:
+    """As German and Nordic lists write them: Börse is BOERSE. None if it has none."""
+    respelt = tidy(text).lower().translate(_UMLAUTS)
+    return None if respelt == tidy(text).lower() else respelt[:MAX_SEARCH_LENGTH]
 
 
 def better(present: Rank | None, former: Rank | None) -> Rank | None:

@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 from functools import lru_cache, partial
@@ -16,7 +16,7 @@ from hub.basics.money import MAX_PLACES, MAX_WHOLE_DIGITS
 from hub.basics.text import fold, words
 from hub.basics.vectors import arrow, sequence
 from hub.reference.queries.ranking import ranked_issuers, ranked_securities
-from hub.reference.queries.search import Search
+from hub.reference.queries.search import Search, without_umlauts
 from hub.reference.queries.search_index import candidates, is_indexed
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.rows import Rows
@@ -155,8 +155,10 @@ def select_securities(
     snapshot: Snapshot, wanted: SecurityFilter, sort: SecuritySort | None, descending: bool
 ) -> Sequence[int]:
     """Their ids. Without a sort, a search gives its best matches first, and else they go by id."""
-    search = Search(wanted.search) if wanted.search and wanted.search.strip() else None
     ids, has_codes = _candidates(snapshot, wanted)
+    if not ids and wanted.search and (respelt := without_umlauts(wanted.search)):
+        return select_securities(snapshot, replace(wanted, search=respelt), sort, descending)
+    search = Search(wanted.search) if wanted.search and wanted.search.strip() else None
     found: Iterator[Rows] = map(wanted.admitted, snapshot.rows(Subject.SECURITY, ids))
     if search:
         ranked = ranked_securities(snapshot, search, found, has_codes)

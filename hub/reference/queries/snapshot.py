@@ -308,7 +308,9 @@ def _is_valid(code: str) -> bool:
 def the_only(found: Sequence[Security], identifier: str) -> Security | None:
     if len(found) > 1:
         ids = ", ".join(str(security.id) for security in found)
+        venues = dict.fromkeys(e.venue for each in found for e in each.listings if e.symbol)
+        where = f" They are on {', '.join(venues)}." if len(venues) > 1 else ""
         raise Ambiguous(
-            f"{shown(identifier)} stands for the securities {ids}. Give a venue or an id."
+            f"{shown(identifier)} stands for the securities {ids}. Give a venue or an id.{where}"
         )
     return next(iter(found), None)

@@ -1,5 +1,6 @@
 """nasdaqlisted.txt and otherlisted.txt. They have no ISINs, and their last line is their date."""
 
+import re
 from collections.abc import Callable
 from datetime import date
 from functools import partial
@@ -66,14 +67,25 @@ def _date(table: Table) -> date | None:
         raise InvalidInput(f"The last line, {shown(found.string)}, holds no date.") from None
 
 
-_symbol, _name = checking("XNAS.symbol"), checking("name", lambda cell: cell[:256])
+def _unspoilt(symbol: str) -> str:
+    """A spreadsheet makes `true` of the symbol TRUE, and dates of some others."""
+    if not re.fullmatch(
+        r"[A-Z][\w.$=+^#*/%@!~-]*", symbol := "TRUE" if symbol == "true" else symbol
+    ):
+        raise InvalidInput(f"{shown(symbol)} is not a symbol. Load the file as it was published.")
+    return symbol
+
+
+_symbol, _name = checking("XNAS.symbol", _unspoilt), checking("name", lambda cell: cell[:256])
 
 
 def _entry(symbol_column: str, lot: Callable[[str], object], row: Row) -> Entry:
     is_own = _TIER in row.cells
     venue = "XNAS" if is_own else row.required("Exchange", partial(one_of, _EXCHANGES))
     symbol, name = row.required(symbol_column, _symbol), row.required(_NAME, _name)
-    security, issuer = described(name, symbol, bool(row.value("ETF", parse_flag)), is_own)
+    # Before the list had a column for them, only funds' names had no description.
+    is_fund = row.value("ETF", parse_flag) if "ETF" in row.cells else is_own and " - " not in name
+    security, issuer = described(name, symbol, bool(is_fund), is_own)
     listing: Values = {"symbol": symbol, "lot": row.value(_LOT, lot), "quote_currency": "USD"}
     listing["segment"] = _TIERS.get(row.cells.get(_TIER, ""))
     for column, key in _SPELLINGS.items():
@@ -91,7 +103,7 @@ FORMATS = (
         layout=_OWN_LAYOUT,
         read=partial(read, _OWN, "Symbol"),
         publisher="Nasdaq",
-        gives="Its whole list",
+        gives="Nasdaq's whole list",
         published_at=f"`{_ADDRESS}/nasdaqlisted.txt`",
     ),
     TableFormat(

@@ -3,14 +3,15 @@
 import re
 
 from hub.reference.model.fields import Values
-from hub.reference.vocabulary import COMMON, PREFERRED, ReceiptType, SecurityKind
+from hub.reference.vocabulary import ReceiptType, SecurityKind
 
 _LEGAL_FORM = r"\b(Inc|Incorporated|Corp|Corporation|Co|Company|Ltd|Limited|plc|L\.?P|LLC|N\.?V)\b"
 # Where the issuer's name ends, and the description begins.
 _DESCRIPTION = re.compile(
     r"""(?:[ ,]+|(?<=\)))(?:
-        (?:New\ )?(?:Voting\ |Non-?Voting\ |Subordinate\ Voting\ )?
-          (?:Common|Ordinary|Capital\ Stock|Ord\ Sh|Registered\ Shares|(?<!\ Inc\ )Shares\b)
+        (?:New\ )?(?:Voting\ |Non-?Voting\ |Subordinate\ Voting\ |Registered\ )?
+          (?:Common|Ordinary|Capital\ Stock|Ord\ Shs?|Shares)\b
+      | (?:First|Collateral\ Trust)\ Mortgage\ Bonds | Limited\ Partnership\ Units
       | (?:Class|Series|Cl)\ [A-Z0-9]\b | [\d.]+\ ?% | \$\d | (?:Sponsored\ )?AD[RS]s?\b
       | (?:American\ |Global\ )?Deposit[ao]ry\  | (?:New\ York|NY)\ Registry | Dep\ Shs
       | (?P<weak>Preferred|Preference|Pfd|Perpetual|(?:Non[-\ ]?)?Cumulative|Redeemable|Warrants?
@@ -18,19 +19,18 @@ _DESCRIPTION = re.compile(
     )""",
     re.IGNORECASE | re.VERBOSE,
 )
-_GOES_ON = re.compile(rf"{_LEGAL_FORM}|\b(Fund|Bank|ETF)\b", re.IGNORECASE)
+_GOES_ON = re.compile(rf"{_LEGAL_FORM}|\b(Fund|Bank|ETF)\b|Trust$", re.IGNORECASE)
 # The first that fits a description counts.
 _KINDS = [
     (re.compile(pattern, re.IGNORECASE), kind)
     for pattern, kind in (
         (r"^(?!.*(represent|each)).*\b(warrants?|rights?)\b|^\W*(\w+ )?warrants?\b", "OTHER"),
-        (r"^units?\W*$|\bunits?\b.*\b(consist|compris)|^(tangible|corporate) ", "OTHER"),
+        (r"\bunits?\b.*\b(consist|compris)|^(tangible|corporate) ", "OTHER"),
         (r"\b(notes?|debentures?|bonds?)\b", "BOND"),
         (r"(american|global) deposit[ao]ry|\bAD[RS]s?\b|registry", "RECEIPT"),
     )
 ]
 _PREFERRED = re.compile(r"prefer|\bpfd\b|^depositary shares(?!.*(common|ordinary))", re.IGNORECASE)
-_COMMON = re.compile(r"\b(common|ordinary) (stock|share)", re.IGNORECASE)
 _CLASS = re.compile(r"\b(?i:class|series) ([A-Z0-9])\b")
 _FUND = re.compile(r"\b(ETF|Index Fund|NextShares)\b")
 _NOTE = re.compile(r"\bETNs?\b|Exchange[ -]Traded Notes?", re.IGNORECASE)
@@ -38,6 +38,9 @@ _NOTE = re.compile(r"\bETNs?\b|Exchange[ -]Traded Notes?", re.IGNORECASE)
 _REMARK = re.compile(r" (\([A-Z][^()]*\)|New)$|(?<=\.) REIT$")
 # Some names are there twice: `Ternium S.A. Ternium S.A.`
 _REPEAT = re.compile(r"^((\w+ \w+)\b.*?) \2\b.*", re.IGNORECASE)
+_UNITS = re.compile(r"units?\W*", re.IGNORECASE)
+_PARTNERSHIP = re.compile(r"\b(L\.?P|Partners|Trust)\b")
+_DASH = re.compile(r"(?: Common Stock)? [-–—] ")
 # By how the symbol ends.
 _SUFFIXES = re.compile(r"\.(W|WS|U|R)$")
 
@@ -50,7 +53,10 @@ def described(name: str, symbol: str, is_fund: bool, has_dash: bool) -> tuple[Va
         return {"kind": SecurityKind.UNIT}, {}
     company, description = _parts(name, has_dash)
     kinds = (SecurityKind(kind) for pattern, kind in _KINDS if pattern.search(description))
-    kind = next(kinds, SecurityKind.OTHER if _SUFFIXES.search(symbol) else SecurityKind.SHARE)
+    # A partnership's units are its shares. Any other's are shares bundled with warrants.
+    is_bundle = _UNITS.fullmatch(description) and not _PARTNERSHIP.search(company)
+    usual = SecurityKind.OTHER if is_bundle or _SUFFIXES.search(symbol) else SecurityKind.SHARE
+    kind = next(kinds, usual)
     security: Values = {"kind": kind, "full_type": description[:256] or None}
     if kind is SecurityKind.RECEIPT:
         # Its issuer is a depositary bank, which the list does not name.
@@ -58,17 +64,20 @@ def described(name: str, symbol: str, is_fund: bool, has_dash: bool) -> tuple[Va
         return security | {"receipt_type": form, "underlying.issuer_full_name": company}, {}
     if kind is SecurityKind.SHARE:
         is_preferred = "$" in symbol or _PREFERRED.search(description)
-        common = COMMON if _COMMON.search(description) else None
         share_class = _CLASS.search(description)
-        security["sub_type"] = PREFERRED if is_preferred else common
+        security["sub_type"] = "preferred" if is_preferred else None
         security["share_class"] = share_class and share_class[1]
     return security, {"full_name": company}
 
 
 def _parts(name: str, has_dash: bool) -> tuple[str, str]:
     company, description = name, ""
-    if has_dash and " - " in name:
-        company, _, description = name.partition(" - ")
+    if has_dash and _DASH.search(name):
+        company, *rest = _DASH.split(name, 2)
+        # The name itself may have a dash.
+        if rest[1:] and re.search(_LEGAL_FORM, rest[0]) and not re.search(_LEGAL_FORM, company):
+            company = f"{company} - {rest.pop(0)}"
+        description = " - ".join(rest)
     else:
         for found in _DESCRIPTION.finditer(name):
             before, rest = name[: found.start()], name[found.start() :]

@@ -20,7 +20,9 @@ _GROUPED = {
 _ANY_DIGIT = str.maketrans("23456789", "1" * 8)
 _SCIENTIFIC = re.compile(r"[+-]?[0-9](?:[.,]([0-9]+))?[eE]\+?([0-9]{1,4})")
 _TIME = r"(?:[ T]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AaPp][Mm])?)?"
-_YEAR_FIRST = re.compile(rf"(\d{{4}})(?:([-./])(\d{{1,2}})\2(\d{{1,2}})|(\d\d)(\d\d)){_TIME}")
+_YEAR_FIRST = re.compile(
+    rf"(\d{{4}})(?:([-./])(\d{{1,2}})\2(\d{{1,2}})|(\d\d)(\d\d)(?:\.0)?){_TIME}"
+)
 _YEAR_LAST = re.compile(rf"(\d{{1,2}})([-./])(\d{{1,2}})\2(\d{{4}}){_TIME}")
 _ZONED = re.compile(r"\d{4}-\d\d-\d\d[ T][\d:.]+ ?(Z|[+-][\d:]+)")
 _MONTH = r"(?P<month>[^\W\d]{3,9})\.?"

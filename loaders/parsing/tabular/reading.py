@@ -16,6 +16,7 @@ from loaders.parsing.unpacking import DEFAULT_MAX_UNPACKED_BYTES
 
 MAX_LINES_ABOVE_HEADER = 50
 _HEADINGS_SHOWN = 20
+_MAX_LINES_OF_A_HEADER = 8
 _HEADER_SEARCH_LENGTH = 256 * 1024
 _SNIFFED_BYTES = 16 * 1024
 
@@ -138,6 +139,10 @@ def _way_out(layouts: Sequence[Layout]) -> str:
 def _header_candidates(text: str) -> Iterator[tuple[str, Record]]:
     lines = text[:_HEADER_SEARCH_LENGTH].split("\n")
     for number, line in enumerate(islice(lines, MAX_LINES_ABOVE_HEADER + 1), 1):
+        # A quoted heading may have line ends in it, as one of Hong Kong's does.
+        below = lines[number : number + _MAX_LINES_OF_A_HEADER] if line.count('"') % 2 else ()
+        closing = next((n for n, each in enumerate(below, 1) if each.count('"') % 2), 0)
+        line = "\n".join([line, *below[:closing]])
         # The commonest first, since a heading may hold one of the others.
         for delimiter in sorted(DELIMITERS, key=line.count, reverse=True):
             if delimiter in line and line.count('"') % 2 == 0:

@@ -174,10 +174,11 @@ class Table:
         filled: Iterator[Record] = (each for each in records if any(map(str.strip, each[1])))
         piece: list[Record] = []
         for each in filled if self.layout.has_subheadings else ():
-            if any(map(str.strip, each.cells[1:])):
+            cells = [each.cells[n] for n in positions.values() if n < len(each.cells)]
+            if len(list(filter(str.strip, cells))) > 1:
                 filled = chain([each], filled)
                 break
-            self.captions.append(_caption(each))
+            self.captions.append(tidy("".join(cells)) or _caption(each))
         body = 0
         while more := list(islice(filled, _RECORDS_IN_A_PIECE)):
             yield piece[:body]

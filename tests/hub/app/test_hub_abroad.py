@@ -6,6 +6,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from hub.app.settings import Settings
 from hub.basics.clock import MOSCOW, use_business_zone
 from hub.basics.hours import Hours
 from hub.board.queries.history import minute_of
@@ -42,6 +43,10 @@ def test_it_keeps_its_own_day_and_shows_only_what_it_uses(start_hub, clock):
         each in front
         for each in ("Moscow", "/auctions", "/terminal", "/tariffs", "delayedQuotes", "mfb30")
     )
+
+    hub.settings = Settings(data=hub.settings.data, database_url=hub.settings.database_url)
+    hub.restart()
+    assert hub.admin.http("GET", "/status").json()["timeZone"] == "America/New_York"
 
     hub.admin.do("instrumentInclude", "securityId: 1")
     assert hub.admin.http("GET", "/status").json()["servicesInUse"] == ["QUOTE_BOARD"]

@@ -179,6 +179,17 @@ def test_the_sec_gives_a_cik_only_where_the_name_agrees(admin, load_either_way):
     assert resolved(admin, "1067", "CIK0000001067", "903") == ["FOUND BRK B"] * 2 + ["UNKNOWN"]
 
 
+def test_a_ticker_of_the_secs_says_nothing_of_another_market(admin):
+    india = (
+        b"SYMBOL,NAME OF COMPANY,SERIES,MARKET LOT,ISIN NUMBER\nKITE,Kite Limited,EQ,1,%b\n"
+        % isin(1).encode()
+    )
+    load_all(
+        admin, (india, DAY), (sec((7, "KITE", "KITE")), DAY), (sec((8, "KITE", "KITE INC")), DAY)
+    )
+    assert (admin.rows("securities", "issuer { cik }"), doubts(admin)) == ([({"cik": None},)], [])
+
+
 def test_a_regulators_lei_reaches_the_issuer_but_not_a_bank_or_a_manager(admin, load_either_way):
     home = listing(
         share("KITE"),

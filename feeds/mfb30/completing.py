@@ -11,7 +11,7 @@ from hub.reference.model.issuer_names import name_key
 from hub.reference.model.records import Issue, Issuer, Security, Underlying
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.rules.timelines import version_on
-from hub.reference.vocabulary import FaceValueStatus
+from hub.reference.vocabulary import FaceValueStatus, Subject
 
 _MANDATORY = [
     path
@@ -77,6 +77,8 @@ def _issuer_of(underlying: Underlying, snapshot: Snapshot) -> Sequence[Issuer]:
         for issuer in snapshot.issuers(snapshot.master.issuers_by_name[name])
         if name_key(name) in map(name_key, (issuer.full_name, *snapshot.aliases(issuer)))
     ]
+    # Another market's namesake does not put the hub's own in doubt.
+    found = [e for e in found if snapshot.master.is_home_record(Subject.ISSUER, e.id)] or found
     return snapshot.issuer_versions(found[0].id) if len(found) == 1 else ()
 
 

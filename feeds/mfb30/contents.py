@@ -14,6 +14,8 @@ from hub.basics.clock import business_date
 from hub.layouts import mfb30
 from hub.layouts.mfb30 import Block, security_type
 from hub.reference.model.records import NOT_A_MEMBER, Issuer, Listing, Membership, Security
+from hub.reference.model.sources import Source
+from hub.reference.model.statements import in_force
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.blocks import ARCHIVED
 from hub.reference.state.mentions import Mention
@@ -132,7 +134,8 @@ def entries_of(
             if len(others) < len(statements):
                 issuers = partial(master.issuer_timeline, edition=edition)
                 timeline = master.assembler.security(security_id, others, issuers)
-        if not (versions := [each for each in reversed(timeline) if each.since <= day]):
+        first = _first_day_at_home(snapshot, Subject.SECURITY, security_id)
+        if not (versions := [each for each in reversed(timeline) if first <= each.since <= day]):
             return None
         entry = _entry(versions, master.home_venue)
         if versions[0].section and not master.is_under_first_rules(security_id, edition):
@@ -141,6 +144,17 @@ def entries_of(
 
     wanted = master.ids(Subject.SECURITY) if ids is None else ids
     return filter(None, master.archive.map(entry_of, wanted))
+
+
+def _first_day_at_home(snapshot: Snapshot, subject: Subject, subject_id: int) -> date:
+    """Another market may have known a record for longer, which must not move its values' dates."""
+    master = snapshot.master
+    sources = map(Source, master.sources_of(subject, subject_id))
+    if not (abroad := {e for e in sources if e.only_fills and master.home_venue not in e.venues}):
+        return date.min
+    statements = in_force(master.statements(subject, subject_id, snapshot.edition))
+    own = (e.effective_on for e in statements if e.source not in (*abroad, Source.RULE))
+    return next(own, date.min)
 
 
 def _dated_after(snapshot: Snapshot) -> list[int]:
@@ -226,4 +240,5 @@ def issuer_versions(
     if since is None:
         return [Issuer(id=0, since=first_day)]
     timeline = snapshot.master.issuer_timeline(issuer_id, snapshot.edition)
-    return [each for each in reversed(timeline) if each.since <= since]
+    first = min(since, _first_day_at_home(snapshot, Subject.ISSUER, issuer_id))
+    return [each for each in reversed(timeline) if first <= each.since <= since]

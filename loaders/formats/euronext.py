@@ -61,7 +61,7 @@ _LAYOUT = Layout(
     code_page="cp1252",
 )
 # Only their names tell warrants and rights from shares: French, Dutch and Norwegian ones so.
-_NO_SHARE = re.compile(r" (BSA\w*|WARR?(ANTS?)?|RIGHTS?|DS|TR)( |$)")
+_NO_SHARE = re.compile(r" (BSA\w*|WARR?(ANTS?)?|RIGHTS?|BS|DS|TR)( |$)|^WARR ")
 _OTHER_EXPORT = r"\b(ETFs?|Trackers?|Funds?|Bonds?|Fixed Income|Indices|Warrants?|Certificates)\b"
 
 

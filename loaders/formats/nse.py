@@ -1,5 +1,7 @@
 """The National Stock Exchange of India's list of equities, EQUITY_L.csv. It holds no date."""
 
+import re
+
 from hub.reference.loading.files import Entry, SourceFile
 from hub.reference.loading.whole_lists import WholeList
 from hub.reference.model.sources import Source
@@ -19,6 +21,7 @@ _LAYOUT = Layout(
 )
 # In an Indian ISIN, these characters are the company's own, and outlast its name.
 _COMPANY_CODE = slice(3, 7)
+_RIGHTS = re.compile(r"-RE\d?$")
 
 
 def read(table: Table, context: ReadContext) -> SourceFile:
@@ -45,6 +48,9 @@ def read(table: Table, context: ReadContext) -> SourceFile:
             **details.values(row),
         }
         security["name"] = row.required(_COMPANY, company)
+        if _RIGHTS.search(security[f"{VENUE}.symbol"]):
+            # Its name is the company's, cut short to make room for the suffix.
+            return Entry(row.line, security | {"kind": SecurityKind.OTHER}, {})
         issuer, code = {"full_name": security["name"]}, security["isin"]
         key = code[_COMPANY_CODE] if code.startswith("IN") else None
         return Entry(row.line, security, issuer, issuer_key=key)

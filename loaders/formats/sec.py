@@ -1,6 +1,7 @@
 """The SEC's two files of tickers. A CIK is an issuer, so they add no security."""
 
 import re
+from collections import defaultdict
 from functools import partial
 
 from hub.basics.errors import InvalidInput
@@ -8,6 +9,7 @@ from hub.basics.identifiers import parse_cik
 from hub.reference.commands.registers import LoadRegister, Register
 from hub.reference.loading.files import Rejection
 from hub.reference.loading.registers import Registered
+from hub.reference.model.fields import TICKERS
 from hub.reference.model.sources import Source
 from hub.reference.vocabulary import Subject
 from loaders.declaring import Loadable, ReadContext, TableFormat
@@ -32,6 +34,7 @@ def read(table: Table, context: ReadContext) -> Loadable:
         Register(_SOURCE, context.on_progress, ticker_venues=_VENUES),
         dict[str, Registered](),
     )
+    tickers: defaultdict[str, set[str]] = defaultdict(set)
     register.notes += table.notes
     register.rejections += [Rejection(each.line, None, each.reason) for each in table.misfits]
     name_of = checking("full_name", lambda cell: _REMARK.sub("", cell) or cell, Subject.ISSUER)
@@ -41,10 +44,11 @@ def read(table: Table, context: ReadContext) -> Loadable:
         except InvalidInput as fault:
             register.rejections.append(Rejection(row.line, fault.field, fault.message))
             continue
-        issuer = issuers.get(cik) or Registered(row.line, {"cik": cik, "full_name": name})
-        root, dash, ending = row.cells["ticker"].partition("-")
-        ticker = root + dash + _ENDINGS.get(ending, ending)
-        issuers[cik] = issuer._replace(tickers=[*issuer.tickers, ticker]) if ticker else issuer
+        issuers.setdefault(cik, Registered(row.line, {"cik": cik, "full_name": name}))
+        root, dash, ending = row.cells["ticker"].replace(" ", ".").partition("-")
+        tickers[cik].add(root + dash + _ENDINGS.get(ending, ending))
+    for cik, issuer in issuers.items():
+        issuer.values[TICKERS] = " ".join(sorted(tickers[cik])).strip() or None
     register.rows = list(issuers.values())
     return partial(LoadRegister, register)
 

@@ -6,6 +6,7 @@ import zipfile
 from datetime import date
 
 import pytest
+from stdnum.isin import calc_check_digit
 
 from hub.basics.errors import InvalidInput
 from loaders.formats.nasdaq.names import described
@@ -195,7 +196,9 @@ def test_india(admin, load_either_way):
         ("KITE", "Kite Limited", "INE000K01011"), ("OLD", "Old Limited", "INE000L01019")
     )
     after = equities(
-        ("KITE", "Kite India Limited", "INE000K01029"), ("NEW", "New Limited", "INE000L01019")
+        ("KITE-RE", "Kite India-RE", "INE000K2001" + calc_check_digit("INE000K2001")),
+        ("KITE", "Kite India Limited", "INE000K01029"),
+        ("NEW", "New Limited", "INE000L01019"),
     )
     load_either_way((before, "2021-03-07"), (after, "2024-04-03"))
     assert resolved(admin, "INE000K01011", "OLD", "NEW") == [
@@ -204,7 +207,11 @@ def test_india(admin, load_either_way):
         "FOUND NEW",
     ]
     assert (
-        admin.rows("securities", "faceValue faceValueCurrency listings { includedOn }")
+        admin.rows(
+            "securities",
+            "faceValue faceValueCurrency listings { includedOn }",
+            "filter: {kind: SHARE}",
+        )
         == [("5", "INR", [{"includedOn": "2008-10-06"}])] * 2
     )
 

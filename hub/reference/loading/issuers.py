@@ -20,9 +20,11 @@ from hub.reference.loading.parties import (
 )
 from hub.reference.loading.rival_shares import (
     are_rivals,
+    share_with,
     shares_among,
     shares_in,
 )
+from hub.reference.model.fields import TICKERS
 from hub.reference.model.issuer_names import name_key
 from hub.reference.model.issuer_numbers import differ, numbers_in, numbers_stated
 from hub.reference.model.statements import in_force, values_of_source
@@ -222,6 +224,10 @@ class IssuerMatcher:
         known = (nearest_version(self._draft.known_timeline(each), self._as_of) for each in ids)
         in_file = (e for each in self._holders.get(issuer_id, ()) for e in each.entries)
         theirs = [*shares_among(filter(None, known)), *shares_in(in_file)]
+        # The register's own word on it counts only while it has no shares to go by.
+        stated = in_force(self._draft.known_statements(_ISSUER, issuer_id))
+        tickers = [n for each in stated for n in (each.values.get(TICKERS) or "").split()]
+        theirs = theirs or [share_with(tickers)]
         return are_rivals(shares_in(party.entries[:MAX_COMPARED]), theirs)
 
     def _credible(self, namesakes: Sequence[int]) -> list[int]:

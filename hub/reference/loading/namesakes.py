@@ -4,8 +4,10 @@ A symbol alone joins nothing: ALRS is a Russian miner on one venue and an Americ
 Symbol, kind and the issuer's name must all agree. Anything less is a doubt, for the operator.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -17,13 +19,14 @@ from hub.reference.model.fields import Values, flatten, split_venue
 from hub.reference.model.issuer_names import name_key, names_agree, names_are_alike
 from hub.reference.model.records import Listing, Security
 from hub.reference.model.sources import Source
-from hub.reference.model.statements import Statement, in_force, issuers_in
+from hub.reference.model.statements import Statement, in_force, issuers_in, values_of_source
 from hub.reference.rules.timelines import nearest_version
 from hub.reference.vocabulary import PREFERRED, ListStatus, SecurityKind, Subject
 
 # A symbol with another name so soon after the last list is likelier renamed than given away.
 _RENAMING_TIME = timedelta(days=92)
 _MAX_OF_AN_ISSUER = 50
+_RATE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?%")
 _UNDERLYING = "underlying.issuer_full_name"
 
 
@@ -70,7 +73,11 @@ class Namesakes:
             return True
         names = self._names_in(own, row.get("kind"))
         is_of_kind = row.get("kind") in _said(own, "kind")
-        return is_of_kind and name is not None and name_key(name) in map(name_key, names)
+        if not (is_of_kind and name and name_key(name) in map(name_key, names)):
+            return False
+        # A company may give the symbol of one class or series to another.
+        latest = values_of_source(own, self._draft.source, date.max)
+        return not _differ_in_class(row, latest)
 
     def likeliest(self, entry: Entry, ids: Sequence[int]) -> int:
         """The one that is listed under the row's symbol on the date, or else the newest."""
@@ -132,6 +139,8 @@ class Namesakes:
         is_trusted = self._is_symbol_shared(entry, statements, listings)
         doubt, agree = _difference(row, record), any(names_agree(*each) for each in pairs)
         if agree and is_trusted:
+            if not doubt and all(self._has_passed_on(record, each) for each in listings):
+                doubt = "the symbol has since gone to another security"
             return _likeness(entry, key, record, listings[0], doubt)
         if agree and not doubt:
             doubt = "one may be a receipt for the other"
@@ -142,6 +151,16 @@ class Namesakes:
         else:
             return None
         return _likeness(entry, key, record, listings[0], doubt)
+
+    def _has_passed_on(self, record: Security, listing: Listing) -> bool:
+        """A company's successor may take both its symbol and its name."""
+        if listing.status is not ListStatus.EXCLUDED:
+            return False
+        others = (self._record(n) for n in self._master.by_symbol[listing.symbol] if n != record.id)
+        theirs = (each.find_listing(listing.venue) for each in others if each)
+        return any(
+            e and (e.symbol, e.status) == (listing.symbol, ListStatus.LISTED) for e in theirs
+        )
 
     def _is_symbol_shared(
         self, entry: Entry, statements: Sequence[Statement], listings: Sequence[Listing]
@@ -208,10 +227,14 @@ def _difference(row: Values, record: Security) -> str | None:
     view = flatten(record)
     if _kind_in(row) is not _kind_in(view):
         return "the kinds differ"
-    classes = {each.get("share_class") for each in (row, view)} - {None}
-    if len(classes) > 1 or _is_preferred(row) != _is_preferred(view):
-        return "the classes differ"
-    return None
+    return "the classes differ" if _differ_in_class(row, view) else None
+
+
+def _differ_in_class(one: Values, other: Values) -> bool:
+    classes = {each.get("share_class") for each in (one, other)} - {None}
+    found = (_RATE.search(each.get("full_type") or "") for each in (one, other))
+    rates = {Decimal(each[1]) for each in found if each}
+    return len(classes) > 1 or len(rates) > 1 or _is_preferred(one) != _is_preferred(other)
 
 
 def _kind_in(values: Values) -> SecurityKind | None:

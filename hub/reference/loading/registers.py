@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.duplicates import Duplicates
+from hub.reference.loading.parties import MAX_COMPARED
+from hub.reference.loading.rival_shares import are_rivals, share_with, shares_among
 from hub.reference.model.codes import symbol_key
-from hub.reference.model.fields import Values
+from hub.reference.model.fields import TICKERS, Values
 from hub.reference.model.issuer_names import name_key, names_agree, names_are_alike
 from hub.reference.model.issuer_numbers import differ, numbers_in, numbers_stated
 from hub.reference.rules.opinions import Opinions
@@ -23,8 +25,10 @@ class Registered(NamedTuple):
 
     line: int
     values: Values
-    # The symbols of its securities, if the register has them.
-    tickers: Sequence[str] = ()
+
+    @property
+    def tickers(self) -> list[str]:
+        return str(self.values.get(TICKERS) or "").split()
 
 
 class RegisterMatcher:
@@ -55,17 +59,28 @@ class RegisterMatcher:
         for place, row in listed:
             linked = dict(self._issuers_of_tickers(row))
             self._take(place, row, [each for each in linked if self._agrees(row, each)])
-        names = Counter(name_key(row.values["full_name"]) for _, row in listed)
-        for place, row in listed:
-            if place not in self._ids and names[name_key(row.values["full_name"])] == 1:
-                found = [each for each in self._namesakes(row) if self._is_sole_claim(row, each)]
-                self._take(place, row, found if len(found) == 1 else [])
+        namesakes = self._match_by_name(listed)
         for place in (each for each in range(len(rows)) if each not in self._ids):
             self._ids[place] = self._draft.new_id(_ISSUER)
         for place, row in listed:
             self._suggest(self._ids[place], row)
+            if place in namesakes:
+                doubt = f"{row.values['full_name']} has a namesake, but the symbols differ."
+                self._duplicates.suggest(_ISSUER, self._ids[place], namesakes[place], doubt)
         survivor = self._duplicates.survivor
         return {survivor(_ISSUER, self._ids[n]): row.values for n, row in enumerate(rows)}
+
+    def _match_by_name(self, listed: Sequence[tuple[int, Registered]]) -> dict[int, int]:
+        """It gives the namesakes that stay in doubt, by their rows' places."""
+        names, doubtful = Counter(name_key(row.values["full_name"]) for _, row in listed), {}
+        for place, row in listed:
+            if names[name_key(row.values["full_name"])] == 1:
+                found = [each for each in self._namesakes(row) if self._is_sole_claim(row, each)]
+                if len(found) == 1 and self._has_other_shares(row, found[0]):
+                    doubtful[place] = found[0]
+                elif len(found) == 1 and place not in self._ids:
+                    self._take(place, row, found)
+        return doubtful
 
     def _take(self, place: int, row: Registered, issuer_ids: Sequence[int]) -> None:
         for each in issuer_ids:
@@ -112,6 +127,11 @@ class RegisterMatcher:
         return (
             is_named and self._is_free(row, issuer_id) and bool(self._master.by_issuer[issuer_id])
         )
+
+    def _has_other_shares(self, row: Registered, issuer_id: int) -> bool:
+        ids = self._master.by_issuer[issuer_id][:MAX_COMPARED]
+        held = (nearest_version(self._draft.known_timeline(each), self._as_of) for each in ids)
+        return are_rivals([share_with(row.tickers)], shares_among(filter(None, held)))
 
     def _agrees(self, row: Registered, issuer_id: int) -> bool:
         return any(names_agree(row.values["full_name"], each) for each in self._names(issuer_id))

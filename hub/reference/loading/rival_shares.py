@@ -23,6 +23,10 @@ def roots_of(symbols: Iterable[str | None]) -> frozenset[str]:
     return frozenset(symbol_key(each).partition(".")[0] for each in symbols if each)
 
 
+def share_with(symbols: Iterable[str]) -> CommonShare:
+    return CommonShare(roots_of(symbols), None)
+
+
 def shares_in(entries: Iterable[Entry]) -> Iterator[CommonShare]:
     for each in entries:
         row = each.security

@@ -37,6 +37,8 @@ SOURCE_KEY = "note.key"
 MERGED_INTO = "note.merged_into"
 # One reply's coupons, repayments and offers. See `schedules.py`.
 SCHEDULE = "note.schedule"
+# An issuer's symbols, as a register has them, with spaces between.
+TICKERS = "note.tickers"
 # The keys of statuses, with spaces between.
 PRESUMED_LISTED = "note.presumed_listed"
 

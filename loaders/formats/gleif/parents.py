@@ -48,7 +48,7 @@ def read_rows(rows: Iterable[Row], context: ReadContext, known: Contents | None 
     for lei, line in waiting:
         if lei not in taken:
             taken.add(lei)
-            line, parents, _ = children.get(lei, Registered(line, {}))
+            line, parents = children.get(lei, Registered(line, {}))
             values = (dict.fromkeys(_KEYS.values()) if contents.is_full else {}) | parents
             try:
                 for each in filter(None, (lei, *parents.values())):

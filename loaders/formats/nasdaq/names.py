@@ -33,7 +33,8 @@ _KINDS = [
 _PREFERRED = re.compile(r"prefer|\bpfd\b|^depositary shares(?!.*(common|ordinary))", re.IGNORECASE)
 _CLASS = re.compile(r"\b(?i:class|series) ([A-Z0-9])\b")
 _FUND = re.compile(r"\b(ETF|Index Fund|NextShares)\b")
-_NOTE = re.compile(r"\bETNs?\b|Exchange[ -]Traded Notes?", re.IGNORECASE)
+# Exchange-traded notes, and trusts that repackage other companies' debt.
+_NOTE = re.compile(r"(?i:\bETNs?\b|Exchange[ -]Traded Notes?)|\b(STRATS|CorTS|ABS)\b|Backed Tr")
 # A remark such as (New), (The) or (Ireland).
 _REMARK = re.compile(r" (\([A-Z][^()]*\)|New)$|(?<=\.) REIT$")
 # Some names are there twice: `Ternium S.A. Ternium S.A.`
@@ -73,11 +74,11 @@ def described(name: str, symbol: str, is_fund: bool, has_dash: bool) -> tuple[Va
 def _parts(name: str, has_dash: bool) -> tuple[str, str]:
     company, description = name, ""
     if has_dash and _DASH.search(name):
-        company, *rest = _DASH.split(name, 2)
+        company, *parts = _DASH.split(name, 2)
         # The name itself may have a dash.
-        if rest[1:] and re.search(_LEGAL_FORM, rest[0]) and not re.search(_LEGAL_FORM, company):
-            company = f"{company} - {rest.pop(0)}"
-        description = " - ".join(rest)
+        if parts[1:] and re.search(_LEGAL_FORM, parts[0]) and not re.search(_LEGAL_FORM, company):
+            company = f"{company} - {parts.pop(0)}"
+        description = " - ".join(parts)
     else:
         for found in _DESCRIPTION.finditer(name):
             before, rest = name[: found.start()], name[found.start() :]

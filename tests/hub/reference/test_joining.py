@@ -1,5 +1,9 @@
 """Rows of different markets come to one record, in either order, and doubts stay apart."""
 
+import io
+import re
+import zipfile
+
 import pytest
 
 from tests.support.reference import counts, load_all, security
@@ -137,6 +141,54 @@ def test_an_american_security_keeps_its_record_as_it_moves_and_not_as_its_symbol
         *("XASE:UP! XNYS:UP", "XNAS:GO XNYS:GO!", "XNYS:FB", "XNYS:FB!", "XNYS:NEW", "XNYS:OLD!")
     ]
     assert doubts(admin) == ["the names differ.", "the symbols differ."]
+
+
+def test_a_symbol_that_passes_to_another_class_or_series_is_another_security(admin):
+    def listed(day, share_class, rate):
+        rows = (
+            ("UA", f"Arms Inc. Class {share_class} Common Stock", "N"),
+            ("UA$A", f"Arms Inc. {rate}% Preferred Stock", "N"),
+        )
+        return other_listed(day, *rows), None
+
+    load_all(
+        admin,
+        listed("2025-07-01", "A", "7.50"),
+        listed("2025-07-02", "A", "7.5"),
+        listed(DAY, "C", "6.625"),
+    )
+    assert listings(admin) == ["XNYS:UA", "XNYS:UA!", "XNYS:UA$A", "XNYS:UA$A!"]
+    assert doubts(admin) == ["the classes differ."] * 2
+
+
+def test_a_successor_may_have_taken_both_the_symbol_and_the_name(admin):
+    old, new = share("CR", issuer="Crane Co."), share("CR", issuer="Crane Holdings", isin=isin(2))
+    load_all(admin, (listing(old), "2021-05-16"), (listing(new), "2022-06-03"))
+    load_all(admin, (other_listed(DAY, ("CR", "Crane Company Common Stock", "N")), None))
+    assert listings(admin) == ["SPB:CR", "SPB:CR!", "XNYS:CR"]
+    assert "the symbol has since gone to another security." in doubts(admin)
+
+
+def test_a_namesake_with_another_ticker_gets_no_cik(admin, load_either_way):
+    register = sec((7, "FUN", "SIX FLAGS CORP"))
+    load_either_way((listing(share("SIX", issuer="Six Flags Corp.")), DAY), (register, DAY))
+    admin.load(register, LATER)
+    assert admin.rows("securities", "issuer { cik }") == [({"cik": None},)]
+    assert doubts(admin) == ["the symbols differ."]
+
+
+def test_another_markets_older_file_moves_no_date_in_mfb30(admin):
+    def report():
+        answer = admin.http("GET", "/mfb30/full", params={"asOf": DAY})
+        with zipfile.ZipFile(io.BytesIO(answer.content)) as files:
+            text = b"".join(map(files.read, files.namelist()))
+        return re.findall(rb"<(\w+)><Value>([^<]+)</Value><EffectiveDate>([^<]+)", text)
+
+    load_all(admin, (listing(share("KITE")), DAY))
+    before = report()
+    assert (b"Symbol", b"KITE", DAY.encode()) in before
+    load_all(admin, (nasdaq("2014-10-10", ("KITE", "KITE Inc. - Common Stock")), None))
+    assert (listings(admin), report()) == (["SPB:KITE XNAS:KITE"], before)
 
 
 def test_two_companies_of_one_name_stay_two(admin, load_either_way):

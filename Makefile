@@ -19,9 +19,11 @@ test-slow: $(INSTALLED)
 ON_ONE_ENGINE := clients docs hub/app/test_auction_pages.py hub/app/test_nodes.py \
   hub/app/test_proxy.py hub/app/test_website.py hub/reference/test_any_order.py \
   hub/reference/test_bitemporal_model.py loaders/test_all_samples.py loaders/test_bond_samples.py \
-  loaders/test_mirroring.py loaders/test_world.py loaders/test_world_samples.py hub/app/test_hub_abroad.py \
-  loaders/test_moex_samples.py loaders/test_plain_sheets.py loaders/test_spb_samples.py \
-  schema/test_limits.py schema/test_planning.py
+  loaders/test_mirroring.py loaders/test_exchange_lists.py loaders/test_registers.py \
+  loaders/test_streaming.py loaders/test_other_codes.py loaders/test_currencies.py \
+  loaders/test_world_samples.py hub/app/test_hub_abroad.py loaders/test_moex_samples.py \
+  loaders/test_plain_sheets.py loaders/test_spb_samples.py schema/test_limits.py \
+  schema/test_planning.py
 test-postgresql: $(INSTALLED)
 	REFHUB_TEST_ENGINE=postgresql $(PYTEST) -m either_engine $(ON_ONE_ENGINE:%=--ignore tests/%) \
 	  -k "not last_fifteen_minutes and not over_random and not loads_come_to_the_same"

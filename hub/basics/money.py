@@ -16,7 +16,7 @@ EXACT = Context(prec=100, rounding=ROUND_HALF_UP)
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,60}(\.[0-9]{0,60})?|\.[0-9]{1,60})([eE][+-]?[0-9]{1,3})?")
 _FLOAT_PRECISION = Context(prec=15, rounding=ROUND_HALF_UP)
-_CURRENCY_ALIASES = {
+CURRENCY_ALIASES = {
     **dict.fromkeys(("SUR", "RUR", "810", "РУБЛЬ", "₽"), "RUB"),
     "RMB": "CNY",
     "NIS": "ILS",
@@ -94,7 +94,7 @@ def parse_quote_currency(text: str) -> str:
     code = "GBX" if text.strip() == "GBp" else text.strip().upper()
     if code in MINOR_UNITS or code in _OFFSHORE:
         return code
-    letters = _CURRENCY_ALIASES.get(code) or _currency_letters().get(code)
+    letters = CURRENCY_ALIASES.get(code) or _currency_letters().get(code)
     if letters is None:
         raise InvalidInput(f"{shown(text)} is not an ISO 4217 currency.")
     return letters

@@ -13,6 +13,7 @@ from hub.reference.model.sources import Source
 from hub.venues.commands import LoadVenues
 from hub.venues.vocabulary import Venue
 from loaders.declaring import Loadable, ReadContext, TableFormat
+from loaders.parsing.rows import rejected_misfits
 from loaders.parsing.tabular.cells import Dates
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Row, Table
@@ -45,7 +46,7 @@ _GONE = ("EXPIRED", "DELETED", "DEACTIVATED")
 
 
 def read(table: Table, context: ReadContext) -> Loadable:
-    rejected = [Rejection(each.line, None, each.reason) for each in table.misfits]
+    rejected = rejected_misfits(table)
     venues: dict[str, Venue] = {}
     for row in table.rows():
         try:

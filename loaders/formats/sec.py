@@ -13,13 +13,12 @@ from hub.reference.model.fields import TICKERS
 from hub.reference.model.sources import Source
 from hub.reference.vocabulary import Subject
 from loaders.declaring import Loadable, ReadContext, TableFormat
-from loaders.parsing.rows import checking
+from loaders.parsing.american_venues import AMERICAN_VENUES
+from loaders.parsing.rows import checking, rejected_misfits
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Table
 
 _SOURCE = Source.declare("SEC", rank=950)
-# Those on which a company trades under its American ticker.
-_VENUES = ("XNAS", "XNYS", "XASE", "ARCX", "BATS", "IEXG", "XCHI", "SPB", "MOEX")
 # EDGAR tells namesakes apart by a state or a remark: `BANK OF AMERICA CORP /DE/`.
 _REMARK = re.compile(
     r"(?<!\bSA)( ?[/\\] ?([A-Z]{2,3}|[A-Z][a-z]+)[/\\]?)+$|(?<=\.) ?/.*|[/\\]$| \([A-Z]{2,4}\)$"
@@ -30,13 +29,11 @@ _ENDINGS = {"WT": "W", "UN": "U", "RI": "R"}
 
 def read(table: Table, context: ReadContext) -> Loadable:
     cik_column, name_column, _ = table.layout.required
-    register, issuers = (
-        Register(_SOURCE, context.on_progress, ticker_venues=_VENUES),
-        dict[str, Registered](),
-    )
+    register = Register(_SOURCE, context.on_progress, ticker_venues=AMERICAN_VENUES)
+    issuers: dict[str, Registered] = {}
     tickers: defaultdict[str, set[str]] = defaultdict(set)
     register.notes += table.notes
-    register.rejections += [Rejection(each.line, None, each.reason) for each in table.misfits]
+    register.rejections += rejected_misfits(table)
     name_of = checking("full_name", lambda cell: _REMARK.sub("", cell) or cell, Subject.ISSUER)
     for row in table.rows():
         try:

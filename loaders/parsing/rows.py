@@ -89,6 +89,10 @@ def with_initial_face_value(security: Values) -> Values:
     return security
 
 
+def rejected_misfits(table: Table) -> list[Rejection]:
+    return [Rejection(each.line, None, each.reason, each.fragments) for each in table.misfits]
+
+
 def add_entries(
     file: SourceFile,
     table: Table,
@@ -106,7 +110,7 @@ def add_entries(
     `identifying` are the columns that could name a rejected row's security, the ISIN's first.
     """
     file.notes += table.notes
-    file.rejections += [Rejection(m.line, None, m.reason, m.fragments) for m in table.misfits]
+    file.rejections += rejected_misfits(table)
     reader = _TableRows(file, table, entry_of, identifying, issuer_column, on_progress)
     if rows is None:
         file.unread = reader

@@ -73,7 +73,9 @@ class LoadRegister(MasterCommand[LoadReport]):
 
     def _lacking(self, draft: Draft) -> dict[int, Values]:
         source, keys = self.file.source, self.file.whole_for
-        spoken_of = draft.holdings.ids_where(_ISSUER, "sources", lambda e: keys and source in e)
+        if not keys:
+            return {}
+        spoken_of = draft.holdings.ids_where(_ISSUER, "sources", lambda each: source in each)
         return {draft.master.survivor(_ISSUER, each): dict.fromkeys(keys) for each in spoken_of}
 
 

@@ -77,16 +77,16 @@ class Duplicates:
         return any(
             self._history.lists_both(subject, a, b)
             or self._were_parted(subject, a, b)
-            or self._status_of(subject, a, b) is SuggestionStatus.REJECTED
+            or SuggestionStatus.REJECTED in self._statuses(subject, a, b)
             for a in ones
             for b in others
         )
 
-    def _status_of(self, subject: Subject, one_id: int, other_id: int) -> SuggestionStatus | None:
-        """Of the suggestion to join them, or any records that they have since taken in."""
+    def _statuses(self, subject: Subject, one_id: int, other_id: int) -> set[SuggestionStatus]:
+        """Of the suggestions to join them, or any records that they have since taken in."""
         families = (self._draft.master.with_duplicates(subject, n) for n in (one_id, other_id))
         found = (self._suggestions.find(pair_of(subject, *each)) for each in product(*families))
-        return max((each.status for each in found if each), default=None)
+        return {each.status for each in found if each}
 
     def _were_parted(self, subject: Subject, *ids: int) -> bool:
         """No file undoes the operator's reversal of a merger."""
@@ -109,7 +109,7 @@ class Duplicates:
         new: dict[Pair, str] = {}
         for (subject, *ids), doubt in self._doubts.items():
             one, other = (self.survivor(subject, each) for each in ids)
-            if one != other and not self._status_of(subject, one, other):
+            if one != other and not self._statuses(subject, one, other):
                 new.setdefault(pair_of(subject, one, other), doubt)
         first = self._suggestions.next_id(context) if new else 0
         for number, ((subject, one, other), doubt) in enumerate(new.items(), first):

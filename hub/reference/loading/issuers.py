@@ -1,35 +1,27 @@
 """Which issuer each row of a file names."""
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Sequence
 from datetime import date
-from functools import lru_cache
 
 from hub.basics.bulk import let_go
-from hub.basics.errors import shown
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry
 from hub.reference.loading.history import LoadHistory
-from hub.reference.loading.parties import (
-    MAX_COMPARED,
-    KnownEntry,
-    Party,
-    claim,
-    in_order,
-    split_rivals,
-)
+from hub.reference.loading.known_records import KnownRecords
+from hub.reference.loading.parties import Grouping, KnownEntry, Party, claim
 from hub.reference.loading.rival_shares import (
+    MAX_COMPARED,
     are_rivals,
     share_with,
-    shares_among,
     shares_in,
+    shares_of,
 )
 from hub.reference.model.fields import TICKERS
-from hub.reference.model.issuer_names import name_key
-from hub.reference.model.issuer_numbers import differ, numbers_in, numbers_stated
-from hub.reference.model.statements import in_force, values_of_source
-from hub.reference.rules.timelines import nearest_version, version_on
-from hub.reference.vocabulary import ListStatus, SecurityKind, Subject
+from hub.reference.model.issuer_numbers import differ, numbers_in
+from hub.reference.model.statements import in_force
+from hub.reference.rules.timelines import version_on
+from hub.reference.vocabulary import ListStatus, Subject
 
 _ISSUER, _SECURITY = Subject.ISSUER, Subject.SECURITY
 
@@ -51,8 +43,8 @@ class IssuerMatcher:
         is_whole: bool,
         passed_over: Container[int],
     ) -> None:
-        self._history, self._draft, self._master = history, history.draft, history.draft.master
-        self._duplicates = duplicates
+        self._draft, self._master = history.draft, history.draft.master
+        self._known, self._duplicates = KnownRecords(history.draft, as_of), duplicates
         self._as_of, self._trusts_keys, self._is_whole = as_of, trusts_keys, is_whole
         self._holders: defaultdict[int, list[Party]] = defaultdict(list)
         self._by_name: defaultdict[str, list[int]] = defaultdict(list)
@@ -63,7 +55,9 @@ class IssuerMatcher:
     def match(self, rows: Sequence[KnownEntry]) -> None:
         """Sets each entry's `issuer_id`."""
         self._in_file = {each for _, security_ids in rows for each in security_ids}
-        parties = self._parties(row for row in rows if row[0].issuer.get("full_name"))
+        grouping = Grouping(self._known, self._trusts_keys)
+        parties = grouping.parties(row for row in rows if row[0].issuer.get("full_name"))
+        self.notes += grouping.notes
         # One that is named by nothing that the hub knows can only be new.
         familiar = [
             each for each in parties if each.namesakes or each.links or each.key or each.numbers
@@ -91,58 +85,12 @@ class IssuerMatcher:
     def survivor(self, issuer_id: int) -> int:
         return self._duplicates.survivor(_ISSUER, issuer_id)
 
-    def _parties(self, rows: Iterable[KnownEntry]) -> list[Party]:
-        parties: dict[object, Party] = {}
-        is_first = not self._master.ids(_ISSUER)
-
-        @lru_cache(maxsize=4096)
-        def named(full_name: str) -> tuple[str, Sequence[int]]:
-            namesakes = () if is_first else self._standing(self._master.issuers_by_name[full_name])
-            return name_key(full_name), namesakes
-
-        for entry, security_ids in in_order(rows):
-            full_name, key = entry.issuer["full_name"], entry.issuer_key
-            numbers = numbers_in(entry.issuer)
-            name, namesakes = named(full_name)
-            links = (
-                [(n, e) for e in security_ids for n in self._issuers_of(e)] if security_ids else []
-            )
-            if links and not entry.issuer.get("inn") and self._is_receipt(entry, security_ids[0]):
-                # A receipt changes its depositary far more often than a depositary its name.
-                links = [pair for pair in links if pair[0] in namesakes]
-                if not (namesakes or self._trusts_keys or self._has_named(security_ids[0])):
-                    self._leave_out_issuer(entry)
-                    continue
-            elif links and self._is_fund(entry, security_ids[0]):
-                # A fund's LEI is its own, and a venue names its manager.
-                own = self._own_issuer(security_ids[0])
-                links = [e for e in links if e[0] in (own, *namesakes) or not self._leis(e[0])]
-            # Two issuers may have one name. Each then keeps its own securities.
-            linked_namesake = next((n for n, _ in links if n in namesakes), None) if links else None
-            identity = ("key", key) if key else numbers[0] if numbers else (name, linked_namesake)
-            party = parties.get(identity) or parties.setdefault(
-                identity, Party(name, numbers, key, namesakes)
-            )
-            party.entries.append(entry)
-            for issuer_id, security_id in links:
-                party.links.setdefault(issuer_id, []).append(security_id)
-        return [each for party in parties.values() for each in self._sorted_out(party)]
-
-    def _sorted_out(self, party: Party) -> Sequence[Party]:
-        if self._draft.source.only_fills and not (party.key or party.numbers or party.links):
-            return split_rivals(party)
-        # Its securities have several LEIs, and nothing tells which is its own.
-        if len(party.links) > 1 and len(set().union(*map(self._leis, party.links))) > 1:
-            for each in set(filter(self._leis, party.links)).difference(party.namesakes):
-                del party.links[each]
-        return (party,)
-
     def _match_by_lei(self, rows: Sequence[KnownEntry]) -> None:
         """Rows that give no name. An issuer takes the LEI that all its securities here have."""
         parties: dict[str, Party] = {}
         claims: defaultdict[int, set[str]] = defaultdict(set)
         for entry, security_ids in rows:
-            if security_ids and self._is_receipt(entry, security_ids[0]):
+            if security_ids and self._known.is_receipt(entry, security_ids[0]):
                 # The LEI may be the depositary's, or that of the shares' issuer.
                 entry.issuer = {}
                 continue
@@ -150,9 +98,11 @@ class IssuerMatcher:
             party = parties.setdefault(lei, Party(lei, numbers_in(entry.issuer), None, ()))
             party.entries.append(entry)
             for each in (
-                security_ids if security_ids and not self._is_fund(entry, security_ids[0]) else ()
+                security_ids
+                if security_ids and not self._known.is_fund(entry, security_ids[0])
+                else ()
             ):
-                for issuer_id in self._issuers_of(each):
+                for issuer_id in self._known.issuers_of(each):
                     party.links.setdefault(issuer_id, []).append(each)
                     claims[issuer_id].add(lei)
         for party in parties.values():
@@ -177,15 +127,10 @@ class IssuerMatcher:
         elif one != other:
             self._duplicates.add_issuers(one, other, party.entries[0].line)
 
-    def _leave_out_issuer(self, entry: Entry) -> None:
-        self.notes.append(
-            f"Line {entry.line} is loaded without its issuer {shown(entry.issuer['full_name'])}: "
-            "a receipt's issuer is its depositary bank, and the hub knows no bank of that name."
-        )
-        entry.issuer, entry.digest = {}, None
-
     def _by_number(self, party: Party) -> int | None:
-        keyed = self._standing(self._master.issuers_by_key[self._draft.source, party.key])
+        keyed = self._known.surviving_issuers(
+            self._master.issuers_by_key[self._draft.source, party.key]
+        )
         numbered = self._master.issuers_numbered(party.numbers)
         if len(party.numbers) > 1:
             numbered = [each for each in numbered if self._fits(party, each)]
@@ -220,14 +165,12 @@ class IssuerMatcher:
         )
         if not (is_abroad or self._draft.source.only_fills):
             return False
-        ids = self._draft.recalled(_SECURITY, master.by_issuer[issuer_id][:MAX_COMPARED])
-        known = (nearest_version(self._draft.known_timeline(each), self._as_of) for each in ids)
         in_file = (e for each in self._holders.get(issuer_id, ()) for e in each.entries)
-        theirs = [*shares_among(filter(None, known)), *shares_in(in_file)]
-        # The register's own word on it counts only while it has no shares to go by.
-        stated = in_force(self._draft.known_statements(_ISSUER, issuer_id))
-        tickers = [n for each in stated for n in (each.values.get(TICKERS) or "").split()]
-        theirs = theirs or [share_with(tickers)]
+        theirs = [*shares_of(self._known, issuer_id), *shares_in(in_file)]
+        if not theirs:
+            # The register's own word on it counts only while it has no shares to go by.
+            stated = in_force(self._draft.known_statements(_ISSUER, issuer_id))
+            theirs = [share_with(n for e in stated for n in (e.values.get(TICKERS) or "").split())]
         return are_rivals(shares_in(party.entries[:MAX_COMPARED]), theirs)
 
     def _credible(self, namesakes: Sequence[int]) -> list[int]:
@@ -248,13 +191,13 @@ class IssuerMatcher:
         if holders := self._master.issuers_numbered(numbers):
             entry.security["issuer_id"] = self.survivor(min(holders))
             return self.survivor(min(holders))
-        linked = (n for each in security_ids for n in self._issuers_of(each)[:1])
+        linked = (n for each in security_ids for n in self._known.issuers_of(each)[:1])
         party = Party("", numbers, None, [])
         return next((self.survivor(each) for each in linked if self._fits(party, each)), None)
 
     def _has_moved_from(self, party: Party, issuer_id: int) -> bool:
         """Whether there is evidence that these securities have another issuer now."""
-        is_change = any(map(self._has_named, party.links[issuer_id]))
+        is_change = any(map(self._known.has_own_issuer, party.links[issuer_id]))
         if self._is_named_otherwise(party, issuer_id) and (is_change or self._trusts_keys):
             return True
         if is_change and not self._is_whole and self._leaves_others_behind(issuer_id):
@@ -270,7 +213,7 @@ class IssuerMatcher:
         for security_id in self._draft.recalled(_SECURITY, absent):
             security = version_on(self._draft.known_timeline(security_id), self._as_of)
             is_live = security is not None and security.status is not ListStatus.EXCLUDED
-            if is_live and self._own_issuer(security_id) == issuer_id:
+            if is_live and self._known.own_issuer(security_id) == issuer_id:
                 return True
         return False
 
@@ -297,7 +240,7 @@ class IssuerMatcher:
         if differ(self._numbers(one_id), self._numbers(other_id)):
             return True
         for security_id in {each for ids in party.links.values() for each in ids}:
-            statements = in_force(self._draft.known_statements(_SECURITY, security_id))
+            statements = self._known.statements(security_id)
             named = {(each.source, each.values.get("issuer_id")) for each in statements}
             # A source has moved the security from one to the other.
             if 2 in Counter(s for s, each in named if each in (one_id, other_id)).values():
@@ -318,7 +261,7 @@ class IssuerMatcher:
 
     def _numbers(self, issuer_id: int) -> set[tuple[str, str]]:
         in_file = (n for each in self._holders.get(issuer_id, ()) for n in each.numbers)
-        return numbers_stated(self._draft.known_statements(_ISSUER, issuer_id)).union(in_file)
+        return self._known.numbers(issuer_id).union(in_file)
 
     def _leis(self, issuer_id: int) -> set[str]:
         return {each for scheme, each in self._numbers(issuer_id) if scheme == "lei"}
@@ -337,34 +280,5 @@ class IssuerMatcher:
         holders = self._holders.get(issuer_id, ())
         return bool(holders) and all(each.name != party.name for each in holders)
 
-    def _issuers_of(self, security_id: int) -> list[int]:
-        """The record's issuer, and the one that this source gives it."""
-        named = [each for each in self._draft.known_timeline(security_id) if each.issuer_id]
-        security = nearest_version(named, self._as_of)
-        ids = security.issuer_id if security else None, self._own_issuer(security_id)
-        return list(dict.fromkeys(filter(None, ids)))
-
-    def _own_issuer(self, security_id: int) -> int | None:
-        statements = self._draft.known_statements(_SECURITY, security_id)
-        return values_of_source(statements, self._draft.source, self._as_of).get("issuer_id")
-
-    def _has_named(self, security_id: int) -> bool:
-        """Whether this source has given the security an issuer, on any date."""
-        statements = in_force(self._draft.known_statements(_SECURITY, security_id))
-        return any(s.source is self._draft.source and s.values.get("issuer_id") for s in statements)
-
-    def _is_fund(self, entry: Entry, security_id: int) -> bool:
-        known = nearest_version(self._draft.known_timeline(security_id), self._as_of)
-        kinds = entry.security.get("kind"), known and known.kind
-        is_share = entry.security.get("fund_share") or (known and known.fund_share)
-        return SecurityKind.UNIT in kinds or bool(is_share)
-
-    def _is_receipt(self, entry: Entry, security_id: int) -> bool:
-        security = nearest_version(self._draft.known_timeline(security_id), self._as_of)
-        return SecurityKind.RECEIPT in (entry.security.get("kind"), security and security.kind)
-
     def _exists(self, issuer_id: int) -> bool:
         return version_on(self._draft.issuer_timeline(issuer_id), self._as_of) is not None
-
-    def _standing(self, issuer_ids: list[int]) -> list[int]:
-        return list(dict.fromkeys(self._master.survivor(_ISSUER, each) for each in issuer_ids))

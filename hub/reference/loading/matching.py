@@ -5,20 +5,18 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from functools import partial
 
-from hub.basics.errors import shown
 from hub.basics.text import skeleton
 from hub.reference.commands.draft import Draft
 from hub.reference.commands.merging import in_order_of_staying
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry, Rejection
 from hub.reference.loading.issuers import IssuerMatcher
+from hub.reference.loading.known_records import KnownRecords
 from hub.reference.loading.named_records import issuers_named, securities_named
 from hub.reference.loading.namesakes import Likeness, Namesakes
+from hub.reference.loading.symbol_notes import note_shared_symbols, notes_on_reuse
 from hub.reference.model.fields import Values, flatten
-from hub.reference.model.records import Security
-from hub.reference.model.statements import in_force, values_of_source
-from hub.reference.rules.timelines import nearest_version
-from hub.reference.vocabulary import ListStatus, SecurityKind, Subject
+from hub.reference.vocabulary import Subject
 
 
 class SecurityMatcher:
@@ -40,11 +38,11 @@ class SecurityMatcher:
         self._master = draft.master
         self._duplicates = duplicates
         self._issuers = issuers
-        self._as_of = as_of
+        self._known = KnownRecords(draft, as_of)
         self._trusts_keys = trusts_keys
         self._spared = spared
         self._only_fills = draft.source.only_fills
-        self._namesakes = Namesakes(draft, as_of)
+        self._namesakes = Namesakes(self._known)
         self._near_misses: list[tuple[Entry, Likeness]] = []
         # By the id() of the entry: its security, and then that one's duplicates.
         self._ids: dict[int, list[int]] = {}
@@ -83,9 +81,9 @@ class SecurityMatcher:
         for entry in new:
             self._assign(entry, self._draft.new_id(Subject.SECURITY))
             if id(entry) in may_reuse:
-                self._note_reused_symbols(entry)
+                self.notes += notes_on_reuse(self._draft, entry, self._ids[id(entry)][0])
         self._suggest(new)
-        self._note_shared_symbols(entries)
+        self.notes += note_shared_symbols(entries)
         self._link_underlyings(entries)
         return {self._ids.pop(id(entry))[0]: entry for entry in entries}
 
@@ -141,7 +139,7 @@ class SecurityMatcher:
 
     def _has_kind(self, entry: Entry) -> bool:
         """A row may leave out its kind, or its issuer's name, only if the hub knows it."""
-        if self._record(self._ids.get(id(entry), [0])[0]):
+        if self._known.security(self._ids.get(id(entry), [0])[0]):
             return True
         reason = "The hub knows no such security, and a new one needs its kind."
         # Another market's file speaks of much that the hub does not hold.
@@ -178,7 +176,7 @@ class SecurityMatcher:
         for entry in entries:
             isin = entry.security.get("isin")
             for other in self._master.by_isin[isin] if isin and id(entry) in self._ids else ():
-                if other not in self._taken and self._has_had_isin(other, isin):
+                if other not in self._taken and self._known.has_had_isin(other, isin):
                     self._join(entry, other, f"has the ISIN {isin}")
 
     def _join_by_number(self, entry: Entry, other: int) -> None:
@@ -208,7 +206,7 @@ class SecurityMatcher:
                 ids[:] = [*pair, *ids[1:]]
 
     def _agrees(self, entry: Entry, security_id: int) -> bool:
-        row, view = entry.security, flatten(self._record(security_id))
+        row, view = entry.security, flatten(self._known.security(security_id))
         if row.get("isin") and view.get("isin"):
             return bool(row["isin"] == view["isin"])
         named = [*entry.symbols(), ("registration_number", row.get("registration_number"))]
@@ -234,23 +232,14 @@ class SecurityMatcher:
         for index, entry in enumerate(entries):
             isin = entry.security.get("isin")
             for candidate in self._master.by_isin[isin] if isin else ():
-                record = self._record(candidate)
-                if self._has_had_isin(candidate, isin) or self._has_vanished(candidate):
-                    own = self._own_values(candidate).get("isin") == isin
+                record = self._known.security(candidate)
+                if self._known.has_had_isin(candidate, isin) or self._known.has_vanished(candidate):
+                    own = self._known.own_values(candidate).get("isin") == isin
                     held = record is not None and record.isin == isin
                     bids.append((record is None, not own, not held, candidate, index))
         for *_, candidate, index in sorted(bids):
             if id(entries[index]) not in self._ids and candidate not in self._taken:
                 self._assign(entries[index], candidate)
-
-    def _has_had_isin(self, security_id: int, isin: str | None) -> bool:
-        statements = in_force(self._draft.known_statements(Subject.SECURITY, security_id))
-        return any(statement.values.get("isin") == isin for statement in statements)
-
-    def _has_vanished(self, security_id: int) -> bool:
-        """One whose only load was reverted keeps its id, should it return."""
-        is_merged = self._master.survivor(Subject.SECURITY, security_id) != security_id
-        return not is_merged and not self._draft.known_timeline(security_id)
 
     def _match_by_registration_number(
         self, entries: Sequence[Entry], on_match: Callable[[Entry, int], None]
@@ -264,7 +253,7 @@ class SecurityMatcher:
             holders = {
                 candidate: view
                 for candidate in self._free(self._master.by_registration_number[number])
-                for view in self._views(candidate)
+                for view in self._known.views(candidate)
                 if skeleton(view.get("registration_number") or "") == number
             }
             by_symbol = {
@@ -303,7 +292,9 @@ class SecurityMatcher:
         row = entry.security
         for key, symbol in entry.symbols():
             for candidate in reversed(self._free(self._master.by_symbol[symbol])):
-                for view in self._views(candidate) if self._may_join(entry, candidate) else ():
+                for view in (
+                    self._known.views(candidate) if self._may_join(entry, candidate) else ()
+                ):
                     old, new, issuer_id = view.get("isin"), row.get("isin"), view.get("issuer_id")
                     same = (
                         view.get(key) == symbol
@@ -316,63 +307,13 @@ class SecurityMatcher:
                         yield candidate, symbol, old
                         break
 
-    def _note_reused_symbols(self, entry: Entry) -> None:
-        (security_id,) = self._ids[id(entry)]
-        # A warrant's code is given out again as a matter of course.
-        is_routine = self._only_fills and entry.security.get("kind") is SecurityKind.OTHER
-        for key, symbol in () if is_routine else entry.symbols():
-            for other in self._master.by_symbol[symbol]:
-                sources = self._master.sources_of(Subject.SECURITY, other)
-                may_have = not self._only_fills or self._draft.source in sources
-                if may_have and any(
-                    flatten(each).get(key) == symbol for each in self._whole_timeline(other)
-                ):
-                    self.notes.append(
-                        f"Line {entry.line}: the symbol {symbol} is reused. It has stood for "
-                        f"security {other}; this row is the new security {security_id}."
-                    )
-
-    def _whole_timeline(self, security_id: int) -> Sequence[Security]:
-        return self._master.security_timeline(security_id, self._master.edition)
-
-    def _note_shared_symbols(self, entries: Sequence[Entry]) -> None:
-        symbols = Counter(symbol for entry in entries for _, symbol in entry.symbols())
-        if len(symbols) == symbols.total():
-            return
-        rows = Counter(
-            (key, symbol)
-            for entry in entries
-            for key, symbol in entry.symbols()
-            if entry.security.get(key.replace("symbol", "status")) is not ListStatus.EXCLUDED
-        )
-        shared = {pair: count for pair, count in rows.items() if count > 1}
-        self.notes += [
-            f"The symbol {shown(symbol)} is on {count} rows, and so is ambiguous."
-            for (_, symbol), count in shared.items()
-        ]
-        for entry in entries if shared else ():
-            if not shared.keys().isdisjoint(entry.symbols()):
-                entry.digest = None
-
-    def _record(self, security_id: int) -> Security | None:
-        return nearest_version(self._draft.known_timeline(security_id), self._as_of)
-
-    def _views(self, security_id: int) -> list[Values]:
-        """The security as the hub has it, and as this source last described it."""
-        record = self._record(security_id)
-        return [flatten(record), self._own_values(security_id)] if record else []
-
-    def _own_values(self, security_id: int) -> Values:
-        statements = self._draft.known_statements(Subject.SECURITY, security_id)
-        return values_of_source(statements, self._draft.source, self._as_of)
-
     def _free(self, candidates: Iterable[int]) -> list[int]:
         """Those that no row of the file has claimed, not even a rejected one."""
         return [
             candidate
             for candidate in sorted(candidates)
             if candidate not in self._taken
-            and not any(view.get("isin") in self._spared for view in self._views(candidate))
+            and not any(view.get("isin") in self._spared for view in self._known.views(candidate))
         ]
 
     def _unmatched(self, entries: Sequence[Entry]) -> list[Entry]:

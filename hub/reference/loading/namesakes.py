@@ -12,20 +12,19 @@ from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
-from hub.reference.commands.draft import Draft
 from hub.reference.loading.files import Entry
+from hub.reference.loading.known_records import KnownRecords
+from hub.reference.loading.rival_shares import MAX_COMPARED, is_common_share
 from hub.reference.model.codes import symbol_key
 from hub.reference.model.fields import Values, flatten, split_venue
 from hub.reference.model.issuer_names import name_key, names_agree, names_are_alike
 from hub.reference.model.records import Listing, Security
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import Statement, in_force, issuers_in, values_of_source
-from hub.reference.rules.timelines import nearest_version
 from hub.reference.vocabulary import PREFERRED, ListStatus, SecurityKind, Subject
 
 # A symbol with another name so soon after the last list is likelier renamed than given away.
 _RENAMING_TIME = timedelta(days=92)
-_MAX_OF_AN_ISSUER = 50
 _RATE = re.compile(r"([0-9]+(?:\.[0-9]+)?) ?%")
 _UNDERLYING = "underlying.issuer_full_name"
 
@@ -45,8 +44,8 @@ class Likeness(NamedTuple):
 
 
 class Namesakes:
-    def __init__(self, draft: Draft, as_of: date) -> None:
-        self._draft, self._master, self._as_of = draft, draft.master, as_of
+    def __init__(self, known: KnownRecords) -> None:
+        self._known, self._draft, self._master = known, known.draft, known.draft.master
 
     @cached_property
     def may_be_any(self) -> bool:
@@ -59,7 +58,9 @@ class Namesakes:
         row, source = entry.security, self._draft.source
         for _, symbol in entry.symbols() if source.only_fills else ():
             for security_id in self._master.by_symbol[symbol]:
-                own = [each for each in self._statements(security_id) if each.source is source]
+                own = [
+                    each for each in self._known.statements(security_id) if each.source is source
+                ]
                 if (
                     any(each.values.get(k) == symbol for each in own for k in _symbol_keys(each))
                     and not (row.get("isin") and self._has_isin(security_id))
@@ -83,7 +84,7 @@ class Namesakes:
         """The one that is listed under the row's symbol on the date, or else the newest."""
 
         def holds_symbol(security_id: int) -> bool:
-            view = flatten(self._record(security_id))
+            view = flatten(self._known.security(security_id))
             return any(
                 (view.get(key), view.get(key.replace("symbol", "status")))
                 == (symbol, ListStatus.LISTED)
@@ -111,27 +112,34 @@ class Namesakes:
     def of_issuer(self, entry: Entry) -> Iterator[Likeness]:
         """For a new common share, its namesakes' shares: it may be one with a new symbol."""
         row, symbols = entry.security, entry.symbols()
-        is_common = row.get("kind") is SecurityKind.SHARE and not _is_preferred(row)
+        is_common = is_common_share(row.get("kind"), row.get("sub_type"))
         name = entry.issuer.get("full_name") if is_common and symbols else None
         issuers = self._master.issuers_by_name[name] if name else []
         ids = sorted({each for issuer_id in issuers for each in self._master.by_issuer[issuer_id]})
-        for security_id in ids if len(ids) <= _MAX_OF_AN_ISSUER else ():
+        for security_id in ids if len(ids) <= MAX_COMPARED else ():
             record = self._comparable(security_id, bool(row.get("isin")))
             if record and record.issuer_id in issuers and not _difference(row, record):
                 named = [e for e in record.listings if e.symbol and e.status is ListStatus.LISTED]
-                if self._is_symbol_shared(entry, self._statements(security_id), named) and named:
+                if (
+                    self._is_symbol_shared(entry, self._known.statements(security_id), named)
+                    and named
+                ):
                     yield _likeness(entry, symbols[0][0], record, named[0], "the symbols differ")
 
     def _comparable(self, security_id: int, row_has_isin: bool) -> Security | None:
         sources = map(Source, self._master.sources_of(Subject.SECURITY, security_id))
         if not (self._draft.source.only_fills or any(each.only_fills for each in sources)):
             return None
-        return None if row_has_isin and self._has_isin(security_id) else self._record(security_id)
+        return (
+            None
+            if row_has_isin and self._has_isin(security_id)
+            else self._known.security(security_id)
+        )
 
     def _compared(
         self, entry: Entry, key: str, record: Security, listings: Sequence[Listing]
     ) -> Likeness | None:
-        row, statements = entry.security, self._statements(record.id)
+        row, statements = entry.security, self._known.statements(record.id)
         name, names = _party_in(entry), self._names_in(statements, record.kind)
         if name is None or not names:
             name, names = row.get("name") or name, {*names, *_said(statements, "name")}
@@ -156,7 +164,11 @@ class Namesakes:
         """A company's successor may take both its symbol and its name."""
         if listing.status is not ListStatus.EXCLUDED:
             return False
-        others = (self._record(n) for n in self._master.by_symbol[listing.symbol] if n != record.id)
+        others = (
+            self._known.security(n)
+            for n in self._master.by_symbol[listing.symbol]
+            if n != record.id
+        )
         theirs = (each.find_listing(listing.venue) for each in others if each)
         return any(
             e and (e.symbol, e.status) == (listing.symbol, ListStatus.LISTED) for e in theirs
@@ -191,7 +203,7 @@ class Namesakes:
     @cached_property
     def _follows_closely(self) -> bool:
         own = (each for each in self._master.loads.values() if each.source is self._draft.source)
-        return any(abs(each.as_of - self._as_of) <= _RENAMING_TIME for each in own)
+        return any(abs(each.as_of - self._known.as_of) <= _RENAMING_TIME for each in own)
 
     def _names_in(self, statements: Sequence[Statement], kind: SecurityKind | None) -> set[str]:
         """Its issuer's, in every spelling. For a receipt, those of the issuer of its shares."""
@@ -201,13 +213,7 @@ class Namesakes:
         return {name for each in theirs for name in _said(in_force(each), "full_name")}
 
     def _has_isin(self, security_id: int) -> bool:
-        return bool(_said(self._statements(security_id), "isin"))
-
-    def _statements(self, security_id: int) -> Sequence[Statement]:
-        return in_force(self._draft.known_statements(Subject.SECURITY, security_id))
-
-    def _record(self, security_id: int) -> Security | None:
-        return nearest_version(self._draft.known_timeline(security_id), self._as_of)
+        return bool(_said(self._known.statements(security_id), "isin"))
 
 
 def _said(statements: Sequence[Statement], key: str) -> set[str]:

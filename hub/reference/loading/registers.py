@@ -1,21 +1,20 @@
 """Which issuer each row of a register of issuers is, such as GLEIF's or the SEC's."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.duplicates import Duplicates
-from hub.reference.loading.parties import MAX_COMPARED
-from hub.reference.loading.rival_shares import are_rivals, share_with, shares_among
+from hub.reference.loading.known_records import KnownRecords
+from hub.reference.loading.rival_shares import are_rivals, is_common_share, share_with, shares_of
 from hub.reference.model.codes import symbol_key
 from hub.reference.model.fields import TICKERS, Values
 from hub.reference.model.issuer_names import name_key, names_agree, names_are_alike
-from hub.reference.model.issuer_numbers import differ, numbers_in, numbers_stated
+from hub.reference.model.issuer_numbers import differ, numbers_in
 from hub.reference.rules.opinions import Opinions
-from hub.reference.rules.timelines import nearest_version
-from hub.reference.vocabulary import PREFERRED, SecurityKind, Subject
+from hub.reference.vocabulary import Subject
 
 _ISSUER = Subject.ISSUER
 
@@ -41,7 +40,8 @@ class RegisterMatcher:
         self, draft: Draft, duplicates: Duplicates, as_of: date, venues: Sequence[str]
     ) -> None:
         self._draft, self._master = draft, draft.master
-        self._duplicates, self._as_of, self._venues = duplicates, as_of, venues
+        self._known = KnownRecords(draft, as_of)
+        self._duplicates, self._venues = duplicates, venues
         self._ids: dict[int, int] = {}
         self._taken: set[int] = set()
 
@@ -56,14 +56,15 @@ class RegisterMatcher:
         self._draft.recall(Subject.SECURITY, (n for e in symbols for n in master.by_symbol[e]))
         self._draft.recall(_ISSUER, (n for _, row in listed for n in self._namesakes(row)))
         self._draft.recall(_ISSUER, self._taken)
+        linked: dict[int, dict[int, str]] = {}
         for place, row in listed:
-            linked = dict(self._issuers_of_tickers(row))
-            self._take(place, row, [each for each in linked if self._agrees(row, each)])
+            linked[place] = self._issuers_of_tickers(row)
+            self._take(place, row, [each for each in linked[place] if self._agrees(row, each)])
         namesakes = self._match_by_name(listed)
         for place in (each for each in range(len(rows)) if each not in self._ids):
             self._ids[place] = self._draft.new_id(_ISSUER)
         for place, row in listed:
-            self._suggest(self._ids[place], row)
+            self._suggest(self._ids[place], row, linked[place])
             if place in namesakes:
                 doubt = f"{row.values['full_name']} has a namesake, but the symbols differ."
                 self._duplicates.suggest(_ISSUER, self._ids[place], namesakes[place], doubt)
@@ -76,9 +77,11 @@ class RegisterMatcher:
         for place, row in listed:
             if names[name_key(row.values["full_name"])] == 1:
                 found = [each for each in self._namesakes(row) if self._is_sole_claim(row, each)]
-                if len(found) == 1 and self._has_other_shares(row, found[0]):
+                if len(found) != 1:
+                    continue
+                if are_rivals([share_with(row.tickers)], shares_of(self._known, found[0])):
                     doubtful[place] = found[0]
-                elif len(found) == 1 and place not in self._ids:
+                elif place not in self._ids:
                     self._take(place, row, found)
         return doubtful
 
@@ -86,36 +89,38 @@ class RegisterMatcher:
         for each in issuer_ids:
             own = self._duplicates.survivor(_ISSUER, self._ids.setdefault(place, each))
             if own != each and not (
-                differ(self._numbers(own), self._numbers(each))
+                differ(self._known.numbers(own), self._known.numbers(each))
                 or self._duplicates.are_listed_apart(_ISSUER, own, each)
             ):
                 self._duplicates.add_issuers(own, each, row.line)
             self._taken.add(each)
 
-    def _suggest(self, own_id: int, row: Registered) -> None:
+    def _suggest(self, own_id: int, row: Registered, linked: dict[int, str]) -> None:
         name = row.values["full_name"]
-        for other, ticker in self._issuers_of_tickers(row):
-            if alike := sorted(each for each in self._names(other) if names_are_alike(name, each)):
+        for other, ticker in linked.items():
+            names = () if other in self._taken else self._names(other)
+            if alike := sorted(each for each in names if names_are_alike(name, each)):
                 doubt = f"{name} may be {alike[0]}, which issues {ticker}, but the names differ."
                 self._duplicates.suggest(_ISSUER, own_id, other, doubt)
 
-    def _issuers_of_tickers(self, row: Registered) -> Iterator[tuple[int, str]]:
+    def _issuers_of_tickers(self, row: Registered) -> dict[int, str]:
         """Of common shares. A receipt's issuer is a bank, and a note's may be a subsidiary."""
+        found: dict[int, str] = {}
         for ticker in row.tickers:
             for security_id in self._master.by_symbol[ticker]:
-                held = nearest_version(self._draft.known_timeline(security_id), self._as_of)
+                held = self._known.security(security_id)
                 if (
                     held
                     and held.issuer_id
-                    and held.kind is SecurityKind.SHARE
-                    and held.sub_type not in PREFERRED
+                    and is_common_share(held.kind, held.sub_type)
                     and symbol_key(ticker)
                     in (
                         symbol_key(e.symbol or "") for e in held.listings if e.venue in self._venues
                     )
                     and self._is_free(row, held.issuer_id)
                 ):
-                    yield held.issuer_id, ticker
+                    found.setdefault(held.issuer_id, ticker)
+        return found
 
     def _namesakes(self, row: Registered) -> list[int]:
         named = self._master.issuers_by_name[row.values["full_name"]]
@@ -128,20 +133,12 @@ class RegisterMatcher:
             is_named and self._is_free(row, issuer_id) and bool(self._master.by_issuer[issuer_id])
         )
 
-    def _has_other_shares(self, row: Registered, issuer_id: int) -> bool:
-        ids = self._master.by_issuer[issuer_id][:MAX_COMPARED]
-        held = (nearest_version(self._draft.known_timeline(each), self._as_of) for each in ids)
-        return are_rivals([share_with(row.tickers)], shares_among(filter(None, held)))
-
     def _agrees(self, row: Registered, issuer_id: int) -> bool:
         return any(names_agree(row.values["full_name"], each) for each in self._names(issuer_id))
 
     def _is_free(self, row: Registered, issuer_id: int) -> bool:
-        is_another = differ(numbers_in(row.values), self._numbers(issuer_id))
+        is_another = differ(numbers_in(row.values), self._known.numbers(issuer_id))
         return issuer_id not in self._taken and not is_another
-
-    def _numbers(self, issuer_id: int) -> set[tuple[str, str]]:
-        return numbers_stated(self._draft.known_statements(_ISSUER, issuer_id))
 
     def _names(self, issuer_id: int) -> set[str]:
         """What each source last called it. A former name may have passed to another company."""

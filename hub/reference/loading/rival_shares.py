@@ -8,15 +8,22 @@ from itertools import product
 from typing import NamedTuple
 
 from hub.reference.loading.files import Entry
+from hub.reference.loading.known_records import KnownRecords
 from hub.reference.model.codes import symbol_key
-from hub.reference.model.records import Security
-from hub.reference.vocabulary import PREFERRED, SecurityKind
+from hub.reference.vocabulary import PREFERRED, SecurityKind, Subject
+
+# Of one issuer's securities, or one name's companies. It bounds the cost of an odd file.
+MAX_COMPARED = 50
 
 
 class CommonShare(NamedTuple):
     # Its symbols, without what follows a dot.
     roots: frozenset[str]
     share_class: str | None
+
+
+def is_common_share(kind: SecurityKind | None, sub_type: str | None) -> bool:
+    return kind is SecurityKind.SHARE and sub_type not in PREFERRED
 
 
 def roots_of(symbols: Iterable[str | None]) -> frozenset[str]:
@@ -30,13 +37,14 @@ def share_with(symbols: Iterable[str]) -> CommonShare:
 def shares_in(entries: Iterable[Entry]) -> Iterator[CommonShare]:
     for each in entries:
         row = each.security
-        if row.get("kind") is SecurityKind.SHARE and row.get("sub_type") not in PREFERRED:
+        if is_common_share(row.get("kind"), row.get("sub_type")):
             yield CommonShare(roots_of(s for _, s in each.symbols()), row.get("share_class"))
 
 
-def shares_among(securities: Iterable[Security]) -> Iterator[CommonShare]:
-    for each in securities:
-        if each.kind is SecurityKind.SHARE and each.sub_type not in PREFERRED:
+def shares_of(known: KnownRecords, issuer_id: int) -> Iterator[CommonShare]:
+    ids = known.draft.master.by_issuer[issuer_id][:MAX_COMPARED]
+    for each in map(known.security, known.draft.recalled(Subject.SECURITY, ids)):
+        if each and is_common_share(each.kind, each.sub_type):
             yield CommonShare(roots_of(e.symbol for e in each.listings), each.share_class)
 
 

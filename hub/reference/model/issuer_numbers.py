@@ -5,12 +5,13 @@ from collections.abc import Collection, Sequence
 from hub.reference.model.fields import Values
 from hub.reference.model.statements import Statement, in_force
 
+SCHEMES = ("inn", "lei", "cik")
 # Each with its scheme, as in `("cik", "320193")`.
 Numbers = tuple[tuple[str, str], ...]
 
 
 def numbers_in(values: Values) -> Numbers:
-    return tuple([(each, values[each]) for each in ("inn", "lei", "cik") if values.get(each)])
+    return tuple([(each, values[each]) for each in SCHEMES if values.get(each)])
 
 
 def numbers_stated(statements: Sequence[Statement]) -> set[tuple[str, str]]:

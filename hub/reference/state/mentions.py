@@ -23,6 +23,7 @@ from hub.basics.vectors import Vector, arrow, sequence, vector
 from hub.reference.model.codes import CODES, symbol_key
 from hub.reference.model.fields import MERGED_INTO, SOURCE_KEY, split_venue
 from hub.reference.model.issuer_names import name_key
+from hub.reference.model.issuer_numbers import SCHEMES
 from hub.reference.model.statements import Statement
 from hub.reference.vocabulary import Subject
 
@@ -50,7 +51,7 @@ class Mention(IntEnum):
 
 
 # Two issuers that differ in any one of these are two.
-ISSUER_NUMBERS = {"inn": Mention.INN, "lei": Mention.LEI, "cik": Mention.CIK}
+ISSUER_NUMBERS = {each: Mention[each.upper()] for each in SCHEMES}
 # What a file's row may be matched by.
 IDENTIFYING = {
     Subject.SECURITY: (Mention.ISIN, Mention.SYMBOL, Mention.REGISTRATION_NUMBER, Mention.KEY),

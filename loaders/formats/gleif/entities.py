@@ -12,8 +12,8 @@ from hub.reference.loading.registers import Registered
 from hub.reference.model.fields import Values, checked
 from hub.reference.model.sources import Source
 from hub.reference.vocabulary import Subject
-from loaders.declaring import Loadable, ReadContext, RecordsFormat, TableFormat
-from loaders.formats.gleif.records import GOLDEN_COPY, HEADERS, PUBLISHER, Contents
+from loaders.declaring import Loadable, ReadContext
+from loaders.formats.gleif.records import Contents, xml_and_csv
 from loaders.parsing import xml
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Row
@@ -86,23 +86,13 @@ def _values(row: Row) -> Values:
     return checked(Subject.ISSUER, values)
 
 
-_GIVES = "Issuers' legal names, addresses and countries"
-FORMATS = (
-    RecordsFormat(
-        source=_SOURCE,
-        root="LEIData",
-        tags=(*HEADERS, "LEIRecord"),
-        read=read_xml,
-        publisher=PUBLISHER,
-        gives=_GIVES,
-        published_at=f"`{GOLDEN_COPY}/lei2/latest.xml`",
-    ),
-    TableFormat.of_rows(
-        source=_SOURCE,
-        layout=_LAYOUT,
-        read_rows=read_rows,
-        publisher=PUBLISHER,
-        gives=_GIVES,
-        published_at=f"`{GOLDEN_COPY}/lei2/latest.csv`",
-    ),
+FORMATS = xml_and_csv(
+    _SOURCE,
+    _LAYOUT,
+    read_xml,
+    read_rows,
+    root="LEIData",
+    record="LEIRecord",
+    published_as="lei2",
+    gives="Issuers' legal names, addresses and countries",
 )

@@ -9,8 +9,8 @@ from hub.reference.commands.registers import LoadRegister, Register
 from hub.reference.loading.files import Rejection
 from hub.reference.loading.registers import Registered
 from hub.reference.model.sources import Source
-from loaders.declaring import Loadable, ReadContext, RecordsFormat, TableFormat
-from loaders.formats.gleif.records import GOLDEN_COPY, HEADERS, PUBLISHER, Contents
+from loaders.declaring import Loadable, ReadContext
+from loaders.formats.gleif.records import Contents, xml_and_csv
 from loaders.parsing import xml
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Row
@@ -85,23 +85,13 @@ def _children(rows: Iterable[Row], contents: Contents) -> dict[str, Registered]:
     return children
 
 
-_GIVES = "Issuers' direct and ultimate parents"
-FORMATS = (
-    RecordsFormat(
-        source=_SOURCE,
-        root="RelationshipData",
-        tags=(*HEADERS, "RelationshipRecord"),
-        read=read_xml,
-        publisher=PUBLISHER,
-        gives=_GIVES,
-        published_at=f"`{GOLDEN_COPY}/rr/latest.xml`",
-    ),
-    TableFormat.of_rows(
-        source=_SOURCE,
-        layout=_LAYOUT,
-        read_rows=read_rows,
-        publisher=PUBLISHER,
-        gives=_GIVES,
-        published_at=f"`{GOLDEN_COPY}/rr/latest.csv`",
-    ),
+FORMATS = xml_and_csv(
+    _SOURCE,
+    _LAYOUT,
+    read_xml,
+    read_rows,
+    root="RelationshipData",
+    record="RelationshipRecord",
+    published_as="rr",
+    gives="Issuers' direct and ultimate parents",
 )

@@ -4,16 +4,18 @@ import re
 from collections.abc import Sequence
 
 from hub.basics.errors import InvalidInput
-from hub.basics.money import MINOR_UNITS
+from hub.basics.money import CURRENCY_ALIASES, MINOR_UNITS
 from hub.layouts.securities_table import VENUE
+from loaders.parsing.american_venues import AMERICAN_VENUES
 from loaders.parsing.tabular.table import Row, Table
 
 _OF_FACE = "face_value_currency"
 _FACE_VALUES = ("face_value", "initial_face_value")
 _SIGN = re.compile(r"(?:US|HK)?\$|[₽€£₹]")
 # Where `$` is the American one. And the countries that write their own money so.
-_DOLLAR_VENUES = {"SPB", "MOEX", "СПБ", "XNAS", "XNYS", "XASE", "ARCX", "BATS", "NASDAQ", "NYSE"}
+_DOLLAR_VENUES = {*AMERICAN_VENUES, "СПБ", "NASDAQ", "NYSE"}
 _OTHER_DOLLARS = {"CA", "AU", "NZ", "HK", "SG", "TW", "MX", "BR", "AR", "CL", "CO", "UY"}
+_DOLLARS = ("USD", "CAD", "AUD", "NZD", "HKD", "SGD", "TWD", "MXN")
 _HUNDREDTHS = {"GBp": "GBP", "ZAc": "ZAR", "ILa": "ILS"} | MINOR_UNITS
 
 
@@ -34,9 +36,8 @@ def move_signs_of_currencies(table: Table) -> None:
 
 
 def _may_stand_for(sign: str, currency: str) -> bool:
-    codes = {"₽": "RUB SUR RUR", "€": "EUR", "£": "GBP", "₹": "INR", "US$": "USD", "HK$": "HKD"}
-    fitting = codes.get(sign, "USD CAD AUD NZD HKD SGD TWD MXN").split()
-    return currency.upper() in ("", sign, *fitting)
+    code = CURRENCY_ALIASES.get(currency.upper(), currency.upper())
+    return code in ("", sign, *(_DOLLARS if sign == "$" else [CURRENCY_ALIASES[sign]]))
 
 
 def has_unsettled_currencies(table: Table) -> bool:

@@ -14,19 +14,19 @@ from hub.reference.model.sources import Source
 from hub.reference.vocabulary import ListKind
 from loaders.declaring import ReadContext, TableFormat
 from loaders.formats.nasdaq.names import described
+from loaders.parsing.american_venues import NASDAQ, OTHER_EXCHANGES
 from loaders.parsing.rows import add_entries, checking, one_of
 from loaders.parsing.tabular.cells import parse_flag
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Row, Table
 
-_EXCHANGES = {"n": "XNYS", "a": "XASE", "p": "ARCX", "z": "BATS", "v": "IEXG", "m": "XCHI"}
 _TIERS = {"Q": "Global Select Market", "G": "Global Market", "S": "Capital Market"}
-_OWN = Source.declare("NASDAQ_LISTED", rank=910, venue="XNAS", whole_of=[ListKind.EXCHANGE])
+_OWN = Source.declare("NASDAQ_LISTED", rank=910, venue=NASDAQ, whole_of=[ListKind.EXCHANGE])
 _OTHERS = Source.declare(
     "NASDAQ_OTHER",
     rank=912,
     venue="XNYS",
-    other_venues=list(_EXCHANGES.values()),
+    other_venues=list(OTHER_EXCHANGES.values()),
     whole_of=[ListKind.EXCHANGE],
 )
 _NAME, _TEST, _LOT, _TIER = "Security Name", "Test Issue", "Round Lot Size", "Market Category"
@@ -81,7 +81,7 @@ _symbol, _name = checking("XNAS.symbol", _unspoilt), checking("name", lambda cel
 
 def _entry(symbol_column: str, lot: Callable[[str], object], row: Row) -> Entry:
     is_own = _TIER in row.cells
-    venue = "XNAS" if is_own else row.required("Exchange", partial(one_of, _EXCHANGES))
+    venue = NASDAQ if is_own else row.required("Exchange", partial(one_of, OTHER_EXCHANGES))
     symbol, name = row.required(symbol_column, _symbol), row.required(_NAME, _name)
     # Before the list had a column for them, only funds' names had no description.
     is_fund = row.value("ETF", parse_flag) if "ETF" in row.cells else is_own and " - " not in name

@@ -1,8 +1,6 @@
-"""Other markets' and the authorities' files, each with its publisher's oddities."""
+"""Other exchanges' lists, each with its publisher's oddities."""
 
 import gzip
-import io
-import zipfile
 from datetime import date
 
 import pytest
@@ -11,19 +9,11 @@ from stdnum.isin import calc_check_digit
 from hub.basics.errors import InvalidInput
 from loaders.formats.nasdaq.names import described
 from loaders.loading import Reading
-from loaders.parsing import streaming
 from tests.support.reference import counts, security, symbols
 from tests.support.spb import isin
 from tests.support.world import (
-    cancellation,
-    debt,
-    entities,
     euronext,
-    firds,
     hkex,
-    instrument,
-    isins_to_leis,
-    lei,
     listings,
     nasdaq,
     other_listed,
@@ -32,7 +22,6 @@ from tests.support.world import (
 )
 
 DAY = "2025-07-21"
-KITE = lei("KITE")
 
 
 @pytest.mark.parametrize(
@@ -283,165 +272,3 @@ def test_a_heading_may_have_line_ends():
         date(2021, 10, 11),
         [1000],
     )
-
-
-def test_firds(admin):
-    full = firds(
-        "2021-01-16",
-        instrument(isin(1), "360T", KITE, name="A venue's name", tag="RefData"),
-        instrument(isin(1), "XSTO", KITE, name="Kite AB", tag="RefData", ends="9999-12-31"),
-        instrument(isin(1), "3579", KITE, tag="RefData"),
-        instrument(isin(2), "XLUX", KITE, "DBFTFB", tag="RefData", debt=debt("9999-12-31")),
-        instrument(isin(3), "XEUR", lei("VENUE"), "OCASPS", tag="RefData"),
-    )
-    report = admin.load(full)
-    assert (counts(report), report["asOf"]) == ((2, 0, 0, 0, 0), "2021-01-16")
-    assert report["notes"] == ["Records of derivatives skipped: 1. Add --all to load them."]
-    issuer = {"id": "1", "lei": KITE, "fullName": KITE}
-    assert admin.rows(
-        "securities",
-        "kind name faceValue faceValueCurrency couponRate maturityDate issuer { id lei fullName }",
-    ) == [
-        ("SHARE", "Kite AB", None, None, None, None, issuer),
-        ("BOND", "Kite", "1000", "EUR", "1.625", None, issuer),
-    ]
-    delta = firds(
-        "2021-01-17",
-        instrument(isin(1), "360T", KITE, tag="TermntdRcrd", ends="2021-01-15"),
-        instrument(isin(1), "XSTO", KITE, tag="ModfdRcrd", ends="2021-02-01"),
-        cancellation(isin(2), "XLUX"),
-        cancellation(isin(9), "XLUX"),
-    )
-    assert counts(admin.load(delta)) == (0, 2, 0, 0, 0)
-    assert listings(admin, 'asOf: "2021-01-31"') == ["3579: 360T:! XSTO:", "XLUX:!"]
-    assert listings(admin, 'asOf: "2021-02-01"') == ["3579: 360T:! XSTO:!", "XLUX:!"]
-    assert counts(admin.load(full, all=True))[0] == 1
-    assert security(admin, "kind issuer { id }", isin=isin(3)) == {"kind": "OTHER", "issuer": None}
-
-
-def zipped(data):
-    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("part", data)
-    return file.getvalue()
-
-
-def test_a_large_file_is_read_as_it_unpacks(start_hub, monkeypatch):
-    monkeypatch.setattr(streaming, "LARGE_BYTES", 2000)
-    monkeypatch.setattr(streaming, "_PIECE_BYTES", 500)
-    admin = start_hub(max_unpacked_bytes=1000, max_streamed_bytes=100_000).admin
-
-    def refusal(data):
-        return admin.load(zipped(data))["errors"][0]["message"]
-
-    instruments = firds(DAY, *(instrument(isin(n), "XSTO", lei(n), name="Öl") for n in range(30)))
-    assert "cut off" in refusal(instruments[:-40])
-    assert "cut off" in admin.load(zipped(instruments)[:-200])["errors"][0]["message"]
-    assert "UTF-8" in refusal(instruments.decode().encode("cp1252"))
-    assert "REFHUB_MAX_STREAMED_BYTES" in refusal(
-        instruments.replace(b"<Rpt>", b"<Rpt>" + b" " * 100_000)
-    )
-    assert "REFHUB_MAX_UNPACKED_BYTES" in refusal(b"isin,kind\n" * 1000)
-    assert counts(admin.load(zipped(instruments))) == (30, 0, 0, 0, 0)
-
-    assert counts(
-        admin.load(
-            gzip.compress(entities(DAY, *((lei(n), f"Öl {n}", "SE") for n in range(20, 60))))
-        )
-    ) == (0, 10, 0, 0, 0)
-    table = '"LEI","Entity.LegalName","Other","Entity.LegalAddress.Country"\r\n' + "".join(
-        f'"{lei(n)}","Öl, ""{n}""","two\nlines","NA"\r\n' for n in range(10, 99)
-    )
-    assert "line" in refusal(table[:-9].encode())
-    assert counts(admin.load(zipped(table.encode()), "2025-07-22")) == (0, 20, 0, 0, 0)
-    assert security(admin, "issuer { fullName country }", isin=isin(12))["issuer"] == {
-        "fullName": 'Öl, "12"',
-        "country": "516",
-    }
-    report = admin.load(zipped(isins_to_leis(*((isin(n), lei(n)) for n in range(200)))))
-    assert report["notes"] == ["Rows skipped, whose ISINs the hub does not hold: 170."]
-
-
-def test_the_list_of_venues(hub, admin):
-    old = '"COUNTRY","ISO COUNTRY CODE (ISO 3166)","MIC","OPERATING MIC","O/S","NAME-INSTITUTION DESCRIPTION","CITY","STATUS DATE","STATUS"\n'
-    old += '"NAMIBIA","NA","XNAM","XNAM","O","BOLSA DE OPÇÕES","BRASÍLIA","JULY 2015","MODIFIED"\n"NONE","ZZ","3579","XNAM","S","OLD NAME","","MAY 2019","ACTIVE"\n'
-    new = "MIC,OPERATING MIC,MARKET NAME-INSTITUTION DESCRIPTION,ISO COUNTRY CODE (ISO 3166),STATUS,LAST UPDATE DATE\n"
-    new += "3579,XNAM,NEW NAME,US,EXPIRED,20250526\nMISX,MISX,MOSCOW EXCHANGE - ALL MARKETS,RU,UPDATED,20210927\n"
-    assert admin('{ venue(code: "spb") { code mic name } }') == {
-        "code": "SPB",
-        "mic": "SPBE",
-        "name": "SPB Exchange",
-    }
-    latest = admin.load(new.encode())
-    assert counts(admin.load(old.encode("cp1252"))) == (1, 0, 1, 0, 0)
-    hub.restart()
-    assert admin.rows("venues", "code name active", 'country: "NA" search: "opcoes brasilia"') == [
-        ("XNAM", "BOLSA DE OPÇÕES", True)
-    ]
-    assert admin.rows("venues", "code name", "active: false") == [("3579", "NEW NAME")]
-    assert admin('{ venue(code: "MOEX") { operatingMic } }') == {"operatingMic": "MISX"}
-    assert admin('{ venue(code: "NONE") { code } }') is None
-    admin.do("loadRevert", f"id: {latest['id']}")
-    assert admin('{ venue(code: "3579") { name country } }') == {
-        "name": "OLD NAME",
-        "country": None,
-    }
-
-
-def test_other_codes_find_a_security(admin):
-    table = (
-        "kind,isin,symbol,cusip,sedol,figi,lei,issuer\n"
-        f"share,US0378331005,US,,2046251,BBG000B9XRY4,{KITE},Kite Inc.\n"
-        "share,GB0002634946,GB,,,,,\nshare,DE0007164600,DE,,,,,\n"
-        f"share,{isin(1)},OWN,37833209,,,{KITE},Kite Inc.\n"
-    )
-    assert counts(admin.load(table.encode())) == (4, 0, 0, 0, 0)
-    assert resolved(
-        admin,
-        "037833100",
-        "2046251",
-        "BBG000B9XRY4",
-        "0263494",
-        "716460",
-        "037833209",
-        KITE,
-        "BBG000BLNNH6",
-        "037833101",
-    ) == [
-        *["FOUND US"] * 3,
-        *("FOUND GB", "FOUND DE", "FOUND OWN", "AMBIGUOUS US OWN", "UNKNOWN", "UNKNOWN"),
-    ]
-    for code, found in (
-        ("037833100", ["US"]),
-        ("BBG000B9XRY4", ["US"]),
-        ("0263494", ["GB"]),
-        (KITE, ["US", "OWN"]),
-    ):
-        assert symbols(admin, search=code) == found
-
-
-def test_currencies_as_people_write_them(admin):
-    rows = [
-        (isin(1), "XLON", "25", "GBp", "GBp"),
-        (isin(2), "XHKG", "1", "CNH", "CNH"),
-        (isin(3), "XNYS", "$0.01", "", "$"),
-        (isin(4), "MOEX", "1 000 ₽", "", "₽"),
-        (isin(5), "XTSE", "1", "CAD", "$"),
-        ("CA0000000004", "SPB", "1", "$", ""),
-        (isin(7), "SPB", "€5", "USD", ""),
-    ]
-    table = "kind,isin,venue,faceValue,faceValueCurrency,quoteCurrency\n" + "".join(
-        f"share,{','.join(row)}\n" for row in rows
-    )
-    report = admin.load(table.encode())
-    assert [(each["line"], each["column"]) for each in report["rejected"]] == [
-        (6, "quoteCurrency"),
-        (7, "faceValueCurrency"),
-        (8, "faceValue"),
-    ]
-    found = admin.rows("securities", "faceValue faceValueCurrency listings { quoteCurrency }")
-    assert [(*face, on[0]["quoteCurrency"]) for *face, on in found] == [
-        ("0.25", "GBP", "GBX"),
-        ("1", "CNH", "CNH"),
-        ("0.01", "USD", "USD"),
-        ("1000", "RUB", "RUB"),
-    ]

@@ -125,9 +125,11 @@ def actions_table(reader: Reader, calendar: Calendar) -> Table:
     return own + columns, snapshot.master.archive.map(cells, calendar.each(reader))
 
 
-def securities_table(snapshot: Snapshot) -> tuple[list[Column], Iterator[list[Cell]]]:
+def securities_table(
+    snapshot: Snapshot, ids: Sequence[int] | None = None
+) -> tuple[list[Column], Iterator[list[Cell]]]:
     in_use: set[str] = set()
-    for found in snapshot.rows(Subject.SECURITY):
+    for found in snapshot.rows(Subject.SECURITY, ids):
         keys = (key for key in found.columns.arrays if split_venue(key)[0] and key not in in_use)
         in_use.update(filter(found.has_any, keys))
     venues = sorted({key.partition(".")[0] for key in in_use})
@@ -143,5 +145,7 @@ def securities_table(snapshot: Snapshot) -> tuple[list[Column], Iterator[list[Ce
     }
     types |= OWN
     types |= {f"{board}.{key}": kind for board in boards for key, kind in OF_A_BOARD.items()}
-    rows = (list(map((flatten(each) | {ID: each.id}).get, types)) for each in snapshot.securities())
+    rows = (
+        list(map((flatten(each) | {ID: each.id}).get, types)) for each in snapshot.securities(ids)
+    )
     return [Column(heading(key), kind) for key, kind in types.items()], rows

@@ -4,24 +4,20 @@ import tempfile
 import threading
 import weakref
 from array import array
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
+import numpy
 import orjson
+from xxhash import xxh3_64_hexdigest
 
+from hub.basics.vectors import sequence
 from hub.reference.model.sources import Source
+from hub.reference.queries.opinions import Opinion
 from hub.reference.vocabulary import FindingKind
 
 _KINDS = list(FindingKind)
-
-
-@dataclass(frozen=True, slots=True)
-class Opinion:
-    source: Source
-    value: str
-    since: date
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +33,24 @@ class Finding:
     opinions: Sequence[Opinion] = ()
     file_name: str | None = None
     line: int | None = None
+    suggestion_id: int | None = None
+    # Tells apart two holds of the same file.
+    hold: int | None = None
+
+    @property
+    def id(self) -> str:
+        """It lasts through a renaming or a pin, and until a file says something else.
+
+        Dismissals are stored by it, so what goes into it must not change.
+        """
+        records = self.security_id, self.issuer_id, self.other_id, self.field, self.venue
+        values = sorted(
+            f"{each.source} {each.value}"
+            for each in self.opinions
+            if each.source is not Source.OPERATOR
+        )
+        of_a_file = self.file_name and (self.message, self.hold)
+        return xxh3_64_hexdigest(orjson.dumps((self.kind, records, values, of_a_file)))
 
 
 class FindingList:
@@ -47,21 +61,28 @@ class FindingList:
         weakref.finalize(self, self._file.close)
         self._lock = threading.Lock()
         self._starts, self._kinds, self._security_ids = array("q", [0]), array("b"), array("i")
+        self._ids = array("Q")
         for each in findings:
             self._starts.append(self._starts[-1] + self._file.write(orjson.dumps(each)))
             self._kinds.append(_KINDS.index(each.kind))
-            self._security_ids.append(each.security_id or 0)
-        self.counts = Counter(map(_KINDS.__getitem__, self._kinds))
+            self._security_ids.append(each.security_id or -1)
+            self._ids.append(int(each.id, 16))
 
-    def places(self, kind: FindingKind | None, security_id: int | None) -> Sequence[int]:
-        """Of those that match. None matches any."""
-        places: Sequence[int] = range(len(self._kinds))
-        if security_id is not None:
-            places = array("i", (n for n in places if self._security_ids[n] == security_id != 0))
+    def places(
+        self,
+        ids: Collection[str],
+        are_wanted: bool,
+        kind: FindingKind | None = None,
+        security_id: int | None = None,
+    ) -> Sequence[int]:
+        """Of those that have these ids, or of all the others. None matches any."""
+        numbers = numpy.array([int(each, 16) for each in ids], numpy.uint64)
+        matches = numpy.isin(self._ids, numbers, invert=not are_wanted)
         if kind is not None:
-            number = _KINDS.index(kind)
-            places = array("i", (n for n in places if self._kinds[n] == number))
-        return places
+            matches &= numpy.asarray(self._kinds) == _KINDS.index(kind)
+        if security_id is not None:
+            matches &= numpy.asarray(self._security_ids) == security_id
+        return sequence(numpy.flatnonzero(matches))
 
     def __getitem__(self, place: int) -> Finding:
         with self._lock:

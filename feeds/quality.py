@@ -7,19 +7,19 @@ from functools import lru_cache, partial
 from itertools import chain, combinations
 from operator import eq, is_, is_not
 
-from feeds.finding_lists import Finding, FindingList, Opinion
+from feeds.finding_lists import Finding, FindingList
 from feeds.mfb30.contents import entries_of
 from hub.basics.bulk import bulk_work
 from hub.basics.text import skeleton
-from hub.reference.model.fields import as_text, public_name
+from hub.reference.model.fields import public_name
 from hub.reference.model.issuer_names import name_key, names_agree
 from hub.reference.model.records import Issuer, Security
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import issuers_in
 from hub.reference.queries.duplicates import twins_among
+from hub.reference.queries.opinions import opinions_by_key
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.queries.suggestions import records_in, with_status
-from hub.reference.rules.opinions import Opinions
 from hub.reference.state.master import Master
 from hub.reference.state.mentions import ISSUER_NUMBERS, Mention
 from hub.reference.tables import LoadFinding, Suggestion
@@ -33,7 +33,6 @@ from hub.reference.vocabulary import (
 
 # Each source words these in its own way.
 _FREE_TEXT = {"full_type", "name", "short_name", "english_name"}
-_STANDING = (".status", ".excluded_on", ".traded")
 _SUCCESSION_DAYS = 92
 _MAX_SHARERS = 20
 
@@ -60,9 +59,9 @@ def _disagreements(snapshot: Snapshot, record: Security | Issuer) -> Iterator[Fi
     statements = snapshot.master.statements(subject, record.id, snapshot.edition)
     if len({each.source for each in statements} - {Source.RULE}) < 2:
         return
-    for key, opinions in _opinions_by_key(
-        snapshot, Opinions.on(snapshot.as_of, statements)
-    ).items():
+    for key, opinions in opinions_by_key(snapshot, statements).items():
+        if key in _FREE_TEXT:
+            continue
         spell = name_key if key.endswith("_name") else skeleton if key.endswith("_number") else str
         is_name = key == "full_name" and all(
             names_agree(opinions[0].value, e.value) for e in opinions
@@ -79,28 +78,6 @@ def _disagreements(snapshot: Snapshot, record: Security | Issuer) -> Iterator[Fi
                 venue=venue,
                 opinions=opinions,
             )
-
-
-def _opinions_by_key(snapshot: Snapshot, opinions: Opinions) -> dict[str, list[Opinion]]:
-    """The winner first. A standing that its publisher has since changed is only history."""
-    by_key: defaultdict[str, list[Opinion]] = defaultdict(list)
-    for publisher in snapshot.master.assembler.precedence:
-        speakers = [
-            each for each in publisher if each in opinions.source_values and each is not Source.RULE
-        ]
-        latest = opinions.of_publisher(publisher).origins if len(speakers) > 1 else {}
-        own: defaultdict[str, list[Opinion]] = defaultdict(list)
-        for source in speakers:
-            choice = opinions.of_source(source)
-            for key, value in choice.values.items():
-                if value is not None and key not in _FREE_TEXT and not key.startswith("note."):
-                    since = choice.origins[key].effective_on
-                    own[key].append(Opinion(source, as_text(value) or "", since))
-        for key, each in own.items():
-            winner = latest[key].source if key in latest else None
-            each.sort(key=lambda opinion: opinion.source is not winner)
-            by_key[key] += each[:1] if key.endswith(_STANDING) else each
-    return by_key
 
 
 def _name(record: Security | Issuer) -> str:
@@ -240,6 +217,7 @@ def findings_of_suggestions(master: Master, suggestions: Iterable[Suggestion]) -
             security_id=other if is_security else None,
             issuer_id=None if is_security else other,
             other_id=one,
+            suggestion_id=each.id,
         )
 
 
@@ -269,5 +247,6 @@ def findings_of_loads(master: Master, rows: Sequence[LoadFinding]) -> list[Findi
                 field=row.column,
                 file_name=row.file_name,
                 line=row.line,
+                hold=row.number if row.load_id is None else None,
             )
     return list(findings.values())

@@ -14,6 +14,7 @@ from hub.basics.text import parse_text
 from hub.reference.commands.fill_rules import ApplyFillRules, are_rules_due
 from hub.reference.commands.loads import ApplyLoad
 from hub.reference.commands.recording import GivenFile
+from hub.reference.loading.examples import Examples
 from hub.reference.loading.files import LoadReport, OnProgress, SourceFile, no_progress
 from hub.reference.state.master import Master
 from hub.store.commands import THE_HUB, Actor, Command
@@ -170,4 +171,20 @@ def described(report: LoadReport, name: str, options: LoadOptions) -> dict[str, 
     outcome = {"dryRun": options.dry_run, "held": report.held}
     columns = [{"heading": each, "field": field} for each, field in report.columns.items()]
     remarks = {"rejected": rejected, "gaps": gaps, "notes": report.notes, "columns": columns}
-    return heading | outcome | counts | remarks
+    examples = {"examples": _described_examples(report.examples)} if report.examples else {}
+    return heading | outcome | counts | remarks | examples
+
+
+def _described_examples(examples: Examples) -> list[dict[str, Any]]:
+    names = "field", "venue", "oldValue", "newValue"
+    return [
+        {
+            "outcome": outcome,
+            "securityId": each.security_id and str(each.security_id),
+            "symbol": each.symbol,
+            "isin": each.isin,
+            "fields": [dict(zip(names, change, strict=True)) for change in each.fields],
+        }
+        for outcome, found in examples.by_outcome.items()
+        for each in found
+    ]

@@ -15,6 +15,7 @@ from hub.access.state import Directory
 from hub.access.tables import OwnedRow
 from hub.access.vocabulary import LegalForm, Role
 from hub.basics.errors import Conflict, Forbidden, blaming
+from hub.basics.text import fold
 from schema.common.context import Info
 from schema.common.declaring import (
     ADMINS,
@@ -27,7 +28,15 @@ from schema.common.declaring import (
     input_type,
     output,
 )
-from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
+from schema.common.paging import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    NewestFirst,
+    Page,
+    page_of_list,
+)
 from schema.common.scalars import optional_id, parse_id
 
 T = TypeVar("T", bound=OwnedRow)
@@ -35,6 +44,7 @@ T = TypeVar("T", bound=OwnedRow)
 area = Area()
 
 
+Search = Annotated[str | None, argument("A part of its name, or its INN or user code.")]
 OrganisationId = Annotated[ID, argument("The organisation.")]
 OnBehalfOf = Annotated[
     ID | None, argument("The caller's own, unless given. Only an admin may name another.")
@@ -60,6 +70,15 @@ def whose(info: Info, organisation_id: ID | None) -> int | None:
     return caller.organisation_id
 
 
+def organisations_matching(info: Info, search: str | None) -> list[tables.Organisation]:
+    wanted = fold(search or "")
+    return [
+        each
+        for each in info.context.memory[Directory].organisations.values()
+        if wanted in fold(each.name) or wanted in (each.inn, fold(each.user_code))
+    ]
+
+
 def page_of_owned(
     info: Info,
     kind: str,
@@ -67,10 +86,11 @@ def page_of_owned(
     organisation_id: ID | None,
     first: int,
     after: str | None,
+    newest_first: bool = False,
 ) -> Page[T]:
     owner = whose(info, organisation_id)
     own = [thing for thing in things if owner in (None, thing.organisation_id)]
-    return page_of_list(kind, own, attrgetter("id"), first, after)
+    return page_of_list(kind, own, attrgetter("id"), first, after, newest_first)
 
 
 def whose_stream(info: Info, organisation_id: ID | None) -> int | None:
@@ -178,10 +198,10 @@ def organisation(info: Info, id: OrganisationId) -> tables.Organisation | None:
 
 @area.query(ADMINS, Connection[Organisation])
 def organisations(
-    info: Info, first: First = DEFAULT_PAGE, after: After = None
+    info: Info, search: Search = None, first: First = DEFAULT_PAGE, after: After = None
 ) -> Page[tables.Organisation]:
     """Every organisation, oldest first."""
-    found = list(info.context.memory[Directory].organisations.values())
+    found = organisations_matching(info, search)
     return page_of_list("organisation", found, attrgetter("id"), first, after)
 
 
@@ -191,12 +211,13 @@ def api_keys(
     organisation_id: Annotated[ID | None, argument("Only this organisation's.")] = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.ApiKey]:
     """Keys, oldest first, with those revoked or expired."""
     owner = optional_id(organisation_id, "organisationId")
     keys = info.context.memory[Directory].keys.values()
     found = [key for key in keys if owner in (None, key.organisation_id)]
-    return page_of_list("key", found, attrgetter("id"), first, after)
+    return page_of_list("key", found, attrgetter("id"), first, after, newest_first)
 
 
 @area.mutation(ADMINS, Organisation)

@@ -20,6 +20,7 @@ from schema.common.paging import (
     After,
     Connection,
     First,
+    NewestFirst,
     Page,
     Since,
     Until,
@@ -113,6 +114,7 @@ async def audit_trail(
     until: Until = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[JournalEntry]:
     """Every change to the hub, in commit order."""
     where = matching(
@@ -122,4 +124,4 @@ async def audit_trail(
         action=action,
     )
     where += recorded_between(JournalEntry, since, until)
-    return await page_of_rows(info.context.store, JournalEntry, where, first, after)
+    return await page_of_rows(info.context.store, JournalEntry, where, first, after, newest_first)

@@ -1,9 +1,10 @@
-"""The two calendars in GraphQL."""
+"""The clock and the two calendars in GraphQL."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Annotated
 
 from hub.basics.calendar import days
+from hub.basics.clock import business_date, business_zone
 from hub.basics.errors import InvalidInput, LimitExceeded
 from hub.calendars.commands import OverrideDays
 from hub.calendars.state import Calendars
@@ -25,6 +26,22 @@ class CalendarDay:
     is_open: bool = about("Whether it is a working, or a trading, day.")
     overridden: bool = about("Whether the operator has set it in this calendar.")
     reason: str | None = about("The operator's reason.")
+
+
+@output
+class Clock:
+    """The hub's own time, which decides whether a bid is in time."""
+
+    now: datetime = about("This moment.")
+    today: date = about("The business date.")
+    time_zone: str = about("That of business dates, such as Europe/Moscow.")
+
+
+@area.query(EVERYONE, Clock)
+def clock(info: Info) -> Clock:
+    """The time by the hub's clock."""
+    now = info.context.store.now()
+    return Clock(now=now, today=business_date(now), time_zone=business_zone().key)
 
 
 def _day(info: Info, kind: CalendarKind, day: date) -> CalendarDay:

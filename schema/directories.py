@@ -7,26 +7,19 @@ from hub.access.state import Directory
 from hub.access.tables import Organisation
 from hub.access.vocabulary import Role
 from hub.basics.text import fold
-from schema.access import Participant
+from schema.access import Participant, Search, organisations_matching
 from schema.common.context import Info
 from schema.common.declaring import Area, argument, holders_of
 from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
 from schema.otc import PARTICIPANTS, REPORTERS
 
 area = Area()
-Search = Annotated[str | None, argument("A part of its name, or its INN or user code.")]
 
 
 def _holders(
     info: Info, role: Role, search: str | None, first: int, after: str | None
 ) -> Page[Organisation]:
-    wanted = fold(search or "")
-    found = [
-        each
-        for each in info.context.memory[Directory].organisations.values()
-        if role in each.roles
-        and (wanted in fold(each.name) or wanted in (each.inn, fold(each.user_code)))
-    ]
+    found = [each for each in organisations_matching(info, search) if role in each.roles]
     return page_of_list("user", found, attrgetter("id"), first, after)
 
 

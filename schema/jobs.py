@@ -10,7 +10,15 @@ from hub.store import declaring
 from hub.store.reader import matching
 from schema.common.context import Info
 from schema.common.declaring import ADMINS, Area, about, argument, computed, output
-from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
+from schema.common.paging import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    NewestFirst,
+    Page,
+    page_of_rows,
+)
 
 area = Area()
 
@@ -61,10 +69,11 @@ async def job_runs(
     succeeded: Annotated[bool | None, argument("Only those that did, or did not.")] = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.JobRun]:
     """Runs of jobs, oldest first."""
     where = matching(tables.JobRun, job=job, succeeded=succeeded)
-    return await page_of_rows(info.context.store, tables.JobRun, where, first, after)
+    return await page_of_rows(info.context.store, tables.JobRun, where, first, after, newest_first)
 
 
 @area.mutation(ADMINS, JobRun)

@@ -18,6 +18,7 @@ from schema.common.paging import (
     After,
     Connection,
     First,
+    NewestFirst,
     Page,
     Resume,
     follow_rows,
@@ -72,10 +73,11 @@ async def mailbox(
     organisation_id: Whose = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[Document]:
     """Everything delivered to the caller, oldest first."""
     where = _of(info, organisation_id, [kind] if kind else list(DocumentKind))
-    return await page_of_rows(info.context.store, Document, where, first, after)
+    return await page_of_rows(info.context.store, Document, where, first, after, newest_first)
 
 
 @area.query(ANY_KEY, Connection[FeedFile])

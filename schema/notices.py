@@ -26,6 +26,7 @@ from schema.common.paging import (
     After,
     Connection,
     First,
+    NewestFirst,
     Page,
     Resume,
     follow_rows,
@@ -57,11 +58,20 @@ class Notice:
 
 @area.query(EVERYONE, Connection[Notice])
 async def notices(
-    info: Info, topic: OnTopic = None, first: First = DEFAULT_PAGE, after: After = None
+    info: Info,
+    topic: OnTopic = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.Notice]:
     """Notices, oldest first."""
     return await page_of_rows(
-        info.context.store, tables.Notice, matching(tables.Notice, topic=topic), first, after
+        info.context.store,
+        tables.Notice,
+        matching(tables.Notice, topic=topic),
+        first,
+        after,
+        newest_first,
     )
 
 

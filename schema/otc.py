@@ -40,6 +40,7 @@ from schema.common.paging import (
     After,
     Connection,
     First,
+    NewestFirst,
     Page,
     page_of_list,
     page_of_rows,
@@ -198,7 +199,11 @@ def _visible(info: Info, wanted: OtcTradeFilter | None = None) -> list[Condition
 
 @area.query(REPORTERS, Connection[OtcTrade])
 async def otc_trades(
-    info: Info, filter: Filter = None, first: First = DEFAULT_PAGE, after: After = None
+    info: Info,
+    filter: Filter = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.OtcTrade]:
     """The caller's trades in the registry, in the order of their report or correction."""
     return await page_of_rows(
@@ -207,6 +212,7 @@ async def otc_trades(
         [*_visible(info, filter), *tables.in_registry()],
         first,
         after,
+        newest_first,
     )
 
 
@@ -216,10 +222,13 @@ async def otc_trail(
     registration_number: Annotated[str | None, argument("Only this trade's.")] = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.OtcTrade]:
     """Every report, correction and revocation of the caller's trades, oldest first."""
     where = [*_visible(info), *matching(tables.OtcTrade, registration_number=registration_number)]
-    return await page_of_rows(info.context.store, tables.OtcTrade, where, first, after)
+    return await page_of_rows(
+        info.context.store, tables.OtcTrade, where, first, after, newest_first
+    )
 
 
 @area.query(ADMINS, Connection[OtcDailyTotal])

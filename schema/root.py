@@ -8,16 +8,16 @@ from graphql import GraphQLEnumType, GraphQLResolveInfo, GraphQLSchema
 from strawberry.schema.config import StrawberryConfig
 from strawberry.tools import create_type
 
-from schema import access, audit, calendars, directories, jobs, mailbox, notices, otc
+from schema import access, audit, calendars, directories, jobs, mailbox, notices, otc, permissions
 from schema.billing import assignments, contracts, disputes, invoices, tariffs
 from schema.board import admission, instruments, listing, public, quotes, terminal
 from schema.commodities import auctions as commodities
 from schema.commodities import exchange
-from schema.common.declaring import Area, Audience
+from schema.common.declaring import Area, Audience, audience_of
 from schema.common.scalars import SCALARS
 from schema.deposits import auctions as deposits
 from schema.executor.resolvers import direct_resolver
-from schema.reference import actions, formats, quality, rates, suggestions, venues
+from schema.reference import actions, findings, formats, quality, rates, suggestions, venues
 from schema.reference import mutations as reference_mutations
 from schema.reference import queries as reference_queries
 from schema.rfq import requests, users
@@ -25,9 +25,9 @@ from schema.rfq import requests, users
 AREAS = [
     module.area
     for module in (
-        *(access, audit, calendars, directories, jobs, mailbox),
+        *(access, audit, calendars, directories, jobs, mailbox, permissions),
         *(tariffs, invoices, contracts, assignments, disputes),
-        *(reference_queries, reference_mutations, quality, suggestions),
+        *(reference_queries, reference_mutations, findings, quality, suggestions),
         *(actions, rates, venues, formats),
         *(admission, instruments, listing, quotes, terminal, public),
         *(otc, requests, users, notices, deposits, commodities, exchange),
@@ -70,8 +70,7 @@ def _guard_root_fields(schema: GraphQLSchema) -> None:
     """Deny by default: with a root field that names no audience, the hub does not start."""
     for root in filter(None, (schema.query_type, schema.mutation_type, schema.subscription_type)):
         for name, field in root.fields.items():
-            audience = field.extensions["strawberry-definition"].metadata.get("audience")
-            if audience is None:
+            if (audience := audience_of(field)) is None:
                 raise TypeError(f"{root.name}.{name} declares no audience.")
             if field.subscribe:
                 field.subscribe = _guarded(field.subscribe, audience)
@@ -83,9 +82,7 @@ def _guarded(
     resolve: Callable[..., Any], audience: Audience, writes: bool = False
 ) -> Callable[..., Any]:
     def admit_then_resolve(source: Any, info: GraphQLResolveInfo[Any], /, **arguments: Any) -> Any:
-        audience.admit(info.context)
-        if writes and not audience.admits_view_only:
-            info.context.caller.require_writing()
+        audience.check(info.context, writes)
         info.context.admit = audience.admit
         return resolve(source, info, **arguments)
 

@@ -32,6 +32,7 @@ def create_application(hub: Hub) -> Starlette:
             Route(health.ALIVE, health.alive),
             Route("/backup", backup.backup),
             Route("/loads", loads.upload, methods=["POST"]),
+            Route("/loads/columns", loads.columns, methods=["POST"]),
             Route("/loads/{token}/progress", loads.progress),
             Route("/loads/{token}/interrupt", loads.interrupt, methods=["POST"]),
             Route("/mfb30/full", mfb30.full),

@@ -146,6 +146,9 @@ class Invoice(OwnedRow):
             days += [credit.credited_on for credit in self.credits]
         return None if self.outstanding or self.cancelled_on else max(days, default=None)
 
+    def is_overdue(self, today: date) -> bool:
+        return bool(self.outstanding) and self.due_on < today
+
 
 class InvoiceTable(Invoice, table=True):
     __tablename__ = "invoice"

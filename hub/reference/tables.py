@@ -191,6 +191,18 @@ class SuggestionTable(Suggestion, table=True):
     __tablename__ = "suggestion"
 
 
+class Dismissal(Row):
+    """The operator has looked into a finding and set it aside, or has brought it back."""
+
+    finding_id: str
+    dismissed: bool
+    reason: str | None
+
+
+class DismissalTable(Dismissal, table=True):
+    __tablename__ = "dismissal"
+
+
 class FillRule(VersionedRow):
     field: str
     value: str

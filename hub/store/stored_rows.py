@@ -35,19 +35,32 @@ class StoredRows(Generic[T]):
         self._reader, self._columns = reader, self.model.columns()
         self._known = reader.within_memory(self.model)
 
-    def where(self, *conditions: Condition, limit: int | None = None) -> list[T]:
-        """In the order of their ids."""
+    def where(
+        self,
+        *conditions: Condition,
+        after: int | None = None,
+        limit: int | None = None,
+        newest_first: bool = False,
+    ) -> list[T]:
+        """In the order of their ids. `after` is the last id already seen."""
         number, row_id = self._columns.number, self._columns.id
+        if after is not None:
+            conditions = (*conditions, row_id < after if newest_first else row_id > after)
         ids = select(row_id).where(*conditions, *self._known).distinct()
-        ids = ids if limit is None else ids.order_by(row_id).limit(limit)
+        if limit is not None:
+            ids = ids.order_by(row_id.desc() if newest_first else row_id).limit(limit)
         latest = select(func.max(number)).where(row_id.in_(ids), *self._known).group_by(row_id)
         rows = self._reader.rows(self.model, number.in_(latest))
-        return cast(list[T], sorted(rows, key=lambda row: row.id))
+        return cast(list[T], sorted(rows, key=lambda row: row.id, reverse=newest_first))
 
-    def each(self, *conditions: Condition, after: int = 0) -> Iterator[T]:
-        """Those with greater ids, of which little is held at a time."""
+    def each(
+        self, *conditions: Condition, after: int | None = None, newest_first: bool = False
+    ) -> Iterator[T]:
+        """As `where`, but little is held at a time."""
         while True:
-            rows = self.where(*conditions, self._columns.id > after, limit=_IDS_AT_A_TIME)
+            rows = self.where(
+                *conditions, after=after, limit=_IDS_AT_A_TIME, newest_first=newest_first
+            )
             yield from rows
             if len(rows) < _IDS_AT_A_TIME:
                 return

@@ -25,7 +25,7 @@ from schema.common.declaring import (
     input_type,
     output,
 )
-from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, NewestFirst, Page
 from schema.common.scalars import parse_id
 
 area = Area()
@@ -138,11 +138,21 @@ def _opening(info: Info, given: ReferenceContractInput, signed: bool) -> contrac
 
 @area.query(ANY_KEY, Connection[ReferenceContract])
 def reference_contracts(
-    info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
+    info: Info,
+    organisation_id: Whose = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.ReferenceContract]:
     """The caller's contracts, oldest first."""
     return page_of_owned(
-        info, "contract", info.context.memory[Contracts], organisation_id, first, after
+        info,
+        "contract",
+        info.context.memory[Contracts],
+        organisation_id,
+        first,
+        after,
+        newest_first,
     )
 
 

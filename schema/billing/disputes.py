@@ -24,7 +24,7 @@ from schema.common.declaring import (
     argument,
     output,
 )
-from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page
+from schema.common.paging import DEFAULT_PAGE, After, Connection, First, NewestFirst, Page
 from schema.common.scalars import parse_id
 
 area = Area()
@@ -68,18 +68,30 @@ class ReferenceClaim(Owned):
 
 @area.query(ANY_KEY, Connection[ReferenceAudit])
 def reference_audits(
-    info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
+    info: Info,
+    organisation_id: Whose = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.ReferenceAudit]:
     """The audits of the caller and its affiliates, oldest first."""
-    return page_of_owned(info, "audit", info.context.memory[Audits], organisation_id, first, after)
+    return page_of_owned(
+        info, "audit", info.context.memory[Audits], organisation_id, first, after, newest_first
+    )
 
 
 @area.query(ANY_KEY, Connection[ReferenceClaim])
 def reference_claims(
-    info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
+    info: Info,
+    organisation_id: Whose = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.ReferenceClaim]:
     """The caller's claims, oldest first."""
-    return page_of_owned(info, "claim", info.context.memory[Claims], organisation_id, first, after)
+    return page_of_owned(
+        info, "claim", info.context.memory[Claims], organisation_id, first, after, newest_first
+    )
 
 
 @area.mutation(ADMINS, ReferenceAudit)

@@ -2,7 +2,6 @@
 
 from datetime import date
 from decimal import Decimal
-from operator import attrgetter
 from typing import Annotated
 
 from strawberry import ID, Parent
@@ -34,7 +33,15 @@ from schema.common.declaring import (
     computed,
     output,
 )
-from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_stored
+from schema.common.paging import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    NewestFirst,
+    Page,
+    page_of_stored,
+)
 from schema.common.scalars import parse_id
 from schema.mailbox import FeedFile
 
@@ -104,6 +111,12 @@ class Invoice(Owned):
     reversals: list[PaymentReversal] = about("Payments that no longer count.")
     replaces_id: ID | None = about("The cancelled invoice in whose place it was issued.")
 
+    @computed(bool)
+    @staticmethod
+    def overdue(invoice: Parent[tables.Invoice], info: Info) -> bool:
+        """Whether its last day has passed with something still to pay."""
+        return invoice.is_overdue(info.context.store.today())
+
     @computed(Decimal)
     @staticmethod
     def penalty(
@@ -120,13 +133,23 @@ async def invoices(
     info: Info,
     organisation_id: Whose = None,
     paid: Annotated[bool | None, argument("Only those paid in full, or those still owed.")] = None,
+    overdue: Annotated[bool | None, argument("Only those that are, or are not.")] = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.Invoice]:
     """The caller's invoices, oldest first."""
     own = matching(tables.Invoice, organisation_id=whose(info, organisation_id))
-    kept = None if paid is None else attrgetter("paid_on" if paid else "outstanding")
-    return await page_of_stored(info.context.store, "invoice", Invoices, own, first, after, kept)
+    today = info.context.store.today()
+
+    def is_wanted(each: tables.Invoice) -> bool:
+        is_as_asked = paid is None or bool(each.paid_on if paid else each.outstanding)
+        return is_as_asked and overdue in (None, each.is_overdue(today))
+
+    kept = None if paid is None and overdue is None else is_wanted
+    return await page_of_stored(
+        info.context.store, "invoice", Invoices, own, first, after, kept, newest_first
+    )
 
 
 @area.mutation(ADMINS, Invoice)

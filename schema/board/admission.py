@@ -43,7 +43,15 @@ from schema.common.declaring import (
     computed,
     output,
 )
-from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
+from schema.common.paging import (
+    DEFAULT_PAGE,
+    After,
+    Connection,
+    First,
+    NewestFirst,
+    Page,
+    page_of_rows,
+)
 from schema.common.scalars import parse_id
 
 area = Area()
@@ -98,6 +106,7 @@ def board_applications(
     overdue: Annotated[bool | None, argument("Only those that are, or are not.")] = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.BoardApplication]:
     """Applications, oldest first."""
     today = info.context.store.today()
@@ -106,16 +115,22 @@ def board_applications(
         for each in info.context.memory[Applications]
         if status in (None, each.status) and overdue in (None, each.is_overdue(today))
     )
-    return page_of_owned(info, "application", found, organisation_id, first, after)
+    return page_of_owned(info, "application", found, organisation_id, first, after, newest_first)
 
 
 @area.query(ANY_KEY, Connection[BoardAccessEvent])
 async def board_access_events(
-    info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
+    info: Info,
+    organisation_id: Whose = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.AccessEvent]:
     """Grants, suspensions and terminations of access, oldest first."""
     where = matching(tables.AccessEvent, organisation_id=whose(info, organisation_id))
-    return await page_of_rows(info.context.store, tables.AccessEvent, where, first, after)
+    return await page_of_rows(
+        info.context.store, tables.AccessEvent, where, first, after, newest_first
+    )
 
 
 @area.mutation(ANY_KEY, BoardApplication)

@@ -47,6 +47,7 @@ from schema.common.paging import (
     Connection,
     First,
     FromDate,
+    NewestFirst,
     Page,
     ToDate,
     page_of_list,
@@ -121,6 +122,7 @@ async def commodity_auctions(
     until: ToDate = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[AuctionView]:
     """The summary schedule and the results, in the order of the auctions' numbers."""
     found = [
@@ -128,7 +130,7 @@ async def commodity_auctions(
         for each in info.context.memory[Schedule]
         if (since or date.min) <= each.terms.date <= (until or date.max)
     ]
-    page = page_of_list("auction", found, int, first, after)
+    page = page_of_list("auction", found, int, first, after, newest_first)
     return page.of(await _viewer(info, page.nodes))
 
 
@@ -150,11 +152,17 @@ def follow_commodity_auction(info: Info, id: AuctionId) -> AsyncIterator[Auction
 
 @area.query(holders_of(*PARTICIPANTS), Connection[RefusedCommodityBid])
 async def commodity_refused_bids(
-    info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
+    info: Info,
+    organisation_id: Whose = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.RefusedBid]:
     """The caller's bids that were not registered, oldest first."""
     own = matching(tables.RefusedBid, organisation_id=whose(info, organisation_id))
-    return await page_of_rows(info.context.store, tables.RefusedBid, own, first, after)
+    return await page_of_rows(
+        info.context.store, tables.RefusedBid, own, first, after, newest_first
+    )
 
 
 @area.mutation(ADMINS, Commodity)

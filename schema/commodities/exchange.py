@@ -28,6 +28,7 @@ from schema.common.paging import (
     After,
     Connection,
     First,
+    NewestFirst,
     Page,
     page_of_stored,
 )
@@ -41,12 +42,18 @@ ContractId = Annotated[ID, argument("The contract.")]
 
 @area.query(PARTICIPANTS, Connection[CommodityContract])
 async def commodity_contracts(
-    info: Info, organisation_id: Whose = None, first: First = DEFAULT_PAGE, after: After = None
+    info: Info,
+    organisation_id: Whose = None,
+    first: First = DEFAULT_PAGE,
+    after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.CommodityContract]:
     """The registry of the caller's contracts, oldest first."""
     party, columns = whose(info, organisation_id), tables.CommodityContract.columns()
     own = [] if party is None else [(columns.winner_id == party) | (columns.customer_id == party)]
-    return await page_of_stored(info.context.store, "sale", CommodityContracts, own, first, after)
+    return await page_of_stored(
+        info.context.store, "sale", CommodityContracts, own, first, after, newest_first=newest_first
+    )
 
 
 @area.mutation(CUSTOMERS, CommodityContract)

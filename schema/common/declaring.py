@@ -10,6 +10,7 @@ from functools import partial, wraps
 from typing import Annotated, Any, TypeVar, dataclass_transform
 
 import strawberry
+from graphql import GraphQLField
 from strawberry.types.field import StrawberryField
 
 from hub.access.vocabulary import Role
@@ -29,6 +30,16 @@ class Audience:
     admit: Callable[[Context], object]
     # A mutation refuses a view-only key, unless this leaves that to its command.
     admits_view_only: bool = False
+
+    def check(self, context: Context, writes: bool) -> None:
+        self.admit(context)
+        if writes and not self.admits_view_only:
+            context.caller.require_writing()
+
+
+def audience_of(field: GraphQLField) -> Audience | None:
+    audience: Audience | None = field.extensions["strawberry-definition"].metadata.get("audience")
+    return audience
 
 
 def holders_of(*roles: Role) -> Audience:

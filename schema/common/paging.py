@@ -5,6 +5,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Iterat
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import islice
+from operator import gt, lt
 from typing import Annotated, Any, Generic, TypeVar
 
 from strawberry import Parent
@@ -35,6 +36,7 @@ MAX_PAGE = 1000
 DEFAULT_PAGE = 100
 First = Annotated[int, argument("How many to return, up to 1,000.")]
 After = Annotated[str | None, argument("The cursor of the last one already seen.")]
+NewestFirst = Annotated[bool, argument("Reverses the order. Give it for every page.")]
 Since = Annotated[datetime | None, argument("Only those from this moment on.", "from")]
 Until = Annotated[datetime | None, argument("Only those before this moment.", "to")]
 FromDate = Annotated[date | None, argument("Only those of this date or later.", "from")]
@@ -177,12 +179,19 @@ def check_first(first: int) -> None:
 
 
 def page_of_list(
-    kind: str, items: Sequence[T], key: Callable[[T], int], first: int, after: str | None
+    kind: str,
+    items: Sequence[T],
+    key: Callable[[T], int],
+    first: int,
+    after: str | None,
+    newest_first: bool = False,
 ) -> Page[T]:
     """A page of things in memory, in the order of their keys."""
     check_first(first)
-    last = -1 if after is None else decode_cursor(after, kind)[0]
-    rest = sorted((item for item in items if key(item) > last), key=key)
+    rest = sorted(items, key=key, reverse=newest_first)
+    if after is not None:
+        (last,), is_past = decode_cursor(after, kind), lt if newest_first else gt
+        rest = [item for item in rest if is_past(key(item), last)]
     nodes = rest[:first]
     return Page(
         nodes, len(rest) > first, after, lambda i: encode_cursor(kind, key(nodes[i])), items.__len__
@@ -216,15 +225,25 @@ def row_number(store: Store, model: type[Row], cursor: str) -> int:
 
 
 async def page_of_rows(
-    store: Store, model: type[R], where: Sequence[Condition], first: int, after: str | None
+    store: Store,
+    model: type[R],
+    where: Sequence[Condition],
+    first: int,
+    after: str | None,
+    newest_first: bool = False,
 ) -> Page[R]:
     """A page of a table, in commit order."""
     check_first(first)
     number = model.columns().number
     # Not past what memory holds, or a client could hear of something that it cannot yet look up.
     known = [*where, number <= store.last_number(model)]
-    onward = [] if after is None else [number > row_number(store, model, after)]
-    rows = await store.read(lambda reader: reader.rows(model, *known, *onward, limit=first + 1))
+    is_past = lt if newest_first else gt
+    onward = [] if after is None else [is_past(number, row_number(store, model, after))]
+    rows = await store.read(
+        lambda reader: reader.rows(
+            model, *known, *onward, limit=first + 1, newest_first=newest_first
+        )
+    )
     return Page(
         rows[:first],
         len(rows) > first,
@@ -242,15 +261,19 @@ async def page_of_stored(
     first: int,
     after: str | None,
     kept: Callable[[V], object] | None = None,
+    newest_first: bool = False,
 ) -> Page[V]:
     """A page of current versions, by id. `kept` is for a filter that SQL cannot apply."""
     check_first(first)
-    last = 0 if after is None else decode_cursor(after, kind)[0]
+    last = None if after is None else decode_cursor(after, kind)[0]
 
     def read(reader: Reader) -> list[V]:
         if kept is None:
-            return rows(reader).where(*where, rows.model.columns().id > last, limit=first + 1)
-        return list(islice(filter(kept, rows(reader).each(*where, after=last)), first + 1))
+            return rows(reader).where(
+                *where, after=last, limit=first + 1, newest_first=newest_first
+            )
+        found = rows(reader).each(*where, after=last, newest_first=newest_first)
+        return list(islice(filter(kept, found), first + 1))
 
     found = await store.read(read)
     return Page(

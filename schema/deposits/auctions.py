@@ -27,6 +27,7 @@ from schema.common.paging import (
     Connection,
     First,
     FromDate,
+    NewestFirst,
     Page,
     ToDate,
     page_of_list,
@@ -97,6 +98,7 @@ async def deposit_auctions(
     until: ToDate = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[AuctionView]:
     """The hub's auctions, in the order of their announcement."""
     found = [
@@ -104,7 +106,7 @@ async def deposit_auctions(
         for each in info.context.memory[DepositAuctions]
         if (since or date.min) <= each.trade_date <= (until or date.max)
     ]
-    page = page_of_list("deposit", found, int, first, after)
+    page = page_of_list("deposit", found, int, first, after, newest_first)
     return page.of(await _viewer(info, page.nodes))
 
 

@@ -1,14 +1,9 @@
-"""Data quality, and the operator's repairs."""
+"""The operator's repairs, and fill rules."""
 
-import asyncio
-from datetime import date
 from typing import Annotated
 
 from strawberry import ID, Parent
 
-from feeds import quality
-from feeds.finding_lists import Finding, FindingList
-from feeds.services import Service, services_in_use
 from hub.basics.errors import blaming
 from hub.basics.identifiers import parse_country
 from hub.basics.text import optional_text
@@ -18,8 +13,7 @@ from hub.reference.commands import fill_rules as filling
 from hub.reference.commands import repairs
 from hub.reference.model.fields import public_name
 from hub.reference.state.fill_rules import FillRules
-from hub.reference.state.suggestions import Suggestions
-from hub.reference.vocabulary import FindingKind, SecurityKind, Subject
+from hub.reference.vocabulary import SecurityKind, Subject
 from hub.store.commands import Command
 from schema.common.context import Info
 from schema.common.declaring import (
@@ -32,52 +26,15 @@ from schema.common.declaring import (
     computed,
     output,
 )
-from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_places
-from schema.common.scalars import optional_id, parse_id
+from schema.common.scalars import parse_id
 from schema.reference import types
 from schema.reference.mutations import FieldInput, IssuerId, SecurityId, named_fields
-from schema.reference.snapshots import AsOf, choose_snapshot
 from schema.reference.sources import SourceName, find_source
 
 area = Area()
 Pinned = Annotated[list[FieldInput], argument("The fields to pin.")]
 WhoseValue = Annotated[SourceName | None, argument("Whose values. The record's own, unless given.")]
 Into = Annotated[ID, argument("The one that stays.")]
-
-
-@output
-class SourceOpinion:
-    """What one source says of a field."""
-
-    source: SourceName = about("The source.")
-    value: str = about("Its value, as text.")
-    since: date = about("The date on which it said so.")
-
-
-@output
-class QualityFinding:
-    """Something for the operator to look into."""
-
-    kind: FindingKind = about("What sort of thing it is.")
-    message: str = about("All of it, in a sentence.")
-    security_id: ID | None = about("The security, if it is about one.")
-    issuer_id: ID | None = about("The issuer, if it is about one.")
-    other_id: ID | None = about("The security or issuer that it may duplicate or succeed.")
-    field: str | None = about("The field or the column.")
-    venue: str | None = about("The venue, for a field of a listing.")
-    opinions: list[SourceOpinion] = about(
-        "For a disagreement, each source's value. The first wins."
-    )
-    file_name: str | None = about("The file, if it is about a load.")
-    line: int | None = about("The line in that file.")
-
-
-@output
-class QualityCount:
-    """How many findings there are of a kind."""
-
-    kind: FindingKind = about("The kind.")
-    count: int = about("How many.")
 
 
 @output
@@ -95,47 +52,6 @@ class FillRule:
     def field(rule: Parent[tables.FillRule]) -> str:
         """The field that it fills."""
         return public_name(rule.field)[0]
-
-
-async def _findings(info: Info, as_of: AsOf) -> tuple[FindingList, FindingList]:
-    """Those of loads, and those of records."""
-    snapshot = choose_snapshot(info, as_of)
-    with_mfb30 = Service.MFB30 in services_in_use(info.context.store)
-    rows = await info.context.store.read(lambda reader: reader.rows(tables.LoadFinding))
-    of_records = await asyncio.to_thread(quality.findings_of_records, snapshot, with_mfb30)
-    doubts = quality.findings_of_suggestions(snapshot.master, info.context.memory[Suggestions])
-    return FindingList([*quality.findings_of_loads(snapshot.master, rows), *doubts]), of_records
-
-
-@area.query(ADMINS, list[QualityCount])
-async def data_quality_summary(info: Info, as_of: AsOf = None) -> list[QualityCount]:
-    """How many findings there are of each kind."""
-    of_loads, of_records = await _findings(info, as_of)
-    counts = of_loads.counts + of_records.counts
-    return [QualityCount(kind=kind, count=counts[kind]) for kind in FindingKind]
-
-
-@area.query(ADMINS, Connection[QualityFinding])
-async def data_quality(
-    info: Info,
-    kind: Annotated[FindingKind | None, argument("Only this kind.")] = None,
-    security_id: Annotated[ID | None, argument("Only this security's.")] = None,
-    as_of: AsOf = None,
-    first: First = DEFAULT_PAGE,
-    after: After = None,
-) -> Page[Finding]:
-    """The findings as they are now. A repair between two pages moves the later ones up."""
-    wanted = optional_id(security_id, "securityId")
-    of_loads, of_records = await _findings(info, as_of)
-    early = of_loads.places(kind, wanted)
-    late = await asyncio.to_thread(of_records.places, kind, wanted)
-
-    def finding(place: int) -> Finding:
-        return (
-            of_loads[early[place]] if place < len(early) else of_records[late[place - len(early)]]
-        )
-
-    return page_of_places("finding", len(early) + len(late), first, after).of(finding)
 
 
 @area.query(ADMINS, list[FillRule])

@@ -31,6 +31,7 @@ from schema.common.paging import (
     After,
     Connection,
     First,
+    NewestFirst,
     Page,
     Resume,
     bad_cursor,
@@ -265,6 +266,7 @@ async def decisions(
     pending: Annotated[bool | None, argument("Only those that are, or are not, pending.")] = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[tables.Decision]:
     """The operator's decisions, oldest first."""
     wanted, snapshot = optional_id(security_id, "securityId"), choose_snapshot(info)
@@ -284,14 +286,16 @@ async def decisions(
     if snapshot.sections is not None:
         seen = snapshot.master.archive.map(is_in_sight, found)
         found = await asyncio.to_thread(list, compress(found, seen))
-    return page_of_list("decision", found, attrgetter("id"), first, after)
+    return page_of_list("decision", found, attrgetter("id"), first, after, newest_first)
 
 
 @area.query(holders_of(Role.REFERENCE_READER), Connection[Load])
-def loads(info: Info, first: First = DEFAULT_PAGE, after: After = None) -> Page[tables.Load]:
+def loads(
+    info: Info, first: First = DEFAULT_PAGE, after: After = None, newest_first: NewestFirst = False
+) -> Page[tables.Load]:
     """The files loaded, oldest first."""
     found = list(info.context.memory[Master].loads.values())
-    return page_of_list("load", found, attrgetter("number"), first, after)
+    return page_of_list("load", found, attrgetter("number"), first, after, newest_first)
 
 
 @area.subscription(READERS, types.SecurityChange, name="securityChanges")

@@ -92,6 +92,15 @@ class Decision:
 
 
 @output
+class SourceOpinion:
+    """What one source says of a field."""
+
+    source: SourceName = about("The source.")
+    value: str = about("Its value, as text.")
+    since: date = about("The date on which it said so.")
+
+
+@output
 class ValueSource:
     """Where a field's value came from."""
 
@@ -106,6 +115,7 @@ class ValueSource:
     copied_from: str | None = about(
         "The field that stands in for this one, such as `initialFaceValue` or a main board's lot."
     )
+    overruled: list[SourceOpinion] = about("The other values that sources give, strongest first.")
 
 
 @output

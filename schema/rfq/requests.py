@@ -26,6 +26,7 @@ from schema.common.paging import (
     After,
     Connection,
     First,
+    NewestFirst,
     Page,
     Resume,
     follow_rows,
@@ -126,6 +127,7 @@ async def rfq_requests(
     own: Annotated[bool | None, argument("Only those sent, or only those received.")] = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[RequestView]:
     """The registry of requests: those that the caller has sent or received, oldest first."""
     memory, caller, now = info.context.memory, info.context.caller, info.context.store.now()
@@ -143,7 +145,9 @@ async def rfq_requests(
     if status and status.is_open:
         where.append(tables.RfqRequest.columns().id.in_(list(memory[OpenRequests].by_id)))
     store = info.context.store
-    page = await page_of_stored(store, "request", Requests, where, first, after, is_wanted)
+    page = await page_of_stored(
+        store, "request", Requests, where, first, after, is_wanted, newest_first
+    )
     return page.of(await _viewer_of_requests(info, page.nodes))
 
 
@@ -165,20 +169,23 @@ async def rfq_deals(
     kind: Annotated[RfqDealKind | None, argument("Only this kind.")] = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
+    newest_first: NewestFirst = False,
 ) -> Page[DealView]:
     """The registry of the caller's agreements and contracts, oldest first."""
     where = queries.deals_of(info.context.caller) + matching(tables.RfqDeal, kind=kind)
-    page = await page_of_stored(info.context.store, "deal", Deals, where, first, after)
+    page = await page_of_stored(
+        info.context.store, "deal", Deals, where, first, after, newest_first=newest_first
+    )
     return page.of(await _viewer_of_deals(info, page.nodes))
 
 
 @area.query(TRADERS, Connection[RfqEvent])
 async def rfq_inbox(
-    info: Info, first: First = DEFAULT_PAGE, after: After = None
+    info: Info, first: First = DEFAULT_PAGE, after: After = None, newest_first: NewestFirst = False
 ) -> Page[EventView]:
     """All that the caller has been told, oldest first."""
     own = matching(tables.RfqEvent, organisation_id=info.context.caller.require_key())
-    page = await page_of_rows(info.context.store, tables.RfqEvent, own, first, after)
+    page = await page_of_rows(info.context.store, tables.RfqEvent, own, first, after, newest_first)
     return page.of(await _viewer_of_events(info, page.nodes))
 
 

@@ -20,14 +20,21 @@ from schema.root import SCHEMA
 
 GRAPH = SCHEMA._schema
 OPEN_TO_THE_PUBLIC = {
-    *("calendarDays", "calendarShift", "instruments", "instrument", "instrumentChanges"),
+    *("calendarDays", "calendarShift", "clock", "instruments", "instrument", "instrumentChanges"),
     *("boardSession", "delayedQuotes", "delayedPriceBars", "dayResults"),
     *("tariffs", "tariffHistory", "referencePackages", "referenceProvider"),
     *("notices", "depositAuction", "depositAuctions", "treasuryAuction", "treasuryAuctions"),
     *("commodities", "commodityAuction", "commodityAuctions"),
 }
 OPEN_TO_ANY_KEY = {
-    *("me", "boardApplications", "boardAccessEvents", "boardAccessApply", "boardLeaveApply"),
+    *(
+        "me",
+        "permissions",
+        "boardApplications",
+        "boardAccessEvents",
+        "boardAccessApply",
+        "boardLeaveApply",
+    ),
     *("instrumentInclusionApply", "instrumentExclusionApply", "boardDocumentsSupply"),
     *("boardApplicationWithdraw", "mailbox", "feedFiles", "latestFull"),
     *("invoices", "referenceContracts"),

@@ -2,10 +2,18 @@
 
 import tempfile
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from typing import IO
 
+import orjson
+from graphql import (
+    GraphQLError,
+    GraphQLInputObjectType,
+    GraphQLNonNull,
+    coerce_input_value,
+    validate_input_value,
+)
 from starlette.requests import Request
 from starlette.responses import Response
 
@@ -17,21 +25,52 @@ from hub.actions.queries import Calendar, last_known_at
 from hub.actions.tables import CorporateAction
 from hub.app.routes.http import Parameters, caller_of, chunks_of, download, hub_of, snapshot_for
 from hub.basics.clock import parse_date, parse_moment
-from hub.basics.errors import NotFound
+from hub.basics.errors import InvalidInput, NotFound
+from hub.basics.text import camel_case
 from hub.board.queries.delayed import DelayedView
 from hub.board.tables import DayResult
+from hub.reference.queries import selection
+from hub.reference.queries.selection import SecuritySort, select_securities
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
 from hub.reference.tables import SecurityChange
 from hub.store.reader import Condition, Reader
 from hub.store.rows import Row
+from schema.limiting.limits import check_variables
+from schema.reference.queries import SecurityFilter
+from schema.root import SCHEMA
 
 Source = Callable[[Reader], Table]
 
 
 def _securities(request: Request) -> Source:
-    snapshot = snapshot_for(request, Parameters(request, "asOf", "knownAt"))
-    return lambda reader: securities_table(snapshot)
+    given = Parameters(request, "asOf", "knownAt", "filter")
+    snapshot, wanted = snapshot_for(request, given), given.value("filter", _parse_filter)
+
+    def table(reader: Reader) -> Table:
+        ids = select_securities(snapshot, wanted, SecuritySort.ID, False) if wanted else None
+        return securities_table(snapshot, ids)
+
+    return table
+
+
+def _parse_filter(text: str) -> selection.SecurityFilter:
+    """The JSON of GraphQL's `SecurityFilter`."""
+    kind = SCHEMA._schema.type_map["SecurityFilter"]
+    assert isinstance(kind, GraphQLInputObjectType)
+    try:
+        given = orjson.loads(text)
+    except orjson.JSONDecodeError as error:
+        raise InvalidInput(f"The filter is not valid JSON: {error}") from None
+    check_variables({"filter": given})
+
+    def refuse(error: GraphQLError, path: object) -> None:
+        raise InvalidInput(f"The filter cannot be used. {error.message}")
+
+    validate_input_value(given, GraphQLNonNull(kind), refuse)
+    values = coerce_input_value(given, kind)
+    names = (each.name for each in fields(selection.SecurityFilter))
+    return SecurityFilter(**{name: values.get(camel_case(name)) for name in names}).checked()
 
 
 def _gaps(request: Request) -> Source:

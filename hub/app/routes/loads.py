@@ -1,5 +1,6 @@
-"""Uploading a file to load, following how far its load has got, and interrupting it."""
+"""Uploading a file: to see its columns, or to load it, follow that load and interrupt it."""
 
+import asyncio
 from dataclasses import dataclass
 
 from starlette.requests import Request
@@ -10,7 +11,9 @@ from hub.app.routes.http import Parameters, caller_of, hub_of, json_response, re
 from hub.basics.clock import parse_date
 from hub.basics.errors import Conflict, InvalidInput, NotFound
 from hub.basics.identifiers import parse_isin
+from hub.basics.text import camel_case
 from loaders.formats.hub_table.mapping import Mapping
+from loaders.formats.hub_table.survey import FIELDS, survey
 from loaders.loading import LoadOptions, described, load
 
 
@@ -68,6 +71,14 @@ class Loads:
         finally:
             self._under_way.pop(token, None)
         return json_response(described(report, name, options), 409 if report.held else 200)
+
+    async def columns(self, request: Request) -> Response:
+        caller_of(request).require(Role.ADMIN)
+        settings = hub_of(request).settings
+        data = await read_body(request, settings.max_file_bytes)
+        found = await asyncio.to_thread(survey, data, settings.max_unpacked_bytes)
+        columns = [{camel_case(name): value for name, value in vars(e).items()} for e in found]
+        return json_response({"columns": columns, "fields": FIELDS})
 
     async def progress(self, request: Request) -> Response:
         caller_of(request).require(Role.ADMIN)

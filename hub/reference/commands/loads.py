@@ -16,6 +16,7 @@ from hub.reference.commands.recording import (
     record_load,
 )
 from hub.reference.loading.duplicates import Duplicates
+from hub.reference.loading.examples import Examples, Outcome
 from hub.reference.loading.files import Entry, LoadReport, OnProgress, SourceFile, no_progress
 from hub.reference.loading.findings import gaps_in, remarks_on
 from hub.reference.loading.history import CoveredLoad, LoadHistory
@@ -113,6 +114,9 @@ class _Loading:
             return report
 
         self._duplicates.merge_all(self._context, self._load_id)
+        if self._context.lane and self._context.lane.is_rehearsal:
+            last_id, rows = len(draft.master.ids(Subject.SECURITY)), load.rows[Subject.SECURITY]
+            report.examples = Examples(row for each, row in rows.items() if each > last_id)
         coverage = load.coverage_of_rows(sifting.shapes)
         replay = Replay(draft, publisher, [*others, load], self._as_of)
         for security_id in draft.recalled(Subject.SECURITY, leavers.ids):
@@ -233,9 +237,9 @@ class _Loading:
             elif security_id in with_new_schedule or (
                 security_id in rows and flatten(old) != flatten(new)
             ):
-                report.changed += 1
+                report.count(Outcome.CHANGED, old, new)
             elif security_id in leavers and not venues:
-                report.excluded += 1
+                report.count(Outcome.EXCLUDED, old, new)
             elif security_id in leavers and new:
                 if any(each.membership(new).status is ListStatus.LISTED for each in own):
                     name = f"{new.symbol or new.isin} ({new.id})"
@@ -243,7 +247,7 @@ class _Loading:
                         f"{name} is not in the file, but stays listed by the operator's decision."
                     )
                 elif any(_has_left(each, old, new) for each in lists):
-                    report.excluded += 1
+                    report.count(Outcome.EXCLUDED, old, new)
         report.unchanged = len(rows) - report.added - report.changed
 
     def _source_values(self, subject: Subject, subject_id: int) -> Values:

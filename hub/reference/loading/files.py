@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol, Self
 
 import pyarrow
 
+from hub.reference.loading.examples import Examples, Outcome
 from hub.reference.loading.whole_lists import WholeList
 from hub.reference.model.fields import Values
 from hub.reference.model.records import Security
@@ -146,6 +147,15 @@ class LoadReport:
     columns: dict[str, str | None] = field(default_factory=dict)
     # Why nothing was changed, if the load was held.
     held: str | None = None
+    # Only a dry run of securities has them.
+    examples: Examples | None = None
+
+    def count(self, outcome: Outcome, old: Security | None, new: Security | None) -> None:
+        """A security that the hub holds is changed or excluded."""
+        self.changed += outcome is Outcome.CHANGED
+        self.excluded += outcome is Outcome.EXCLUDED
+        if self.examples:
+            self.examples.add(outcome, old, new)
 
     @property
     def summary(self) -> str:

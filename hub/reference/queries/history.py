@@ -9,6 +9,7 @@ from hub.reference.model.fields import Values, as_text, flatten, public_name
 from hub.reference.model.records import Issuer, Security
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import Statement
+from hub.reference.queries.opinions import Opinion, opinions_by_key
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.rules.changes import differences
 from hub.reference.rules.choice import Choice
@@ -76,11 +77,13 @@ class ValueSource:
     load: Load | None
     decision: Decision | None
     copied_from: str | None
+    overruled: list[Opinion]
 
 
 def value_sources(snapshot: Snapshot, record: Security | Issuer) -> list[ValueSource]:
     master, values = snapshot.master, flatten(record)
     choice = _Tracer(snapshot).choice_of(record)
+    opinions = _opinions(snapshot, record)
     return [
         ValueSource(
             *public_name(key),
@@ -91,9 +94,19 @@ def value_sources(snapshot: Snapshot, record: Security | Issuer) -> list[ValueSo
             load=master.loads.get(origin.load_id or 0),
             decision=_decision(snapshot, origin),
             copied_from=(other := choice.copied_from.get(key)) and public_name(other)[0],
+            overruled=[e for e in opinions.get(key, ()) if e.value != as_text(values.get(key))],
         )
         for key, origin in choice.origins.items()
     ]
+
+
+def _opinions(snapshot: Snapshot, record: Security | Issuer) -> dict[str, list[Opinion]]:
+    subject = Subject.SECURITY if isinstance(record, Security) else Subject.ISSUER
+    statements = snapshot.master.statements(subject, record.id, snapshot.edition)
+    opinions = opinions_by_key(snapshot, statements)
+    if isinstance(record, Security) and record.issuer:
+        opinions |= {f"issuer.{k}": e for k, e in _opinions(snapshot, record.issuer).items()}
+    return opinions
 
 
 def _decision(snapshot: Snapshot, origin: Statement) -> Decision | None:

@@ -22,7 +22,10 @@ _SNIFFED_BYTES = 16 * 1024
 
 
 class UnknownLayout(InvalidInput):
-    pass
+    def __init__(self, message: str, headings: Sequence[str]) -> None:
+        super().__init__(message)
+        # The cells of the line that is most like a header.
+        self.headings = headings
 
 
 def is_binary_table(data: bytes) -> bool:
@@ -125,9 +128,9 @@ def _find_header(
     if nearest and nearest[2]:
         _, layout, lacking = nearest
         raise UnknownLayout(
-            f"The file looks like {layout.name}, but lacks {', '.join(lacking)}.{found}"
+            f"The file looks like {layout.name}, but lacks {', '.join(lacking)}.{found}", widest
         )
-    raise UnknownLayout(f"The file's layout is unknown.{found} {_way_out(layouts)}")
+    raise UnknownLayout(f"The file's layout is unknown.{found} {_way_out(layouts)}", widest)
 
 
 def _way_out(layouts: Sequence[Layout]) -> str:

@@ -30,11 +30,27 @@ def test_a_report_counts_each_row_once_and_a_second_load_changes_nothing(admin):
     assert admin("{ securityChangesCursor }") == cursor
 
 
+def test_a_dry_run_shows_what_would_change(admin):
+    admin.load(listing(share("OLD"), share("GONE"), share("SAME")), JAN)
+    file = listing(share("OLD", face="2"), share("SAME"), share("NEW"))
+    added, changed, excluded = admin.load(file, FEB, dryRun=True, acceptExclusions=True)["examples"]
+    assert (added["outcome"], added["symbol"], added["securityId"]) == ("ADDED", "NEW", None)
+    assert (changed["symbol"], excluded["outcome"], excluded["symbol"]) == (
+        "OLD",
+        "EXCLUDED",
+        "GONE",
+    )
+    assert changed["fields"] == [
+        {"field": "faceValue", "venue": None, "oldValue": "0.01", "newValue": "2"}
+    ]
+
+
 def test_a_dry_run_reports_the_same_and_writes_nothing(hub, admin):
     admin.load(listing(share("GONE"), *OTHERS), JAN)
     file, before = listing(share("NEW"), share("BAD", isin="X"), *OTHERS), journal_length(hub)
     rehearsed = admin.load(file, FEB, dryRun=True)
     assert journal_length(hub) == before
+    del rehearsed["examples"]
     assert rehearsed | {"dryRun": False} == admin.load(file, FEB)
 
 

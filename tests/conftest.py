@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 import uuid
@@ -11,7 +12,9 @@ from hypothesis import settings as hypothesis_settings
 
 from benchmarks.postgres import MISSING, programs, temporary_postgres
 from hub.app.data_folder import DataFolder
+from hub.app.serving.server import OBJECTS_BETWEEN_COLLECTIONS
 from hub.app.settings import Settings
+from hub.basics.bulk import importing
 from hub.store.engines import DuckDB, PostgreSQL
 from hub.store.upgrade import upgrade
 from tests.support.clock import ManualClock
@@ -32,6 +35,14 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 for _name in [name for name in os.environ if name.startswith("REFHUB_")]:
     if not _name.startswith(("REFHUB_SAMPLES", "REFHUB_TEST_")):
         del os.environ[_name]
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """The garbage collector is set as `refhub serve` sets it."""
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    with importing():
+        return (yield)
 
 
 @pytest.hookimpl(tryfirst=True)

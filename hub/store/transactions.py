@@ -106,9 +106,9 @@ class Transactions:
             projection.attach(self._reader)
             projection.derive(self._deriving)
         with bulk_work(lasting=True), self.begin() as connection:
-            lasts = (f'(SELECT coalesce(max(number), 0) FROM "{name}")' for name in self._models)
-            found = connection.exec_driver_sql(f"SELECT {', '.join(lasts)}").one()
-            numbers = dict(zip(self._models.values(), found, strict=True))
+            lasts = (f"SELECT '{name}', max(number) FROM \"{name}\"" for name in self._models)
+            found = connection.exec_driver_sql(" UNION ALL ".join(lasts))
+            numbers = {self._models[name]: last or 0 for name, last in found}
             reader = Reader(connection, empty={model for model, n in numbers.items() if not n})
             self._memory.restore(reader)
             last = reader.find(JournalEntry)

@@ -19,7 +19,7 @@ from hub.app.settings import Settings
 from hub.basics.errors import Conflict
 
 # More than a page makes, so that its objects are freed before the collector has looked at them.
-_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+OBJECTS_BETWEEN_COLLECTIONS = 10_000
 _STALLED_SECONDS = 2
 _WILDCARD_HOSTS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
@@ -103,7 +103,7 @@ class Server(uvicorn.Server):
     async def serve_until_signalled(
         self, listener: socket.socket, ready: Callable[[], None] = lambda: None
     ) -> None:
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self.handle_exit)
         ready()

@@ -59,6 +59,7 @@ class DuckDB(Engine):
 
     def __init__(self, path: Path) -> None:
         self._path, self._watermark = path, Watermark(path)
+        self._wal = Path(f"{path}.wal")
         self.pool = self._engine(**POOL)
 
     def __str__(self) -> str:
@@ -123,7 +124,8 @@ class DuckDB(Engine):
         with inserting(connection, table_name) as driver:
             in_order = driver.table(table_name).columns
             assert len(in_order) == batch.num_columns
-            driver.from_arrow(batch.select(in_order)).insert_into(table_name)
+            # As a bare stream. A table is read by Arrow's own scanner, which is slow to start.
+            driver.from_arrow(batch.select(in_order).__arrow_c_stream__()).insert_into(table_name)
 
     def fetch_arrow(self, connection: Connection, query: str, schema: pyarrow.Schema) -> Any:
         return driver_of(connection).sql(query).to_arrow_table().cast(schema)
@@ -133,6 +135,7 @@ class DuckDB(Engine):
         if self._path.exists():
             with self.inspecting() as connection:
                 self._require_empty(connection)
+            self.close()
         # In a file of its own, which a hard stop may spoil without harm.
         drafts = self._path.with_name("restoring")
         shutil.rmtree(drafts, ignore_errors=True)
@@ -151,14 +154,17 @@ class DuckDB(Engine):
     def _set_lost_database_aside(self) -> None:
         """Its log may hold the only copy of commits made since the backup."""
         self._watermark.path.unlink(missing_ok=True)
-        if (wal := Path(f"{self._path}.wal")).exists():
-            names = (Path(f"{wal}.before-restore-{number}") for number in count(1))
-            aside = wal.rename(next(name for name in names if not name.exists()))
+        if self._wal.exists():
+            names = (Path(f"{self._wal}.before-restore-{number}") for number in count(1))
+            aside = self._wal.rename(next(name for name in names if not name.exists()))
             log.warning("The lost database's log was kept as %s.", aside)
 
     @contextmanager
     def inspecting(self) -> Iterator[Connection]:
-        engine = self._engine(read_only=self._path.exists(), poolclass=sqlalchemy.NullPool)
+        engine = self.pool
+        # Opened for writing, a database takes in its log. Without one it need not be opened twice.
+        if self._path.exists() and self._wal.exists():
+            engine = self._engine(read_only=True, poolclass=sqlalchemy.NullPool)
         with engine.connect() as connection:
             yield connection
 

@@ -48,6 +48,18 @@ def test_firds(admin):
     assert security(admin, "kind issuer { id }", isin=isin(3)) == {"kind": "OTHER", "issuer": None}
 
 
+def test_a_parent_ends_by_its_status_and_never_by_a_blank(admin):
+    def links(*rows):
+        header = "Relationship.StartNode.NodeID,Relationship.EndNode.NodeID,Relationship.RelationshipType,Relationship.RelationshipStatus\n"
+        lines = (f"{lei(n)},{to},IS_DIRECTLY_CONSOLIDATED_BY,{status}\n" for n, to, status in rows)
+        return (header + "".join(lines)).encode()
+
+    admin.load(links((1, KITE, "ACTIVE"), (2, KITE, "ACTIVE")), "2025-07-21", all=True)
+    report = admin.load(links((1, "", "ACTIVE"), (2, KITE, "Inactive")), "2025-07-22")
+    assert [each["line"] for each in report["rejected"]] == [2]
+    assert dict(admin.rows("issuers", "lei parentLei")) == {lei(1): KITE, lei(2): None, KITE: None}
+
+
 def test_the_list_of_venues(hub, admin):
     old = '"COUNTRY","ISO COUNTRY CODE (ISO 3166)","MIC","OPERATING MIC","O/S","NAME-INSTITUTION DESCRIPTION","CITY","STATUS DATE","STATUS"\n'
     old += '"NAMIBIA","NA","XNAM","XNAM","O","BOLSA DE OPÇÕES","BRASÍLIA","JULY 2015","MODIFIED"\n"NONE","ZZ","3579","XNAM","S","OLD NAME","","MAY 2019","ACTIVE"\n'

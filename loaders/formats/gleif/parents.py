@@ -51,8 +51,9 @@ def read_rows(rows: Iterable[Row], context: ReadContext, known: Contents | None 
             line, parents = children.get(lei, Registered(line, {}))
             values = (dict.fromkeys(_KEYS.values()) if contents.is_full else {}) | parents
             try:
-                for each in filter(None, (lei, *parents.values())):
-                    parse_lei(each)
+                for each in (lei, *parents.values()):
+                    if each is not None:
+                        parse_lei(each)
             except InvalidInput as fault:
                 register.rejections.append(Rejection(line, None, fault.message))
                 continue
@@ -78,8 +79,8 @@ def _children(rows: Iterable[Row], contents: Contents) -> dict[str, Registered]:
             continue
         child, parent = (row.cells.get(each, "").upper() for each in (_CHILD, _PARENT))
         parents = children.setdefault(child, Registered(row.line, {})).values
-        has_ended = not _ENDED.isdisjoint(row.cells.get(e, "") for e in (_STATUS, _REGISTRATION))
-        parents[key] = parents.get(key) if has_ended else parent or None
+        statuses = {row.cells.get(each, "").upper() for each in (_STATUS, _REGISTRATION)}
+        parents[key] = parents.get(key) if statuses & _ENDED else parent
         if len(children) > MAX_ROWS:
             raise LimitExceeded(f"The file has the parents of over {MAX_ROWS:,} entities.")
     return children

@@ -65,6 +65,7 @@ class Namesakes:
                     any(each.values.get(k) == symbol for each in own for k in _symbol_keys(each))
                     and not (row.get("isin") and self._has_isin(security_id))
                     and self._is_called_alike(entry, own)
+                    and not self._passed_on_unseen(security_id, symbol)
                 ):
                     yield security_id
 
@@ -147,7 +148,10 @@ class Namesakes:
         is_trusted = self._is_symbol_shared(entry, statements, listings)
         doubt, agree = _difference(row, record), any(names_agree(*each) for each in pairs)
         if agree and is_trusted:
-            if not doubt and all(self._has_passed_on(record, each) for each in listings):
+            if not doubt and (
+                all(self._has_passed_on(record, each) for each in listings)
+                or self._passed_on_unseen(record.id, row[key])
+            ):
                 doubt = "the symbol has since gone to another security"
             return _likeness(entry, key, record, listings[0], doubt)
         if agree and not doubt:
@@ -172,6 +176,17 @@ class Namesakes:
         theirs = (each.find_listing(listing.venue) for each in others if each)
         return any(
             e and (e.symbol, e.status) == (listing.symbol, ListStatus.LISTED) for e in theirs
+        )
+
+    def _passed_on_unseen(self, security_id: int, symbol: str) -> bool:
+        """Whether another venue has shown a handover, and this source has no list of late."""
+        is_after_gap = self._draft.source.only_fills and not self._follows_closely
+        record = self._known.security(security_id) if is_after_gap else None
+        return record is not None and any(
+            symbol_key(each.symbol or "") == symbol_key(symbol)
+            and each.venue not in self._draft.source.venues
+            and self._has_passed_on(record, each)
+            for each in record.listings
         )
 
     def _is_symbol_shared(

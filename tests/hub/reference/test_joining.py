@@ -169,6 +169,22 @@ def test_a_successor_may_have_taken_both_the_symbol_and_the_name(admin):
     assert "the symbol has since gone to another security." in doubts(admin)
 
 
+@pytest.mark.parametrize(
+    ("last_seen", "expected"),
+    [
+        ("2016-08-15", ["SPB:CR", "SPB:CR! XNYS:CR!", "XNYS:CR"]),
+        ("2025-07-20", ["SPB:CR", "SPB:CR! XNYS:CR"]),
+    ],
+)
+def test_after_years_a_lists_own_row_yields_to_another_venues_handover(admin, last_seen, expected):
+    old, new = share("CR", issuer="Crane Co."), share("CR", issuer="Crane Holdings", isin=isin(2))
+    row = ("CR", "Crane Company Common Stock", "N")
+    load_all(admin, (listing(old), "2016-08-15"), (other_listed(last_seen, row), None))
+    load_all(admin, (listing(new), "2022-06-03"), (other_listed(DAY, row), None))
+    assert listings(admin) == expected
+    assert counts(admin.load(other_listed(LATER, row))) == (0, 0, 1, 0, 0)
+
+
 def test_a_namesake_with_another_ticker_gets_no_cik(admin, load_either_way):
     register = sec((7, "FUN", "SIX FLAGS CORP"))
     load_either_way((listing(share("SIX", issuer="Six Flags Corp.")), DAY), (register, DAY))

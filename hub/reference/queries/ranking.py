@@ -51,7 +51,8 @@ def _with_history(
     rank, is_unlisted, security_id, issuer_id = match
     former = [each for each in snapshot.identifiers(security_id) if each.until]
     security = snapshot.find_security(security_id) if issuer_id and rank is None else None
-    aliases = snapshot.aliases(security.issuer) if security and security.issuer else ()
+    aliases = snapshot.aliases(security.issuer) if security and security.issuer else []
+    aliases += snapshot.names_by_sources(security_id) if rank is None else []
     symbols = [each.value for each in former if each.venue]
     numbers = [each.value for each in former if not each.venue]
     best = better(rank, search.rank(symbols, numbers, aliases))

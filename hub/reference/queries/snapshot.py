@@ -251,6 +251,14 @@ class Snapshot:
         names += [name for values in source_values if (name := values.get("full_name"))]
         return [name for name in dict.fromkeys(names) if name != issuer.full_name]
 
+    def names_by_sources(self, security_id: int) -> list[str]:
+        """What each source calls a security that has several: venues shorten names differently."""
+        if self.master.has_one_statement(Subject.SECURITY, security_id, self.edition):
+            return []
+        statements = self.master.statements(Subject.SECURITY, security_id, self.edition)
+        source_values = Opinions.on(self.as_of, statements).source_values.values()
+        return [name for values in source_values if (name := values.get("name"))]
+
     def with_former(self, identifier: str, venue: str | None) -> list[Security]:
         """Those that have had this symbol or registration number, and have it no longer."""
         wanted = {

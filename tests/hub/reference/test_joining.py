@@ -101,6 +101,14 @@ def test_a_row_with_both_joins_an_american_list_to_an_isin(admin):
     assert (listings(admin), doubts(admin)) == (["SPB:KITE XNAS:KITE XPAR:KITE"], [])
 
 
+def test_search_finds_the_name_that_any_venue_gives(admin):
+    paris = euronext("21 Jul 2025", ("SOCIETE GENERALE", isin(1), "GLE", "Euronext Paris")).encode()
+    own = f"kind,isin,name\nshare,{isin(1)},STE GEN\n".encode()
+    load_all(admin, (paris, None), (own, DAY))
+    found = admin.rows("securities", "name", 'filter: {search: "Société Générale"}')
+    assert found == [("STE GEN",)]
+
+
 def test_a_local_share_is_not_joined_to_an_american_one_that_may_be_its_receipt(
     admin, load_either_way
 ):

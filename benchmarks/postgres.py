@@ -5,7 +5,7 @@ import pwd
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -21,7 +21,7 @@ def programs() -> Path | None:
 
 
 class Postgres:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, settings: Mapping[str, object]) -> None:
         if not (found := programs()):
             raise FileNotFoundError(MISSING)
         self._programs, self._folder = found, folder
@@ -30,6 +30,8 @@ class Postgres:
         if self._owner:
             os.chown(folder, self._owner.pw_uid, self._owner.pw_gid)
         self._run("initdb", "-U", "postgres", "-E", "UTF8", "--locale=C", "-A", "trust", "-N")
+        with (folder / "postgresql.conf").open("a") as file:
+            file.writelines(f"{name} = {value}\n" for name, value in settings.items())
 
     @property
     def is_running(self) -> bool:
@@ -56,9 +58,9 @@ class Postgres:
 
 
 @contextmanager
-def temporary_postgres() -> Iterator[Postgres]:
+def temporary_postgres(**settings: object) -> Iterator[Postgres]:
     with tempfile.TemporaryDirectory(prefix="refhub-postgres-") as folder:
-        server = Postgres(Path(folder))
+        server = Postgres(Path(folder), settings)
         try:
             server.start()
             yield server

@@ -5,7 +5,6 @@ import uuid
 from contextlib import ExitStack
 from pathlib import Path
 
-import psycopg
 import pytest
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis_settings
@@ -15,9 +14,10 @@ from hub.app.data_folder import DataFolder
 from hub.app.serving.server import OBJECTS_BETWEEN_COLLECTIONS
 from hub.app.settings import Settings
 from hub.basics.bulk import importing
-from hub.store.engines import DuckDB, PostgreSQL
+from hub.store.engines import DuckDB
 from hub.store.upgrade import upgrade
 from tests.support.clock import ManualClock
+from tests.support.postgres import THROWAWAY, MigratedDatabases, new_database
 from tests.support.reference import load_all
 from tests.support.running import Running
 
@@ -63,7 +63,7 @@ def own_postgres():
     if not programs() and os.environ.get("REFHUB_TEST_ENGINE") != "postgresql":
         pytest.skip(MISSING)
     with ExitStack() as stack:
-        yield lambda: stack.enter_context(temporary_postgres())
+        yield lambda: stack.enter_context(temporary_postgres(**THROWAWAY))
 
 
 @pytest.fixture(scope="session")
@@ -75,13 +75,11 @@ def postgres(own_postgres):
 def new_database_url(request):
     """Makes an empty database of an engine. DuckDB's URL is None: it lives in the data folder."""
 
-    def make(engine, template="template1"):
+    def make(engine):
         if engine == "duckdb":
             return None
-        server, name = request.getfixturevalue("postgres"), f"test_{uuid.uuid4().hex}"
-        with psycopg.connect(server.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
-        return server.url(name)
+        server = request.getfixturevalue("postgres")
+        return server.url(new_database(server))
 
     return make
 
@@ -108,31 +106,25 @@ def migrated_duckdb(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def migrated_postgres(postgres, new_database_url):
-    """The name of an empty database, to copy for the same reason."""
-    engine = PostgreSQL(new_database_url("postgresql"))
-    upgrade(engine)
-    engine.close()
-    return engine.pool.url.database
+def migrated_postgres(postgres):
+    return MigratedDatabases(postgres)
 
 
 @pytest.fixture
-def start_hub(request, tmp_path_factory, clock, engine_name, new_database_url, migrated_duckdb):
-    started = []
-
+def start_hub(request, tmp_path_factory, clock, engine_name, migrated_duckdb):
     def start(clock=clock, **settings):
-        fresh = {"data": tmp_path_factory.mktemp("data")}
+        fresh = {"data": tmp_path_factory.mktemp(f"data-{uuid.uuid4().hex}", numbered=False)}
         if "database_url" not in settings and engine_name == "postgresql":
-            template = request.getfixturevalue("migrated_postgres")
-            fresh["database_url"] = new_database_url(engine_name, template)
+            lender = request.getfixturevalue("migrated_postgres")
+            fresh["database_url"] = stack.enter_context(lender.borrowed())
         if "data" not in settings and not (fresh | settings).get("database_url"):
             shutil.copy(migrated_duckdb, fresh["data"])
-        started.append(Running(Settings(**fresh | settings), clock))
-        return started[-1]
+        running = Running(Settings(**fresh | settings), clock)
+        stack.callback(running.discard)
+        return running
 
-    yield start
-    for running in started:
-        running.stop()
+    with ExitStack() as stack:
+        yield start
 
 
 @pytest.fixture

@@ -3,11 +3,20 @@
 import asyncio
 import threading
 from concurrent.futures import Future
+from contextlib import suppress
+from types import SimpleNamespace
 
 import httpx
+import uvicorn.server
+from sqlalchemy.exc import DBAPIError
 
 from hub.app.hub import open_hub
 from hub.app.serving.server import Server, listen, url_of
+
+# Uvicorn sleeps a tenth of a second before it notices a stop, and again in stopping.
+uvicorn.server.asyncio = SimpleNamespace(
+    **vars(asyncio) | {"sleep": lambda seconds: asyncio.sleep(seconds / 5)}
+)
 
 
 def _mutation(name, arguments, fields):
@@ -94,6 +103,13 @@ class Running:
         self._server.should_exit = True
         self._thread.join(60)
         assert not self._thread.is_alive()
+
+    def discard(self):
+        """Stops for good, so DuckDB need not write its log into the file."""
+        if self._thread.is_alive() and not self.store.is_shared:
+            with suppress(DBAPIError), self.store._engine.pool.connect() as connection:
+                connection.exec_driver_sql("PRAGMA disable_checkpoint_on_shutdown")
+        self.stop()
 
     def restart(self):
         self.stop()

@@ -15,6 +15,7 @@ import sqlalchemy
 from sqlalchemy import URL, Connection, Table
 
 from hub.basics.errors import Conflict
+from hub.store.engines.absent_modules import remember_if_absent
 from hub.store.engines.engine import POOL, Engine, as_arrow, cells_by_column, driver_of, inserting
 from hub.store.engines.watermark import Watermark
 from hub.store.journal import LAST_ENTRY
@@ -35,6 +36,9 @@ _ROWS_IN_A_GROUP = 8192
 _MEMORY_USED = "SELECT sum(memory_usage_bytes) FROM duckdb_memory()"
 _WORTH_SHEDDING_BYTES = 200_000_000
 _CLOSING_WAITS, _CLOSING_WAIT_SECONDS = 200, 0.05
+
+# DuckDB tries to import it for each parameter of each statement.
+remember_if_absent("pandas")
 
 
 def _attach(connection: Any, path: Path, read_only: bool) -> None:

@@ -14,7 +14,7 @@ from hub.app.data_folder import DataFolder
 from hub.app.serving.server import OBJECTS_BETWEEN_COLLECTIONS
 from hub.app.settings import Settings
 from hub.basics.bulk import importing
-from hub.store.engines import DuckDB
+from hub.store.engines import DuckDB, embedded
 from hub.store.upgrade import upgrade
 from tests.support.clock import ManualClock
 from tests.support.postgres import THROWAWAY, MigratedDatabases, new_database
@@ -29,6 +29,9 @@ hypothesis_settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 hypothesis_settings.load_profile("seeded")
+
+# On a few rows DuckDB's threads only spin, waiting for one another. Real processes keep them.
+embedded._CONFIGURATION["threads"] = 1
 
 # Each process that a test starts would otherwise compile the whole project anew.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -55,6 +58,14 @@ def pytest_collection_modifyitems(items):
             item.add_marker("either_engine")
     # The longest go first, so that no core is left idle while one ends.
     items.sort(key=lambda item: "samples" not in item.fixturenames)
+
+
+@pytest.fixture(autouse=True)
+def all_threads_for_real_files(request):
+    with pytest.MonkeyPatch.context() as patch:
+        if "samples" in request.fixturenames:
+            patch.delitem(embedded._CONFIGURATION, "threads")
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -12,7 +12,11 @@ import time
 
 _FORKING = multiprocessing.get_context("forkserver")
 _FORKING.set_forkserver_preload(
-    ["hub.app.cli.main", "hub.app.serving.running", "alembic.command", "psycopg"]
+    [
+        *("hub.app.cli.main", "hub.app.serving.running"),
+        # What it imports only on first use.
+        *("alembic.command", "duckdb_sqlalchemy", "filelock", "httpcore", "psycopg", "uvloop"),
+    ]
 )
 
 

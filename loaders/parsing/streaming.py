@@ -55,8 +55,9 @@ class Stream:
             yield piece
 
     def has_header_of(self, layout: Layout) -> bool:
-        headings = self.head.partition("\n")[0].replace('"', "").split(",")
-        return layout.is_header(headings)
+        line = self.head.partition("\n")[0].rstrip()
+        # A file with other line ends is left to be read whole.
+        return "\r" not in line and layout.is_header(line.replace('"', "").split(","))
 
     def rows(self, layout: Layout) -> Iterator[Row]:
         """Of a table with commas and proper quotes, whose header is its first line."""
@@ -64,7 +65,7 @@ class Stream:
         try:
             header = next(reader)
             places = [(name, n) for n, name in enumerate(layout.columns(header)) if name]
-            for cells in filter(None, reader):
+            for cells in (each for each in reader if any(map(str.strip, each))):
                 if len(cells) != len(header):
                     raise csv.Error(f"it has {len(cells)} cells, and the header {len(header)}")
                 yield Row(reader.line_num, {name: tidy(cells[n]) for name, n in places})

@@ -4,6 +4,9 @@ import gzip
 import io
 import zipfile
 
+import pytest
+
+from loaders.loading import Reading
 from loaders.parsing import streaming
 from tests.support.reference import counts, security
 from tests.support.spb import isin
@@ -22,6 +25,14 @@ def zipped(data):
     with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("part", data)
     return file.getvalue()
+
+
+@pytest.mark.parametrize("line_end", ["\r", "\r\n,\r\n", "\n  \n"])
+def test_a_large_table_may_have_blank_rows_and_any_line_ends(monkeypatch, line_end):
+    monkeypatch.setattr(streaming, "LARGE_BYTES", 500)
+    rows = ["LEI,ISIN", *(f"{lei(n)},{isin(n)}" for n in range(30))]
+    file = Reading().file(line_end.join(rows).encode())
+    assert (len(file.entries), file.rejections) == (30, [])
 
 
 def test_a_large_file_is_read_as_it_unpacks(start_hub, monkeypatch):

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any, ClassVar, Generic, TypeVar, cast
 
+import pyarrow
+
 from hub.basics.clock import business_date
+from hub.basics.vectors import arrow
 from hub.store.journal import JournalEntry
 from hub.store.lanes import Lane
 from hub.store.memory import Memory, Precomputed, Written
@@ -80,7 +83,7 @@ class CommandContext:
         return row
 
     def add_columns(
-        self, model: type[Row], columns: Mapping[str, Sequence[Any]], alike: Mapping[str, Any]
+        self, model: type[Row], columns: Mapping[str, pyarrow.Array], alike: Mapping[str, Any]
     ) -> None:
         """In a lane: many rows, with their JSON as bytes. `alike` has what is the same in all."""
         assert self.lane is not None
@@ -89,7 +92,8 @@ class CommandContext:
         first = self.next_number(model)
         if numbers := range(first, first + len(next(iter(columns.values()), ()))):
             stamps = {"entry": self._entry, "recorded_at": self.now}
-            self.lane.write_columns(model, {**columns, "number": numbers}, {**alike, **stamps})
+            numbered = {**columns, "number": arrow(numbers, "int64")}
+            self.lane.write_columns(model, numbered, {**alike, **stamps})
             self._written_ahead[model] = numbers[-1]
 
     def _write_ahead(self, model: type[Row]) -> None:

@@ -5,6 +5,7 @@ that it follows from, and builds it anew at a start that finds it out of step.
 """
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pyarrow
@@ -12,6 +13,7 @@ from sqlalchemy import Connection, MetaData, Table, delete, insert, select, true
 
 from hub.store.engines import Engine
 from hub.store.reader import Reader
+from hub.store.write_behind import WriteBehind
 
 DERIVED = MetaData()
 
@@ -19,20 +21,28 @@ DERIVED = MetaData()
 class DerivedTables(Reader):
     """A reader that may also write them, within its connection's transaction."""
 
-    def __init__(self, engine: Engine, connection: Connection) -> None:
-        super().__init__(connection)
-        self._engine = engine
+    def __init__(self, engine: Engine, writes: WriteBehind) -> None:
+        super().__init__(writes.caught_up())
+        self._engine, self._writes = engine, writes
+
+    @property
+    def _connection(self) -> Connection:
+        return self._writes.caught_up()
 
     def append(self, table: Table, rows: pyarrow.Table) -> None:
-        self._engine.insert_arrow(self._connection, table.name, rows)
+        self._writes.submit(partial(self._engine.insert_arrow, table_name=table.name, batch=rows))
 
     def put(self, table: Table, key: Mapping[str, Any], **values: Any) -> None:
         """By update, since DuckDB keeps the room of a deleted row."""
         named = [table.c[name] == value for name, value in key.items()]
-        if self.select(select(true()).where(*named)):
-            self._connection.execute(update(table).where(*named).values(values))
-        else:
-            self._connection.execute(insert(table).values({**key, **values}))
+
+        def write(connection: Connection) -> None:
+            if connection.execute(select(true()).where(*named)).all():
+                connection.execute(update(table).where(*named).values(values))
+            else:
+                connection.execute(insert(table).values({**key, **values}))
+
+        self._writes.submit(write)
 
     def empty(self, table: Table) -> None:
         self._connection.execute(delete(table))

@@ -48,7 +48,11 @@ class Reader:
 
         The `empty` tables are not asked for rows, which halves a small hub's start.
         """
-        self._connection, self._in_memory, self._empty = connection, in_memory, empty
+        self._given, self._in_memory, self._empty = connection, in_memory, empty
+
+    @property
+    def _connection(self) -> Connection:
+        return self._given
 
     def within_memory(self, model: type[Row]) -> list[Condition]:
         """Leaves out newer rows, which may refer to what memory does not hold yet."""

@@ -30,6 +30,7 @@ from hub.store.reading import unless_away
 from hub.store.receipts import decide_once
 from hub.store.rows import Row, stored_models, table_of
 from hub.store.timekeeping import CheckedClock
+from hub.store.write_behind import writing_behind
 
 TICK = timedelta(microseconds=1)
 _COMPARE_CLOCKS_SECONDS = 1
@@ -122,7 +123,8 @@ class Transactions:
     @contextmanager
     def _deriving(self, lane: str) -> Iterator[DerivedTables]:
         with self.enter_lane(lane) as connection:
-            yield DerivedTables(self._engine, connection)
+            with writing_behind(connection) as writes:
+                yield DerivedTables(self._engine, writes)
             connection.commit()
 
     def enter_lane(self, lane: str) -> Connection:
@@ -146,12 +148,12 @@ class Transactions:
         if refusal := self._clock.refusal(known.last_recorded_at):
             raise refusal
         now = max(self._clock.now(), known.last_recorded_at + TICK)
-        lane = Lane(self._engine, connection, request.rehearsal)
-        context = CommandContext(
-            self._memory, lane.derived, now, request.actor, known.last_numbers, lane
-        )
         command = request.command
-        with bulk_work():
+        with bulk_work(), writing_behind(connection) as writes:
+            lane = Lane(self._engine, writes, request.rehearsal)
+            context = CommandContext(
+                self._memory, lane.derived, now, request.actor, known.last_numbers, lane
+            )
             answer = decide_once(command, command.decide, context, request.idempotency_key)
         if Receipt in context.written:
             # All lanes share that table, so the commit makes the receipt anew.

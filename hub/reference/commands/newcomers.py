@@ -1,14 +1,16 @@
 """A load's new records. Each has one statement, and they are made a block at a time, by column."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from functools import partial
-from itertools import chain, groupby, repeat
+from itertools import filterfalse, groupby
 from typing import Any, NamedTuple
 
 import orjson
+import pyarrow
 
+from hub.basics.coded import Coded, Part, by_shape, coded_columns
+from hub.basics.vectors import arrow, vector
 from hub.reference.loading.files import OnProgress
 from hub.reference.model.fields import Values, as_text, field_at, public_name, without_blanks
 from hub.reference.model.records import Issuer
@@ -16,19 +18,31 @@ from hub.reference.model.sources import Source
 from hub.reference.model.statements import RULES_VERSION, Statement
 from hub.reference.rules.changes import Change, changes_of
 from hub.reference.rules.patterns import Alike, Patterns, take_one_by_one
+from hub.reference.rules.spreading import Encode, Spread
 from hub.reference.state.blocks import Added, Head, number_of_block
 from hub.reference.state.columns import encode_json
 from hub.reference.state.deriving import Deriving, head_of
 from hub.reference.state.editions import NextEdition
 from hub.reference.state.flat_records import KNOWN_FROM, flat
+from hub.reference.state.holdings import Holdings
 from hub.reference.state.master import Master
-from hub.reference.state.mentions import MentionColumn, mentions_by_column
+from hub.reference.state.mentions import mentions_by_column
 from hub.reference.tables import SecurityChange, StoredStatement
 from hub.reference.vocabulary import Subject
 from hub.store.commands import CommandContext
 
 _ISSUER = "issuer."
-_STATEMENTS_AT_A_TIME = 5000
+# Besides what is stated, a rule is given the record's id and the numbers of its statements.
+_ID, _NUMBERS = "id", "numbers"
+_STATEMENTS_AT_A_TIME = 4096
+# No JSON has this byte.
+_GAP = b"\0"
+
+_binary = partial(pyarrow.array, type=pyarrow.binary())
+_OF_A_CHANGE: dict[str, Encode] = {
+    "effective_on": partial(pyarrow.array, type=pyarrow.date32()),
+    **dict.fromkeys(("kind", "section", "former_section"), _binary),
+}
 
 
 class _Outcome(NamedTuple):
@@ -37,6 +51,9 @@ class _Outcome(NamedTuple):
     head: Head
     versions: list[Values]
     changes: list[Change]
+
+
+_Outcomes = Sequence[tuple[Alike, _Outcome]]
 
 
 class Newcomers:
@@ -54,8 +71,8 @@ class Newcomers:
         self._rows: dict[Subject, dict[int, Values]] = {subject: {} for subject in Subject}
         # What to add to a record's id to get the number of its statement.
         self._offsets: dict[Subject, int] = {}
-        # Each issuer's version on the day, as its securities hold it.
-        self._issuers: dict[int, Values] = {0: {}}
+        # With the issuers as they will be, once those have been derived.
+        self._holdings = Holdings()
 
     def state(self, subject: Subject, rows: dict[int, Values]) -> None:
         """Their ids run on in order."""
@@ -64,12 +81,12 @@ class Newcomers:
             self._on_progress("Comparing", start, len(ids))
             some = ids[start : start + _STATEMENTS_AT_A_TIME]
             self._offsets[subject] = self._context.next_number(StoredStatement) - some[0]
-            stated = [encode_json(without_blanks(rows[each])) for each in some]
+            stated = _binary([encode_json(without_blanks(rows[each])) for each in some])
             alike = {"subject": subject, "source": self._source, "effective_on": self._day}
             alike |= {"load_id": self._load_id, "decision_id": None, "cancels": None}
             alike |= {"released": b"[]", "withdraws": b"[]", "rules_version": RULES_VERSION}
             self._context.add_columns(
-                StoredStatement, {"subject_id": some, "stated": stated}, alike
+                StoredStatement, {"subject_id": arrow(some), "stated": stated}, alike
             )
 
     def find_statement(self, subject: Subject, subject_id: int) -> Statement | None:
@@ -90,46 +107,42 @@ class Newcomers:
         def rule(values: Values) -> _Outcome:
             return self._outcome(subject, values, deriving.edition, issuers)
 
-        patterns = Patterns(rule, [self._day, today])
         for _, run in groupby(list(rows), number_of_block):
             self._on_progress("Recording", done, count)
             done += len(ids := list(run))
-            if subject is Subject.SECURITY:
-                own = list(map(rows.pop, ids))
-                if unmet := {row.get("issuer_id") or 0 for row in own}.difference(self._issuers):
-                    edition.recall(Subject.ISSUER, unmet)
-                    self._issuers |= {each: self._lasting_version(issuers(each)) for each in unmet}
-                given = [
-                    {**row, **self._issuers[row.get("issuer_id") or 0], "id": n}
-                    for n, row in zip(ids, own, strict=True)
-                ]
-            else:
-                given = [{**rows[each], "id": each} for each in ids]
-            outcomes = list(patterns.apply(given))
-            deriving.extend(subject, ids[0], self._added(subject, ids, outcomes, deriving))
-            if subject is Subject.SECURITY:
-                self._log_changes(outcomes)
-            else:
-                self._keep_issuers(outcomes)
+            own = list(map(rows.pop if subject is Subject.SECURITY else rows.__getitem__, ids))
+            stated = coded_columns(by_shape(own), len(ids))
+            _check_types(subject, stated)
+            table = stated | self._numbering(subject, ids) | self._issuers_of(stated)
+            outcomes = Patterns(rule, [self._day, today], table).apply()
+            mentioned = list(mentions_by_column(subject, self._source, ids, stated))
+            versions = self._held_versions(subject, outcomes, deriving)
+            deriving.extend(subject, ids[0], Added(_heads(outcomes), versions, mentioned))
+            self._log_changes(ids, outcomes)
+        if subject is Subject.ISSUER:
+            self._holdings = deriving.unindexed_holdings()
 
-    def _lasting_version(self, timeline: Sequence[Issuer]) -> Values:
-        """Empty if it has a later one, so that its securities are folded with its own timeline."""
-        if not timeline or timeline[-1].since > self._day:
+    def _numbering(self, subject: Subject, ids: Sequence[int]) -> dict[str, Coded]:
+        codes, first = vector(range(1, len(ids) + 1)), self._offsets[subject] + ids[0]
+        numbers = zip(range(first, first + len(ids)))
+        return {_ID: Coded(codes, [None, *ids]), _NUMBERS: Coded(codes, [None, *numbers])}
+
+    def _issuers_of(self, securities: dict[str, Coded]) -> dict[str, Coded]:
+        """Each one's issuer, as the security will hold it."""
+        if (named := securities.get("issuer_id")) is None:
             return {}
-        return {_ISSUER + key: value for key, value in flat(timeline[-1]).items()}
+        places = {issuer_id: place for place, issuer_id in enumerate(named.values) if place}
+        issuers = coded_columns(self._lasting_versions(places), len(named.values))
+        return {_ISSUER + key: column.taken(named.codes) for key, column in issuers.items()}
 
-    def _keep_issuers(self, outcomes: Sequence[tuple[Alike, _Outcome]]) -> None:
-        for alike, outcome in outcomes:
-            for version in outcome.versions:
-                keys = [_ISSUER + key for key in version]
-                cells = zip(*map(alike.cells, version.values()), strict=True)
-                self._issuers.update(
-                    zip(
-                        alike.columns["id"],
-                        (dict(zip(keys, e, strict=True)) for e in cells),
-                        strict=True,
-                    )
-                )
+    def _lasting_versions(self, places: dict[int, int]) -> Iterator[Part]:
+        """None of an issuer that has a later one: its securities are folded with its timeline."""
+        for block, ids in self._holdings.by_block(Subject.ISSUER, sorted(places)):
+            versions, since = block.versions, block.versions["since"]
+            last_rows = zip(ids, block.rows_of_each(ids, date.max, block.edition), strict=True)
+            rows = {places[n]: row for n, row in last_rows if row >= 0 and since[row] <= self._day}
+            keys, wanted = (key for key in versions.arrays if key != KNOWN_FROM), [*rows.values()]
+            yield list(rows), {key: versions[key].at(wanted) for key in keys}
 
     def _outcome(
         self,
@@ -138,110 +151,84 @@ class Newcomers:
         edition: int,
         issuers: Callable[[int], Sequence[Issuer]],
     ) -> _Outcome:
-        values = {k: v for k, v in given.items() if k != "id" and not k.startswith(_ISSUER)}
+        values = {k: v for k, v in given.items() if not k.startswith(_ISSUER)}
+        record_id, numbers = values.pop(_ID), values.pop(_NUMBERS)
         statements = [self._statement(subject, 0, values)]
         timeline: Sequence[Any]
         changes: list[Change] = []
         if subject is Subject.ISSUER:
-            timeline = self._assembler.issuer(given["id"], statements)
+            timeline = self._assembler.issuer(record_id, statements)
         else:
             its = {k.removeprefix(_ISSUER): v for k, v in given.items() if k.startswith(_ISSUER)}
             if "issuer_id" in values and not its:
                 # The issuer's own dates come into it, and no pattern allows for those.
-                take_one_by_one(given["id"])
+                take_one_by_one(record_id)
             timeline_of = (lambda _: [Issuer(**its)]) if its else issuers
-            timeline = self._assembler.security(given["id"], statements, timeline_of)
+            timeline = self._assembler.security(record_id, statements, timeline_of)
             changes = list(changes_of((), timeline, date.min))
         begins_on = timeline[0].since if timeline else None
         head = head_of(statements, begins_on, edition, self._context.today, None)
+        head = head._replace(kept=numbers, schedule=numbers if head.schedule else ())
         return _Outcome(head, list(map(flat, timeline)), changes)
 
-    def _added(
-        self,
-        subject: Subject,
-        ids: Sequence[int],
-        outcomes: Sequence[tuple[Alike, _Outcome]],
-        deriving: Deriving,
-    ) -> Added:
-        heads: dict[str, list[Any]] = {name: [] for name in Head._fields}
-        versions: defaultdict[str, list[Any]] = defaultdict(list)
-        mentioned, places, order = list[MentionColumn](), list[int](), list[int]()
+    def _held_versions(
+        self, subject: Subject, outcomes: _Outcomes, deriving: Deriving
+    ) -> dict[str, pyarrow.DictionaryArray]:
+        """Those that have ended by today go to the archive instead."""
+        alikes, held = [], []
         for alike, (head, timeline, _) in outcomes:
-            own = alike.columns["id"]
-            _check_types(subject, alike)
-            places += alike.places
-            numbers = [self._offsets[subject] + each for each in own]
-            numbered: Values = {"kept": list(zip(numbers))}
-            numbered |= {"schedule": numbered["kept"]} if head.schedule else {}
-            for name, value in head._asdict().items():
-                heads[name] += numbered[name] if name in numbered else alike.cells(value)
-            mentioned += mentions_by_column(subject, self._source, own, alike.columns)
             for index, version in enumerate(timeline, 1):
-                columns = {
-                    key: alike.cells(value)
-                    for key, value in (version | {KNOWN_FROM: head.edition}).items()
-                }
+                version[KNOWN_FROM] = head.edition
                 if index < len(timeline) and timeline[index]["since"] <= self._context.today:
-                    deriving.archive(
-                        subject,
-                        [
-                            dict(zip(columns, e, strict=True))
-                            for e in zip(*columns.values(), strict=True)
-                        ],
-                    )
-                    continue
-                for key, cells in columns.items():
-                    versions[key] += chain(repeat(None, len(order) - len(versions[key])), cells)
-                order += alike.places
-        for cells in versions.values():
-            cells += repeat(None, len(order) - len(cells))
-        return Added(heads, _sorting(places), versions, _sorting(order), mentioned)
+                    rows = zip(*map(alike.cells, version.values()), strict=True)
+                    deriving.archive(subject, [dict(zip(version, e, strict=True)) for e in rows])
+                else:
+                    alikes.append(alike)
+                    held.append(version)
+        return Spread(alikes).columns(held, _as_stored)
 
-    def _log_changes(self, outcomes: Sequence[tuple[Alike, _Outcome]]) -> None:
-        columns: defaultdict[str, list[Any]] = defaultdict(list)
-        for alike, outcome in outcomes:
-            for change in outcome.changes:
-                columns["security_id"] += alike.columns["id"]
-                columns["fields"] += _fields_as_json(alike, change)
-                for name in ("kind", "effective_on", "section", "former_section"):
-                    columns[name] += alike.cells(getattr(change, name))
-        order = _sorting(columns["security_id"])
-        in_order = {name: list(map(cells.__getitem__, order)) for name, cells in columns.items()}
-        self._context.add_columns(SecurityChange, in_order, {})
+    def _log_changes(self, ids: Sequence[int], outcomes: _Outcomes) -> None:
+        made = [(alike, change) for alike, outcome in outcomes for change in outcome.changes]
+        if not made:
+            return
+        spread = Spread([alike for alike, _ in made])
+        columns = {
+            name: spread.column([getattr(change, name) for _, change in made], encode)
+            for name, encode in _OF_A_CHANGE.items()
+        }
+        columns["security_id"] = arrow(vector(ids)[spread.places])
+        columns["fields"] = spread.filled([_fields_template(*each) for each in made], _as_texts)
+        self._context.add_columns(SecurityChange, columns, {})
 
 
-def _check_types(subject: Subject, alike: Alike) -> None:
+def _check_types(subject: Subject, stated: dict[str, Coded]) -> None:
     """Values are stored as they come, so a format's int for a Decimal would go out as a number."""
-    for key, cells in alike.columns.items():
-        is_stated = key != "id" and not key.startswith(_ISSUER)
-        if is_stated and not isinstance(cells[0], wanted := field_at(subject, key).type):
-            raise TypeError(f"The format gave {cells[0]!r} for {key}, which is a {wanted}.")
+    for key, column in stated.items():
+        wanted = field_at(subject, key).type
+        for value in filterfalse(wanted.__instancecheck__, column.values[1:]):
+            raise TypeError(f"The format gave {value!r} for {key}, which is a {wanted}.")
 
 
-def _sorting(keys: Sequence[int]) -> list[int]:
-    """The indices that put them in order. Equals stay as they are."""
-    return sorted(range(len(keys)), key=keys.__getitem__)
+def _heads(outcomes: _Outcomes) -> dict[str, pyarrow.DictionaryArray]:
+    spread = Spread([alike for alike, _ in outcomes])
+    return spread.columns([outcome.head._asdict() for _, outcome in outcomes], _as_stored)
 
 
-def _fields_as_json(alike: Alike, change: Change) -> Iterator[bytes]:
-    """As `SecurityChange.fields` stores them. A template has a gap for each that varies."""
-    fields, gaps = [], []
+def _fields_template(alike: Alike, change: Change) -> tuple[list[bytes], list[Any]]:
+    """As `SecurityChange.fields` stores them: some JSON, with a gap for each value that varies."""
+    fields, varying = [], []
     for key, pair in change.differences.items():
         parts = [orjson.dumps(each) for each in public_name(key)]
         for value in pair:
-            parts.append(b"%b" if alike.varies(value) else _as_json(value).replace(b"%", b"%%"))
-            gaps += [_each_as_json(alike.cells(value))] if alike.varies(value) else []
+            varying += [value] if (varies := alike.source_of(value)) else []
+            parts.append(_GAP if varies else orjson.dumps(as_text(value)))
         fields.append(b"[%b]" % b",".join(parts))
-    template = b"[%b]" % b",".join(fields)
-    rows = zip(*gaps, strict=True) if gaps else repeat((), len(alike.places))
-    return (template % each for each in rows)
+    return (b"[%b]" % b",".join(fields)).split(_GAP), varying
 
 
-def _as_json(value: object) -> bytes:
-    return orjson.dumps(as_text(value))
+def _as_texts(values: Sequence[Any]) -> pyarrow.Array:
+    return _binary([None if each is None else orjson.dumps(as_text(each)) for each in values])
 
 
-def _each_as_json(cells: Sequence[Any]) -> Iterator[bytes]:
-    if isinstance(cells[0], str | date):
-        return map(orjson.dumps, cells)
-    return map({each: _as_json(each) for each in set(cells)}.__getitem__, cells)
+def _as_stored(values: Sequence[Any]) -> pyarrow.Array:
+    return _binary(list(map(encode_json, values)))

@@ -7,16 +7,17 @@ one, the rows are split by that value, and each part is tried again.
 Of a million listed shares, all those with one category and country are so folded once.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum
 from functools import cached_property
-from itertools import repeat
-from operator import itemgetter
 from typing import Any, Generic, NoReturn, TypeVar
 
+import numpy
+
+from hub.basics.coded import Coded
+from hub.basics.vectors import Vector, vector
 from hub.reference.model.fields import Values
 
 T = TypeVar("T")
@@ -56,89 +57,80 @@ def take_one_by_one(unique: object) -> None:
     hash(unique)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Alike:
-    """Rows that have values for the same keys, held by key."""
+    """Some rows of a table, which have values for the same keys."""
 
-    columns: dict[str, Sequence[Any]]
-    # Where each stands among all the rows.
-    places: Sequence[int]
+    table: Mapping[str, Coded]
+    places: Vector
     # The keys whose values are the same in all.
-    equal: tuple[str, ...] = ()
+    equal: tuple[str, ...]
     # The dates that stand in the same order in all, among themselves and the rule's own days.
     ordered: tuple[str, ...] = ()
 
+    def source_of(self, value: object) -> str | None:
+        """The key that this part of the rule's result is copied from. None if it is a constant."""
+        if isinstance(value, Placeholder):
+            return value.key
+        return self._keys_of_dates.get(value) if isinstance(value, date) else None
+
     def cells(self, value: object) -> Sequence[Any]:
         """For each row, what this part of the rule's result comes to."""
-        if isinstance(value, Placeholder):
-            return self.columns[value.key]
-        if isinstance(value, date) and value in self._keys_of_dates:
-            return self.columns[self._keys_of_dates[value]]
-        return [value] * len(self.places)
-
-    def varies(self, value: object) -> bool:
-        return isinstance(value, Placeholder) or (
-            isinstance(value, date) and value in self._keys_of_dates
-        )
+        key = self.source_of(value)
+        return self.table[key].at(self.places) if key else [value] * len(self.places)
 
     @cached_property
     def _keys_of_dates(self) -> dict[date, str]:
-        return {self.columns[key][0]: key for key in self.ordered}
+        return {self.table[key][self.places[0]]: key for key in self.ordered}
+
+    def first_row(self) -> Values:
+        place = int(self.places[0])
+        return {key: cell for key, each in self.table.items() if (cell := each[place]) is not None}
 
     def sample(self) -> Values:
         return {
-            key: cells[0]
+            key: cell
             if key in self.equal or key in self.ordered
-            else Placeholder(key, isinstance(cells[0], str | date) or key.endswith("id"))
-            for key, cells in self.columns.items()
+            else Placeholder(key, isinstance(cell, str | date) or key.endswith("id"))
+            for key, cell in self.first_row().items()
         }
 
-    def split(
-        self, marks: Iterator[Hashable], equal: Sequence[str], ordered: Sequence[str]
-    ) -> Iterator["Alike"]:
-        parts = defaultdict(list)
-        for index, mark in enumerate(marks):
-            parts[mark].append(index)
-        for indices in parts.values():
-            columns, places = self.columns, self.places
-            if len(parts) > 1:
-                pick = (
-                    itemgetter(*indices)
-                    if len(indices) > 1
-                    else itemgetter(slice(indices[0], indices[0] + 1))
-                )
-                columns, places = {key: pick(cells) for key, cells in columns.items()}, pick(places)
-            yield Alike(columns, places, (*self.equal, *equal), (*self.ordered, *ordered))
+    def split(self, marks: Iterable[Vector]) -> Iterator["Alike"]:
+        """Into those that have all marks in common. The rows of each stay in order."""
+        telling = [each for each in marks if each.min() != each.max()]
+        if not telling:
+            yield self
+            return
+        order = numpy.lexsort(telling)
+        turns = numpy.any([numpy.diff(each[order]) for each in telling], axis=0)
+        for places in numpy.split(self.places[order], numpy.flatnonzero(turns) + 1):
+            yield replace(self, places=places)
 
 
 class Patterns(Generic[T]):
-    """The rule may compare dates with one another and with `days`, but may work out no new date."""
+    """The rule may compare dates with one another and with `days`, but may work out no new date.
 
-    def __init__(self, rule: Callable[[Values], T], days: Sequence[date]) -> None:
-        self._rule, self._days = rule, days
+    Each column of the table must be of one type.
+    """
 
-    def apply(self, rows: Sequence[Values]) -> Iterator[tuple[Alike, T]]:
-        by_shape = defaultdict(list)
-        for place, row in enumerate(rows):
-            by_shape[(*row, *map(type, row.values()))].append(place)
-        for places in by_shape.values():
-            keys, cells = (
-                rows[places[0]],
-                zip(*[rows[each].values() for each in places], strict=True),
-            )
-            columns: dict[str, Sequence[Any]] = {
-                k: e for k, e in zip(keys, cells, strict=True) if e[0] is not None
-            }
-            # A rule tells these by identity, which no placeholder could notice.
-            choices = [key for key, each in columns.items() if isinstance(each[0], Enum | bool)]
-            marks = zip(repeat(0, len(places)), *map(columns.__getitem__, choices), strict=True)
-            for alike in Alike(columns, places).split(marks, choices, ()):
-                yield from self._applied(alike)
+    def __init__(
+        self, rule: Callable[[Values], T], days: Sequence[date], table: Mapping[str, Coded]
+    ) -> None:
+        self._rule, self._days, self._table = rule, days, table
+        self._day_numbers: dict[str, Vector] = {}
+
+    def apply(self) -> list[tuple[Alike, T]]:
+        table = self._table
+        # A rule tells these by identity, which no placeholder could notice.
+        choices = tuple(k for k, each in table.items() if isinstance(each.values[1], Enum | bool))
+        marks = [each.codes if key in choices else each.codes > 0 for key, each in table.items()]
+        everything = Alike(table, vector(range(len(marks[0]))), choices)
+        return [outcome for each in everything.split(marks) for outcome in self._applied(each)]
 
     def _applied(self, alike: Alike) -> Iterator[tuple[Alike, T]]:
         if len(alike.places) < _WORTH_A_PATTERN:
-            for each in alike.split(iter(alike.places), list(alike.columns), ()):
-                yield each, self._rule(each.sample())
+            for places in alike.places.reshape(-1, 1):
+                yield (alone := Alike(self._table, places, ())), self._rule(alone.first_row())
             return
         try:
             result = self._rule(alike.sample())
@@ -149,14 +141,19 @@ class Patterns(Generic[T]):
             yield alike, result
 
     def _split_by(self, alike: Alike, key: str) -> Iterator[Alike]:
-        cells = alike.columns[key]
-        if not isinstance(cells[0], date):
-            return alike.split(iter(cells), [key], ())
-        others = [*map(alike.columns.__getitem__, alike.ordered), *map(repeat, self._days)]
-        marks = [
-            map(compare, cells, other) for other in others for compare in (date.__lt__, date.__eq__)
-        ]
-        return alike.split(zip(*marks, strict=True), (), [key])
+        column, places = self._table[key], alike.places
+        if not isinstance(column.values[1], date):
+            return replace(alike, equal=(*alike.equal, key)).split([column.codes[places]])
+        own, *others = (self._as_day_numbers(each)[places] for each in (key, *alike.ordered))
+        marks = [numpy.sign(own - each) for each in (*others, *map(date.toordinal, self._days))]
+        return replace(alike, ordered=(*alike.ordered, key)).split(marks)
+
+    def _as_day_numbers(self, key: str) -> Vector:
+        if key not in self._day_numbers:
+            column = self._table[key]
+            numbers = vector([0, *map(date.toordinal, column.values[1:])])
+            self._day_numbers[key] = numbers[column.codes]
+        return self._day_numbers[key]
 
 
 # Fewer rows than this are taken one by one, since a pattern may need several tries.

@@ -14,6 +14,7 @@ import pyarrow
 from hub.basics.vectors import Vector
 from hub.reference.model.fields import Values
 from hub.reference.state import mentions
+from hub.reference.state.appending import appended
 from hub.reference.state.columns import Columns, Decoder, from_bytes, to_bytes
 from hub.reference.state.flat_records import KNOWN_FROM, decode_date, decoder_of
 from hub.reference.vocabulary import Subject
@@ -71,12 +72,10 @@ class Revised(NamedTuple):
 
 
 class Added(NamedTuple):
-    """New records by column, with the orders that put their rows by id."""
+    """New records in the order of their ids. Each column is of JSON."""
 
-    heads: Mapping[str, Sequence[Any]]
-    order_of_heads: Sequence[int]
-    versions: Mapping[str, Sequence[Any]]
-    order_of_versions: Sequence[int]
+    heads: Mapping[str, pyarrow.DictionaryArray]
+    versions: Mapping[str, pyarrow.DictionaryArray]
     mentioned: Sequence[mentions.MentionColumn]
 
 
@@ -224,8 +223,9 @@ class Block:
         return Block(self.subject, self.number, edition, heads, versions, all_mentions), leaving
 
     def extended(self, added: Added, edition: int) -> "Block":
-        heads = self.heads.extended(added.heads, added.order_of_heads)
-        versions = self.versions.extended(added.versions, added.order_of_versions)
+        heads = Columns(appended(self.heads.arrays, added.heads), _HEAD_DECODERS.get)
+        arrays = appended(self.versions.arrays, added.versions)
+        versions = Columns(arrays, partial(decoder_of, self.subject))
         all_mentions = mentions.with_columns(self.mentions, added.mentioned)
         return Block(self.subject, self.number, edition, heads, versions, all_mentions)
 

@@ -147,6 +147,10 @@ class Deriving:
         self._block, self._leaving = None, []
         return self._stored
 
+    def unindexed_holdings(self) -> Holdings:
+        """The blocks with all that it has taken so far, which must be the whole of a subject."""
+        return Holdings(self._holdings.blocks_with(self.finish()))
+
     def _turn_to(self, subject: Subject, subject_id: int) -> None:
         number, block = number_of_block(subject_id), self._block
         if block is None or block.number != number or block.subject is not subject:

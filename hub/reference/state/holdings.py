@@ -86,14 +86,16 @@ class Holdings:
         hashes = shared_hashes(found) if ids is None else within(found, "id", arrow(ids))["hash"]
         return sorted({*(ids or ()), *within(found, "hash", hashes)["id"].to_pylist()})
 
-    def with_blocks(self, newer: Iterable[Block]) -> "Holdings":
+    def blocks_with(self, newer: Iterable[Block]) -> dict[Subject, list[Block]]:
         blocks = {subject: dict(enumerate(each)) for subject, each in self.blocks.items()}
-        mentioned = []
         for block in newer:
-            older = blocks[block.subject].get(block.number)
-            mentioned.append(block.mentions.slice(older.mentions.num_rows if older else 0))
             blocks[block.subject][block.number] = block
-        in_order = {
-            subject: [each[n] for n in range(len(each))] for subject, each in blocks.items()
-        }
-        return Holdings(in_order, self.index.extended(mentioned))
+        return {subject: [each[n] for n in range(len(each))] for subject, each in blocks.items()}
+
+    def with_blocks(self, newer: Iterable[Block]) -> "Holdings":
+        """Each of them is given once."""
+        mentioned = []
+        for block in (newer := list(newer)):
+            older = self.find_block(block.subject, block.ids.start)
+            mentioned.append(block.mentions.slice(older.mentions.num_rows if older else 0))
+        return Holdings(self.blocks_with(newer), self.index.extended(mentioned))

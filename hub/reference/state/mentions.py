@@ -18,6 +18,7 @@ import pyarrow
 import pyarrow.compute
 from xxhash import xxh3_64_intdigest
 
+from hub.basics.coded import Coded
 from hub.basics.text import skeleton
 from hub.basics.vectors import Vector, arrow, sequence, vector
 from hub.reference.model.codes import CODES, symbol_key
@@ -102,9 +103,12 @@ Mentioned = tuple[int, Mention, str]
 
 
 class MentionColumn(NamedTuple):
+    """The record `ids[7]` has `texts[codes[7]]`."""
+
     kind: Mention
-    ids: Sequence[int]
+    ids: Vector
     texts: Sequence[str]
+    codes: Vector
 
 
 def hashes_of(kind: Mention, texts: Iterable[object]) -> Vector:
@@ -159,15 +163,20 @@ def with_mentions(known: pyarrow.Table, mentioned: Iterable[Mentioned]) -> pyarr
     for subject_id, kind, text in new:
         by_kind[kind][0].append(subject_id)
         by_kind[kind][1].append(text)
-    return with_columns(known, [MentionColumn(kind, *each) for kind, each in by_kind.items()])
+    columns = [
+        MentionColumn(kind, vector(ids), texts, vector(range(len(texts))))
+        for kind, (ids, texts) in by_kind.items()
+    ]
+    return with_columns(known, columns)
 
 
 def mentions_by_column(
-    subject: Subject, source: str, ids: Sequence[int], columns: Mapping[str, Sequence[Any]]
+    subject: Subject, source: str, ids: Sequence[int], columns: Mapping[str, Coded]
 ) -> Iterator[MentionColumn]:
     for key, kind in _mentioning(subject, tuple(columns)):
         as_text = partial(own_key, source) if key == SOURCE_KEY else str
-        yield MentionColumn(kind, ids, list(map(as_text, columns[key])))
+        codes, texts = columns[key].codes, list(map(as_text, columns[key].values[1:]))
+        yield MentionColumn(kind, vector(ids)[codes > 0], texts, codes[codes > 0] - 1)
 
 
 def with_columns(known: pyarrow.Table, new: Sequence[MentionColumn]) -> pyarrow.Table:
@@ -178,15 +187,15 @@ def with_columns(known: pyarrow.Table, new: Sequence[MentionColumn]) -> pyarrow.
             [
                 arrow(ids),
                 arrow(numpy.full(len(ids), kind), numpy.int8),
-                pyarrow.array(texts, pyarrow.string()),
+                pyarrow.array(texts, pyarrow.string()).take(arrow(codes)),
                 arrow(
-                    hashes_of(kind, texts) if kind in _INDEXED else numpy.zeros(len(ids)),
+                    hashes_of(kind, texts)[codes] if kind in _INDEXED else numpy.zeros(len(ids)),
                     numpy.uint64,
                 ),
             ],
             schema=SCHEMA,
         )
-        for kind, ids, texts in new
+        for kind, ids, texts, codes in new
     ]
     return pyarrow.concat_tables([known, *added]).combine_chunks()
 

@@ -158,7 +158,7 @@ def cells_by_column(
 
 
 def as_arrow(
-    table: Table, columns: Mapping[str, Sequence[Any]], alike: Mapping[str, Any]
+    table: Table, columns: Mapping[str, Sequence[Any] | pyarrow.Array], alike: Mapping[str, Any]
 ) -> pyarrow.Table:
     """`alike` has the columns that are the same in every row."""
     size = len(columns["number"])
@@ -166,10 +166,14 @@ def as_arrow(
         {
             each.name: pyarrow.repeat(pyarrow.scalar(alike[each.name], _arrow_type(each)), size)
             if each.name in alike
-            else pyarrow.array(columns[each.name], _arrow_type(each))
+            else _of_type(columns[each.name], _arrow_type(each))
             for each in table.c
         }
     )
+
+
+def _of_type(cells: Sequence[Any] | pyarrow.Array, wanted: pyarrow.DataType) -> pyarrow.Array:
+    return cells.cast(wanted) if isinstance(cells, pyarrow.Array) else pyarrow.array(cells, wanted)
 
 
 def _arrow_type(column: Column[Any]) -> Any:

@@ -3,12 +3,13 @@
 import logging
 import secrets
 import zlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import pyarrow
+import pyarrow.csv
 import sqlalchemy
 from sqlalchemy import Connection, Table
 from sqlalchemy.exc import ArgumentError, DBAPIError
@@ -24,6 +25,7 @@ log = logging.getLogger(__name__)
 
 _WRITER_LOCK = int.from_bytes(b"refhub")
 _CHANNEL = "refhub_journal"
+_BINARY = pyarrow.binary(), pyarrow.large_binary()
 # Both ends give up on a silent peer within half a minute, so a lost host does not keep its locks.
 _CONNECTING: dict[str, Any] = {
     "connect_timeout": 10,
@@ -115,9 +117,9 @@ class PostgreSQL(Engine):
         return pyarrow.table(dict(zip(schema.names, columns, strict=True)), schema)
 
     def insert_arrow(self, connection: Connection, table_name: str, batch: pyarrow.Table) -> None:
-        _copy(
-            connection, table_name, {name: batch[name].to_pylist() for name in batch.schema.names}
-        )
+        text = _as_csv(batch)
+        with _copying(connection, table_name, batch.schema.names, "csv") as copy:
+            copy.write(text)
 
     def try_to_hold(self, name: str) -> Callable[[], None] | None:
         # Held by an open transaction, so that the database frees it if this node dies.
@@ -137,22 +139,40 @@ class PostgreSQL(Engine):
         return release if held else None
 
     def insert(self, connection: Connection, table: Table, rows: Sequence[Row]) -> None:
-        _copy(connection, table.name, cells_by_column(table, rows, to_json))
+        columns = cells_by_column(table, rows, to_json)
+        with _copying(connection, table.name, columns, "text") as copy:
+            for cells in zip(*columns.values(), strict=True):
+                copy.write_row(cells)
 
 
 def _lock_of(name: str) -> int:
     return zlib.crc32(name.encode())
 
 
-def _copy(connection: Connection, table_name: str, columns: Mapping[str, Sequence[Any]]) -> None:
+def _as_csv(batch: pyarrow.Table) -> memoryview:
+    """Arrow writes it without the interpreter. It quotes all text, so only a null is bare."""
+    columns = [_as_hex(each) if each.type in _BINARY else each for each in batch.columns]
+    text, options = pyarrow.BufferOutputStream(), pyarrow.csv.WriteOptions(include_header=False)
+    pyarrow.csv.write_csv(pyarrow.table(columns, batch.schema.names), text, options)
+    return memoryview(text.getvalue()).cast("B")
+
+
+def _as_hex(column: pyarrow.ChunkedArray) -> pyarrow.Array:
+    cells = [None if each is None else rf"\x{each.hex()}" for each in column.to_pylist()]
+    return pyarrow.array(cells, pyarrow.large_string())
+
+
+@contextmanager
+def _copying(
+    connection: Connection, table_name: str, columns: Iterable[str], form: str
+) -> Iterator[Any]:
     names = ", ".join(f'"{name}"' for name in columns)
     with (
         inserting(connection, table_name) as driver,
         driver.cursor() as cursor,
-        cursor.copy(f'COPY "{table_name}" ({names}) FROM STDIN') as copy,
+        cursor.copy(f'COPY "{table_name}" ({names}) FROM STDIN (FORMAT {form})') as copy,
     ):
-        for cells in zip(*columns.values(), strict=True):
-            copy.write_row(cells)
+        yield copy
 
 
 def _set_up_session(driver: Any, record: object) -> None:

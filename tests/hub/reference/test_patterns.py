@@ -2,7 +2,11 @@ import random
 from datetime import date, timedelta
 from decimal import Decimal
 
+import pyarrow
+
+from hub.basics.coded import by_shape, coded_columns
 from hub.reference.rules.patterns import Patterns
+from hub.reference.rules.spreading import Spread
 from hub.reference.vocabulary import SecurityKind
 from tests.support.spb import isin
 
@@ -35,11 +39,13 @@ def test_each_row_gets_what_the_rule_gives_it_alone_from_far_fewer_calls():
         }
         for number in range(6000)
     ]
-    found = {}
-    for alike, result in Patterns(lambda row: calls.append(1) or rule(row), [DAY]).apply(rows):
-        for place, *cells in zip(alike.places, *map(alike.cells, result.values()), strict=True):
-            found[place] = dict(zip(result, cells, strict=True))
-    assert [found[place] for place in range(len(rows))] == list(map(rule, rows))
+    table = coded_columns(by_shape(rows), len(rows))
+    outcomes = Patterns(lambda row: calls.append(1) or rule(row), [DAY], table).apply()
+    alikes, results = zip(*outcomes, strict=True)
+    columns = Spread(alikes).columns(results, lambda values: pyarrow.array(map(repr, values)))
+    assert pyarrow.table(columns).to_pylist() == [
+        {key: repr(value) for key, value in rule(row).items()} for row in rows
+    ]
     assert len(calls) < len(rows) / 10
 
 

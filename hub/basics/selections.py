@@ -3,10 +3,21 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from itertools import repeat
-from typing import Any
+from functools import lru_cache
+from itertools import groupby
+from typing import Any, TypeAlias
 
+import numpy
 import orjson
+import pyarrow
+from pyarrow import compute
+
+from hub.basics.vectors import end_to_end
+
+# A part of each item's JSON: the same text for all, or an array with each one's own.
+Piece: TypeAlias = "bytes | pyarrow.Array"
+
+_JOIN = compute.get_function("binary_join_element_wise").call
 
 
 @dataclass(frozen=True, slots=True)
@@ -18,7 +29,7 @@ class Selected:
     # An id is written as text.
     is_id: bool = False
     # For a field that is worked out and not read: from the items, each one's JSON for it.
-    compute: Callable[[Sequence[Any]], list[bytes]] | None = None
+    compute: Callable[[Sequence[Any]], pyarrow.Array] | None = None
 
 
 class Selection(dict[str, Selected | str]):
@@ -37,7 +48,9 @@ class WrittenList:
         return self.length
 
     def count_fields(self) -> int:
-        return self.json.count(b'":')
+        """Each key ends in these two bytes. `bytes.count` takes several times as long."""
+        text = numpy.frombuffer(self.json, numpy.uint8)
+        return int(numpy.count_nonzero((text[:-1] == ord('"')) & (text[1:] == ord(":"))))
 
 
 class SelfWriting(ABC):
@@ -47,17 +60,58 @@ class SelfWriting(ABC):
     def written(self, selection: Selection) -> WrittenList: ...
 
 
+class ByColumn(ABC):
+    """The values of a computed field for a list of items, able to write themselves."""
+
+    @abstractmethod
+    def each_written(self, selection: Selection) -> pyarrow.Array: ...
+
+
+def cells_of(texts: Iterable[bytes]) -> pyarrow.Array:
+    return pyarrow.array(list(texts), pyarrow.binary())
+
+
+@lru_cache(maxsize=1024)
+def scalar(text: bytes) -> pyarrow.Scalar:
+    return pyarrow.scalar(text, pyarrow.binary())
+
+
+def object_pieces(selection: Selection, value: Callable[[Selected], list[Piece]]) -> list[Piece]:
+    pieces: list[Piece] = []
+    for key, wanted in selection.items():
+        pieces.append(b'%b"%b":' % (b"," if pieces else b"{", key.encode()))
+        pieces += [orjson.dumps(wanted)] if isinstance(wanted, str) else value(wanted)
+    return [*pieces, b"}"] if pieces else [b"{}"]
+
+
+def joined(pieces: Sequence[Piece], length: int) -> pyarrow.Array:
+    """Each item's pieces end to end."""
+    merged: list[Any] = []
+    for is_constant, run in groupby(pieces, bytes.__instancecheck__):
+        alike = list(run)
+        merged += [scalar(b"".join(alike))] if is_constant else alike
+    items = _JOIN([*merged, scalar(b"")])
+    return pyarrow.repeat(items, length) if isinstance(items, pyarrow.Scalar) else items
+
+
+def without_last_byte(cells: pyarrow.Array) -> pyarrow.Array:
+    return compute.binary_replace_slice(cells, -1, 2**31 - 1, b"")
+
+
+def written_list(items: pyarrow.Array) -> WrittenList:
+    """Of items that each end in a comma."""
+    if not len(items):
+        return WrittenList(b"[]", 0)
+    starts, text = end_to_end(items)
+    json = text[starts[0] : starts[-1] - 1]
+    return WrittenList(b"".join((b"[", json, b"]")), len(items))
+
+
 def written_by_column(
-    selection: Selection, length: int, column: Callable[[Selected], Iterable[bytes]]
+    selection: Selection, length: int, value: Callable[[Selected], list[Piece]]
 ) -> WrittenList:
-    """A list of objects. `column` gives each one's JSON for an attribute."""
-    columns = [
-        repeat(orjson.dumps(wanted), length) if isinstance(wanted, str) else column(wanted)
-        for wanted in selection.values()
-    ]
-    template = b"{%b}" % b",".join(b'"%b":%%b' % key.encode() for key in selection)
-    items = map(template.__mod__, zip(*columns, strict=True) if columns else repeat((), length))
-    return WrittenList(b"[%b]" % b",".join(items), length)
+    """A list of objects. `value` gives each one's JSON for an attribute."""
+    return written_list(joined([*object_pieces(selection, value), b","], length))
 
 
 def to_json(answer: object) -> bytes:

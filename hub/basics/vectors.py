@@ -5,9 +5,12 @@ from typing import Any, TypeAlias, cast
 
 import numpy
 import pyarrow
+import pyarrow.compute
 from numpy.typing import DTypeLike, NDArray
 
 Vector: TypeAlias = NDArray[Any]
+
+_TAKE = pyarrow.compute.get_function("array_take").call
 
 
 def vector(numbers: Iterable[int], kind: DTypeLike = numpy.int32) -> Vector:
@@ -28,3 +31,15 @@ def arrow(numbers: Iterable[int], kind: DTypeLike = numpy.int32) -> pyarrow.Arra
     held = numpy.ascontiguousarray(vector(numbers, kind))
     buffers = [None, pyarrow.py_buffer(held)]
     return pyarrow.Array.from_buffers(pyarrow.from_numpy_dtype(held.dtype), len(held), buffers)
+
+
+def take(values: pyarrow.Array, rows: pyarrow.Array) -> pyarrow.Array:
+    """`values.take(rows)`, without the layers that cost more than taking a hundred does."""
+    return _TAKE([values, rows])
+
+
+def end_to_end(texts: pyarrow.Array) -> tuple[Vector, memoryview]:
+    """Where each text begins and the last one ends, and the bytes in which they do."""
+    _, offsets, text = texts.buffers()
+    starts = numpy.frombuffer(offsets, numpy.int32, len(texts) + 1, 4 * texts.offset)
+    return starts, memoryview(text or b"").cast("B")

@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache, partial
+from itertools import filterfalse
 from operator import is_
 from typing import NamedTuple
 
-from hub.bonds.rules.figures import Figures, Yields, accrued, add_prices, add_yields
+from hub.bonds.rules.figures import Figures, Yields
+from hub.bonds.rules.figures_of_each import FiguresOfEach
 from hub.bonds.rules.payments import Bond
+from hub.bonds.rules.pricing import at_prices, at_yield
+from hub.bonds.rules.settlement import NO_BOND, Settling, settlement_of
 from hub.bonds.state import Bonds
-from hub.bonds.vocabulary import Unknown
 from hub.calendars.state import Calendars
 from hub.rates.queries import exchange_rate
 from hub.reference.model.schedules import Schedule
@@ -59,32 +62,19 @@ def figures_of(
     settles_on: date,
     prices: Sequence[Decimal | None] | None = None,
     effective_yield: Decimal | None = None,
-) -> list[Figures | None]:
+) -> FiguresOfEach:
     """For each security, by its terms on that date. None for one that is no bond."""
-    bonds = _bonds(memory[Bonds], Snapshot(memory[Master], settles_on, edition), ids)
-    found: list[Figures | None] = []
-    priced, unpriced = [], []
-    for security_id, price in zip(ids, prices or [None] * len(ids), strict=True):
-        if (bond := bonds.get(security_id)) is None:
-            is_bond = security_id in bonds
-            found.append(
-                Figures(settles_on, price=price, unknown=Unknown.FACE_VALUE) if is_bond else None
-            )
-            continue
-        found.append(figures := accrued(bond, settles_on))
-        figures.price, figures.effective_yield = price, effective_yield
-        if price is not None:
-            priced.append((bond, figures))
-        elif effective_yield is not None:
-            unpriced.append((bond, figures))
-    add_yields(priced, settles_on)
-    add_prices(unpriced, settles_on)
-    return found
+    snapshot = Snapshot(memory[Master], settles_on, edition)
+    if effective_yield is not None:
+        return at_yield(_settling(memory[Bonds], snapshot, ids, [True] * len(ids)), effective_yield)
+    prices = prices or [None] * len(ids)
+    is_priced = [each is not None for each in prices]
+    return at_prices(_settling(memory[Bonds], snapshot, ids, is_priced), prices)
 
 
 def figures_of_quotes(
     memory: Memory, quoted: Sequence[tuple[int, Decimal | None]], day: date
-) -> list[Figures | None]:
+) -> FiguresOfEach:
     """For securities with their prices on a day. They settle on the next trading day."""
     master, settles_on = memory[Master], memory[Calendars].trading.after(day)
     ids = [master.survivor(Subject.SECURITY, security_id) for security_id, _ in quoted]
@@ -107,15 +97,34 @@ def yields_of_quotes(memory: Memory, quotes: Sequence[Quoted], day: date) -> Seq
     return yields
 
 
-def convert(
-    memory: Memory, found: Sequence[Figures | None], currency: str, known_at: datetime | None
-) -> None:
+def converted(
+    memory: Memory, figures: FiguresOfEach, currency: str, known_at: datetime | None
+) -> list[Figures | None]:
+    found = list(figures)
     rate_of = cache(partial(exchange_rate, memory, into=currency, known_at=known_at))
     for each in found:
         if each:
             each.convert(
                 currency, rate_of(each.currency, day=each.settles_on) if each.currency else None
             )
+    return found
+
+
+def _settling(
+    laid_out: Bonds, snapshot: Snapshot, ids: Sequence[int], is_priced: Sequence[bool]
+) -> Settling:
+    # A security has a row for when it is priced, under its id, and another under minus that.
+    day, keys = snapshot.as_of, [n if e else -n for n, e in zip(ids, is_priced, strict=True)]
+    known = laid_out.settlements(snapshot.edition, day)
+    if lacking := list(filterfalse(known.rows.__contains__, keys)):
+        bonds = _bonds(laid_out, snapshot, list(map(abs, lacking)))
+        known.add(
+            {
+                key: settlement_of(bonds[abs(key)], day, key > 0) if abs(key) in bonds else NO_BOND
+                for key in lacking
+            }
+        )
+    return Settling(known, keys, day)
 
 
 def _bonds(laid_out: Bonds, snapshot: Snapshot, ids: Sequence[int]) -> dict[int, Bond | None]:

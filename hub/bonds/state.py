@@ -1,21 +1,26 @@
 """Bonds whose payments have been laid out."""
 
 from collections.abc import Hashable, Sequence
+from datetime import date
+from functools import lru_cache
 
 from hub.bonds.rules.figures import Yields
 from hub.bonds.rules.payments import Bond
+from hub.bonds.rules.settlement import Settlements
 from hub.store.memory import Appliers, Projection
 
 # Of some 10 KB each.
 MAX_BONDS = 10_000
+_DAYS_KEPT = 4
 
 
 class Bonds(Projection):
-    """A cache. Its key names one version of one record, so nothing in it goes out of date."""
+    """A cache. Its keys name a version or an edition, so nothing in it goes out of date."""
 
     def __init__(self) -> None:
         self._recent: dict[Hashable, Bond] = {}
         self._older: dict[Hashable, Bond] = {}
+        self._settlements = lru_cache(_DAYS_KEPT)(lambda edition, day: Settlements())
         # A question and its answer, in one value since threads share it.
         self.last_yields: tuple[object, Sequence[Yields]] = None, ()
 
@@ -31,3 +36,9 @@ class Bonds(Projection):
         if 2 * len(self._recent) >= MAX_BONDS:
             self._older, self._recent = self._recent, {}
         self._recent[key] = bond
+
+    def settlements(self, edition: int, day: date) -> Settlements:
+        """Those that have been worked out so far. The caller adds to them."""
+        if len(self._settlements(edition, day).each) > MAX_BONDS:
+            self._settlements.cache_clear()
+        return self._settlements(edition, day)

@@ -12,10 +12,12 @@ from strawberry import Parent
 
 from hub.basics.errors import InvalidInput, LimitExceeded
 from hub.basics.selections import (
+    Piece,
     Selected,
     Selection,
     SelfWriting,
     WrittenList,
+    cells_of,
     to_json,
     written_by_column,
 )
@@ -101,15 +103,12 @@ class _Edges(SelfWriting):
     def written(self, selection: Selection) -> WrittenList:
         length = len(self._nodes)
 
-        def column(wanted: Selected) -> Iterable[bytes]:
+        def value(wanted: Selected) -> list[Piece]:
             if wanted.selection is None:
-                return map(to_json, map(self._cursor_at, range(length)))
-            nodes: Iterable[bytes] = self._nodes.written_runs(
-                wanted.selection, range(length + 1), b"%b"
-            )
-            return nodes
+                return [cells_of(map(to_json, map(self._cursor_at, range(length))))]
+            return [self._nodes.written_runs(wanted.selection, range(length + 1))]
 
-        return written_by_column(selection, length, column)
+        return written_by_column(selection, length, value)
 
 
 @dataclass(slots=True)

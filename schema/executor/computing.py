@@ -7,10 +7,12 @@ from inspect import iscoroutine
 from typing import Any, NamedTuple
 
 import orjson
+import pyarrow
 from graphql import FieldNode, GraphQLField, get_argument_values
 from graphql.execution.values import VariableValues
 from graphql.pyutils import Path
 
+from hub.basics.selections import ByColumn, Selection, cells_of
 from schema.executor.plans import Plan, Unusual
 from schema.executor.resolvers import BareInfo, for_each_resolver
 
@@ -38,11 +40,13 @@ def running(context: object, path: Path, variables: dict[str, Any]) -> Iterator[
 
 
 class Computing:
-    def __init__(self, field: GraphQLField, node: FieldNode, plan: Plan) -> None:
-        self._field, self._node, self._plan = field, node, plan
+    def __init__(
+        self, field: GraphQLField, node: FieldNode, plan: Plan, selection: Selection | None
+    ) -> None:
+        self._field, self._node, self._plan, self._selection = field, node, plan, selection
         self._resolve: Callable[..., Any] = for_each_resolver(field)
 
-    def each(self, items: Sequence[Any]) -> list[Any]:
+    def _values(self, items: Sequence[Any]) -> Any:
         context, path, variables, _ = _RUNNING.get()
         arguments = get_argument_values(self._field, self._node, VariableValues({}, variables))
         values = self._resolve(
@@ -51,10 +55,16 @@ class Computing:
         if iscoroutine(values):
             values.close()
             raise Unusual
-        return list(map(self._plan, values))
+        return values
 
-    def each_as_json(self, items: Sequence[Any]) -> list[bytes]:
-        return list(map(orjson.dumps, self.each(items)))
+    def each(self, items: Sequence[Any]) -> list[Any]:
+        return list(map(self._plan, self._values(items)))
+
+    def each_as_json(self, items: Sequence[Any]) -> pyarrow.Array:
+        values = self._values(items)
+        if isinstance(values, ByColumn) and self._selection is not None:
+            return values.each_written(self._selection)
+        return cells_of(map(orjson.dumps, map(self._plan, values)))
 
     def prepare(self, items: Sequence[Any]) -> None:
         keys = ((id(self), id(each)) for each in items)

@@ -162,7 +162,7 @@ class PlannedExecutor(StockExecutor):
             sizes[key], computes = part.size, computes or part.computes or not is_read
             if not is_read:
                 computing = Computing(
-                    field, subfields[0].node, allowing_null(field.type, part.plan)
+                    field, subfields[0].node, allowing_null(field.type, part.plan), part.selection
                 )
                 parts[key], selection[key] = (
                     computing,

@@ -12,7 +12,9 @@ from hub.basics.errors import InvalidInput, blaming
 from hub.basics.money import parse_currency
 from hub.bonds import queries as bonds
 from hub.bonds.rules import cash_flows as flows
-from hub.bonds.rules.figures import MAX_PERCENT, Figures
+from hub.bonds.rules.figures import Figures
+from hub.bonds.rules.figures_of_each import FiguresOfEach
+from hub.bonds.rules.pricing import MAX_PERCENT
 from hub.bonds.vocabulary import CashFlowKind
 from hub.reference.model.records import Security
 from hub.reference.queries.snapshot import Snapshot
@@ -105,21 +107,19 @@ class OfBonds:
         currency: Annotated[
             str | None, argument("To convert sums into, at the Bank of Russia's rate on that date.")
         ] = None,
-    ) -> Answer[list[Figures | None]]:
+    ) -> Answer[FiguresOfEach | list[Figures | None]]:
         """A bond's accrued interest and, given a price or a yield, the rest. Null for no bond."""
         _check_percents(price, effective_yield)
         with blaming("currency"):
             into = None if currency is None else parse_currency(currency)
         memory, ids = info.context.memory, ids_of(securities)
 
-        def read(snapshot: Snapshot) -> list[Figures | None]:
+        def read(snapshot: Snapshot) -> FiguresOfEach | list[Figures | None]:
             prices = [price] * len(ids)
             found = bonds.figures_of(
                 memory, snapshot.edition, ids, settles_on, prices, effective_yield
             )
-            if into:
-                bonds.convert(memory, found, into, snapshot.known_at)
-            return found
+            return bonds.converted(memory, found, into, snapshot.known_at) if into else found
 
         return off_loop(inherited_snapshot(info), read)
 

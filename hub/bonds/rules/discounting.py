@@ -3,12 +3,15 @@
 A yield is no sum of money, and is found in floats. What is paid stays Decimal.
 """
 
-from collections.abc import Sequence
+from struct import Struct
 
 import numpy
+import pyarrow
 
-from hub.basics.vectors import Vector
+from hub.basics.vectors import Vector, end_to_end
 
+# Its day as an ordinal, and its amount.
+PAYMENT = Struct("dd")
 _DAYS_IN_A_YEAR = 365
 _MAX_STEPS = 50
 _CLOSE_ENOUGH = 1e-11
@@ -17,11 +20,13 @@ _CLOSE_ENOUGH = 1e-11
 class Discounting:
     """A rate is the logarithm of one and the yield. Where there is no answer, it is not finite."""
 
-    def __init__(self, tables: Sequence[Vector], settles_on: int) -> None:
-        """Each table is a bond's later payments: their days as ordinals, and their amounts."""
-        days, self._amounts = numpy.concatenate(tables, axis=1)
+    def __init__(self, tables: pyarrow.Array, settles_on: int) -> None:
+        """Each table is a bond's later payments, end to end."""
+        bounds, packed = end_to_end(tables)
+        payments = numpy.frombuffer(packed[bounds[0] : bounds[-1]]).reshape(-1, 2)
+        days, self._amounts = payments.T.copy()
         self._years = (days - settles_on) / _DAYS_IN_A_YEAR
-        self._counts = numpy.array([each.shape[1] for each in tables])
+        self._counts = numpy.diff(bounds).astype(int) // PAYMENT.size
         self._starts = self._counts.cumsum() - self._counts
 
     def values_and_durations(self, rates: Vector) -> tuple[Vector, Vector]:

@@ -6,10 +6,8 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-import numpy
-
-from hub.basics.vectors import Vector
 from hub.bonds.rules.accrual import Period, in_kopecks, interest, usual_day_count
+from hub.bonds.rules.discounting import PAYMENT
 from hub.bonds.rules.periods import Periods, known_coupons
 from hub.bonds.vocabulary import Assumption
 from hub.reference.model.records import Security
@@ -25,9 +23,12 @@ class Payments(NamedTuple):
     # As ordinals, in order.
     days: list[int]
     # The days again, and the amounts.
-    table: Vector
+    table: bytes
     # Each with the last day that rests on it.
     assumed: list[tuple[Assumption, date]]
+
+    def after(self, day: date) -> bytes:
+        return self.table[PAYMENT.size * bisect_right(self.days, day.toordinal()) :]
 
 
 class Bond:
@@ -138,5 +139,5 @@ class Bond:
             assumed[Assumption.PRESENT_FACE_VALUE] = until
         days = sorted(amounts)
         ordinals = [each.toordinal() for each in days]
-        table = numpy.array([ordinals, [amounts[each] for each in days]], float)
+        table = b"".join(map(PAYMENT.pack, ordinals, map(amounts.get, days)))
         return Payments(until, ordinals, table, [(e, day) for e, day in assumed.items() if e])

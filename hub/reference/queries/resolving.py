@@ -1,6 +1,6 @@
 """Resolves many identifiers at once. Most name one security plainly, which its columns can tell."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import accumulate, chain, filterfalse, pairwise
@@ -8,7 +8,15 @@ from operator import is_
 
 import orjson
 
-from hub.basics.selections import Selected, Selection, SelfWriting, WrittenList, written_by_column
+from hub.basics.selections import (
+    Piece,
+    Selected,
+    Selection,
+    SelfWriting,
+    WrittenList,
+    cells_of,
+    written_by_column,
+)
 from hub.basics.vectors import sequence
 from hub.reference.model.records import Security
 from hub.reference.queries.snapshot import Resolution, ResolutionStatus, Snapshot
@@ -33,12 +41,13 @@ class Resolutions(SelfWriting):
         return map(Resolution, self.identifiers, self.statuses, own)
 
     def written(self, selection: Selection) -> WrittenList:
-        def column(wanted: Selected) -> Iterable[bytes]:
+        def value(wanted: Selected) -> list[Piece]:
             if wanted.selection is not None:
-                return self.securities.written_runs(wanted.selection, self.bounds, b"[%b]")
-            return map(orjson.dumps, self.statuses if wanted.name == "status" else self.identifiers)
+                return [b"[", self.securities.written_runs(wanted.selection, self.bounds), b"]"]
+            own = self.statuses if wanted.name == "status" else self.identifiers
+            return [cells_of(map(orjson.dumps, own))]
 
-        return written_by_column(selection, len(self.identifiers), column)
+        return written_by_column(selection, len(self.identifiers), value)
 
 
 def resolve_all(snapshot: Snapshot, identifiers: Sequence[str], venue: str | None) -> Resolutions:

@@ -15,7 +15,7 @@ import pyarrow.compute
 import pyarrow.ipc
 
 from hub.basics.money import plain
-from hub.basics.vectors import arrow, sequence, vector
+from hub.basics.vectors import arrow, sequence, take, vector
 from hub.reference.model.fields import Values
 
 # From JSON's value to the key's own type. None where they are the same.
@@ -27,7 +27,6 @@ encode_json = partial(orjson.dumps, default=lru_cache(maxsize=4096)(plain))
 # A column with no more distinct values than this keeps them decoded too.
 _FEW = 64
 _CODES = pyarrow.int8(), pyarrow.int16(), pyarrow.int32()
-_TAKE = pyarrow.compute.get_function("array_take").call
 _NULL = pyarrow.array([b"null"])
 _COMPRESSED = pyarrow.ipc.IpcWriteOptions(compression="zstd", use_threads=False)
 
@@ -133,10 +132,10 @@ class Column:
 
     def json_array(self, rows: range | pyarrow.Array) -> pyarrow.Array:
         if not isinstance(rows, range):
-            return _TAKE([self._distinct, rows if self._is_plain else _TAKE([self._indices, rows])])
+            return take(self._distinct, rows if self._is_plain else take(self._indices, rows))
         if self._is_plain:
             return self._distinct.slice(rows.start, len(rows))
-        return _TAKE([self._distinct, self._indices.slice(rows.start, len(rows))])
+        return take(self._distinct, self._indices.slice(rows.start, len(rows)))
 
 
 class Columns(dict[str, Column]):
@@ -254,8 +253,8 @@ def _in_use(codes: Any, distinct: Any, order: pyarrow.Array) -> pyarrow.Dictiona
     """Those rows, with only the values that they have, in the order in which they come."""
     if len(distinct) == 1:
         return _dictionary(arrow(numpy.zeros(len(order), numpy.int8), numpy.int8), distinct)
-    in_use = _TAKE([codes, order]).dictionary_encode()
-    return _dictionary(in_use.indices, _TAKE([distinct, in_use.dictionary]))
+    in_use = take(codes, order).dictionary_encode()
+    return _dictionary(in_use.indices, take(distinct, in_use.dictionary))
 
 
 def _dictionary(codes: pyarrow.Array, distinct: pyarrow.Array) -> pyarrow.DictionaryArray:

@@ -5,8 +5,17 @@ from functools import cached_property
 from itertools import chain, pairwise, repeat
 from typing import Any, TypeVar, overload
 
-from hub.basics.selections import Selection, SelfWriting, WrittenList
-from hub.basics.vectors import arrow, vector
+import pyarrow
+
+from hub.basics.selections import (
+    Selection,
+    SelfWriting,
+    WrittenList,
+    cells_of,
+    without_last_byte,
+    written_list,
+)
+from hub.basics.vectors import arrow, end_to_end, take, vector
 from hub.reference.state.columns import Columns
 from hub.reference.state.flat_records import record_of
 from hub.reference.state.rows import Rows
@@ -43,18 +52,14 @@ class _Source:
         by_place = [each for rows in self._groups for each in rows.ids()]
         return list(map(by_place.__getitem__, self._order))
 
-    def json(self, selection: Selection) -> tuple[Sequence[int], Any]:
-        """Where each record's JSON begins, and all of it, with a comma after each."""
+    def json(self, selection: Selection) -> pyarrow.Array:
+        """Each record's, with a comma after it."""
         places = range(sum(len(each.numbers) for each in self._groups))
         by_place = Records[Any](
             _Source(self._subject, self._groups, places, self._home_venue), places
         )
         records = Writing(self._groups, self._home_venue, by_place).records(selection)
-        if not isinstance(self._order, range):
-            records = records.take(arrow(self._order))
-        assert not records.offset
-        _, offsets, text = records.buffers()
-        return memoryview(offsets)[: 4 * (len(records) + 1)].cast("i"), memoryview(text)
+        return records if isinstance(self._order, range) else take(records, arrow(self._order))
 
 
 class Records(Sequence[R], SelfWriting):
@@ -106,20 +111,21 @@ class Records(Sequence[R], SelfWriting):
         return self._source.ids()[self._span.start : self._span.stop]
 
     def written(self, selection: Selection) -> WrittenList:
-        (json,) = self.written_runs(selection, (0, len(self)), b"[%b]")
-        return WrittenList(json, len(self))
+        return written_list(self._json(selection))
 
-    def written_runs(
-        self, selection: Selection, bounds: Sequence[int], template: bytes
-    ) -> list[bytes]:
-        """For each run between two bounds, the template with its records' JSON in it."""
+    def written_runs(self, selection: Selection, bounds: Sequence[int]) -> pyarrow.Array:
+        """For each run between two bounds, its records' JSON with commas between them."""
         if not self._span:
-            return [template % b""] * (len(bounds) - 1)
-        starts, text = self._source.json(selection)
-        edges = vector(starts)[self._span.start :][vector(bounds)]
-        # Each run's last comma is left out.
-        runs = map(slice, edges[:-1].tolist(), (edges[1:] - 1).clip(0).tolist())
-        return list(map(template.__mod__, map(text.__getitem__, runs)))
+            return cells_of([b""] * (len(bounds) - 1))
+        starts, text = end_to_end(self._json(selection))
+        buffers = [None, pyarrow.py_buffer(starts[vector(bounds)]), pyarrow.py_buffer(text)]
+        runs = pyarrow.Array.from_buffers(pyarrow.binary(), len(bounds) - 1, buffers)
+        return without_last_byte(runs)
+
+    def _json(self, selection: Selection) -> pyarrow.Array:
+        if not self._span:
+            return cells_of(())
+        return self._source.json(selection).slice(self._span.start, len(self._span))
 
 
 def ids_of(records: Sequence[Any]) -> Sequence[int]:

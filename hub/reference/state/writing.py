@@ -1,32 +1,32 @@
 """Writes records as JSON straight from their columns, a column at a time."""
 
 from collections.abc import Sequence
-from functools import lru_cache
-from itertools import chain, groupby
-from typing import Any, TypeAlias
+from itertools import chain
+from typing import Any
 
 import orjson
 import pyarrow
 from pyarrow import compute
 
-from hub.basics.selections import Selected, Selection
+from hub.basics.selections import (
+    Piece,
+    Selected,
+    Selection,
+    cells_of,
+    joined,
+    object_pieces,
+    scalar,
+    without_last_byte,
+)
 from hub.basics.vectors import arrow
 from hub.reference.rules.boards import board_rank
 from hub.reference.state.columns import Column
 from hub.reference.state.rows import Rows
 
-# The same text for every record, or an array with each one's own.
-Piece: TypeAlias = "bytes | pyarrow.Array"
-
 # A part is there if it has this value, which has a default.
 _OPTIONAL_PARTS = {"issuer": "id", "underlying": "country"}
 # With fewer rows than this from each table, Python picks them out sooner than Arrow is called.
 _MANY_ROWS = 40
-
-
-@lru_cache(maxsize=1024)
-def _scalar(text: bytes) -> pyarrow.Scalar:
-    return pyarrow.scalar(text, pyarrow.binary())
 
 
 class Writing:
@@ -44,20 +44,19 @@ class Writing:
 
     def _object(self, selection: Selection, prefix: str, own: dict[str, str]) -> list[Piece]:
         """`own` are the attributes that its place gives it, such as a listing's venue."""
-        pieces: list[Piece] = []
-        for key, wanted in selection.items():
-            pieces.append(b'%b"%b":' % (b"," if pieces else b"{", key.encode()))
-            if isinstance(wanted, str) or wanted.name in own:
-                pieces.append(orjson.dumps(wanted if isinstance(wanted, str) else own[wanted.name]))
-            else:
-                pieces += self._attribute(wanted, prefix)
-        return [*pieces, b"}"] if pieces else [b"{}"]
+
+        def value(wanted: Selected) -> list[Piece]:
+            if wanted.name in own:
+                return [orjson.dumps(own[wanted.name])]
+            return self._attribute(wanted, prefix)
+
+        return object_pieces(selection, value)
 
     def _attribute(self, wanted: Selected, prefix: str) -> list[Piece]:
         key, selection = prefix + wanted.name, wanted.selection
         if wanted.compute:
             assert not prefix, "Only a record itself has computed fields."
-            return [pyarrow.array(wanted.compute(self._records), pyarrow.binary())]
+            return [wanted.compute(self._records)]
         if selection is None:
             cells = self._cells(key)
             return self._unless_null(key, [b'"', cells, b'"']) if wanted.is_id else [cells]
@@ -92,10 +91,10 @@ class Writing:
                 is_there = compute.or_(is_there, self._has(self._cells(key)))
             if self._count(is_there):
                 item = self._joined([*self._object(selection, prefix, own), b","])
-                written.append(compute.if_else(is_there, item, _scalar(b"")))
+                written.append(compute.if_else(is_there, item, scalar(b"")))
         if not written:
             return [b"[]"]
-        return [b"[", compute.binary_replace_slice(self._joined(written), -1, 2**31 - 1, b""), b"]"]
+        return [b"[", without_last_byte(self._joined(written)), b"]"]
 
     def _unless_null(self, key: str, pieces: list[Piece]) -> list[Piece]:
         if not any(each.columns[key].has_nulls for each in self._groups):
@@ -103,12 +102,12 @@ class Writing:
         is_there = self._has(self._cells(key))
         if (count := self._count(is_there)) in (0, self._size):
             return pieces if count else [b"null"]
-        return [compute.if_else(is_there, self._joined(pieces), _scalar(b"null"))]
+        return [compute.if_else(is_there, self._joined(pieces), scalar(b"null"))]
 
     def _has(self, cells: Piece) -> Any:
         if isinstance(cells, bytes):
             return pyarrow.scalar(cells != b"null")
-        return compute.not_equal(cells, _scalar(b"null"))
+        return compute.not_equal(cells, scalar(b"null"))
 
     def _count(self, flags: Any) -> int:
         is_constant = isinstance(flags, pyarrow.Scalar)
@@ -120,14 +119,9 @@ class Writing:
             return constants.pop()
         if self._taken is None:
             cells = map(Column.json_at, columns, self._numbers)
-            return pyarrow.array(list(chain.from_iterable(cells)), pyarrow.binary())
+            return cells_of(chain.from_iterable(cells))
         arrays = [each.json_array(rows) for each, rows in zip(columns, self._taken, strict=True)]
         return arrays[0] if len(arrays) == 1 else pyarrow.concat_arrays(arrays)
 
     def _joined(self, pieces: Sequence[Piece]) -> pyarrow.Array:
-        merged: list[Any] = []
-        for is_constant, run in groupby(pieces, bytes.__instancecheck__):
-            alike = list(run)
-            merged += [_scalar(b"".join(alike))] if is_constant else alike
-        joined = compute.binary_join_element_wise(*merged, _scalar(b""))
-        return pyarrow.repeat(joined, self._size) if isinstance(joined, pyarrow.Scalar) else joined
+        return joined(pieces, self._size)

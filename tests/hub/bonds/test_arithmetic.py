@@ -4,13 +4,14 @@ from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Decimal
 
 import numpy
+import pyarrow
 import pytest
 import QuantLib as ql  # noqa: N813
 from hypothesis import given
 from hypothesis import strategies as some
 
 from hub.bonds.rules.accrual import Period, interest
-from hub.bonds.rules.discounting import Discounting
+from hub.bonds.rules.discounting import PAYMENT, Discounting
 from hub.reference.vocabulary import DayCount
 
 COUNTERS = {
@@ -71,7 +72,8 @@ def test_yields_and_durations_are_quantlibs(bonds):
         365 * ql.CashFlows.duration(*each, ql.Duration.Macaulay, False, today)
         for each in zip(legs, rates, strict=True)
     ]
-    discounting = Discounting([numpy.array(sorted(paid.items())).T for paid, _ in bonds], 0)
+    tables = [b"".join(PAYMENT.pack(*e) for e in sorted(paid.items())) for paid, _ in bonds]
+    discounting = Discounting(pyarrow.array(tables), 0)
     found = discounting.rates_giving(numpy.array(prices))
     assert numpy.expm1(found) == pytest.approx([rate for _, rate in bonds], abs=1e-8)
     assert discounting.values_and_durations(found)[1] == pytest.approx(durations, rel=1e-7)

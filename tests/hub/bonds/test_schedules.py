@@ -2,6 +2,7 @@
 
 import re
 from decimal import Decimal
+from itertools import product
 from xml.sax.saxutils import quoteattr
 
 import pytest
@@ -348,6 +349,29 @@ def test_a_page_of_figures_is_each_bonds_own_and_keeps_to_packages(hub, admin):
     package = define_free_package(admin, "[EQUITIES_EQF]")
     client = serve(hub, more=f"packageId: {package}")
     assert client(page, price="99")["nodes"] == [{"bondFigures": None}]
+
+
+def test_figures_written_by_column_equal_those_of_objects(admin):
+    admin.load(
+        spb.listing(spb.share("AAA"), spb.bond("BARE"), spb.bond("NIL", face="")), "2025-01-01"
+    )
+    admin.load(reply(AMORTISING))
+    admin.load(reply(schedule("UNSET", unset_from=4)))
+    query = """query($day: Date!, $price: Decimal, $rate: Decimal, $first: Int!) {
+        securities(first: $first) { nodes { %s
+        bondFigures(settlesOn: $day, price: $price, effectiveYield: $rate) { __typename
+        settlesOn currency exchangeRate dayCount faceValue accruedInterest price fullPrice
+        effectiveYield yieldDate durationDays assumed unknown } } } }"""
+    cases = [{}, {"price": "98.5"}, {"price": "0.001"}, {"rate": "0"}, {"rate": "-7.25"}]
+    for day, case in product(("2026-03-11", "2028-01-10", "2028-01-11"), cases):
+        # The longer page adds rows to the columns that the shorter one made.
+        for first in (0, 4, 5):
+            # A field with a resolver has each record made as an object.
+            objects, columns = (
+                admin(query % more, day=day, first=first, **case)["nodes"]
+                for more in ("matured", "")
+            )
+            assert columns == [{"bondFigures": each["bondFigures"]} for each in objects]
 
 
 def test_exchange_rates(hub, admin):

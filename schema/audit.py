@@ -107,6 +107,7 @@ class AuditEntry:
 @area.query(ADMINS, Connection[AuditEntry])
 async def audit_trail(
     info: Info,
+    id: Annotated[ID | None, argument("Only this entry.")] = None,
     organisation_id: Annotated[ID | None, argument("Only this organisation's.")] = None,
     key_id: Annotated[ID | None, argument("Only those made with this key.")] = None,
     action: Annotated[str | None, argument("Only this command.")] = None,
@@ -119,6 +120,7 @@ async def audit_trail(
     """Every change to the hub, in commit order."""
     where = matching(
         JournalEntry,
+        number=optional_id(id, "id"),
         organisation_id=optional_id(organisation_id, "organisationId"),
         key_id=optional_id(key_id, "keyId"),
         action=action,

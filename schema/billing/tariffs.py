@@ -55,6 +55,12 @@ class Tariff:
         """What the fee is for."""
         return price.fee.name
 
+    @computed(str)
+    @staticmethod
+    def russian_name(price: Parent[Price]) -> str:
+        """The same, in Russian."""
+        return price.fee.russian_name
+
     @computed(FeeUnit)
     @staticmethod
     def unit(price: Parent[Price]) -> FeeUnit:

@@ -38,6 +38,20 @@ QUERY = (
     '{ securities(filter: {search: \\"самовар\\"}, first: 3) '
     "{ totalCount nodes { symbol isin kind issuer { fullName } } } }"
 )
+# Each with its key's name, and the page that it starts on.
+ROLES = (
+    ("Operator", "admin", "/console"),
+    ("Data team", "reader", "/securities"),
+    ("Vendor", "client", "/securities/contract"),
+    ("Market maker", "maker", "/terminal"),
+    ("Buyer", "buyer", "/terminal/negotiation"),
+    ("Seller", "seller", "/terminal/negotiation"),
+    ("OTC reporter", "seller", "/terminal/otc"),
+    ("Treasury", "organiser", "/terminal/deposits"),
+    ("Bidding bank", "bidder", "/terminal/deposits"),
+    ("Commodity customer", "organiser", "/terminal/commodities"),
+    ("Commodity bidder", "bidder", "/terminal/commodities"),
+)
 
 
 @dataclass(frozen=True)
@@ -70,9 +84,10 @@ def starting_in_the_past(clock: DemoClock) -> DemoClock:
 
 def _greeting(url: str, folder: Path, keys: dict[str, str]) -> str:
     listed = "".join(f"  {f'{name} key':<15}{key}\n" for name, key in keys.items())
+    links = "".join(f"  {role:<20}{url}{path}#key={keys[name]}\n" for role, name, path in ROLES)
     return (
         f"\nThe board is at {url}/ and the API at {url}/graphql. The data is in {folder}\n\n"
-        f"{listed}\nSign in at {url}/terminal with the maker key, or try:\n\n"
+        f"{listed}\nEach of these links signs in to one role's pages:\n\n{links}\nOr try:\n\n"
         f"  curl {url}/graphql -H 'Authorization: Bearer {keys['reader']}' \\\n"
         f"    -H 'Content-Type: application/json' -d '{{\"query\": \"{QUERY}\"}}'\n\n"
         "Ctrl-C stops it."

@@ -5,8 +5,7 @@ from typing import Any
 import orjson
 from graphql import OperationType
 from starlette.requests import Request
-from starlette.responses import HTMLResponse, Response
-from strawberry.http.ides import get_graphql_ide_html
+from starlette.responses import Response
 
 from hub.app.routes.http import (
     JSON,
@@ -20,6 +19,7 @@ from hub.app.routes.http import (
 )
 from hub.app.routes.persisted import NOT_FOUND, UnknownHash
 from hub.app.routes.sse import EVENT_STREAM, EventStream, unrunnable_stream
+from hub.app.web.developers import explorer
 from hub.basics.errors import InvalidInput
 from schema.common.errors import Unrunnable
 from schema.executor import operations
@@ -30,7 +30,7 @@ async def graphql_over_http(request: Request) -> Response:
     scope, is_posted = request.scope, request.method == "POST"
     accepted = header_of(scope, b"accept") or ""
     if not is_posted and "text/html" in accepted and "query" not in request.query_params:
-        return HTMLResponse(get_graphql_ide_html("graphiql"))
+        return await explorer(request)
     content_type = (header_of(scope, b"content-type") or "").partition(";")[0].strip().lower()
     if is_posted and content_type != JSON:
         return refusal_response(InvalidInput(f"Send the request as {JSON}."), 415)

@@ -106,7 +106,7 @@ async def instrument(visit: Visit) -> Response:
     found = memory[Instruments].get_last_holder(code)
     about = describe(memory[Instruments], memory[Master], found, visit.store.today())
     span = visit.choice("span", _SPANS) or "day"
-    line, chart, results = Line(0, about), None, []
+    line, chart, results, is_overnight = Line(0, about), None, [], False
     if not about.restricted:
         for quote in visit.view.quotes([about.code] if about.listed else []):
             line.bid, line.ask = quote.bid, quote.ask
@@ -116,6 +116,10 @@ async def instrument(visit: Visit) -> Response:
             [bar.starts_at for bar in bars],
             bid=[bar.bid.close if bar.bid else None for bar in bars],
             ask=[bar.ask.close if bar.ask else None for bar in bars],
+        )
+        # Times alone will do only while all are of the day that the page is as of.
+        is_overnight = bool(bars) and business_date(bars[0].starts_at) < business_date(
+            visit.view.horizon
         )
         visible = visit.view.results(None, code)
         results = await visit.store.read(
@@ -135,6 +139,7 @@ async def instrument(visit: Visit) -> Response:
         about=about,
         line=line,
         chart=chart,
+        is_overnight=is_overnight,
         span=span,
         spans=_SPANS,
         results=results,

@@ -15,7 +15,7 @@ from starlette.responses import HTMLResponse, Response
 from feeds.services import Service, services_in_use
 from hub.access.state import PUBLIC
 from hub.app.routes.http import hub_of
-from hub.app.web.words import LANGUAGES, WORDS
+from hub.app.web.words import CATEGORIES, LANGUAGES, WORDS
 from hub.basics.clock import MOSCOW, business_zone, local
 from hub.basics.errors import Code, Refusal
 from hub.basics.money import plain
@@ -48,7 +48,9 @@ _MENU: tuple[tuple[str, str, set[Service]], ...] = (
     ("/auctions/deposits", "auctions", {Service.DEPOSIT_AUCTIONS, Service.COMMODITY_AUCTIONS}),
     ("/tariffs", "tariffs", set(Service)),
     ("/developers", "developers", set()),
-    ("/terminal", "terminal", {Service.QUOTE_BOARD}),
+    ("/securities", "securities", set()),
+    ("/terminal", "terminal", set(Service) - {Service.MFB30}),
+    ("/console", "console", set()),
 )
 _RUSSIAN_FIGURES = str.maketrans(",.", "\u00a0,")
 
@@ -78,7 +80,7 @@ class Visit:
         usual = "ru" if self.hub.settings.home_venue in RUSSIAN_VENUES else "en"
         preferred = request.headers.get("accept-language", usual)[:2].lower()
         self.language = self.choice("lang", LANGUAGES) or ("ru" if preferred == "ru" else "en")
-        self.words = WORDS[self.language]
+        self.words, self.categories = WORDS[self.language], CATEGORIES[self.language]
 
     @property
     def menu(self) -> list[tuple[str, str]]:
@@ -120,6 +122,9 @@ class Visit:
             return "–"
         text = f"{Decimal(number):,.{_places(Decimal(number)) if places is None else places}f}"
         return text.translate(_RUSSIAN_FIGURES) if self.language == "ru" else text
+
+    def category(self, text: str | None) -> str | None:
+        return text and self.categories.get(text, text)
 
     def places(self, prices: Iterable[Decimal | None]) -> int:
         return places_for(prices)

@@ -60,7 +60,14 @@ async def results_file(visit: Visit) -> Response:
 
 def _cells(visit: Visit, row: DayResult) -> tuple[Cell, ...]:
     return (
-        *(row.closed_at, row.code, row.isin, row.issuer_name, visit.words[row.kind], row.category),
+        *(
+            row.closed_at,
+            row.code,
+            row.isin,
+            row.issuer_name,
+            visit.words[row.kind],
+            visit.category(row.category),
+        ),
         *(row.face_value, row.face_value_currency, row.bid, row.ask),
         *(visit.words[price_unit_of(row.kind)], row.buy_count, row.sell_count),
     )

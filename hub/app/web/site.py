@@ -1,25 +1,23 @@
 """The site's routes, and its small pages."""
 
-from functools import cache
 from operator import attrgetter
 from pathlib import Path
 
-from starlette.responses import PlainTextResponse, Response
+from starlette.responses import Response
 from starlette.routing import BaseRoute, Mount, Route
 from starlette.staticfiles import StaticFiles
+from starlette.types import Scope
 
 from feeds.documents import SCHEMAS
 from feeds.services import Service
-from hub.app.web import auctions
+from hub.app.web import auctions, developers
 from hub.app.web.board import board, instrument
-from hub.app.web.pages import HEADERS, Visit, page
+from hub.app.web.pages import Visit, page
 from hub.app.web.results import results, results_file
-from hub.basics.side import Side
 from hub.billing.state import Tariffs
 from hub.board.queries.instruments import describe
 from hub.board.state.instruments import Instruments
 from hub.reference.state.master import Master
-from schema.root import SCHEMA
 
 
 async def _changes(visit: Visit) -> Response:
@@ -47,30 +45,33 @@ async def _tariffs(visit: Visit) -> Response:
     return visit.render("tariffs.html", day=today, rows=rows)
 
 
-async def _developers(visit: Visit) -> Response:
-    return visit.render(
-        "developers.html", schemas=sorted(each.name for each in SCHEMAS.glob("*.xsd"))
-    )
-
-
 async def _front(visit: Visit) -> Response:
-    return await (board if Service.QUOTE_BOARD in visit.services else _developers)(visit)
+    return await (board if Service.QUOTE_BOARD in visit.services else developers.developers)(visit)
 
 
-async def _terminal(visit: Visit) -> Response:
-    return visit.render("terminal.html", sides=list(Side))
+def _workspace(area: str) -> list[Route]:
+    """The same empty page at every address of an area. Its script draws it from the API."""
+
+    @page
+    async def show(visit: Visit) -> Response:
+        return visit.render("workspace.html", area=area)
+
+    return [Route(f"/{area}", show), Route(f"/{area}/{{page:path}}", show)]
 
 
-async def _schema(visit: Visit) -> Response:
-    return PlainTextResponse(_sdl(), headers=HEADERS)
+class _Revalidated(StaticFiles):
+    """Or after an upgrade a browser would run old scripts beside new ones."""
+
+    async def get_response(self, path: str, scope: Scope) -> Response:
+        response = await super().get_response(path, scope)
+        response.headers["cache-control"] = "no-cache"
+        return response
 
 
 @page
 async def not_found(visit: Visit) -> Response:
     return visit.render("error.html", 404, title="not_found", message=None)
 
-
-_sdl = cache(SCHEMA.as_str)
 
 ROUTES: list[BaseRoute] = [
     Route("/", page(_front)),
@@ -83,9 +84,12 @@ ROUTES: list[BaseRoute] = [
     Route("/auctions/commodities", page(auctions.commodity_auctions)),
     Route("/auctions/notices", page(auctions.notices)),
     Route("/tariffs", page(_tariffs)),
-    Route("/developers", page(_developers)),
-    Route("/schema.graphql", page(_schema)),
-    Route("/terminal", page(_terminal)),
+    Route("/developers", page(developers.developers)),
+    Route("/schema.graphql", developers.schema_as_sdl),
+    Route("/schema.json", developers.schema_as_json),
+    *_workspace("securities"),
+    *_workspace("terminal"),
+    *_workspace("console"),
     Mount("/xsd", StaticFiles(directory=SCHEMAS)),
-    Mount("/static", StaticFiles(directory=Path(__file__).with_name("static"))),
+    Mount("/static", _Revalidated(directory=Path(__file__).with_name("static"))),
 ]

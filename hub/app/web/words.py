@@ -29,6 +29,8 @@ _WORDS = {
     "coming": ("Объявленные изменения", "Announced changes"),
     "RUB": ("₽", "RUB"),
     "developers": ("Разработчикам", "Developers"),
+    "securities": ("Справочник", "Securities"),
+    "console": ("Консоль", "Console"),
     "terminal": ("Терминал", "Terminal"),
     "delayed": ("Задержка {} мин", "Delayed {} min"),
     "as_of": ("По состоянию на {} МСК", "As of {} MSK"),
@@ -103,6 +105,7 @@ _WORDS = {
     "OFFER": ("Оферта", "Offer"),
     "no_prices": ("За этот период котировок не было.", "There were no quotes in this period."),
     "chart": ("Лучшие цены покупки и продажи", "Best bid and ask"),
+    "period": ("Период", "Period"),
     "span_day": ("Сутки", "Day"),
     "span_week": ("Неделя", "Week"),
     "span_year": ("Год", "Year"),
@@ -111,7 +114,6 @@ _WORDS = {
     "check_address": ("Проверьте адрес, код или дату.", "Check the address."),
     "unavailable": ("Страница временно недоступна", "This page is unavailable just now"),
     "try_later": ("Повторите попытку позже.", "Try again later."),
-    "market_closed": ("Сессия закрыта", "The market is closed"),
     "back": ("К котировкам", "Back to the quotes"),
     "api_intro": (
         "Все данные сайта доступны через GraphQL. Без ключа открыты перечень инструментов, "
@@ -133,30 +135,16 @@ _WORDS = {
         "The operator issues keys. Send yours in a header, or in connection_init:",
     ),
     "api_schema": ("Схема целиком", "The whole schema"),
-    "api_try": ("Попробовать", "Try it"),
+    "explorer": ("Редактор запросов", "Query explorer"),
+    "variables": ("Переменные, в JSON", "Variables, as JSON"),
+    "find_field": ("Поиск по схеме", "Search the schema"),
+    "draft": ("Вставить в редактор", "Draft it"),
+    "stop": ("Остановить", "Stop"),
     "query": ("Запрос", "Query"),
     "run": ("Выполнить", "Run"),
     "key": ("Ключ API", "API key"),
-    "key_hint": (
-        "Ключ хранится только в этой вкладке, пока она открыта.",
-        "The key is kept in this tab alone, until you leave the page.",
-    ),
     "needs_script": ("Для этого нужен JavaScript.", "This needs JavaScript."),
-    "sign_in": ("Войти", "Sign in"),
-    "sign_out": ("Выйти", "Sign out"),
-    "live": ("В реальном времени", "Live"),
-    "reconnecting": ("Нет связи. Подключаемся…", "No connection. Reconnecting…"),
-    "quantity": ("Количество", "Quantity"),
     "price": ("Цена", "Price"),
-    "side": ("Направление", "Side"),
-    "depth": ("Все цены", "Depth"),
-    "new_quote": ("Новое предложение", "New quote"),
-    "my_quotes": ("Мои предложения", "My quotes"),
-    "no_quotes": ("Предложений нет.", "There are no quotes."),
-    "post": ("Объявить", "Post"),
-    "amend": ("Изменить", "Amend"),
-    "withdraw": ("Отозвать", "Withdraw"),
-    "withdraw_all": ("Отозвать все", "Withdraw all"),
     "BUY": ("Покупка", "Buy"),
     "SELL": ("Продажа", "Sell"),
     "SHARE": ("Акция", "Share"),
@@ -254,6 +242,15 @@ _WORDS = {
     "auction_REJECTED": ("Отклонён", "Rejected"),
 }
 
+# The words in which the hub's readers give a security's category. Any other is shown as it is.
+CATEGORIES = {
+    "ru": {"preferred": "привилегированная"},
+    "en": {
+        "обыкновенная": "ordinary",
+        "привилегированная": "preferred",
+        "биржевая": "exchange bond",
+    },
+}
 WORDS = {
     language: {key: pair[index] for key, pair in _WORDS.items()}
     for index, language in enumerate(LANGUAGES)

@@ -9,7 +9,7 @@ QUERY = {"query": "{ __typename }"}
 
 def test_health_and_the_browser_console(hub):
     assert hub.public.http("GET", "/healthz").status_code == 200
-    assert "GraphiQL" in hub.public.http("GET", "/graphql", headers={"accept": "text/html"}).text
+    assert "explorer.js" in hub.public.http("GET", "/graphql", headers={"accept": "text/html"}).text
 
 
 def test_malformed_requests_get_the_status_that_fits(hub):

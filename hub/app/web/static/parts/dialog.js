@@ -1,0 +1,41 @@
+// Modal dialogs, and the one that confirms an act.
+
+import { button, el, facts, fill, newId, toolbar } from "./dom.js";
+import { twinOf } from "./live.js";
+import { alert } from "./messages.js";
+import { t } from "./words.js";
+
+// The focus starts on the title, so that a key still held down confirms nothing.
+export function openDialog(title, content, kind = "") {
+  const [opener, id] = [document.activeElement, newId()];
+  const closing = button("link.close", "×", () => dialog.close(), { "aria-label": t("Close") });
+  const dialog = el(`dialog.${kind}`, { "aria-labelledby": id }, el("div.heading", el("h2", { id, tabindex: -1, autofocus: true }, title), closing), content);
+  dialog.addEventListener("close", () => {
+    dialog.remove();
+    if (!opener.isConnected && !document.querySelector("dialog")) (twinOf(opener) ?? document.querySelector("h1"))?.focus();
+  });
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+export const closeDialogs = () => [...document.querySelectorAll("dialog")].reverse().forEach((each) => each.close());
+
+// Whatever is asked for while the first call runs is dropped.
+export function once(holder, run) {
+  return async () => {
+    if (holder().ariaBusy) return;
+    holder().ariaBusy = "true";
+    await run().finally(() => (holder().ariaBusy = null));
+  };
+}
+
+// It stays open if `run` fails, with the reason, so that the same act can be tried again.
+export function confirm(title, pairs, run) {
+  const fault = el("div");
+  const proceed = once(() => dialog, async () => {
+    if (dialog.open) await run(dialog).then(() => dialog.close(), (error) => fill(fault, alert(error)));
+  });
+  const buttons = toolbar(button("", t("Confirm"), proceed), button("plain", t("Back"), () => dialog.close()));
+  const dialog = openDialog(title, [el("p.quiet", t("Check this before you confirm.")), facts(pairs), fault, buttons], "confirmation");
+}

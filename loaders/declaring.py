@@ -57,6 +57,8 @@ class Format:
     publisher: str = ""
     # False for a `Source` of something else, such as dividends.
     describes_securities: bool = True
+    # For one whose loads are not recorded: its command, by which the journal knows them.
+    command: type[Command[LoadReport]] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

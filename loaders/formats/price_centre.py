@@ -85,6 +85,7 @@ class ApplyPrices(Command[LoadReport]):
 FORMATS = (
     TableFormat(
         source=_NAME,
+        command=ApplyPrices,
         layout=PRICES,
         read=lambda table, context: ApplyPrices(table, context.as_of),
         publisher="You",

@@ -75,6 +75,7 @@ def read(text: str, context: ReadContext) -> ApplyCalendar:
 FORMATS = (
     XmlFormat(
         source=_NAME,
+        command=ApplyCalendar,
         root="calendar",
         read=read,
         publisher="xmlcalendar.ru",

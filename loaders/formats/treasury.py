@@ -227,6 +227,7 @@ def read(text: str, context: ReadContext) -> ApplyTreasuryRecords:
 FORMATS = (
     XmlFormat(
         source=_NAME,
+        command=ApplyTreasuryRecords,
         root="Depo",
         read=read,
         publisher="Federal Treasury of Russia",

@@ -1,9 +1,13 @@
 """The kinds of file that the hub loads."""
 
+from datetime import datetime
+
 from strawberry import Parent
 
 from hub.reference import tables
 from hub.reference.state.master import Master
+from hub.store.journal import JournalEntry
+from hub.store.reader import matching
 from loaders.declaring import Format
 from loaders.registry import FORMATS
 from schema.common.context import Info
@@ -31,9 +35,23 @@ class FileFormat:
     @staticmethod
     def last_load(format: Parent[Format], info: Info) -> tables.Load | None:
         """Its source's latest that stands. Calendars, prices and auctions leave no such record."""
-        master = info.context.memory[Master]
-        own = (each for each in reversed(master.loads.values()) if each.source == format.source)
-        return next((each for each in own if each.number not in master.reverted), None)
+        return _last_load(format, info.context.memory[Master])
+
+    @computed(datetime | None)
+    @staticmethod
+    async def last_loaded_at(format: Parent[Format], info: Info) -> datetime | None:
+        """For calendars, prices and auctions, when a file last changed anything."""
+        if (command := format.command) is None:
+            load = _last_load(format, info.context.memory[Master])
+            return load.recorded_at if load else None
+        own = matching(JournalEntry, action=command.released_as or command.__name__)
+        entry = await info.context.store.read(lambda reader: reader.find(JournalEntry, *own))
+        return entry.recorded_at if entry else None
+
+
+def _last_load(format: Format, master: Master) -> tables.Load | None:
+    own = (each for each in reversed(master.loads.values()) if each.source == format.source)
+    return next((each for each in own if each.number not in master.reverted), None)
 
 
 @area.query(ADMINS, list[FileFormat])

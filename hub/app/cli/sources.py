@@ -12,7 +12,7 @@ from hub.app.cli.printing import print_json
 from hub.app.purpose import Purpose
 
 _QUERY = """{ fileFormats {
-    source publisher gives publishedAt lastLoad { loadedAt asOf fileName } } }"""
+    source publisher gives publishedAt lastLoadedAt lastLoad { asOf fileName } } }"""
 
 
 @click.command()
@@ -26,16 +26,16 @@ def sources(invocation: Invocation, toml: bool, as_json: bool) -> None:
         click.echo(text, nl=False)
         return
     found = with_client(invocation, lambda client: client.graphql(_QUERY), Purpose.READING)
-    found.sort(key=lambda each: each["lastLoad"] is None)
+    found.sort(key=lambda each: each["lastLoadedAt"] is None)
     print_json(found) if as_json else click.echo("\n\n".join(map(_described, found)))
 
 
 def _described(format: dict[str, Any]) -> str:
     last = format["lastLoad"]
-    loaded = last and f"{last['loadedAt']}: {last['fileName']}, as of {last['asOf']}"
+    file = f": {last['fileName']}, as of {last['asOf']}" if last else ""
     return (
         f"{format['source']}: {format['gives']}\n"
         f"  Publisher    {format['publisher']}\n"
         f"  Where        {format['publishedAt']}\n"
-        f"  Last loaded  {loaded or 'no record'}"
+        f"  Last loaded  {format['lastLoadedAt'] or 'never'}{file}"
     )

@@ -1,5 +1,6 @@
 """A hub whose home venue is another exchange, and that uses none of the rulebooks."""
 
+import json
 import tomllib
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
@@ -71,6 +72,9 @@ def test_the_commands_list_sources_and_answer_suggestions(hub, tmp_path):
     (own,) = (each for each in refhub("sources").split("\n\n") if "NASDAQ_LISTED" in each)
     assert "nasdaqlisted.txt" in own
     assert "own.txt, as of 2025-07-21" in own
+    hub.admin.load(b'<calendar year="2024"><days><day d="11.02" t="2"/></days></calendar>')
+    last = {e["source"]: e["lastLoadedAt"] for e in json.loads(refhub("sources", "--json"))}
+    assert (last["CALENDAR"] >= last["NASDAQ_LISTED"], last["PRICE_CENTRE"]) == (True, None)
     assert "the names differ" in refhub("suggestions")
     assert refhub("suggestions", "--accept", 1) == "Suggestion 1 is accepted.\n"
 

@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 
 Vector: TypeAlias = NDArray[Any]
 
+_WORTH_NUMPY = 32
 _TAKE = pyarrow.compute.get_function("array_take").call
 
 
@@ -31,6 +32,14 @@ def arrow(numbers: Iterable[int], kind: DTypeLike = numpy.int32) -> pyarrow.Arra
     held = numpy.ascontiguousarray(vector(numbers, kind))
     buffers = [None, pyarrow.py_buffer(held)]
     return pyarrow.Array.from_buffers(pyarrow.from_numpy_dtype(held.dtype), len(held), buffers)
+
+
+def pick(numbers: Sequence[int], places: Sequence[int]) -> list[int]:
+    """`numbers` is a `sequence`."""
+    if len(places) < _WORTH_NUMPY:
+        return list(map(numbers.__getitem__, places))
+    picked: list[int] = numpy.asarray(numbers).take(vector(places)).tolist()
+    return picked
 
 
 def take(values: pyarrow.Array, rows: pyarrow.Array) -> pyarrow.Array:

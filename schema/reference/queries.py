@@ -2,12 +2,11 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Callable
-from dataclasses import replace
 from datetime import date, datetime
 from functools import partial
 from itertools import compress
 from operator import attrgetter
-from typing import Annotated, TypeVar
+from typing import Annotated, Any, TypeVar
 
 from strawberry import ID
 
@@ -88,14 +87,14 @@ class SecurityFilter:
     maturity_to: date | None = about("Matures on this date or earlier.", default=None)
 
     def checked(self) -> selection.SecurityFilter:
-        return replace(
-            selection.SecurityFilter(**vars(self)),
-            venue=_parsed(parse_venue, self.venue, "venue"),
-            country=_parsed(parse_country, self.country, "country"),
-            currency=_parsed(parse_currency, self.currency, "currency"),
-            quote_currency=_parsed(parse_currency, self.quote_currency, "quoteCurrency"),
-            issuer_id=optional_id(self.issuer_id, "issuerId"),
-        )
+        parsed: dict[str, Any] = {
+            "venue": _parsed(parse_venue, self.venue, "venue"),
+            "country": _parsed(parse_country, self.country, "country"),
+            "currency": _parsed(parse_currency, self.currency, "currency"),
+            "quote_currency": _parsed(parse_currency, self.quote_currency, "quoteCurrency"),
+            "issuer_id": optional_id(self.issuer_id, "issuerId"),
+        }
+        return selection.SecurityFilter(**vars(self) | parsed)
 
 
 def _parsed(parse: Callable[[str], T], text: str | None, field: str) -> T | None:
@@ -126,6 +125,8 @@ def _find_security(
     match id, isin, symbol:
         case str(security_id), None, None:
             return snapshot.follow_security(parse_id(security_id))
+        case None, str(code), None if view := snapshot.view_by_isin(code):
+            return view
         case None, str(code), None:
             with blaming("isin"):
                 # One that the hub holds has been checked, which takes longer than finding it.

@@ -28,6 +28,8 @@ DAYS = "2026-01-10", "2026-02-10", "2026-03-10"
 @pytest.fixture
 def market(hub, admin, monkeypatch):
     monkeypatch.setattr("hub.reference.state.blocks.IDS_IN_A_BLOCK", 128)
+    # So the first lists are read by block, and the later ones by shelf.
+    monkeypatch.setattr("hub.reference.state.shelves.READS_BEFORE_JOINING", 5)
     chance = random.Random(0)
 
     def row(number):
@@ -70,6 +72,11 @@ def test_lists_and_resolutions_equal_their_records(hub, admin):
             assert admin.nodes("securities", EVERYTHING, f'asOf: "{day}" {arguments}') == wanted, (
                 arguments
             )
+        by_isin = (
+            f'query($isin: String) {{ security(isin: $isin, asOf: "{day}") {{ {EVERYTHING} }} }}'
+        )
+        for each in one_by_one[:-1:7]:
+            assert admin(by_isin, isin=each["isin"]) == each
 
     identifiers = [
         e for n in range(40) for e in (f"S{n}", f"s{n}", f"n{n}", isin(f"S{n}"), f"M{n}", " ")

@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import repeat
 
-import orjson
-
 from hub.reference.model.codes import CODES
 from hub.reference.queries.search import Rank, Search, better
 from hub.reference.queries.snapshot import Snapshot
@@ -18,25 +16,28 @@ _NAMES = (
 )
 _NUMBERS = ("isin", "registration_number", *CODES, "issuer.inn", "issuer.lei", "issuer.cik")
 _SYMBOLS = (".symbol", ".cqs_symbol", ".nasdaq_symbol", ".ticker")
+_ISSUER_NUMBERS, _ISSUER_NAMES = ("inn", "ogrn", "lei", "cik"), ("full_name", "short_name")
+_NO_MATCH = len(Rank)
+_RANKS = (*Rank, None)
 
 
 def ranked_securities(
     snapshot: Snapshot, search: Search, found: Iterable[Rows], has_codes: bool
 ) -> list[int]:
     """Their ids. Among equals, those that are listed come first."""
-    ranking, named_exactly = _Ranking(search), set(snapshot.master.by_symbol[search.given])
+    named_exactly, listed = set(snapshot.master.by_symbol[search.given]), ListStatus.LISTED
     ranked: list[tuple[Rank, bool, int]] = []
     doubtful: list[tuple[Rank | None, bool, int, int | None]] = []
     for rows in found:
         symbols = (
             [key for key in rows.columns.arrays if key.endswith(_SYMBOLS)] if has_codes else ()
         )
-        ranks = ranking.of(rows, symbols, _NUMBERS if has_codes else (), _NAMES)
+        ranks = _ranks(search, rows, symbols, _NUMBERS if has_codes else (), _NAMES)
         columns = ranks, rows.values("status"), rows.ids(), rows.numbers
         for rank, status, security_id, row in zip(*columns, strict=True):
-            is_unlisted = status is not ListStatus.LISTED
+            is_unlisted = status is not listed
             # A search by name does not pay for the history of every match.
-            if rank is None or (rank >= Rank.EXACT_FORMER and security_id in named_exactly):
+            if rank is None or (security_id in named_exactly and rank >= Rank.EXACT_FORMER):
                 doubtful.append((rank, is_unlisted, security_id, rows.columns["issuer.id"][row]))
             else:
                 ranked.append((rank, is_unlisted, security_id))
@@ -70,46 +71,28 @@ def ranked_issuers(snapshot: Snapshot, search: Search, found: Iterable[Rows]) ->
         ), issuer_id
 
     def matches() -> Iterator[tuple[Rank | None, int]]:
-        ranking = _Ranking(search)
         for rows in found:
-            ranks = ranking.of(rows, (), ("inn", "ogrn", "lei", "cik"), ("full_name", "short_name"))
+            ranks = _ranks(search, rows, (), _ISSUER_NUMBERS, _ISSUER_NAMES)
             yield from zip(ranks, rows.ids(), strict=True)
 
     ranked = snapshot.master.archive.map(with_aliases, list(matches()))
     return [issuer_id for _, issuer_id in sorted(each for each in ranked if each[0] is not None)]
 
 
-_NO_MATCH = len(Rank)
-_RANKS = (*Rank, None)
-_RANKS_KEPT = 4096
+def _ranks(search: Search, rows: Rows, *keys: Sequence[str]) -> list[Rank | None]:
+    """Each row's best. `keys` are those of symbols, of numbers and of names."""
+    columns, numbers = rows
+    rankers = search.rank_symbol, search.rank_number, search.rank_name
+    by_column = [
+        columns[key].mapped(partial(_rank_of, rank), numbers)
+        for own, rank in zip(keys, rankers, strict=True)
+        for key in own
+        if key in columns.arrays
+    ]
+    best = map(min, zip(repeat(_NO_MATCH, len(numbers)), *by_column, strict=True))
+    return list(map(_RANKS.__getitem__, best))
 
 
-class _Ranks(dict[bytes, int]):
-    """By a value's JSON. Many matches share a name, which is then ranked once."""
-
-    def __init__(self, rank: Callable[[str], Rank | None]) -> None:
-        self._rank = rank
-
-    def __missing__(self, json: bytes) -> int:
-        if len(self) >= _RANKS_KEPT:
-            self.clear()
-        found = self._rank(text) if (text := orjson.loads(json)) else None
-        self[json] = number = _NO_MATCH if found is None else found
-        return number
-
-
-class _Ranking:
-    def __init__(self, search: Search) -> None:
-        self._ranks = list(map(_Ranks, (search.rank_symbol, search.rank_number, search.rank_name)))
-
-    def of(self, rows: Rows, *keys: Sequence[str]) -> list[Rank | None]:
-        """`keys` are those of symbols, of numbers and of names."""
-        columns, numbers = rows
-        by_column = [
-            map(ranks.__getitem__, columns[key].json_at(numbers))
-            for own, ranks in zip(keys, self._ranks, strict=True)
-            for key in own
-            if key in columns.arrays
-        ]
-        best = map(min, zip(repeat(_NO_MATCH, len(numbers)), *by_column, strict=True))
-        return list(map(_RANKS.__getitem__, best))
+def _rank_of(rank: Callable[[str], Rank | None], text: str | None) -> int:
+    found = rank(text) if text else None
+    return _NO_MATCH if found is None else found

@@ -1,11 +1,12 @@
 """Resolves many identifiers at once. Most name one security plainly, which its columns can tell."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import accumulate, chain, filterfalse, pairwise
-from operator import is_
+from itertools import accumulate, chain, compress, count, pairwise
+from operator import is_, ne
 
+import numpy
 import orjson
 
 from hub.basics.selections import (
@@ -17,7 +18,7 @@ from hub.basics.selections import (
     cells_of,
     written_by_column,
 )
-from hub.basics.vectors import sequence
+from hub.basics.vectors import sequence, vector
 from hub.reference.model.records import Security
 from hub.reference.queries.snapshot import Resolution, ResolutionStatus, Snapshot
 from hub.reference.state.mentions import Mention
@@ -52,51 +53,44 @@ class Resolutions(SelfWriting):
 
 def resolve_all(snapshot: Snapshot, identifiers: Sequence[str], venue: str | None) -> Resolutions:
     """What `Snapshot.resolve` gives for each."""
-    master = snapshot.master
     candidates = _only_candidates(snapshot, identifiers)
-    groups = list(snapshot.rows(Subject.SECURITY, sorted(set(candidates.values()))))
-    held = chain.from_iterable(_held(rows, venue) for rows in groups)
-    ids: dict[str, Sequence[int]] = {each: (n,) for each, n in held if candidates.get(each) == n}
+    groups = list(snapshot.rows(Subject.SECURITY, candidates))
+    held = dict(chain.from_iterable(pairs for rows in groups for pairs in _held(rows, venue)))
+    is_doubtful = list(map(ne, map(held.get, identifiers), candidates))
 
-    others = [each for each in dict.fromkeys(identifiers) if each not in ids]
-    statuses = dict.fromkeys(ids, ResolutionStatus.FOUND)
-    for each in master.archive.map(partial(snapshot.resolve, venue=venue), others):
-        statuses[each.identifier] = each.status
-        ids[each.identifier] = tuple(security.id for security in each.securities)
-    unread = {n for each in others for n in ids[each]}.difference(candidates.values())
-    groups += snapshot.rows(Subject.SECURITY, sorted(unread))
+    statuses = [ResolutionStatus.FOUND] * len(identifiers)
+    ids: list[Sequence[int]] = list(zip(candidates))
+    others = dict.fromkeys(compress(identifiers, is_doubtful))
+    resolved = snapshot.master.archive.map(partial(snapshot.resolve, venue=venue), others)
+    answers = {each.identifier: (each.status, [e.id for e in each.securities]) for each in resolved}
+    for place in compress(count(), is_doubtful):
+        statuses[place], ids[place] = answers[identifiers[place]]
+    groups += snapshot.rows(Subject.SECURITY, [n for _, own in answers.values() for n in own])
 
-    in_order = list(map(ids.__getitem__, identifiers))
-    return Resolutions(
-        identifiers,
-        list(map(statuses.__getitem__, identifiers)),
-        Records.of(
-            Subject.SECURITY, groups, master.home_venue, list(chain.from_iterable(in_order))
-        ),
-        list(accumulate(map(len, in_order), initial=0)),
-    )
+    in_order = list(chain.from_iterable(ids))
+    securities = Records.of(Subject.SECURITY, groups, snapshot.master.home_venue, in_order)
+    return Resolutions(identifiers, statuses, securities, [*accumulate(map(len, ids), initial=0)])
 
 
-def _only_candidates(snapshot: Snapshot, identifiers: Sequence[str]) -> dict[str, int]:
-    """For each that is an ISIN or a symbol of one security and no other, on any date."""
-    index = snapshot.master.holdings.index
+def _only_candidates(snapshot: Snapshot, identifiers: Sequence[str]) -> Sequence[int]:
+    """For each, the one security that has it as an ISIN or a symbol on any date. Else no id."""
+    index, ids = snapshot.master.holdings.index, numpy.zeros(len(identifiers), numpy.int64)
     # Anything less tidy might be an ISIN in disguise.
-    tidy = [each for each in identifiers if each.isascii() and " " not in each]
-    long = [each for each in tidy if len(each) == _ISIN_LENGTH]
-    found = dict(
-        zip(long, sequence(index.find_sole(Mention.ISIN, map(str.upper, long))), strict=True)
-    )
-    rest = list(filterfalse(found.get, tidy))
-    found.update(zip(rest, sequence(index.find_sole(Mention.SYMBOL, rest)), strict=True))
-    return {each: n for each, n in found.items() if n > 0}
+    is_tidy = vector([each.isascii() and " " not in each for each in identifiers], bool)
+    is_long = is_tidy & (vector(map(len, identifiers)) == _ISIN_LENGTH)
+    long = compress(identifiers, is_long.tolist())
+    ids[is_long] = index.find_sole(Mention.ISIN, map(str.upper, long))
+    is_left = is_tidy & (ids == 0)
+    ids[is_left] = index.find_sole(Mention.SYMBOL, compress(identifiers, is_left.tolist()))
+    return sequence(ids)
 
 
-def _held(rows: Rows, venue: str | None) -> Iterator[tuple[str, int]]:
+def _held(rows: Rows, venue: str | None) -> Iterator[Iterable[tuple[str, int]]]:
     """Each one's ISIN, and the symbols that it is listed under, with its id."""
     ids = rows.ids()
-    yield from zip(rows.values("isin"), ids, strict=True)
+    yield zip(rows.values("isin"), ids, strict=True)
     for each in rows.venues():
         if venue in (None, each):
             listed = rows.having(f"{each}.status", partial(is_, ListStatus.LISTED))
             own = ids if len(listed.numbers) == len(ids) else listed.ids()
-            yield from zip(listed.values(f"{each}.symbol"), own, strict=True)
+            yield zip(listed.values(f"{each}.symbol"), own, strict=True)

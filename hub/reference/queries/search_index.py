@@ -53,21 +53,23 @@ class _Terms:
         self._few = array("H", chain.from_iterable(few))
         self._few_starts = array("i", accumulate(map(len, few), initial=0))
 
-    def containing(self, part: bytes) -> int:
-        found, offsets = 0, array("H")
-        at = self._text.find(part) if 0 < len(part) <= self._longest else -1
-        while at >= 0:
-            following = bisect_right(self._starts, at)
-            found |= self._many.get(following - 1, 0)
-            offsets += self._few[self._few_starts[following - 1] : self._few_starts[following]]
-            at = self._text.find(part, self._starts[following])
-        return found | _bits(offsets) if offsets else found
-
-    def containing_all(self, parts: Sequence[bytes]) -> int:
-        found = -1 if parts else 0
+    def containing(self, parts: Sequence[bytes]) -> int:
+        """The records that have each of them in some term."""
+        common, find, starts = -1 if parts else 0, self._text.find, self._starts
         for part in parts:
-            found = found and found & self.containing(part)
-        return found
+            if not common or not 0 < len(part) <= self._longest:
+                return 0
+            found, at = 0, find(part)
+            offsets: list[int] = []
+            while at >= 0:
+                term = bisect_right(starts, at) - 1
+                if many := self._many.get(term):
+                    found |= many
+                else:
+                    offsets += self._few[self._few_starts[term] : self._few_starts[term + 1]]
+                at = find(part, starts[term + 1])
+            common &= found | _bits(offsets) if offsets else found
+        return common
 
 
 def _bits(offsets: Sequence[int]) -> int:
@@ -77,10 +79,12 @@ def _bits(offsets: Sequence[int]) -> int:
     return int.from_bytes(packed, "little")
 
 
-def _offsets(bits: int) -> Iterable[int]:
+def _ids(bits: int, first_id: int) -> list[int]:
+    ids = []
     while bits:
-        yield (offset := bits.bit_length() - 1)
+        ids.append(first_id + (offset := bits.bit_length() - 1))
         bits ^= 1 << offset
+    return ids
 
 
 class _Index:
@@ -128,10 +132,8 @@ def candidates(holdings: Holdings, subject: Subject, search: Search) -> Candidat
     found, has_codes = set[int](), False
     for block in holdings.blocks[subject]:
         index = _index_of(block)
-        by_code = index.symbols.containing(text) | index.numbers.containing(number)
-        found.update(
-            map(block.ids.__getitem__, _offsets(by_code | index.names.containing_all(parts)))
-        )
+        by_code = index.symbols.containing([text]) | index.numbers.containing([number])
+        found.update(_ids(by_code | index.names.containing(parts), block.ids.start))
         has_codes |= bool(by_code)
     if subject is Subject.SECURITY:
         issuers = candidates(holdings, Subject.ISSUER, search)

@@ -131,13 +131,17 @@ def _equal_in(rows: Rows, wanted: dict[str, Any]) -> Rows:
     return rows
 
 
+# A request asks for each of these twice: whether it is quick, and then for its answer.
+_search_for = lru_cache(maxsize=1)(Search)
+
+
 @lru_cache(maxsize=1)
 def _candidates(snapshot: Snapshot, wanted: SecurityFilter) -> tuple[list[int] | None, bool]:
     """None for all. With them, whether a search may match by more than a name."""
     if wanted.issuer_id is not None:
         return snapshot.master.by_issuer[wanted.issuer_id], True
     if wanted.search and wanted.search.strip():
-        return candidates(snapshot.master.holdings, Subject.SECURITY, Search(wanted.search))
+        return candidates(snapshot.master.holdings, Subject.SECURITY, _search_for(wanted.search))
     return None, False
 
 
@@ -158,7 +162,7 @@ def select_securities(
     ids, has_codes = _candidates(snapshot, wanted)
     if not ids and wanted.search and (respelt := without_umlauts(wanted.search)):
         return select_securities(snapshot, replace(wanted, search=respelt), sort, descending)
-    search = Search(wanted.search) if wanted.search and wanted.search.strip() else None
+    search = _search_for(wanted.search) if wanted.search and wanted.search.strip() else None
     found: Iterator[Rows] = map(wanted.admitted, snapshot.rows(Subject.SECURITY, ids))
     if search:
         ranked = ranked_securities(snapshot, search, found, has_codes)

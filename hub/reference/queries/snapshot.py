@@ -115,7 +115,7 @@ class Snapshot:
         return set(ids).intersection(chain.from_iterable(named))
 
     def rows(self, subject: Subject, ids: Iterable[int] | None = None) -> Iterator[Rows]:
-        """The versions by column, in no sure order. The ids must be in order, or it is slow."""
+        """The versions by column, in no sure order."""
         found = self.master.versions.rows_on(subject, ids, self.as_of, self.edition)
         return found if self.sections is None else map(partial(self._rows_in_sight, subject), found)
 
@@ -133,7 +133,7 @@ class Snapshot:
         home_venue = self.master.home_venue
         if isinstance(ids, range):
             return Records.of(subject, list(self.rows(subject, ids)), home_venue)
-        return Records.of(subject, list(self.rows(subject, sorted(set(ids)))), home_venue, ids)
+        return Records.of(subject, list(self.rows(subject, ids)), home_venue, ids)
 
     def security_versions(self, security_id: int) -> list[Security]:
         """Of all dates, but only those in the reader's sections."""
@@ -169,6 +169,13 @@ class Snapshot:
     def issuers(self, ids: Iterable[int] | None = None) -> Iterator[Issuer]:
         wanted = self.master.ids(Subject.ISSUER) if ids is None else ids
         return filter(None, self.master.archive.map(self.find_issuer, wanted))
+
+    def view_by_isin(self, isin: str) -> Security | None:
+        """A quick way to most answers of `with_isin`: the only one ever to have it, if it has."""
+        if len(ids := self.master.by_isin[isin]) != 1:
+            return None
+        view = self.master.versions.find_view(ids[0], self.as_of, self.edition)
+        return self._in_sight(view) if view and view.isin == isin else None
 
     def with_isin(self, isin: str) -> list[Security]:
         """Its holder or, failing that, whatever has had it at any other time."""

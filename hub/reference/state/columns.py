@@ -3,10 +3,11 @@
 So a row costs a byte or two for most fields, and an answer can be put together without decoding.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
-from itertools import chain, count, repeat
-from typing import Any
+from itertools import accumulate, chain, count, repeat
+from typing import Any, TypeVar
 
 import numpy
 import orjson
@@ -15,8 +16,10 @@ import pyarrow.compute
 import pyarrow.ipc
 
 from hub.basics.money import plain
-from hub.basics.vectors import arrow, sequence, take, vector
+from hub.basics.vectors import Vector, arrow, pick, sequence, take, vector
 from hub.reference.model.fields import Values
+
+T = TypeVar("T")
 
 # From JSON's value to the key's own type. None where they are the same.
 Decoder = Callable[[Any], Any] | None
@@ -106,13 +109,24 @@ class Column:
         if self._json is None and _FEW < len(rows) <= self.count:
             return self._decoded(self.json_array(rows if isinstance(rows, range) else arrow(rows)))
         values = self.distinct() if len(rows) > self.count else self.values
-        return list(map(values.__getitem__, map(self.codes.__getitem__, rows)))
+        return list(map(values.__getitem__, pick(self.codes, rows)))
 
     def _decoded(self, cells: pyarrow.Array) -> list[Any]:
         values: list[Any] = orjson.loads(b"[%b]" % b",".join(cells.to_pylist()))
         if decode := self._decode:
             return [None if each is None else decode(each) for each in values]
         return values
+
+    def mapped(self, function: Callable[[Any], T], rows: Sequence[int]) -> list[T]:
+        """For each row, that of its value. It is called once for each distinct one."""
+        codes, values = pick(self.codes, rows), self.values
+        results = {code: function(values[code]) for code in set(codes)}
+        return list(map(results.__getitem__, codes))
+
+    def as_numbers(self, number_of: Callable[[Any], int]) -> Vector:
+        """For every row."""
+        numbers = vector(map(number_of, self.distinct()), numpy.int64)
+        return numbers.take(vector(self.codes))
 
     def having(self, condition: Callable[[Any], object], rows: Sequence[int]) -> Sequence[int]:
         codes = self.codes
@@ -141,7 +155,7 @@ class Column:
 class Columns(dict[str, Column]):
     """By key. A key that no row has gives a column of None. It never changes."""
 
-    def __init__(self, arrays: dict[str, pyarrow.DictionaryArray], decoders: Decoders) -> None:
+    def __init__(self, arrays: Mapping[str, pyarrow.DictionaryArray], decoders: Decoders) -> None:
         self.arrays, self._decoders = arrays, decoders
         self.size = len(next(iter(arrays.values()), ()))
 
@@ -165,7 +179,7 @@ class Columns(dict[str, Column]):
         return cls({key: table[key].chunk(0) for key in table.column_names}, decoders)
 
     def to_bytes(self) -> bytes:
-        return to_bytes(pyarrow.table(self.arrays))
+        return to_bytes(pyarrow.table(dict(self.arrays)))
 
     def row(self, row: int) -> Values:
         """Its values, but for those that are None."""
@@ -225,6 +239,44 @@ class Columns(dict[str, Column]):
         return _dictionary(arrow(numpy.zeros(self.size)), _NULL)
 
 
+class JoinedColumns(Columns):
+    """Several tables end to end. A key's columns are joined when it is first asked for."""
+
+    def __init__(self, parts: Sequence[Columns]) -> None:
+        self._parts = [each for each in parts if each.size]
+        self._starts = list(accumulate((each.size for each in self._parts), initial=0))
+        self.arrays, self._decoders = _Joining(self._parts), parts[0]._decoders
+        self.size = self._starts[-1]
+
+    def row(self, row: int) -> Values:
+        part = bisect_right(self._starts, row) - 1
+        return self._parts[part].row(row - self._starts[part])
+
+    @cached_property
+    def ids(self) -> Sequence[int]:
+        return sequence(numpy.concatenate([vector([]), *(vector(e.ids) for e in self._parts)]))
+
+
+class _Joining(Mapping[str, pyarrow.DictionaryArray]):
+    def __init__(self, parts: Sequence[Columns]) -> None:
+        self._parts = parts
+        self._keys = dict.fromkeys(sorted({key for each in parts for key in each.arrays}))
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._keys)
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._keys
+
+    def __getitem__(self, key: str) -> pyarrow.DictionaryArray:
+        if key not in self._keys:
+            raise KeyError(key)
+        return _dictionary(*_united([each._array(key) for each in self._parts]))
+
+
 def _encoded(values: Sequence[Any]) -> pyarrow.DictionaryArray:
     if values and values[0] is values[-1] and values.count(values[0]) == len(values):
         codes, distinct = numpy.zeros(len(values), numpy.int32), list(values[:1])
@@ -240,13 +292,16 @@ def _encoded(values: Sequence[Any]) -> pyarrow.DictionaryArray:
 
 
 def _spliced(old: Any, new: Any, order: pyarrow.Array) -> pyarrow.DictionaryArray:
-    united = pyarrow.concat_arrays([old.dictionary, new.dictionary]).dictionary_encode()
+    return _in_use(*_united([old, new]), order)
+
+
+def _united(columns: Sequence[pyarrow.DictionaryArray]) -> tuple[pyarrow.Array, pyarrow.Array]:
+    """The codes of their rows end to end, and the distinct values that those stand for."""
+    united = pyarrow.concat_arrays([each.dictionary for each in columns]).dictionary_encode()
     recoded = united.indices.to_numpy()
-    olds, news = (
-        recoded[old.indices.to_numpy()],
-        recoded[len(old.dictionary) :][new.indices.to_numpy()],
-    )
-    return _in_use(arrow(numpy.concatenate([olds, news])), united.dictionary, order)
+    starts = accumulate((len(each.dictionary) for each in columns), initial=0)
+    codes = [recoded[n:][each.indices.to_numpy()] for each, n in zip(columns, starts, strict=False)]
+    return arrow(numpy.concatenate(codes)), united.dictionary
 
 
 def _in_use(codes: Any, distinct: Any, order: pyarrow.Array) -> pyarrow.DictionaryArray:

@@ -9,11 +9,12 @@ import numpy
 import pyarrow
 from pyarrow import compute
 
-from hub.basics.vectors import arrow, vector
+from hub.basics.vectors import Vector, arrow, vector
 from hub.reference.state import mentions
 from hub.reference.state.blocks import Block, number_of_block
 from hub.reference.state.columns import within
 from hub.reference.state.mentions import Mention, MentionIndex, shared_hashes, subject_of
+from hub.reference.state.shelves import Shelf, shelved
 from hub.reference.vocabulary import Subject
 
 
@@ -25,6 +26,12 @@ class Holdings:
         default_factory=lambda: dict.fromkeys(Subject, ())
     )
     index: MentionIndex = field(default_factory=MentionIndex)
+    # Made of the blocks. Those that are given are kept where they have the same ones.
+    shelves: dict[Subject, Sequence[Shelf]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for subject, blocks in self.blocks.items():
+            self.shelves[subject] = shelved(blocks, self.shelves.get(subject, ()))
 
     def count(self, subject: Subject) -> int:
         blocks = self.blocks[subject]
@@ -44,6 +51,12 @@ class Holdings:
         turns = (numpy.flatnonzero(numbers[1:] != numbers[:-1]) + 1).tolist()
         for start, stop in pairwise([0, *turns, len(listed)] if listed else ()):
             yield blocks[numbers[start]], listed[start:stop]
+
+    def by_shelf(self, subject: Subject, ids: Vector) -> Iterator[tuple[Shelf, Vector]]:
+        """Each shelf that has any of the ids, with those in their order."""
+        for shelf in self.shelves[subject]:
+            if len(own := ids[(ids >= shelf.ids.start) & (ids < shelf.ids.stop)]):
+                yield shelf, own
 
     def stamps(self, subject: Subject, ids: Iterable[int], edition: int) -> Iterator[int]:
         """For each record, a number that is the same for two editions only if the record is."""
@@ -98,4 +111,4 @@ class Holdings:
         for block in (newer := list(newer)):
             older = self.find_block(block.subject, block.ids.start)
             mentioned.append(block.mentions.slice(older.mentions.num_rows if older else 0))
-        return Holdings(self.blocks_with(newer), self.index.extended(mentioned))
+        return Holdings(self.blocks_with(newer), self.index.extended(mentioned), {**self.shelves})

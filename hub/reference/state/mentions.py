@@ -218,7 +218,12 @@ class _Sorted:
         return self._ids[start:stop]
 
     def bounds(self, wanted: Vector) -> tuple[Vector, Vector]:
-        return self.hashes.searchsorted(wanted), self.hashes.searchsorted(wanted, "right")
+        # In order, each search finds in the processor's cache what the last one read.
+        order = wanted.argsort()
+        in_order, (starts, stops) = wanted[order], numpy.empty((2, len(wanted)), numpy.intp)
+        starts[order] = self.hashes.searchsorted(in_order)
+        stops[order] = self.hashes.searchsorted(in_order, "right")
+        return starts, stops
 
 
 @dataclass(frozen=True)

@@ -80,10 +80,11 @@ class Records(Sequence[R], SelfWriting):
         groups = [each for each in groups if each.numbers]
         order: Sequence[int] = range(sum(len(each.numbers) for each in groups))
         if ids is not None or any(a.last_id > b.first_id for a, b in pairwise(groups)):
-            places = dict(
-                zip(chain.from_iterable(each.ids() for each in groups), order, strict=True)
-            )
-            order = [places[n] for n in (sorted(places) if ids is None else ids) if n in places]
+            held = list(chain.from_iterable(each.ids() for each in groups))
+            # A shelf gives its rows in the order asked for.
+            if held != (wanted := sorted(held) if ids is None else list(ids)):
+                places = dict(zip(held, order, strict=True))
+                order = [places[each] for each in wanted if each in places]
         return cls(_Source(subject, groups, order, home_venue), range(len(order)))
 
     def __len__(self) -> int:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from hub.basics.vectors import pick
 from hub.reference.state.columns import Columns
 
 
@@ -16,7 +17,7 @@ class Rows(NamedTuple):
         return self.columns[key].at(self.numbers)
 
     def ids(self) -> list[int]:
-        return list(map(self.columns.ids.__getitem__, self.numbers))
+        return pick(self.columns.ids, self.numbers)
 
     @property
     def first_id(self) -> int:

@@ -6,8 +6,10 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+import numpy
 import orjson
 
+from hub.basics.vectors import vector
 from hub.reference.model.fields import Values
 from hub.reference.model.statements import Statement, in_force
 from hub.reference.rules.schedules import StandingSchedule, find_standing_schedule
@@ -24,6 +26,7 @@ from hub.reference.state.columns import Columns
 from hub.reference.state.flat_records import KNOWN_FROM, decoded, decoder_of, flat, record_of
 from hub.reference.state.holdings import Holdings
 from hub.reference.state.rows import Rows
+from hub.reference.state.views import SecurityView
 from hub.reference.vocabulary import Subject
 from hub.store.batching import Want
 
@@ -84,6 +87,13 @@ class Versions:
         (values,) = self.archived(block, [subject_id], day, edition)
         return values and self.record(subject, values)
 
+    def find_view(self, security_id: int, day: date, edition: int) -> SecurityView | None:
+        """Of the version in force on that day, if memory has one."""
+        block = self.holdings.find_block(Subject.SECURITY, security_id)
+        if block is None or (row := block.row_on(security_id, day, edition)) < 0:
+            return None
+        return SecurityView(block.versions, row, self.assembler.home_venue)
+
     def each_on(
         self, subject: Subject, ids: Iterable[int], day: date, edition: int
     ) -> Iterator[Any]:
@@ -100,7 +110,21 @@ class Versions:
     def rows_on(
         self, subject: Subject, ids: Iterable[int] | None, day: date, edition: int
     ) -> Iterator[Rows]:
-        """The same by column, a block at a time. What is from the archive follows in its own."""
+        """The same by column, a shelf or a block at a time. The archive's are in tables apart."""
+        if ids is None or isinstance(ids, range):
+            yield from self._rows_by_block(subject, ids, day, edition)
+            return
+        for shelf, own in self.holdings.by_shelf(subject, vector(ids, numpy.int64)):
+            if shelf.is_worth_joining_for(own):
+                rows, own = shelf.latest_rows(own, day, edition)
+                if rows.numbers:
+                    yield rows
+            if len(own):
+                yield from self._rows_by_block(subject, numpy.sort(own), day, edition)
+
+    def _rows_by_block(
+        self, subject: Subject, ids: Iterable[int] | None, day: date, edition: int
+    ) -> Iterator[Rows]:
         for block, run, rows in self._located(subject, ids, day, edition):
             absent = []
             if not isinstance(rows, range) and min(rows, default=0) < 0:

@@ -34,6 +34,8 @@ ISSUERS = [*INNS, "Cedar", "Damson", "Elm"]
 @pytest.fixture(autouse=True)
 def small_pieces(monkeypatch):
     monkeypatch.setattr("hub.reference.state.blocks.IDS_IN_A_BLOCK", 8)
+    monkeypatch.setattr("hub.reference.state.shelves.BLOCKS_ON_A_SHELF", 2)
+    monkeypatch.setattr("hub.reference.state.shelves.READS_BEFORE_JOINING", 0)
     monkeypatch.setattr("hub.store.commands.ROWS_IN_A_PIECE", 8)
 
 
@@ -162,9 +164,11 @@ def assert_as_folded(hub, chance):
             for day in chance.sample(days, 3):
                 wanted = [version for each in timelines if (version := version_on(each, day))]
                 assert list(master.versions.each_on(subject, ids, day, edition)) == wanted
-                rows = master.versions.rows_on(subject, None, day, edition)
-                found = [master.versions.record(subject, c.row(n)) for c, ns in rows for n in ns]
-                assert sorted(found, key=lambda each: each.id) == wanted
+                # All of them are read by block, and a list of them by shelf.
+                for asked in (None, list(ids)[::-1]):
+                    rows = master.versions.rows_on(subject, asked, day, edition)
+                    found = [master.versions.record(subject, c.row(n)) for c, e in rows for n in e]
+                    assert sorted(found, key=lambda each: each.id) == wanted
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -16,8 +16,8 @@ test-slow: $(INSTALLED)
 
 # What has run on DuckDB, again. Left out: what only tries clients, pages or the manual, what chooses
 # its own engine, and the long tests of rules and formats, which no engine bears on.
-ON_ONE_ENGINE := clients docs hub/app/test_auction_pages.py hub/app/test_nodes.py \
-  hub/app/test_proxy.py hub/app/test_website.py hub/reference/test_any_order.py \
+ON_ONE_ENGINE := browser clients docs hub/app/test_auction_pages.py hub/app/test_nodes.py \
+  hub/app/test_proxy.py hub/reference/test_any_order.py \
   hub/reference/test_bitemporal_model.py loaders/test_all_samples.py loaders/test_bond_samples.py \
   loaders/test_mirroring.py loaders/test_exchange_lists.py loaders/test_registers.py \
   loaders/test_streaming.py loaders/test_other_codes.py loaders/test_currencies.py \
@@ -28,9 +28,11 @@ test-postgresql: $(INSTALLED)
 	REFHUB_TEST_ENGINE=postgresql $(PYTEST) -m either_engine $(ON_ONE_ENGINE:%=--ignore tests/%) \
 	  -k "not last_fifteen_minutes and not over_random and not loads_come_to_the_same"
 
-# Installs npm's standard clients. From then on `make test` runs their tests too.
+# Installs npm's standard clients, and axe-core for the pages. From then on their tests run too.
 clients:
-	npm install --prefix examples --no-package-lock --ignore-scripts --no-audit --no-fund
+	for folder in examples tests/browser; do \
+	  npm install --prefix $$folder --no-package-lock --ignore-scripts --no-audit --no-fund || exit; \
+	done
 
 # The long run of the crash harness.
 KILLS ?= 64

@@ -51,7 +51,7 @@ def pytest_collection():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"samples", "node"} & set(item.fixturenames):
+        if {"samples", "node", "browser"} & set(item.fixturenames):
             item.add_marker("slow")
         parameters = item.callspec.params if hasattr(item, "callspec") else {}
         if "engine_name" in item.fixturenames and "engine_name" not in parameters:

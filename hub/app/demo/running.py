@@ -20,6 +20,8 @@ from hub.basics.clock import SystemClock
 from hub.billing.commands.contracts import OpenContract
 from hub.billing.commands.invoices import PayInvoice
 from hub.billing.vocabulary import ContractScope
+from hub.board.commands.applications import ApplyForAccess
+from hub.board.vocabulary import AccessMode
 from hub.reference.commands.decisions import Change, Exclude
 from hub.reference.model.lists import SecurityList
 from hub.reference.vocabulary import ListKind, Subject
@@ -119,8 +121,17 @@ async def fill(hub: Hub, clock: DemoClock) -> Demo:
     keys = {"reader": reader.key, "client": client.key, "maker": maker.key}
     keys |= await dealing.negotiate(store, OPERATOR) | auctioneer.keys()
     await auctioneer.start_running_ones()
+    await _leave_work_for_the_operator(store, reader)
     await hub.jobs.catch_up()
     return Demo(makers, keys)
+
+
+async def _leave_work_for_the_operator(store: Store, applicant: User) -> None:
+    """A sheet that disagrees with the exchange, a list that was cut short, and an application."""
+    first = securities.invent(SECURITIES, store.today())[:20]
+    await load(store, "demo_sheet.csv", securities.careless_sheet(first[:3]), LoadOptions())
+    await load(store, "demo_cut_short.csv", securities.listing_export(first), LoadOptions())
+    await store.submit(ApplyForAccess(applicant.id, AccessMode.VIEWING), applicant.actor)
 
 
 async def _serve_a_client(hub: Hub) -> User:

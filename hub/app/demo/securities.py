@@ -130,6 +130,12 @@ def trading_export(fictions: Sequence[Fiction]) -> bytes:
     return _export([each.cells() for each in fictions], without=listing_only)
 
 
+def careless_sheet(fictions: Sequence[Fiction]) -> bytes:
+    """In the hub's own layout, with face values that are not the exchange's."""
+    lines = ["isin,faceValue,faceValueCurrency", *(f"{each.isin},10,USD" for each in fictions)]
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
 def _export(rows: Sequence[Mapping[str, str]], without: tuple[str, ...]) -> bytes:
     columns = [column for column in rows[0] if not column.startswith(without)]
     lines = [columns, *([row[column] for column in columns] for row in rows)]

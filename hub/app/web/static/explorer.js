@@ -72,7 +72,7 @@ const membersOf = (type) => type.fields ?? type.inputFields ?? type.enumValues ?
 const roots = () => toolbar(ROOTS.map((name) => button("plain", name, () => showType(name))));
 
 function showType(name, takesFocus = true) {
-  const [type, title] = [types[name], el("h3", { tabindex: -1 }, name)];
+  const [type, title] = [types[name], el("h2", { tabindex: -1 }, name)];
   fill(browser, roots(), title, el("p", { lang: "en" }, type.description), el("ul", membersOf(type).map((each) => entry(name, each)))).scrollTo(0, 0);
   if (takesFocus) title.focus();
 }

@@ -13,6 +13,9 @@ const MOST_ROWS = 200;
 const COUNTS = ["added", "changed", "unchanged", "excluded", "rejected"];
 const countOf = (report, name) => figure(name === "rejected" ? report.rejected.length : report[name]);
 
+// The hub's advice names the command line's flags. Here there are controls for them.
+export const withoutFlags = (message) => message.replace(/\. [^.]*( --[a-z][a-z-]+)[^.]*\.$/, ".");
+
 export const loadFigures = (report) => [
   [nameOf("fileName"), report.file],
   [nameOf("source"), valueName(report.source, "Source")],
@@ -54,7 +57,7 @@ export function loadReport(report) {
   return [
     el("p.quiet", `${valueName(report.source, "Source")} · ${nameOf("asOf")} ${day(report.asOf)}`),
     el("div.tiles", COUNTS.map((name) => el("p.tile", el("b", countOf(report, name)), " ", nameOf(name)))),
-    report.held && el("p.past", english(report.held)),
+    report.held && el("p.past", english(withoutFlags(report.held))),
     unread.length > 0 && el("p.past", t("These columns are not read: {}.", unread.join(", "))),
     part(isSample ? t("Some of the securities") : t("Securities"), examples, examplesTable, true),
     part(t("Rejected rows"), rejected, linesTable, true),

@@ -1,6 +1,5 @@
 // Loading a file: a dry run first, a mapping if it needs one, and then the load itself.
 
-import { link } from "../parts/address.js";
 import { newToken, send } from "../parts/api.js";
 import { control } from "../parts/controls.js";
 import { confirm } from "../parts/dialog.js";
@@ -10,7 +9,7 @@ import { changed, redraw } from "../parts/live.js";
 import { alert, explained, notify } from "../parts/messages.js";
 import { table } from "../parts/table.js";
 import { t } from "../parts/words.js";
-import { loadFigures, loadReport } from "./load-report.js";
+import { loadFigures, loadReport, withoutFlags } from "./load-report.js";
 import { mappingForm } from "./mapping.js";
 
 const POLL_MS = 400;
@@ -52,7 +51,7 @@ function loader(file) {
   function failed(refusal) {
     const blamed = options.find((each) => each.spec.name === refusal.field);
     blamed?.complain(explained(refusal));
-    redraw(output, !blamed && alert(refusal));
+    redraw(output, !blamed && alert(Object.assign(refusal, { message: withoutFlags(refusal.message) })));
   }
 
   async function load(parameters) {
@@ -109,15 +108,16 @@ export function files() {
   const loads = table("loads", {
     columns: "id loadedAt fileName source asOf added changed excluded rejected",
     acts: (row) => [!row.reverted && "loadRevert"],
-    leads: true,
+    needs: "reverted",
+    isPlain: true,
     marks: (row) => row.reverted && "former",
     empty: t("No file has been loaded yet."),
   });
   return [
-    heading(t("Load files"), link("/securities", t("Securities"))),
+    heading(t("Load files")),
     dropZone(advice, (file) => fill(holder, loader(file))),
     holder,
     section(t("Loaded files"), loads),
-    el("details", el("summary", t("Formats that the hub reads")), table("fileFormats", { columns: "source publisher gives lastLoad.asOf", isPlain: true })),
+    el("details", el("summary", t("Formats that the hub reads")), table("fileFormats", { columns: "source publisher gives lastLoadedAt", isPlain: true })),
   ];
 }

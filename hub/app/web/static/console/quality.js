@@ -1,7 +1,7 @@
 // The queue of findings, and the operator's decisions about the data.
 
 import { actButton, mutate } from "../parts/acts.js";
-import { href, inAddress } from "../parts/address.js";
+import { href, inAddress, link } from "../parts/address.js";
 import { openDialog } from "../parts/dialog.js";
 import { button, el, heading, section, toolbar } from "../parts/dom.js";
 import { day, figure } from "../parts/figures.js";
@@ -11,6 +11,7 @@ import { fieldAt, query } from "../parts/schema.js";
 import { rowsTable, table } from "../parts/table.js";
 import { securityName, shown, statedField, wholeOf } from "../parts/values.js";
 import { nameOf, t, valueName } from "../parts/words.js";
+import { withoutFlags } from "./load-report.js";
 
 const subjectOf = (finding) => (finding.securityId ? "Security" : "Issuer");
 const titleOf = (record) => (record.fullName ? record.fullName : securityName(record));
@@ -22,7 +23,7 @@ function read(subject, id) {
   return query(subject.toLowerCase(), { id }, `id ${names} sources { field venue value source }`);
 }
 
-// A row for each field that either has. Those that differ are marked.
+// A row for each field that either has. Those that differ come first, and are marked.
 function sideBySide(subject, records, actOn) {
   const keyOf = (each) => `${each.venue} ${each.field}`;
   const values = records.map((record) => new Map(record.sources.map((each) => [keyOf(each), each])));
@@ -38,7 +39,7 @@ function sideBySide(subject, records, actOn) {
   }));
   const differs = (row) => new Set(values.map((each) => each.get(keyOf(row))?.value)).size > 1;
   const label = { label: nameOf("field"), kind: "prose.quiet", cell: (row) => stated(row).label };
-  return rowsTable([label, ...columns], rows, { isCompact: true, marks: (row) => differs(row) && "differs" });
+  return rowsTable([label, ...columns], rows.toSorted((one, other) => differs(other) - differs(one)), { isCompact: true, marks: (row) => differs(row) && "differs" });
 }
 
 function opinions(subject, record, finding) {
@@ -62,7 +63,8 @@ async function lookInto(finding, isDismissed) {
   const subject = subjectOf(finding);
   const ids = [finding.otherId, finding.securityId ?? finding.issuerId].filter(Boolean);
   const records = (await Promise.all(ids.map((id) => read(subject, id)))).filter(Boolean);
-  const about = [[valueName(finding.kind, "FindingKind"), english(finding.message)]];
+  const message = () => english(withoutFlags(finding.message));
+  const about = [[valueName(finding.kind, "FindingKind"), message()]];
   const merging = (kept, gone) => !finding.suggestionId && gone && actButton(`${subject.toLowerCase()}Merge`, {
     label: t("Merge into this one"),
     given: { id: gone.id, into: kept.id },
@@ -71,7 +73,8 @@ async function lookInto(finding, isDismissed) {
   const own = finding.suggestionId && !isDismissed ? ["suggestionAccept", "suggestionReject"] : [isDismissed ? "findingRestore" : "findingDismiss"];
   const id = own.length > 1 ? finding.suggestionId : finding.id;
   openDialog(valueName(finding.kind, "FindingKind"), [
-    el("p", english(finding.message)),
+    el("p", message()),
+    finding.kind === "HELD_LOAD" && el("p", link("files", t("Drop the file again to go on: as part of a list, or accepting its exclusions."))),
     toolbar(own.map((name) => actButton(name, { given: { id }, about }))),
     records.length > 0 && (finding.opinions.length ? opinions(subject, records[0], finding) : sideBySide(subject, records, merging)),
   ], "broad");
@@ -81,7 +84,7 @@ export const findingsTable = (options) =>
   table("dataQuality", {
     columns: "kind message",
     needs: wholeOf("QualityFinding"),
-    cells: { message: (row) => english(row.message) },
+    cells: { message: (row) => english(withoutFlags(row.message)) },
     button: (row) => button("plain", t("Look into it"), () => lookInto(row, options.args.dismissed).catch(report), { "data-key": row.id }),
     isPlain: true,
     isCounted: true,

@@ -19,6 +19,7 @@ export const tariffs = () => [
   heading(t("Tariffs")),
   table("tariffs", {
     columns: `service:${isRussian ? "russianName" : "name"} amount unit effectiveDate`,
+    about: `service:${isRussian ? "russianName" : "name"} inForce:amount unit`,
     needs: "code",
     details: history,
     acts: ({ code }) => [["tariffPublish", { given: { code }, returns: "effectiveDate" }]],

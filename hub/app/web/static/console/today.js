@@ -20,7 +20,7 @@ const REFRESH_MS = 60_000;
 const hasStatus = (status) => (row) => row.status === status;
 
 const queues = () => [
-  [t("Held loads"), findingsTable, { args: { kind: "HELD_LOAD" }, columns: "fileName message" }, link("files", t("Load files"))],
+  [t("Held loads"), findingsTable, { args: { kind: "HELD_LOAD" }, columns: "message", isCounted: false }, link("files", t("Load files"))],
   [t("Failed jobs"), jobsTable, { keep: hasFailed }],
   [t("Applications"), applicationsTable, { args: { status: "PENDING" } }],
   [t("Applications for contracts"), contractsTable, { keep: awaitsAnswer }],

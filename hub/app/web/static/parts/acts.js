@@ -12,8 +12,8 @@
 //   done:      is given the result.
 
 import { ask, newToken } from "./api.js";
-import { closeDialogs, confirm, once, openDialog } from "./dialog.js";
-import { button, el, facts, toolbar } from "./dom.js";
+import { closeDialogs, confirm, once, openDialog, subject } from "./dialog.js";
+import { button, el, toolbar } from "./dom.js";
 import { argumentsOf, form, formFields, submit } from "./form.js";
 import { changed } from "./live.js";
 import { notify, report } from "./messages.js";
@@ -52,7 +52,7 @@ async function perform(name, values, { label = actName(name), returns = "", done
 }
 
 export function actForm(name, options, ...buttons) {
-  const { label = actName(name), about = [], figures, isLight, isCleared } = options;
+  const { label = actName(name), about, figures, isLight, isCleared } = options;
   const fields = formFields(fieldAt("Mutation", name), options);
   const isConfirmed = !isLight && fields.controls.some((each) => !REMARKS.includes(each.spec.name));
 
@@ -60,14 +60,13 @@ export function actForm(name, options, ...buttons) {
     if (!fields.check() || element.closest("dialog")?.open === false) return;
     const values = fields.read();
     if (!isConfirmed) return perform(name, values, options).catch(fields.complain);
-    const pairs = [...about, ...fields.pairs(), ...((await figures?.(values)) ?? [])];
-    confirm(label, pairs, (dialog) =>
+    const run = (dialog) =>
       perform(name, values, options).then(() => isCleared && element.reset(), (refusal) => {
         if (refusal.isInDoubt) throw refusal;
         dialog.close();
         fields.complain(refusal);
-      }),
-    );
+      });
+    confirm(label, [...fields.pairs(), ...((await figures?.(values)) ?? [])], run, about);
   }
 
   const caption = isConfirmed ? t("Continue") : isLight ? label : t("Confirm");
@@ -79,7 +78,7 @@ export function actForm(name, options, ...buttons) {
 export async function openAct(name, options = {}) {
   const all = { ...options, ...(await options.prepare?.()) };
   const cancel = button("plain", t("Back"), () => dialog.close());
-  const dialog = openDialog(all.label ?? actName(name), [all.about?.length > 0 && facts(all.about), actForm(name, all, cancel)]);
+  const dialog = openDialog(all.label ?? actName(name), [subject(all.about), actForm(name, all, cancel)]);
 }
 
 // None, for a user who may not.

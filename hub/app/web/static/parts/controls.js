@@ -16,7 +16,7 @@ function defaultOf({ defaultValue }) {
 
 // The schema's descriptions are in English. A form's own numbers, and names in code, are for programmers.
 function hintOf({ description }, label) {
-  const hint = description?.replace(/^\d+\. /, "") ?? "";
+  const hint = description?.replace(/^[\d.]+ /, "") ?? "";
   const saysMore = hint.split(" ").length > 3 && !hint.includes("`") && !hint.toLowerCase().startsWith(`the ${label.toLowerCase()}.`);
   return !isRussian && saysMore && el("small.hint", { id: newId() }, hint);
 }

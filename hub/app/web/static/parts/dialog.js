@@ -30,12 +30,16 @@ export function once(holder, run) {
   };
 }
 
+export const subject = (about) => about?.length > 0 && el("div.subject", facts(about));
+
 // It stays open if `run` fails, with the reason, so that the same act can be tried again.
-export function confirm(title, pairs, run) {
+// `about` says what is acted on, and `pairs` what is done with it.
+export function confirm(title, pairs, run, about = []) {
   const fault = el("div");
   const proceed = once(() => dialog, async () => {
     if (dialog.open) await run(dialog).then(() => dialog.close(), (error) => fill(fault, alert(error)));
   });
   const buttons = toolbar(button("", t("Confirm"), proceed), button("plain", t("Back"), () => dialog.close()));
-  const dialog = openDialog(title, [el("p.quiet", t("Check this before you confirm.")), facts(pairs), fault, buttons], "confirmation");
+  const content = [el("p.quiet", t("Check this before you confirm.")), subject(about), facts(pairs), fault, buttons];
+  const dialog = openDialog(title, content, "confirmation");
 }

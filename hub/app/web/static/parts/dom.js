@@ -4,7 +4,7 @@
 export function el(tag, ...children) {
   const [name, ...classes] = tag.split(".");
   const element = document.createElement(name);
-  element.classList.add(...classes.filter(Boolean));
+  if (classes.some(Boolean)) element.className = classes.join(" ").trim();
   const attributes = children[0]?.constructor === Object ? children.shift() : {};
   for (const [key, value] of Object.entries(attributes)) {
     if (key.startsWith("on")) element.addEventListener(key.slice(2), value);

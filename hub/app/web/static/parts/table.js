@@ -14,7 +14,10 @@ import { t } from "./words.js";
 
 const PAGE = 25;
 const PAUSE_MS = 250;
-const isProse = ({ field }) => /String|Organisation|Participant|Issuer|Commodity$/.test(named(field.type).name) && !/^(code|isin|symbol|.*Number|.*Code|.*Id)$/.test(field.name);
+// Only prose is wrapped.
+const PROSE = ["String", "Organisation", "Participant", "Issuer", "Commodity", "ReferencePackage", "Role", "Section"];
+const CODE = /^(code|isin|symbol|venue|currency|hint|.*(Number|Code|Id|Currency))$/;
+const isProse = ({ field }) => PROSE.includes(named(field.type).name) && !CODE.test(field.name);
 
 // `columns` have a `label` and a `cell`, and may have a `kind`. On a phone each row is a list of its own.
 export function rowsTable(columns, rows, { empty = t("There is nothing here yet."), marks, isCompact } = {}) {
@@ -35,8 +38,10 @@ export function rowsTable(columns, rows, { empty = t("There is nothing here yet.
 export function grid(type, rows, options) {
   const { columns, cells = {}, acts, path, isPlain, leads, details, describe, button: ownButton } = options;
   const listed = columnsOf(type, columns).map((each, index) => {
-    const content = (row) => (cells[each.path] ? cells[each.path](row) : shown(each.read(row), each.field));
-    const kind = isFigure(each.field) ? "figure" : isProse(each) ? "prose" : "";
+    const kind = isFigure(each.field) ? "figure" : isProse(each) ? "prose" : named(each.field.type).name === "DateTime" ? "moment" : "";
+    // A moment may break between its date and its time, but not at a hyphen.
+    const unbroken = (text) => (kind === "moment" ? text.split(" ").map((part) => [el("span", part), " "]) : text);
+    const content = (row) => (cells[each.path] ? cells[each.path](row) : unbroken(shown(each.read(row), each.field)));
     return { label: each.label, kind, cell: path && index === 0 ? (row) => link(path(row), content(row)) : content };
   });
 

@@ -10,9 +10,10 @@ import { may } from "./user.js";
 import { language, nameOf, t, valueName } from "./words.js";
 
 const CATEGORIES = new Map(Object.entries(JSON.parse(hub.categories)));
+const TONNE = "метрическая тонна";
 const COUNTRIES = new Intl.DisplayNames(language, { type: "region", fallback: "none" });
-const MONEY = /^(Invoice|Payment|Tariff$|CashFlow$|CommodityContract$)/;
-const NOT_MONEY = ["vatRate", "percent", "volume"];
+// Sums of money and rates, by type and field, are shown with two places at least.
+const TWO_PLACES = /^(Invoice\w*|Payment|Tariff|CashFlow|CommodityContract)\.(?!vatRate|volume)|^Deposit\w+\.(\w*Rate|rate|interest)$/;
 // They say nothing to a reader.
 const UNSHOWN = ["cursor", "url"];
 
@@ -51,6 +52,7 @@ const BY_NAME = {
   subType: (text) => CATEGORIES.get(text) ?? text,
   category: (text) => CATEGORIES.get(text) ?? text,
   country,
+  unit: (text) => (text === TONNE ? t("metric tonne") : text),
   ...Object.fromEntries(
     ["organisationId", "assigneeId", "counterpartyId", "reporterId", "applicantId", "allowedOrganisationIds"].map(
       (name) => [name, organisationName],
@@ -59,7 +61,7 @@ const BY_NAME = {
 };
 
 const BY_TYPE = {
-  Decimal: (value, field) => figure(value, MONEY.test(field.owner) && !NOT_MONEY.includes(field.name) ? 2 : 0),
+  Decimal: (value, field) => figure(value, TWO_PLACES.test(`${field.owner}.${field.name}`) ? 2 : 0),
   BigInt: (value) => figure(value),
   Int: (value) => figure(value),
   Date: day,

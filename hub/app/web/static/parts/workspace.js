@@ -75,6 +75,8 @@ async function showPage() {
     el("div.bar", el("nav.tabs", { "aria-label": hub.title }, tabs), el("p.user", el("b", me.name), button("plain", t("Sign out"), () => signIn()))),
     el("div", offline, content),
   );
+  const tab = tabs[listed.indexOf(current)];
+  tab?.parentElement.scrollTo(tab.offsetLeft - tab.parentElement.clientWidth / 3, 0);
   showOtherLanguage();
   const refused = (title, text) => [heading(title), el("div.card", el("p.empty", text))];
   let drawn;

@@ -2,7 +2,7 @@
 
 import { actButton } from "../parts/acts.js";
 import { go, href, times } from "../parts/address.js";
-import { el, heading, section } from "../parts/dom.js";
+import { el, section } from "../parts/dom.js";
 import { live } from "../parts/live.js";
 import { fieldAt, query } from "../parts/schema.js";
 import { factsOf, grid } from "../parts/table.js";
@@ -14,7 +14,7 @@ import { calculator, cashFlows, PAYMENTS } from "./bonds.js";
 import { securitiesTable } from "./search.js";
 import { SOURCES, valuesTable } from "./sources.js";
 import { timeline } from "./timeline.js";
-import { timeControls } from "./times.js";
+import { datedHeading } from "./times.js";
 
 const LISTING = "venue symbol status level includedOn excludedOn tradingStatus:trading.status";
 const IDENTIFIER = "scheme value venue since until";
@@ -28,13 +28,13 @@ async function card(name, id, selection, titleOf, draw) {
   const read = () => query(name, { id, ...times() }, selection);
   let first = await read();
   const absent = () => el("div.card", el("p.empty", t("The hub has no such record at these times, or it is outside your packages.")));
-  const title = heading(first ? titleOf(first) : t("Not found"));
+  const title = datedHeading(first ? titleOf(first) : t("Not found"));
   const body = live(async () => {
     const record = first ?? (await read());
     first = null;
     return record ? draw(record) : absent();
   });
-  return [title, timeControls(), body];
+  return [title, body];
 }
 
 function operatorActs(prefix, record, about, path, fields, ...more) {
@@ -70,12 +70,13 @@ function drawSecurity(security) {
         section(t("Values"), valuesTable("Security", security)),
         section(t("Listings"), [grid("Listing", listings, { columns: LISTING, isPlain: true, empty: t("No venue lists it.") }), byVenue],
           actButton("instrumentInclude", forIt)),
+        isBond && cashFlows(security),
         section(t("Corporate actions"), actionsTable("date", { args: { securityId: id, knownAt: times().knownAt, includeCancelled: true } }),
           actButton("corporateActionRecord", forIt)),
       ),
       el("div",
         section(t("Identifiers"), identifiers(security)),
-        isBond && [calculator(id), cashFlows(security)],
+        isBond && calculator(id),
         section(t("Timeline"), timeline("Security", id)),
       ),
     ),

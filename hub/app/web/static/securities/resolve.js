@@ -2,7 +2,7 @@
 
 import { times } from "../parts/address.js";
 import { once } from "../parts/dialog.js";
-import { button, el, fill, heading, save, section, toolbar } from "../parts/dom.js";
+import { button, el, fill, save, section, toolbar } from "../parts/dom.js";
 import { figure } from "../parts/figures.js";
 import { csv } from "../parts/files.js";
 import { form, formFields, submit } from "../parts/form.js";
@@ -10,7 +10,7 @@ import { fieldAt, query } from "../parts/schema.js";
 import { rowsTable } from "../parts/table.js";
 import { columnsOf, selectionOf, shown } from "../parts/values.js";
 import { isRussian, nameOf, t, valueName } from "../parts/words.js";
-import { timeControls } from "./times.js";
+import { datedHeading } from "./times.js";
 
 const AT_A_TIME = 2000;
 const MOST = 100_000;
@@ -67,5 +67,5 @@ export function resolve() {
   const hint = el("small.hint", t("One on a line: ISINs, symbols, CUSIPs, SEDOLs, WKNs, FIGIs, or issuers’ LEIs and CIKs."));
   const box = el("div.field", el("label", { for: pasted.id }, nameOf("identifiers")), pasted, fault, hint);
   const element = form("card.padded.stack", once(() => element, proceed), box, fields.element, toolbar(submit(t("Resolve"))));
-  return [heading(t("Resolve a list")), timeControls(), element, output];
+  return [datedHeading(t("Resolve a list")), element, output];
 }

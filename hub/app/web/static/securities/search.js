@@ -2,13 +2,13 @@
 
 import { actButton } from "../parts/acts.js";
 import { go, href, link, times } from "../parts/address.js";
-import { el, fill, heading } from "../parts/dom.js";
+import { el, fill, toolbar } from "../parts/dom.js";
 import { downloadButton } from "../parts/files.js";
 import { query } from "../parts/schema.js";
 import { table } from "../parts/table.js";
 import { securityName } from "../parts/values.js";
 import { t } from "../parts/words.js";
-import { timeControls } from "./times.js";
+import { datedHeading } from "./times.js";
 
 const ISSUERS = 5;
 
@@ -40,7 +40,6 @@ export function search() {
     onRows: showIssuers,
     empty: t("There are no securities yet. The operator loads them in the console."),
   });
-  list.lastChild.before(issuers);
   list.querySelector("[type=search]").toggleAttribute("data-first");
   const exported = (format) =>
     downloadButton(t("Export to {}", format.toUpperCase()), () => [
@@ -48,15 +47,12 @@ export function search() {
       { ...times(), filter: JSON.stringify(list.values().filter) },
     ]);
   const creating = (name, path, fields) => actButton(name, { fields, returns: "id", done: ({ id }) => go(href(path + id)) });
-  return [
-    heading(
-      t("Securities"),
-      exported("csv"),
-      exported("xlsx"),
-      creating("securityCreate", "", "kind name isin issuerId faceValue faceValueCurrency effectiveDate reason"),
-      creating("issuerCreate", "issuers/", "fullName inn lei country effectiveDate reason"),
-    ),
-    timeControls(),
-    list,
-  ];
+  const buttons = toolbar(
+    exported("csv"),
+    exported("xlsx"),
+    creating("securityCreate", "", "kind name isin issuerId faceValue faceValueCurrency effectiveDate reason"),
+    creating("issuerCreate", "issuers/", "fullName inn lei country effectiveDate reason"),
+  );
+  list.lastChild.before(el("div.found", issuers, buttons));
+  return [datedHeading(t("Securities")), list];
 }

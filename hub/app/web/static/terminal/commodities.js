@@ -74,7 +74,7 @@ function bidding(auction) {
   const { lotSize, unit, side } = auction.terms;
   const figures = ({ lots, price }) => [
     [nameOf("side"), valueName(side === "SELL" ? "BUY" : "SELL", "Side")],
-    [nameOf("volume"), `${figure(product(lots, lotSize))} ${unit}`],
+    [nameOf("volume"), `${figure(product(lots, lotSize))} (${pairsOf("CommodityAuctionTerms", { unit }, "unit")[0][1]})`],
     [nameOf("value"), `${figure(product(lots, lotSize, price), 2)} ${auction.terms.currency}`],
     [t("Note"), t("A bid cannot be withdrawn.")],
   ];

@@ -18,8 +18,7 @@ const isOwn = (bid) => bid.bank?.id === me.id;
 
 export const depositsTable = (options) =>
   table("depositAuctions", {
-    columns: "auction:instrumentCode status terms.opensAt terms.closesAt terms.maxAmount terms.minRate cutOffRate",
-    needs: "id",
+    columns: "auction:instrumentCode id status terms.opensAt terms.closesAt terms.maxAmount terms.minRate cutOffRate",
     path: (row) => `deposits/${row.id}`,
     empty: t("There are no auctions."),
     ...options,
@@ -72,7 +71,7 @@ function book(auction) {
     return [stands && status === "COMPETITION" && ["depositBidRaise", own], stands && status === "BIDDING" && ["depositBidWithdraw", own]];
   };
   const bids = auction.bids.toSorted((one, other) => other.rate - one.rate);
-  const cutting = (row) => status === "CLOSED" && actButton("depositAuctionCutOff", { ...cutOff(auction, row.rate), label: t("Cut off at {}", figure(row.rate)) });
+  const cutting = (row) => status === "CLOSED" && actButton("depositAuctionCutOff", { ...cutOff(auction, row.rate), label: t("Cut off at {}", figure(row.rate, 2)) });
   return [
     demand && section(t("Demand"), grid("DepositDemand", demand, {
       columns: "rate bids amount cumulative", isPlain: true, button: status === "CLOSED" && cutting, empty: t("There are no bids."),

@@ -111,6 +111,8 @@ export const PHRASES = {
   "Merge into this one": "Объединить в эту запись",
   "More fields": "Другие поля",
   "More filters": "Другие фильтры",
+  "metric tonne": "метрическая тонна",
+  "Drop the file again to go on: as part of a list, or accepting its exclusions.": "Чтобы продолжить, загрузите файл ещё раз: как часть списка или приняв исключения.",
   "My quotes": "Мои предложения",
   "Negotiated deals": "Сделки по переговорам",
   "Negotiation": "Переговоры",

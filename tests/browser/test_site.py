@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import zipfile
 from datetime import datetime
 
@@ -10,17 +11,10 @@ from python_calamine import CalamineWorkbook
 from tests.support import spb
 from tests.support.board import best, list_instruments, post
 from tests.support.bonds import reply, schedule
-from tests.support.browser import chromium
+from tests.support.pages import expect_refusal, fill
 
 SCRIPT = "<script>alert(1)</script>"
-PAGES = ("/", "/instruments/AAA", "/results", "/changes", "/tariffs", "/developers", "/terminal")
-expect.set_options(timeout=15_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
+PAGES = ("/", "/instruments/AAA", "/results", "/changes", "/tariffs", "/developers", "/graphql")
 
 
 @pytest.fixture
@@ -44,27 +38,6 @@ def last_coupon_unset(hub, maker):
     """
     blocks = schedule("BRK B", "2025-03-11", periods=2, days=365, unit="USD", unset_from=2)
     hub.admin.load(reply(blocks))
-
-
-@pytest.fixture
-def visit(browser, hub):
-    """Opens pages, and fails on any error, dialog, or request to another host."""
-    faults, contexts = [], []
-
-    def open_page(path, **options):
-        contexts.append(browser.new_context(base_url=hub.url, **{"locale": "en-GB"} | options))
-        page = contexts[-1].new_page()
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.on("request", lambda r: r.url.startswith(hub.url) or faults.append(r.url))
-        page.goto(path)
-        return page
-
-    yield open_page
-    for context in contexts:
-        context.close()
-    assert faults == []
 
 
 def test_the_board_is_searched_sorted_and_paged_without_javascript(maker, last_coupon_unset, visit):
@@ -116,25 +89,24 @@ def test_every_page_fits_a_phone_in_both_languages(hub, maker, visit):
 
 def test_a_maker_works_in_the_terminal(admin, maker, last_coupon_unset, visit):
     page = visit("/terminal")
-    for key in ("rh_wrong", maker.key):
-        page.get_by_label("API key").fill(key)
-        page.keyboard.press("Enter")
-        expect(page.locator("#fault" if key == "rh_wrong" else "#user")).to_contain_text(
-            "not known" if key == "rh_wrong" else "Imaginary Maker"
-        )
+    page.get_by_label("API key").fill("rh_wrong")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("API key")).to_have_accessible_description(re.compile("not known"))
+    page.get_by_label("API key").fill(maker.key)
+    page.keyboard.press("Enter")
+    expect(page.locator(".user")).to_contain_text("Imaginary Maker")
     expect(page.locator("#mine tr")).to_have_count(2)
     post(maker, "BRK B", "SELL", 100)
     expect(page.locator("#best .yield.assumed")).to_have_text(["10.97%", "10.00%"])
     expect(page.get_by_text("the yield is an estimate")).to_be_visible()
     page.get_by_role("button", name="N00").click()
-    page.locator("#side").select_option("SELL")
-    page.locator("#price").fill("0")
-    page.locator("#quantity").fill("1 500")
+    posting = page.locator("form.act")
+    fill(posting, {"Side": "Sell", "Price": "0", "Quantity": "1,500"})
     page.keyboard.press("Enter")
-    expect(page.locator("#fault")).to_contain_text("above zero")
-    page.locator("#price").fill("7.1")
+    expect_refusal(posting, "Price", "above zero")
+    fill(posting, {"Price": "7.1"})
     page.keyboard.press("Enter")
-    expect(page.locator("#depth td")).to_have_text(["–", "–", "7.10", "1 500"])
+    expect(page.locator("#depth td")).to_have_text(["–", "–", "7.10", "1,500"])
     own = page.locator("#mine tr", has_text="N00")
     own.get_by_label("Price").fill("7.25")
     page.keyboard.press("Enter")
@@ -142,15 +114,50 @@ def test_a_maker_works_in_the_terminal(admin, maker, last_coupon_unset, visit):
     assert best(maker, "N00") == (None, "7.25")
     own.get_by_role("button", name="Withdraw").click()
     expect(page.locator("#depth tr")).to_have_count(0)
+
+    page.get_by_role("link", name="Русский").click()
+    expect(page.locator("#best tr", has_text="AAA").locator(".bid")).to_have_text("1 234,50")
     admin(f"mutation {{ apiKeyRevoke(id: {maker.key_id}) }}")
-    expect(page.locator("#fault")).to_contain_text("revoked")
-    expect(page.locator("#desk")).to_be_hidden()
+    expect(page.get_by_label("Ключ API")).to_have_accessible_description(re.compile("revoked"))
+    expect(page.locator("#best")).to_have_count(0)
 
 
-def test_the_developers_console_runs_its_example(maker, visit):
-    page = visit("/developers")
-    page.get_by_role("button", name="Run").click()
+def test_the_explorer_runs_its_example_and_drafts_a_subscription(maker, visit):
+    page = visit("/graphql")
+    expect(page.locator("#browser h2")).to_have_text("Query")
+    page.get_by_role("button", name="Run", exact=True).click()
     expect(page.locator("#answer")).to_contain_text('"totalCount": 62')
+    page.get_by_role("searchbox").fill("quoteDepth")
+    page.get_by_role("button", name="Draft it: quoteDepth").last.click()
+    expect(page.locator("#query")).to_have_value(re.compile(r"^subscription\(\$code: String!\)"))
+    page.locator("#query").fill('subscription { quotes(codes: ["AAA"]) { ask } }')
+    page.get_by_label("Variables").fill("")
+    page.get_by_label("API key").fill(maker.key)
+    page.keyboard.press("Control+Enter")
+    expect(page.locator("#answer")).to_contain_text('"ask": null')
+    post(maker, "AAA", "SELL", 1300)
+    expect(page.locator("#answer")).to_contain_text('"ask": "1300"')
+
+
+def test_a_days_chart_is_dated_once_it_spans_two(hub, maker):
+    def axis():
+        page = hub.public.http("GET", "/instruments/AAA?lang=en").text
+        return re.findall("<span>(.*?)</span>", re.search('class="times">(.*)', page)[1])
+
+    assert axis()[0] == "12:00"
+    hub.at("2026-03-11 10:00")
+    post(maker, "AAA", "BUY", "1235")
+    hub.at("2026-03-11 10:30")
+    assert axis()[0].startswith("2026-03-10 ")
+    assert axis() == sorted(axis())
+
+
+def test_a_category_is_in_the_pages_language(hub, maker):
+    hub.at("2026-03-10 19:15")
+    for path in ("/instruments/AAA", "/results", "/results.csv"):
+        english, russian = (hub.public.http("GET", f"{path}?lang={e}").text for e in ("en", "ru"))
+        assert ("ordinary" in english, "обыкновенная" in english) == (True, False), path
+        assert "обыкновенная" in russian
 
 
 def test_downloads_keep_text_as_text(hub, maker):

@@ -3,7 +3,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n 3 --dist worksteal
 INSTALLED := .venv/.installed
 
-.PHONY: bench clients crashes demo docs test test-slow test-postgresql lint sdl release-baseline constraints
+.PHONY: bench clients crashes demo docs test test-slow test-all test-postgresql lint sdl release-baseline constraints
 
 demo: $(INSTALLED)
 	$(BIN)/refhub demo $(if $(PORT),--port $(PORT))
@@ -13,6 +13,9 @@ test: $(INSTALLED)
 
 test-slow: $(INSTALLED)
 	$(PYTEST) -m slow
+
+test-all: $(INSTALLED)
+	$(PYTEST)
 
 # What has run on DuckDB, again. Left out: what only tries clients, pages or the manual, what chooses
 # its own engine, and the long tests of rules and formats, which no engine bears on.

@@ -57,7 +57,9 @@ def pytest_collection_modifyitems(items):
         if "engine_name" in item.fixturenames and "engine_name" not in parameters:
             item.add_marker("either_engine")
     # The longest go first, so that no core is left idle while one ends.
-    items.sort(key=lambda item: "samples" not in item.fixturenames)
+    items.sort(
+        key=lambda item: ("samples" not in item.fixturenames, not item.get_closest_marker("slow"))
+    )
 
 
 @pytest.fixture(autouse=True)

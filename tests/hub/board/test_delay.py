@@ -5,7 +5,7 @@ from itertools import product
 from operator import ne
 
 import pytest
-from graphql import get_named_type, is_leaf_type, is_required_argument
+from graphql import get_named_type, is_leaf_type, is_required_argument, validate
 from starlette.routing import Route
 
 from hub.app.application import create_application
@@ -125,6 +125,20 @@ def everything_public(hub, keyed):
             yield transport, take(values, 2)
 
 
+@pytest.fixture
+def validating_once(monkeypatch):
+    """The same queries are asked again and again, and are too many for the hub to keep."""
+    errors = {}
+
+    def validate_once(schema, document, *options):
+        if (text := document.loc.source.body) not in errors:
+            errors[text] = validate(schema, document, *options)
+        return errors[text]
+
+    monkeypatch.setattr("schema.executor.documents.validate", validate_once)
+
+
+@pytest.mark.usefixtures("validating_once")
 @pytest.mark.parametrize(("start", "end"), [("13:00", "13:14:59"), ("18:50", "19:04:59")])
 def test_hubs_that_differ_in_their_last_fifteen_minutes_look_the_same(start_hub, start, end):
     def history(is_busy):

@@ -179,6 +179,9 @@ class Settings(BaseSettings):
     address_requests_per_second: float = _setting(
         100, "The rate of one address without a key, on each node.", ge=1e-6, allow_inf_nan=False
     )
+    request_cost_fields: int = _setting(
+        2500, "An operation counts as one more request for each so many fields of its cost.", gt=0
+    )
     burst_seconds: float = _setting(
         10,
         "How many seconds' worth of its rate a caller may use at once.",

@@ -70,9 +70,10 @@ class Operation:
         try:
             if request.variables:
                 check_variables(request.variables)
-            limits.check_cost(document.cost(operation, variables))
+            limits.check_cost(cost := document.cost(operation, variables))
         except Refusal as refusal:
             raise Unrunnable([refusal]) from None
+        context.quotas.count_cost(context.holder, cost)
         self._shortcut, self._variables = shortcut, variables
         self.type: OperationType = operation.operation
 

@@ -24,6 +24,7 @@ class Limits:
     max_caller_connections: int
     key_requests_per_second: float
     address_requests_per_second: float
+    request_cost_fields: int
     burst_seconds: float
 
     def check_cost(self, cost: int) -> None:

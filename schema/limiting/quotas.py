@@ -62,9 +62,7 @@ class Quotas:
         """A request that is refused is not counted."""
         if holder is None:
             return
-        limits, now = self.limits, self._timer()
-        is_key = isinstance(holder, int)
-        rate = limits.key_requests_per_second if is_key else limits.address_requests_per_second
+        limits, now, rate = self.limits, self._timer(), self._rate_of(holder)
         owed = max((self._full_at.get(holder) or self._earlier.get(holder, now)) - now, 0)
         wait = owed - max(limits.burst_seconds - 1 / rate, 0)
         if wait > 1e-6:
@@ -77,6 +75,16 @@ class Quotas:
         if len(self._full_at) >= _MAX_REMEMBERED:
             # Those not heard from for a whole generation are forgotten, which bounds the memory.
             self._earlier, self._full_at = self._full_at, {}
+
+    def count_cost(self, holder: Holder, cost: int) -> None:
+        """An operation that has been admitted runs, and the next ones wait for its cost."""
+        if holder is not None and (requests := cost // self.limits.request_cost_fields):
+            full_at = self._full_at.get(holder) or self._earlier.get(holder, 0)
+            self._full_at[holder] = max(full_at, self._timer()) + requests / self._rate_of(holder)
+
+    def _rate_of(self, holder: Holder) -> float:
+        limits, is_key = self.limits, isinstance(holder, int)
+        return limits.key_requests_per_second if is_key else limits.address_requests_per_second
 
 
 def _who(holder: Holder) -> str:

@@ -10,6 +10,7 @@ from uvicorn.loops.auto import auto_loop_factory
 from hub.app import event_loop
 from hub.app.hub import open_hub
 from hub.app.monitoring.logs import configure_logging
+from hub.app.monitoring.metrics import shared_metrics
 from hub.app.serving.server import Server, claim_folder, listen, url_of
 from hub.app.serving.workers import Workers
 from hub.app.settings import Settings
@@ -30,8 +31,9 @@ async def serve(
             if workers == 1:
                 await _node(settings, listener, announce)
             else:
-                nodes = Workers(partial(_worker, settings), listener)
-                await nodes.serve_until_signalled(workers, announce)
+                with shared_metrics() as forget:
+                    nodes = Workers(partial(_worker, settings), listener, forget)
+                    await nodes.serve_until_signalled(workers, announce)
 
 
 async def _node(settings: Settings, listener: socket.socket, ready: Callable[[], None]) -> None:

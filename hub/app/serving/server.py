@@ -21,6 +21,7 @@ from hub.basics.errors import Conflict
 # More than a page makes, so that its objects are freed before the collector has looked at them.
 OBJECTS_BETWEEN_COLLECTIONS = 10_000
 _STALLED_SECONDS = 2
+_TICKS_A_SECOND = 10
 _WILDCARD_HOSTS = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
@@ -58,10 +59,11 @@ async def claim_folder(settings: Settings) -> AsyncIterator[DataFolder]:
 
 class Server(uvicorn.Server):
     def __init__(self, hub: Hub) -> None:
-        self._hub = hub
+        application = create_application(hub)
+        self._hub, self._metrics = hub, application.state.metrics
         super().__init__(
             uvicorn.Config(
-                create_application(hub),
+                application,
                 lifespan="off",
                 log_config=None,
                 access_log=False,
@@ -85,6 +87,11 @@ class Server(uvicorn.Server):
     async def serve(self, sockets: list[socket.socket] | None = None) -> None:
         async with scheduled(self._hub):
             await super().serve(sockets)
+
+    async def on_tick(self, counter: int) -> bool:
+        if counter % _TICKS_A_SECOND == 0:
+            self._metrics.measure()
+        return await super().on_tick(counter)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._hub.streams.close()

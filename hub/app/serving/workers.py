@@ -23,8 +23,10 @@ Node = Callable[[socket.socket, Callable[[], None]], None]
 
 
 class Workers:
-    def __init__(self, node: Node, listener: socket.socket) -> None:
-        self._node, self._listener = node, listener
+    def __init__(
+        self, node: Node, listener: socket.socket, on_ended: Callable[[int], None]
+    ) -> None:
+        self._node, self._listener, self._on_ended = node, listener, on_ended
         self._processes: set[BaseProcess] = set()
         self._stopping = False
 
@@ -66,6 +68,8 @@ class Workers:
             await _readable(process.sentinel)
             process.join()
             self._processes.remove(process)
+            assert process.pid
+            self._on_ended(process.pid)
             if not self._stopping:
                 cause = failure or f"Its status was {process.exitcode}."
                 log.warning("The worker %s ended, and is being replaced. %s", process.pid, cause)

@@ -226,10 +226,22 @@ def test_workers_share_a_port_replace_the_dead_and_stop_together(nodes, tmp_path
             resting.resume()
         node.user()
 
+    # Each worker has answered one query, and between them four mutations.
+    answered = 'refhub_http_request_seconds_count{route="/graphql",status="200"} 6.0'
+    for resting in (first, second):
+        resting.suspend()
+        try:
+            metrics = node.admin.http("GET", "/metrics").text.splitlines()
+        finally:
+            resting.resume()
+        assert {answered, "refhub_workers 2.0"} <= set(metrics)
+
     first.kill()
     assert health(node) == (200, "ready")
     eventually(lambda: len(set(workers_of(node)) - {first}) == 2)
     workers = workers_of(node)
+    metrics = node.admin.http("GET", "/metrics").text.splitlines()
+    assert (answered in metrics, "refhub_workers 3.0" in metrics) == (True, False)
     assert node.stop() == 0
     assert not any(map(is_running, workers))
     assert "Traceback" not in node.printed()

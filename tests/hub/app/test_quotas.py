@@ -52,6 +52,14 @@ def test_a_bucket_empties_and_refills_at_its_rate():
     assert found == [(3, 2), (0, 1), (1, 2), (2, 1), (3, 2)]
 
 
+def test_a_costly_query_counts_as_several_requests(start_hub):
+    hub = start_hub(**SCANT | {"key_requests_per_second": 10 / 6000, "request_cost_fields": 100})
+    reader = hub.user("REFERENCE_READER")
+    # It costs 1 + 300 × 2 = 601 fields, and so counts as 1 + 6 of the key's 10.
+    assert reader("{ securities(first: 300) { nodes { id } } }") == {"nodes": []}
+    assert statuses(reader, 4) == [200, 200, 200, 429]
+
+
 def test_addresses_long_unheard_are_forgotten_and_recent_ones_are_not(monkeypatch):
     monkeypatch.setattr(quotas, "_MAX_REMEMBERED", 3)
     counts = quotas.Quotas(Settings(address_requests_per_second=0.1).limits(), lambda: 1.0)

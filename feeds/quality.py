@@ -1,5 +1,6 @@
 """The data-quality report: what an operator should look into."""
 
+import threading
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
@@ -35,10 +36,24 @@ from hub.reference.vocabulary import (
 _FREE_TEXT = {"full_type", "name", "short_name", "english_name"}
 _SUCCESSION_DAYS = 92
 _MAX_SHARERS = 20
+_WORKING = threading.Lock()
+# All other kinds are noted by a load, and need no look at the records.
+KINDS_OF_RECORDS = (
+    FindingKind.DISAGREEMENT,
+    FindingKind.MISSING_MANDATORY,
+    FindingKind.SUSPECTED_DUPLICATE,
+    FindingKind.SUSPECTED_SUCCESSION,
+)
+
+
+def findings_of_records(snapshot: Snapshot, with_mfb30: bool) -> FindingList:
+    """Those who ask while it is being worked out wait for that, and do not start another."""
+    with _WORKING:
+        return _findings_of_records(snapshot, with_mfb30)
 
 
 @lru_cache(maxsize=1)
-def findings_of_records(snapshot: Snapshot, with_mfb30: bool) -> FindingList:
+def _findings_of_records(snapshot: Snapshot, with_mfb30: bool) -> FindingList:
     parts = _all_disagreements, *[_missing] * with_mfb30, _duplicates, _successions
     with bulk_work():
         return FindingList(chain.from_iterable(each(snapshot) for each in parts))

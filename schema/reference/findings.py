@@ -69,12 +69,16 @@ class QualityCount:
     count: int = about("How many.")
 
 
-async def _findings(info: Info, as_of: AsOf) -> tuple[FindingList, FindingList]:
+async def _findings(
+    info: Info, as_of: AsOf, kind: FindingKind | None = None
+) -> tuple[FindingList, FindingList]:
     """Those of loads, and those of records."""
     snapshot = choose_snapshot(info, as_of)
     with_mfb30 = Service.MFB30 in services_in_use(info.context.store)
     rows = await info.context.store.read(lambda reader: reader.rows(tables.LoadFinding))
-    of_records = await asyncio.to_thread(quality.findings_of_records, snapshot, with_mfb30)
+    of_records = FindingList(())
+    if kind in (None, *quality.KINDS_OF_RECORDS):
+        of_records = await asyncio.to_thread(quality.findings_of_records, snapshot, with_mfb30)
     doubts = quality.findings_of_suggestions(snapshot.master, info.context.memory[Suggestions])
     return FindingList([*quality.findings_of_loads(snapshot.master, rows), *doubts]), of_records
 
@@ -102,7 +106,7 @@ async def data_quality(
 ) -> Page[Finding]:
     """The findings as they are now. A repair between two pages moves the later ones up."""
     wanted = optional_id(security_id, "securityId")
-    of_loads, of_records = await _findings(info, as_of)
+    of_loads, of_records = await _findings(info, as_of, kind)
     aside = list(info.context.memory[Dismissals].by_finding)
     early = of_loads.places(aside, dismissed, kind, wanted)
     late = await asyncio.to_thread(of_records.places, aside, dismissed, kind, wanted)

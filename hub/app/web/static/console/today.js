@@ -17,6 +17,7 @@ import { hasFailed, jobsTable } from "./operations.js";
 import { findingsTable } from "./quality.js";
 
 const REFRESH_MS = 60_000;
+const monthAgo = () => new Date(Date.parse(today) - 31 * 86_400_000).toISOString().slice(0, 10);
 const hasStatus = (status) => (row) => row.status === status;
 
 const queues = () => [
@@ -29,7 +30,7 @@ const queues = () => [
   [t("Assignments"), assignmentsTable, { keep: hasStatus("ACCEPTED") }],
   [t("Claims"), claimsTable, { keep: isOpenClaim }],
   [t("Overdue invoices"), invoicesTable, { args: { overdue: true } }],
-  [t("Deposit auctions"), depositsTable, { args: { to: today }, keep: (row) => !["PLACED", "FAILED", "CANCELLED"].includes(row.status) }],
+  [t("Deposit auctions"), depositsTable, { args: { from: monthAgo(), to: today }, keep: (row) => !["PLACED", "FAILED", "CANCELLED"].includes(row.status) }],
   [t("Commodity auctions"), commodityAuctionsTable, { args: { from: today, to: today } }],
 ];
 

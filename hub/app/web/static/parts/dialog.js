@@ -2,7 +2,7 @@
 
 import { button, el, facts, fill, newId, toolbar } from "./dom.js";
 import { twinOf } from "./live.js";
-import { alert } from "./messages.js";
+import { alert, report } from "./messages.js";
 import { t } from "./words.js";
 
 // The focus starts on the title, so that a key still held down confirms nothing.
@@ -37,7 +37,7 @@ export const subject = (about) => about?.length > 0 && el("div.subject", facts(a
 export function confirm(title, pairs, run, about = []) {
   const fault = el("div");
   const proceed = once(() => dialog, async () => {
-    if (dialog.open) await run(dialog).then(() => dialog.close(), (error) => fill(fault, alert(error)));
+    if (dialog.open) await run(dialog).then(() => dialog.close(), (error) => (dialog.open ? fill(fault, alert(error)) : report(error)));
   });
   const buttons = toolbar(button("", t("Confirm"), proceed), button("plain", t("Back"), () => dialog.close()));
   const content = [el("p.quiet", t("Check this before you confirm.")), subject(about), facts(pairs), fault, buttons];

@@ -1,7 +1,7 @@
 """Standard identifiers. Each `parse_` function returns the canonical form or refuses."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from string import ascii_uppercase, digits
 
@@ -19,9 +19,15 @@ INTERNATIONAL_ORGANISATION = "998"
 UNKNOWN_COUNTRY = "999"
 WRONG_CHECK_DIGIT = "its check digit is wrong"
 ISIN_SHAPE = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
-_LEI_LENGTH = 20
+_ISIN_LENGTH, _LEI_LENGTH = 12, 20
 _LETTERS_AS_NUMBERS = {ord(each): str(int(each, 36)) for each in digits + ascii_uppercase}
 _DOUBLED = bytes.maketrans(b"0123456789", b"0246813579")
+_AS_NUMBERS = bytes.maketrans((digits + ascii_uppercase).encode(), bytes(range(36)))
+# What each of those numbers adds to the Luhn sum: with its units as they are, and doubled.
+_LUHN_SUMS = (
+    [each % 10 + 2 * (each // 10) for each in range(36)],
+    [sum(divmod(2 * (each % 10), 10)) + each // 10 for each in range(36)],
+)
 
 # python-stdnum knows the current CFI edition. These are the 2001 edition's groups that it
 # no longer has, and the 2001 edition's two further forms of depositary receipt.
@@ -40,6 +46,23 @@ def _is_canonical_isin(text: str) -> bool:
     number = text.translate(_LETTERS_AS_NUMBERS).encode()
     luhn = sum(number[::-2]) + sum(number[-2::-2].translate(_DOUBLED)) - ord("0") * len(number)
     return luhn % 10 == 0
+
+
+def are_canonical_isins(texts: Sequence[str]) -> bool:
+    """Whether `parse_isin` would give each back as it is. Many take far less time each."""
+    # Not imported above, since a quick command comes this way too.
+    import numpy
+
+    prefixes = {each[:2] for each in texts}
+    if not (all(map(ISIN_SHAPE.fullmatch, texts)) and all(map(_is_isin_prefix, prefixes))):
+        return False
+    numbers = "".join(texts).encode().translate(_AS_NUMBERS)
+    from_the_end = numpy.frombuffer(numbers, numpy.uint8).reshape(-1, _ISIN_LENGTH)[:, ::-1]
+    # A letter stands for two digits, and so only a digit changes which ones are doubled.
+    is_digit = from_the_end < 10
+    is_doubled = (is_digit.cumsum(axis=1) - is_digit) % 2
+    sums = numpy.array(_LUHN_SUMS)[is_doubled, from_the_end].sum(axis=1)
+    return not (sums % 10).any()
 
 
 @cache

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import cache
 
 from hub.basics.errors import InvalidInput, blaming, shown
@@ -22,6 +23,13 @@ def tidy(text: str) -> str:
         text = unicodedata.normalize("NFC", text)
         text = text if text.isprintable() else _INVISIBLE.sub("", text)
     return " ".join(text.split())
+
+
+def are_tidy(texts: Iterable[str]) -> bool:
+    """True only if `tidy` would change none of them, and all can be stored."""
+    joined = f"|{'|'.join(texts)}|"
+    has_idle_spaces = " " in joined and ("  " in joined or " |" in joined or "| " in joined)
+    return not has_idle_spaces and joined.isprintable() and unicodedata.is_normalized("NFC", joined)
 
 
 def parse_text(text: str, max_length: int) -> str:

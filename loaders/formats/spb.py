@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
+from itertools import repeat
 from typing import Any
 
 from hub.basics.errors import InvalidInput
-from hub.basics.identifiers import RUSSIA
+from hub.basics.identifiers import RUSSIA, are_canonical_isins
 from hub.basics.text import fold
 from hub.reference.loading.files import Entry, Rejection, SourceFile
 from hub.reference.loading.whole_lists import WholeList
@@ -24,15 +25,17 @@ from loaders.declaring import ReadContext, TableFormat
 from loaders.parsing.names import currency_code
 from loaders.parsing.rows import (
     Columns,
-    add_entries,
+    add_batches,
+    add_column,
     checking,
     one_of,
     unless_placeholder,
     with_initial_face_value,
 )
+from loaders.parsing.tabular.batches import Batch
 from loaders.parsing.tabular.cells import parse_flag, parse_inn_cell
 from loaders.parsing.tabular.layouts import Layout
-from loaders.parsing.tabular.table import Row, Table, cell_reader
+from loaders.parsing.tabular.table import Row, Table, cell_reader, required, text_reader
 
 VENUE = "SPB"
 _LISTING = Source.declare("SPB_LISTING", rank=100, venue=VENUE, whole_of=[ListKind.EXCHANGE])
@@ -88,21 +91,20 @@ _UNDERLYING_ISSUER = re.compile(r"права в отношении .*?акций
 def read(source: Source, dated_by: str, table: Table, context: ReadContext) -> SourceFile:
     whole, on_progress = WholeList.of_venue(source), context.on_progress
     file = SourceFile(source, _ISIN, whole)
-    entry_of = _RowReader(table, whole.lists[0], dated_by, file.dropped).entry
-    return add_entries(file, table, entry_of, (_ISIN, _SYMBOL, _NUMBER), _ISSUER, on_progress)
+    entries_of = _BatchReader(table, whole.lists[0], dated_by, file.dropped).entries
+    return add_batches(file, table, entries_of, (_ISIN, _SYMBOL, _NUMBER), _ISSUER, on_progress)
 
 
-class _RowReader:
+class _BatchReader:
     def __init__(
         self, table: Table, lists: SecurityList, dated_by: str, dropped: list[Rejection]
     ) -> None:
         number = table.numbers(_FACE, "s_trade_lot", "s_step_price").parse
         self._date = cache(table.dates("si_gos_reg_date", dated_by, *_DEFAULTS).parse)
-        self._lists = lists
+        self._lists, self._present = lists, table.columns
         self._dated_by = dated_by
         # Columns that give one field each.
         columns: tuple[tuple[str, str, Callable[[str], Any]], ...] = (
-            (_ISIN, "isin", str),
             ("s_CFI_code", "cfi", str),
             ("s_CFI_code_2", "cfi2", str),
             (_NUMBER, "registration_number", unless_placeholder),
@@ -121,37 +123,41 @@ class _RowReader:
             table, (*details, (_CALENDAR, f"{VENUE}.calendar", str)), dropped=dropped
         )
         self._fund = Columns(table, [(_FUND, "fund_name", str)], dropped=dropped)
-        self._symbol = checking(_SYMBOL_KEY)
-        self._issuer_name = checking("full_name", subject=Subject.ISSUER)
+        self._symbol = text_reader(_SYMBOL, checking(_SYMBOL_KEY))
+        self._isin = cell_reader(_ISIN, checking("isin"))
+        self._issuer_name = text_reader(_ISSUER, checking("full_name", subject=Subject.ISSUER))
         self._inn = cell_reader(_INN, parse_inn_cell)
         self._included_on = cell_reader(dated_by, self._date)
         describing = (_KIND, _FORM, _RECEIPT_TITLE, _QUOTING)
         self._describing = [each for each in describing if each in table.columns]
         self._described = lru_cache(maxsize=4096)(self._description)
 
-    def entry(self, row: Row) -> Entry:
-        cells = row.cells
-        described = self._described(*map(cells.__getitem__, self._describing))
-        security: Values = {
-            **described,
-            _SYMBOL_KEY: row.text(_SYMBOL, self._symbol),
-            **self._columns.values(row),
-            **self._lists.inclusion(self._included_on(cells.get(self._dated_by, ""))),
-        }
-        with_initial_face_value(security)
-        if details := self._details.values(row):
-            security |= details
-            for name in _DEFAULTS.values():
-                if f"{name}_date" in details:
-                    security[f"has_{name}"] = True if details[f"{name}_date"] else None
-        if cells.get(_FUND):
-            security |= self._fund.values(row)
-        if _SEGMENT in cells and security.get("qualified") is None:
-            for_qualified = "квалифицированн" in fold(security[f"{VENUE}.segment"] or "")
-            security["qualified"] = for_qualified or None
-        if not (security["isin"] or security[_SYMBOL_KEY] or security.get("registration_number")):
-            raise InvalidInput("It has no ISIN, symbol or registration number.", _ISIN)
-        return Entry(row.line, security, self._issuer(row, security))
+    def entries(self, batch: Batch) -> list[Entry]:
+        described = batch.map(self._described, *map(batch.cells, self._describing))
+        securities = [dict(each or {"kind": None}) for each in described]
+        add_column(securities, _SYMBOL_KEY, batch.texts(_SYMBOL, self._symbol))
+        add_column(securities, "isin", batch.codes(_ISIN, self._isin, are_canonical_isins))
+        self._columns.add_values(batch, securities)
+        days = batch.map(self._included_on, batch.cells(self._dated_by))
+        for security, day in zip(securities, days, strict=True):
+            security |= self._lists.inclusion(day)
+            with_initial_face_value(security)
+        self._add_details(batch, securities)
+        batch.map(_require_identifier, securities)
+        return list(map(Entry, batch.lines, securities, self._issuers(batch, securities)))
+
+    def _add_details(self, batch: Batch, securities: list[Values]) -> None:
+        self._details.add_values(batch, securities)
+        for column, name in _DEFAULTS.items():
+            for security in securities if column in self._present else ():
+                if f"{name}_date" in security:
+                    security[f"has_{name}"] = True if security[f"{name}_date"] else None
+        for place, cell in enumerate(batch.cells(_FUND)):
+            if cell and place not in batch.faults:
+                securities[place] |= self._fund.values(batch.row(place))
+        for security in securities if _SEGMENT in self._present else ():
+            if security.get("qualified") is None:
+                security["qualified"] = _is_for_qualified(security[f"{VENUE}.segment"]) or None
 
     def _description(self, *cells: str) -> Values:
         """What sort of security it is, which most rows say in the same words."""
@@ -165,14 +171,26 @@ class _RowReader:
             values |= row.value(_QUOTING, _quoting) or _quoting("")
         return values
 
-    def _issuer(self, row: Row, security: Values) -> Values:
-        issuer: Values = {"full_name": row.required(_ISSUER, self._issuer_name)}
-        if _INN in row.cells:
-            issuer["inn"] = self._inn(row.cells[_INN])
-        if _INN in row.cells or _NUMBER in row.cells:
-            russian = issuer.get("inn") or security.get("registration_number")
-            issuer["country"] = RUSSIA if russian else None
-        return issuer
+    def _issuers(self, batch: Batch, securities: list[Values]) -> list[Values]:
+        names = batch.map(required, batch.texts(_ISSUER, self._issuer_name), repeat(_ISSUER))
+        issuers: list[Values] = [{"full_name": each} for each in names]
+        if _INN in self._present:
+            add_column(issuers, "inn", batch.map(self._inn, batch.cells(_INN)))
+        if _INN in self._present or _NUMBER in self._present:
+            for issuer, security in zip(issuers, securities, strict=True):
+                russian = issuer.get("inn") or security.get("registration_number")
+                issuer["country"] = RUSSIA if russian else None
+        return issuers
+
+
+def _require_identifier(security: Values) -> None:
+    if not (security["isin"] or security[_SYMBOL_KEY] or security.get("registration_number")):
+        raise InvalidInput("It has no ISIN, symbol or registration number.", _ISIN)
+
+
+@lru_cache(maxsize=64)
+def _is_for_qualified(segment: str | None) -> bool:
+    return "квалифицированн" in fold(segment or "")
 
 
 def _checked(key: str, text: str) -> Any:

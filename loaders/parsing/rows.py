@@ -4,13 +4,13 @@ from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from hashlib import blake2b
 from importlib.metadata import version
-from itertools import repeat
+from itertools import islice, repeat
 from typing import Any, TypeVar
 
 import pyarrow
 from stdnum import isin as isins
+from xxhash import xxh3_64_intdigest
 
 from hub.basics.errors import InvalidInput, shown
 from hub.basics.text import fold
@@ -18,12 +18,13 @@ from hub.basics.vectors import arrow
 from hub.reference.loading.files import Entry, OnProgress, Rejection, SourceFile
 from hub.reference.model.fields import Values, field_at
 from hub.reference.vocabulary import SecurityKind, Subject
+from loaders.parsing.tabular.batches import Batch, Faults
 from loaders.parsing.tabular.cells import Exact, is_placeholder
 from loaders.parsing.tabular.table import Row, Table, cell_reader
 
 T = TypeVar("T")
 Parser = Callable[[str], Any]
-_ROWS_IN_A_STEP = 16
+_ROWS_IN_A_BATCH = 512
 
 
 def checking(key: str, read: Parser = str, subject: Subject = Subject.SECURITY) -> Parser:
@@ -81,6 +82,24 @@ class Columns:
                 self._dropped.append(Rejection(row.line, fault.field, fault.message))
         return values
 
+    def add_values(self, batch: Batch, rows: Sequence[Values]) -> None:
+        """Adds the `values` of each of the batch's rows. None is noted of one that has a fault."""
+        for column, key, read in self._columns:
+            if self._dropped is None:
+                add_column(rows, key, batch.map(read, batch.cells(column)))
+                continue
+            faults: Faults = {}
+            add_column(rows, key, batch.map(read, batch.cells(column), faults=faults))
+            for place in faults.keys() - batch.faults.keys():
+                del rows[place][key]
+                fault = faults[place]
+                self._dropped.append(Rejection(batch.lines[place], fault.field, fault.message))
+
+
+def add_column(rows: Sequence[Values], key: str, values: Sequence[Any]) -> None:
+    for row, value in zip(rows, values, strict=True):
+        row[key] = value
+
 
 def with_initial_face_value(security: Values) -> Values:
     """A venue's list gives a bond's face value at issue, whatever has been repaid since."""
@@ -109,13 +128,33 @@ def add_entries(
 
     `identifying` are the columns that could name a rejected row's security, the ISIN's first.
     """
-    file.notes += table.notes
-    file.rejections += rejected_misfits(table)
-    reader = _TableRows(file, table, entry_of, identifying, issuer_column, on_progress)
+
+    def entries_of(batch: Batch) -> list[Entry]:
+        return batch.map(entry_of, batch.rows())
+
+    reader = _TableRows(file, table, entries_of, identifying, issuer_column, on_progress)
     if rows is None:
         file.unread = reader
-    else:
-        reader.add(rows, repeat(None), len(rows))
+        return file
+    for done, row in enumerate(rows):
+        on_progress("Reading", done, len(rows))
+        try:
+            file.entries.append(entry_of(row))
+        except InvalidInput as fault:
+            reader.reject(row, fault)
+    return file
+
+
+def add_batches(
+    file: SourceFile,
+    table: Table,
+    entries_of: Callable[[Batch], Sequence[Entry]],
+    identifying: Sequence[str],
+    issuer_column: str,
+    on_progress: OnProgress,
+) -> SourceFile:
+    """As `add_entries`, for a format that reads by column. A bad row's entry is ignored."""
+    file.unread = _TableRows(file, table, entries_of, identifying, issuer_column, on_progress)
     return file
 
 
@@ -123,10 +162,15 @@ def add_entries(
 class _TableRows:
     file: SourceFile
     table: Table
-    entry_of: Callable[[Row], Entry]
+    entries_of: Callable[[Batch], Sequence[Entry]]
     identifying: Sequence[str]
     issuer_column: str
     on_progress: OnProgress
+
+    def __post_init__(self) -> None:
+        misfits = self.table.misfits
+        self.file.notes += self.table.notes
+        self.file.rejections += [Rejection(m.line, None, m.reason, m.fragments) for m in misfits]
 
     def __len__(self) -> int:
         return len(self.table.lines)
@@ -139,31 +183,30 @@ class _TableRows:
         table, digests = self.table, array("Q")
         # Another release may read the same cells otherwise.
         about = _release(), table.layout.name, list(table.cells), table.conventions
-        start = blake2b(ascii(about).encode(), digest_size=8).copy
-        for cells in zip(*table.cells.values(), strict=True):
-            # No tidy cell has this separator. In a typed table, a cell's type counts too.
-            text = "\x1f".join(cells if table.delimiter else map(_with_type, cells))
-            digest = start()
-            digest.update(text.encode("utf-8", "surrogatepass"))
-            digests.frombytes(digest.digest())
+        seed = xxh3_64_intdigest(ascii(about).encode())
+        # No tidy cell has this separator. In a typed table, a cell's type counts too.
+        columns = (e if table.delimiter else map(_with_type, e) for e in table.cells.values())
+        texts = map("\x1f".join, zip(*columns, strict=True))
+        encoded = map(str.encode, texts, repeat("utf-8"), repeat("surrogatepass"))
+        every = map(xxh3_64_intdigest, encoded, repeat(seed))
+        # A few at a time, so that other threads run in between.
+        while some := list(islice(every, _ROWS_IN_A_BATCH)):
+            digests.fromlist(some)
         return digests
 
     def read(self, indices: Sequence[int]) -> None:
-        self.add(self.table.rows(indices), map(self._digests.__getitem__, indices), len(indices))
+        digests, entries = self._digests, self.file.entries
+        for start in range(0, len(indices), _ROWS_IN_A_BATCH):
+            self.on_progress("Reading", start, len(indices))
+            batch = Batch(self.table, some := indices[start : start + _ROWS_IN_A_BATCH])
+            for place, entry in enumerate(self.entries_of(batch)):
+                if place in batch.faults:
+                    self.reject(batch.row(place), batch.faults[place])
+                else:
+                    entry.digest = digests[some[place]]
+                    entries.append(entry)
 
-    def add(self, rows: Iterable[Row], digests: Iterable[int | None], count: int) -> None:
-        for done, (row, digest) in enumerate(zip(rows, digests, strict=False)):
-            if not done % _ROWS_IN_A_STEP:
-                self.on_progress("Reading", done, count)
-            try:
-                entry = self.entry_of(row)
-            except InvalidInput as fault:
-                self._reject(row, fault)
-            else:
-                entry.digest = digest
-                self.file.entries.append(entry)
-
-    def _reject(self, row: Row, fault: InvalidInput) -> None:
+    def reject(self, row: Row, fault: InvalidInput) -> None:
         table, column = self.table, fault.field
         if column == table.last_column:
             table.refuse_if_cut_at(row.line)

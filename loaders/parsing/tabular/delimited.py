@@ -34,13 +34,15 @@ def split(text: str, delimiter: str, width: int = 0, first_line: int = 1) -> Ite
     """Expects `\\n` line ends. `width` is the number of cells in the header, if it is known."""
     separator = re.escape(delimiter)
     cell = re.compile(rf' *+"((?:[^"]++|"")*+)" *+(?={separator}|\n|\Z)|([^{separator}\n]*+)')
+    # A quote that follows other text of its cell opens nothing.
+    opening = re.compile(rf'"(?<![^{separator}\n ]")(?<![^{separator}\n ] ")')
     position, line = 0, first_line
     for _ in range(first_line - 1):
         position = text.index("\n", position) + 1
     while position < len(text):
-        # The whole lines before the next quote are split together.
-        quote = text.find('"', position, position + _PLAIN_AT_A_TIME)
-        plain_end = text.rfind("\n", position, position + _PLAIN_AT_A_TIME if quote < 0 else quote)
+        # The whole lines before the next that may open a cell are split together.
+        quote = opening.search(text, position, limit := position + _PLAIN_AT_A_TIME)
+        plain_end = text.rfind("\n", position, quote.start() if quote else limit)
         if plain_end >= 0:
             lines = text[position:plain_end].split("\n")
             yield from map(_record, enumerate(map(str.split, lines, repeat(delimiter)), line))

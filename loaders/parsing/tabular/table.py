@@ -4,13 +4,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator, KeysView, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import chain, filterfalse, islice, repeat
+from itertools import chain, compress, filterfalse, islice, repeat, tee
 from operator import itemgetter
 from typing import TypeVar
 
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
 from hub.basics.identifiers import ISIN_SHAPE
-from hub.basics.text import tidy
+from hub.basics.text import are_tidy, tidy
 from loaders.parsing.tabular.cells import (
     Dates,
     Exact,
@@ -53,10 +53,7 @@ class Row:
         return _value(column, parse, self.cells.get(column))
 
     def required(self, column: str, parse: Callable[[str], T]) -> T:
-        value = self.text(column, parse)
-        if value is None:
-            raise InvalidInput("It must not be blank.", column)
-        return value
+        return required(self.text(column, parse), column)
 
 
 @dataclass(slots=True)
@@ -150,7 +147,7 @@ class Table:
     def _distinct(self, columns: Iterable[str]) -> set[str]:
         """The cells that were typed as text."""
         cells = chain.from_iterable(self.cells.get(column, ()) for column in columns)
-        return set(filterfalse(Exact.__instancecheck__, cells))
+        return set(cells if self.delimiter else filterfalse(Exact.__instancecheck__, cells))
 
     def _place_columns(self, header: Record) -> dict[str, int]:
         positions: dict[str, int] = {}
@@ -171,7 +168,7 @@ class Table:
         self, records: Iterable[Record], header: Record, positions: dict[str, int], is_open: bool
     ) -> Iterator[list[Record]]:
         """A few at a time, without the blank ones and the footers."""
-        filled: Iterator[Record] = (each for each in records if any(map(str.strip, each[1])))
+        filled = _filled(records)
         piece: list[Record] = []
         for each in filled if self.layout.has_subheadings else ():
             cells = [each.cells[n] for n in positions.values() if n < len(each.cells)]
@@ -202,18 +199,21 @@ class Table:
         needed = max(positions.values()) + 1
         self.last_column = next((name for name, i in positions.items() if i == width - 1), None)
         tidied = _tidy_texts if self.delimiter else partial(map, lru_cache(4096, True)(_tidy_cell))
+        headings, size = header.cells, len(header.cells)
         for piece in pieces:
             _check_lengths(piece)
             rows = [
                 each
                 for each in piece
-                if (len(each.cells) == len(header.cells) or self._fits(each, header, width, needed))
-                and each.cells != header.cells
+                if (len(each[1]) == size or self._fits(each, header, width, needed))
+                and each[1] != headings
             ]
-            lines, cells = zip(*rows, strict=True) if rows else ((), ())
-            self.lines += lines
-            for name, index in positions.items():
-                self.cells[name] += tidied(list(map(itemgetter(index), cells)))
+            if rows:
+                lines, cells = zip(*rows, strict=True)
+                columns = list(islice(zip(*cells, strict=False), needed))
+                self.lines += lines
+                for name, index in positions.items():
+                    self.cells[name] += tidied(columns[index])
 
     def _fits(self, record: Record, header: Record, width: int, needed: int) -> bool:
         line, cells = record
@@ -231,11 +231,20 @@ def _caption(record: Record) -> str:
     return tidy(" ".join(record.cells))
 
 
+def _texts(records: Iterable[Record]) -> Iterator[str]:
+    return map("".join, map(itemgetter(1), records))
+
+
+def _filled(records: Iterable[Record]) -> Iterator[Record]:
+    """Without the blank ones."""
+    given, looked_at = tee(records)
+    return compress(given, map(str.strip, _texts(looked_at)))
+
+
 def _check_lengths(records: Sequence[Record]) -> None:
-    cells = chain.from_iterable(map(itemgetter(1), records))
-    if max(map(len, cells), default=0) > MAX_CELL_LENGTH:
-        line = next(e.line for e in records if max(map(len, e.cells)) > MAX_CELL_LENGTH)
-        raise LimitExceeded(f"Line {line} has a cell of over {MAX_CELL_LENGTH:,} characters.")
+    if max(map(len, _texts(records)), default=0) > MAX_CELL_LENGTH:
+        for line, _ in (each for each in records if max(map(len, each.cells)) > MAX_CELL_LENGTH):
+            raise LimitExceeded(f"Line {line} has a cell of over {MAX_CELL_LENGTH:,} characters.")
 
 
 def cell_reader(column: str, parse: Callable[[str], T]) -> Callable[[str], T | None]:
@@ -243,10 +252,27 @@ def cell_reader(column: str, parse: Callable[[str], T]) -> Callable[[str], T | N
     return lru_cache(maxsize=4096, typed=True)(partial(_value, column, parse))
 
 
+def required(value: T | None, column: str) -> T:
+    if value is None:
+        raise InvalidInput("It must not be blank.", column)
+    return value
+
+
+def text_reader(column: str, parse: Callable[[str], T]) -> Callable[[str], T | None]:
+    """What `Row.text` makes of a cell of that column."""
+    return lambda cell: _parsed(cell, column, parse) if cell else None
+
+
 def _value(column: str, parse: Callable[[str], T], cell: str | None) -> T | None:
     if not cell or (len(cell) <= _LONGEST_NO_VALUE and cell.lower() in _NO_VALUE):
         return None
     return _parsed(cell, column, parse)
+
+
+def are_plain(cells: Iterable[str]) -> bool:
+    """True only if none shows the harm that a spreadsheet does, which reading a cell looks for."""
+    joined = "|" + "|".join(cells)
+    return not ("\ufffd" in joined or "|#" in joined or "E+" in joined)
 
 
 def _parsed(cell: str, column: str, parse: Callable[[str], T]) -> T:
@@ -276,13 +302,13 @@ def _is_footer(record: Record, positions: dict[str, int], layout: Layout) -> boo
     return len(filled) <= 2 and not filled[0].strip('"').isdigit()
 
 
-def _tidy_texts(cells: list[str]) -> Iterator[str]:
+def _tidy_texts(cells: Sequence[str]) -> Iterable[str]:
     """Most repeat, and one object then serves for them all. Most are tidy, which one look tells."""
-    tidied = dict(zip(cells, cells, strict=True))
-    joined = f"|{'|'.join(tidied)}|"
-    if "=" in joined or " |" in joined or "| " in joined or tidy(joined) != joined:
-        tidied = {cell: _tidy_cell(cell) for cell in tidied}
-    return map(tidied.__getitem__, cells)
+    distinct: dict[str, str] = {}
+    shared = list(map(distinct.setdefault, cells, cells))
+    if are_tidy(distinct) and '="' not in "".join(distinct):
+        return shared
+    return map({cell: _tidy_cell(cell) for cell in distinct}.__getitem__, shared)
 
 
 def _tidy_cell(cell: str) -> str:

@@ -9,7 +9,7 @@ from stdnum import isin
 
 from hub.basics.bulk import bulk_work
 from hub.basics.errors import InvalidInput
-from hub.basics.identifiers import parse_isin
+from hub.basics.identifiers import are_canonical_isins, parse_isin
 
 
 def settings():
@@ -46,6 +46,7 @@ def test_small_work_leaves_its_cycles_to_be_collected():
 )
 def test_the_quick_check_of_an_isin_agrees_with_the_library(prefix, number):
     for code in (f"{prefix}{number}{digit}" for digit in range(10)):
+        assert are_canonical_isins(["US0378331005", code]) == isin.is_valid(code)
         if isin.is_valid(code):
             assert parse_isin(code) == code
         else:

@@ -10,8 +10,9 @@ from typing import Any
 
 # The event loop waits this long for the interpreter, several times a request. Python's own is 5 ms.
 _SWITCH_SECONDS = 0.0001
-_BRIEF_COLLECTIONS_ONLY = 700, 10, 2**31 - 1
-# In collections of the middle generation, each of which takes in some 7,000 objects.
+# Each is of the newest 7,000 objects, and what outlives one is not looked at again.
+_BRIEF_COLLECTIONS_ONLY = 7000, 2**31 - 1, 2**31 - 1
+# In those collections.
 _WORTH_FREEZING = 10
 _WORTH_RELEASING_SECONDS = 1
 
@@ -50,10 +51,10 @@ def bulk_work(lasting: bool = False) -> Iterator[None]:
     pass over all that exists. Those objects are still freed when let go, unless they form a cycle.
     """
     _INTERPRETER.enter()
-    before, began = gc.get_count()[2], time.monotonic()
+    before, began = gc.get_count()[1], time.monotonic()
     try:
         yield
-        if lasting and gc.get_count()[2] - before >= _WORTH_FREEZING:
+        if lasting and gc.get_count()[1] - before >= _WORTH_FREEZING:
             gc.freeze()
     finally:
         _INTERPRETER.leave()

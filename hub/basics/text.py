@@ -77,7 +77,7 @@ def _plain_letters() -> dict[int, str]:
 
 
 def words(text: str) -> list[str]:
-    return _WORD.findall(fold(text))
+    return _WORD.findall(text.lower() if text.isascii() else fold(text))
 
 
 def latinised(text: str) -> str:

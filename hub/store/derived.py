@@ -4,7 +4,7 @@ They are in no backup and no journal entry. Whoever owns one writes it in the co
 that it follows from, and builds it anew at a start that finds it out of step.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -32,11 +32,17 @@ class DerivedTables(Reader):
     def append(self, table: Table, rows: pyarrow.Table) -> None:
         self._writes.submit(partial(self._engine.insert_arrow, table_name=table.name, batch=rows))
 
-    def put(self, table: Table, key: Mapping[str, Any], **values: Any) -> None:
-        """By update, since DuckDB keeps the room of a deleted row."""
+    def put(
+        self, table: Table, key: Mapping[str, Any], make: Callable[[], Mapping[str, Any]]
+    ) -> None:
+        """By update, since DuckDB keeps the room of a deleted row.
+
+        `make` gives the other columns. It is called on another thread, which so does the packing.
+        """
         named = [table.c[name] == value for name, value in key.items()]
 
         def write(connection: Connection) -> None:
+            values = make()
             if connection.execute(select(true()).where(*named)).all():
                 connection.execute(update(table).where(*named).values(values))
             else:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import orjson
 import pyarrow
+from pyarrow import compute
 
 from hub.basics.coded import Coded, Part, by_shape, coded_columns
 from hub.basics.vectors import arrow, vector
@@ -19,6 +20,7 @@ from hub.reference.model.statements import RULES_VERSION, Statement
 from hub.reference.rules.changes import Change, changes_of
 from hub.reference.rules.patterns import Alike, Patterns, take_one_by_one
 from hub.reference.rules.spreading import Encode, Spread
+from hub.reference.state.appending import json_cells
 from hub.reference.state.blocks import Added, Head, number_of_block
 from hub.reference.state.columns import encode_json
 from hub.reference.state.deriving import Deriving, head_of
@@ -185,7 +187,7 @@ class Newcomers:
                 else:
                     alikes.append(alike)
                     held.append(version)
-        return Spread(alikes).columns(held, _as_stored)
+        return Spread(alikes).columns(held, json_cells)
 
     def _log_changes(self, ids: Sequence[int], outcomes: _Outcomes) -> None:
         made = [(alike, change) for alike, outcome in outcomes for change in outcome.changes]
@@ -211,7 +213,7 @@ def _check_types(subject: Subject, stated: dict[str, Coded]) -> None:
 
 def _heads(outcomes: _Outcomes) -> dict[str, pyarrow.DictionaryArray]:
     spread = Spread([alike for alike, _ in outcomes])
-    return spread.columns([outcome.head._asdict() for _, outcome in outcomes], _as_stored)
+    return spread.columns([outcome.head._asdict() for _, outcome in outcomes], json_cells)
 
 
 def _fields_template(alike: Alike, change: Change) -> tuple[list[bytes], list[Any]]:
@@ -227,8 +229,5 @@ def _fields_template(alike: Alike, change: Change) -> tuple[list[bytes], list[An
 
 
 def _as_texts(values: Sequence[Any]) -> pyarrow.Array:
-    return _binary([None if each is None else orjson.dumps(as_text(each)) for each in values])
-
-
-def _as_stored(values: Sequence[Any]) -> pyarrow.Array:
-    return _binary(list(map(encode_json, values)))
+    encoded = json_cells(list(map(as_text, values)))
+    return compute.if_else(compute.equal(encoded, b"null"), None, encoded)

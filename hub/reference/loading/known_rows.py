@@ -81,13 +81,13 @@ class KnownRows:
             # What has been stated for a later date may yet change what the row comes to.
             dated_later = holdings.ids_where(subject, "last_day", as_of.__lt__)
             new = _without(new, f"{subject.lower()}_id", arrow(dated_later))
-        tables.put(
-            KNOWN_ROWS,
-            {"source": str(self._source)},
-            edition=edition,
-            shapes=orjson.dumps(list(map(tuple, self.shapes))).decode(),
-            digests=to_bytes(pyarrow.concat_tables([kept, new]).combine_chunks()),
-        )
+        rows, shapes = pyarrow.concat_tables([kept, new]), orjson.dumps([*map(tuple, self.shapes)])
+
+        def packed() -> dict[str, object]:
+            digests = to_bytes(rows.combine_chunks())
+            return {"edition": edition, "shapes": shapes.decode(), "digests": digests}
+
+        tables.put(KNOWN_ROWS, {"source": str(self._source)}, packed)
 
 
 def _undisturbed(rows: pyarrow.Table, holdings: Holdings, edition: int) -> pyarrow.Table:

@@ -1,15 +1,27 @@
-"""Adds rows to columns of JSON that are already encoded, with no step for each row in Python."""
+"""Makes columns of JSON and adds them to a block's, with no step for each row in Python."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy
+import orjson
 import pyarrow
+from pyarrow import compute
 
 from hub.basics.vectors import arrow
+from hub.reference.state.columns import encode_json
 
 Arrays = Mapping[str, pyarrow.DictionaryArray]
 
 _NULL = pyarrow.array([b"null"])
+
+
+def json_cells(values: Sequence[Any]) -> pyarrow.Array:
+    """The JSON of each, for one call's cost. A value may be a tuple, but of nothing nested."""
+    # Indented, each begins a line. No text in JSON holds a line end.
+    lines = encode_json(values, option=orjson.OPT_INDENT_2)
+    lines = lines.replace(b"\n    ", b"").replace(b"\n  ]", b"]")[len("[\n  ") : -len("\n]")]
+    return compute.split_pattern(pyarrow.array([lines]), b",\n  ").values[: len(values)]
 
 
 def appended(old: Arrays, new: Arrays) -> dict[str, pyarrow.DictionaryArray]:

@@ -140,7 +140,7 @@ class Deriving:
         if self._block:
             self._stored.append(block := self._revised())
             key = {"subject": str(block.subject), "block": block.number}
-            self._tables.put(MASTER_BLOCK, key, **block.to_store())
+            self._tables.put(MASTER_BLOCK, key, block.to_store)
         if self._leaving:
             columns = list(map(list, zip(*self._leaving, strict=True)))
             self._tables.append(MASTER_VERSION, pyarrow.table(columns, schema=_VERSIONS))

@@ -59,7 +59,7 @@ def bulk_work(lasting: bool = False) -> Iterator[None]:
     finally:
         _INTERPRETER.leave()
         if time.monotonic() - began >= _WORTH_RELEASING_SECONDS:
-            _release_arrow_memory()
+            release_free_memory()
 
 
 @contextmanager
@@ -76,13 +76,15 @@ def importing() -> Iterator[None]:
 def give_memory_back() -> None:
     """After work that has let go of very much. It stops every thread for a moment."""
     gc.collect()
-    _release_arrow_memory()
+    release_free_memory()
 
 
-def _release_arrow_memory() -> None:
+def release_free_memory() -> None:
+    """Returns to the system what Arrow's allocator and the C library's hold in reserve."""
     # Not imported here, since a quick command comes this way too.
     if pyarrow := sys.modules.get("pyarrow"):
         pyarrow.default_memory_pool().release_unused()
+        pyarrow.system_memory_pool().release_unused()
 
 
 def let_go(*collections: list[Any] | dict[Any, Any]) -> None:

@@ -114,13 +114,28 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(variant):
         ({"currency": "PCT"}, "s_face_value_currency", "ISO 4217"),
         ({"issuer": ""}, "e_full_name", "blank"),
         ({"issuer": "A\x01B"}, "e_full_name", "control character"),
+        ({"issuer": "#REF!"}, "e_full_name", "spreadsheet's error"),
+        ({"symbol": "A" * 65}, "s_RTS_code", "longer than 64"),
+        ({"symbol": "1,50E+02"}, "s_RTS_code", "took for a number"),
+        ({"isin": "US0378331006"}, "s_ISIN_code", "check digit"),
         ({"level": "Четвёртый"}, "s_level_name", "not one of"),
     ],
 )
 def test_a_doubtful_cell_rejects_its_row_with_the_cause(cells, column, cause):
-    (rejection,) = read_file(listing(share("A", **cells))).rejections
-    assert (rejection.line, rejection.column) == (2, column)
+    before, after = (share(each, face="1") for each in ("BEFORE", "AFTER"))
+    file = read_file(listing(before, share("A", **cells), after))
+    (rejection,) = file.rejections
+    assert (rejection.line, rejection.column) == (3, column)
     assert cause in rejection.reason
+    assert [each.security["SPB.symbol"] for each in file.entries] == ["BEFORE", "AFTER"]
+
+
+def test_a_row_is_rejected_for_its_first_fault_and_a_bad_detail_costs_it_nothing():
+    spoilt = share("A", isin="US0378331006", face="-1", default="never")
+    file = read_file(listing(spoilt, share("B", default="never"), share("C", default="01.02.2020")))
+    assert [(each.line, each.column) for each in file.rejections] == [(2, "s_ISIN_code")]
+    assert [(each.line, each.column) for each in file.dropped] == [(3, "s_date_defolt")]
+    assert [each.security.get("has_default", "unsaid") for each in file.entries] == ["unsaid", True]
 
 
 def test_lines_are_counted_through_titles_and_line_breaks_in_cells():

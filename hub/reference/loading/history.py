@@ -9,9 +9,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from itertools import pairwise
 from operator import itemgetter
 
+import numpy
+
+from hub.basics.vectors import vector
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.known_rows import Shape
 from hub.reference.loading.whole_lists import WholeList
@@ -139,10 +141,10 @@ def _without(runs: Sequence[tuple[int, int]], left_out: int) -> list[tuple[int, 
 
 
 def _as_runs(ids: Iterable[int]) -> list[tuple[int, int]]:
-    ids = sorted(set(ids))
-    gaps = [(one, other) for one, other in pairwise(ids) if other - one > 1]
-    firsts, lasts = [ids[0], *map(itemgetter(1), gaps)], [*map(itemgetter(0), gaps), ids[-1]]
-    return list(zip(firsts, lasts, strict=True))
+    ordered = numpy.sort(vector(ids))
+    gaps = numpy.flatnonzero(numpy.diff(ordered) > 1)
+    firsts, lasts = ordered[numpy.append(0, gaps + 1)], ordered[numpy.append(gaps, -1)]
+    return list(zip(firsts.tolist(), lasts.tolist(), strict=True))
 
 
 class LoadHistory:

@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
-from itertools import chain
+from itertools import chain, starmap
 from typing import Any, NamedTuple, TypeVar
 
+import numpy
 import pyarrow
 
-from hub.basics.vectors import Vector
+from hub.basics.vectors import Vector, vector
 from hub.reference.model.fields import Values
+from hub.reference.rules.changes import differences
 from hub.reference.state import mentions
 from hub.reference.state.appending import appended
 from hub.reference.state.columns import Columns, Decoder, from_bytes, to_bytes
@@ -216,7 +218,7 @@ class Block:
                     order.append(self.versions.size + len(added))
                     added.append(version)
         order += range(done, self.versions.size)
-        versions = self.versions.spliced(added, order) if added or leaving else self.versions
+        versions = self._versions_with(added, order) if added or leaving else self.versions
         mentioned = chain.from_iterable(each.mentioned for each in records)
         all_mentions = mentions.with_mentions(self.mentions, mentioned)
         heads = self._heads_with(records)
@@ -246,6 +248,19 @@ class Block:
                 leaving.append(self.versions.row(version) if isinstance(version, int) else version)
             else:
                 yield version
+
+    def _versions_with(self, added: Sequence[Values], order: Sequence[int]) -> Columns:
+        """Mostly each new version takes an old one's row, and only a few columns then change."""
+        old = self.versions
+        replaced = numpy.flatnonzero(vector(order) != vector(range(len(order)))).tolist()
+        if len(order) != old.size or any(order[row] < old.size for row in replaced):
+            return old.spliced(added, order)
+        pairs = ((old.row(row), added[order[row] - old.size]) for row in replaced)
+        keys = {"id"}.union(*starmap(differences, pairs))
+        decoders = partial(decoder_of, self.subject)
+        changing = Columns({key: old.arrays[key] for key in keys if key in old.arrays}, decoders)
+        changed = changing.spliced([{key: each.get(key) for key in keys} for each in added], order)
+        return Columns(dict(sorted({**old.arrays, **changed.arrays}.items())), decoders)
 
     def _heads_with(self, records: Sequence[Revised]) -> Columns:
         first, size = self.ids.start, self.heads.size

@@ -17,6 +17,7 @@ def test_nothing_is_lost_between_pieces(hub, admin, monkeypatch):
     monkeypatch.setattr("hub.store.transactions.ROWS_IN_A_PIECE", 4)
     monkeypatch.setattr("hub.store.commands.ROWS_IN_A_PIECE", 4)
     monkeypatch.setattr("loaders.parsing.tabular.table._RECORDS_IN_A_PIECE", 5)
+    monkeypatch.setattr("loaders.parsing.rows._ROWS_IN_A_BATCH", 3)
     monkeypatch.setattr("hub.store.tails.LENGTH", 3)
     monkeypatch.setattr("hub.reference.commands.loads._MANY_ROWS", 5)
     monkeypatch.setattr("loaders.parsing.tabular.decoding._PIECE_BYTES", 7)

@@ -1,6 +1,6 @@
 """Live quotes, as terminals read them."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 from operator import attrgetter
@@ -20,7 +20,7 @@ from schema.board.instruments import Code, Codes, OfCode, instrument_id_of
 from schema.board.public import Adjusted, End, Interval, PriceBar, Start
 from schema.board.yields import WithYields
 from schema.common.context import Info
-from schema.common.declaring import Area, about, argument, computed, holders_of, output
+from schema.common.declaring import Area, about, argument, computed_for_each, holders_of, output
 from schema.common.paging import (
     DEFAULT_PAGE,
     After,
@@ -59,17 +59,19 @@ class Quote:
     recorded_at: datetime = about("When the last action on it was registered.", name="updatedAt")
     lapses_at: datetime = about("The close of its session.")
 
-    @computed(str)
+    @computed_for_each(str, is_same_for_all=True)
     @staticmethod
-    def code(quote: Parent[tables.QuoteEvent], info: Info) -> str:
+    def code(quotes: Parent[Sequence[tables.QuoteEvent]], info: Info) -> list[str]:
         """Its instrument's present code."""
-        return info.context.memory[Instruments][quote.instrument_id].code
+        return [info.context.memory[Instruments][each.instrument_id].code for each in quotes]
 
-    @computed(Participant)
+    @computed_for_each(Participant, is_same_for_all=True)
     @staticmethod
-    def author(quote: Parent[tables.QuoteEvent], info: Info) -> access.Organisation:
+    def author(
+        quotes: Parent[Sequence[tables.QuoteEvent]], info: Info
+    ) -> list[access.Organisation]:
         """Who posted it."""
-        return organisation_of(info, quote.organisation_id)
+        return [organisation_of(info, each.organisation_id) for each in quotes]
 
 
 @output
@@ -79,17 +81,19 @@ class QuoteEvent:
     action: QuoteAction = about("What was done.")
     recorded_at: datetime = about("When it was registered.", name="at")
 
-    @computed(Quote)
+    @computed_for_each(Quote, is_same_for_all=True)
     @staticmethod
-    def quote(event: Parent[tables.QuoteEvent]) -> tables.QuoteEvent:
+    def quote(
+        events: Parent[Sequence[tables.QuoteEvent]], info: Info
+    ) -> Sequence[tables.QuoteEvent]:
         """The quote as this action left it."""
-        return event
+        return events
 
-    @computed(str)
+    @computed_for_each(str, is_same_for_all=True)
     @staticmethod
-    def cursor(event: Parent[tables.QuoteEvent]) -> str:
+    def cursor(events: Parent[Sequence[tables.QuoteEvent]], info: Info) -> list[str]:
         """Pass it as `after` to go on from here."""
-        return row_cursor(tables.QuoteEvent, event.number)
+        return [row_cursor(tables.QuoteEvent, each.number) for each in events]
 
 
 @output

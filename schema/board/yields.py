@@ -39,19 +39,19 @@ def _each(info: Info, quotes: Sequence[_Quote], pick: Callable[[Yields], T]) -> 
 
 @strawberry.type
 class WithYields:
-    @computed_for_each(Decimal | None)
+    @computed_for_each(Decimal | None, is_same_for_all=True)
     @staticmethod
     def bid_yield(quotes: Parent[Sequence[_Quote]], info: Info) -> Answer[list[Decimal | None]]:
         """A bond's effective yield at the bid, in percent, settling on the next trading day."""
         return _each(info, quotes, attrgetter("bid"))
 
-    @computed_for_each(Decimal | None)
+    @computed_for_each(Decimal | None, is_same_for_all=True)
     @staticmethod
     def ask_yield(quotes: Parent[Sequence[_Quote]], info: Info) -> Answer[list[Decimal | None]]:
         """The same at the ask."""
         return _each(info, quotes, attrgetter("ask"))
 
-    @computed_for_each(str | None)
+    @computed_for_each(str | None, is_same_for_all=True)
     @staticmethod
     def yield_assumed(quotes: Parent[Sequence[_Quote]], info: Info) -> Answer[list[str | None]]:
         """What those yields take for granted. Null if nothing."""

@@ -19,7 +19,7 @@ from schema.common.context import Context
 C = TypeVar("C", bound=type)
 Resolver = Callable[..., Any]
 # In a field's metadata.
-FOR_EACH = "for each"
+FOR_EACH, SAME_FOR_ALL = "for each", "same for all"
 
 
 @dataclass(frozen=True)
@@ -102,10 +102,11 @@ def computed(returns: Any) -> Callable[[Resolver], Any]:
     )
 
 
-def computed_for_each(returns: Any) -> Callable[[Resolver], Any]:
+def computed_for_each(returns: Any, is_same_for_all: bool = False) -> Callable[[Resolver], Any]:
     """A field whose resolver takes a list of parents, and gives a value for each.
 
     A list that selects it is answered with one call, and stays on the planned path.
+    If the value does not depend on who asks, subscribers also share the work for each event.
     """
 
     def declare(resolver: Resolver) -> Any:
@@ -117,7 +118,8 @@ def computed_for_each(returns: Any) -> Callable[[Resolver], Any]:
             values = for_each(**given | {parents: [given[parents]]})
             return _first(values) if inspect.isawaitable(values) else values[0]
 
-        options = {"graphql_type": returns, "metadata": {FOR_EACH: for_each}}
+        metadata = {FOR_EACH: for_each, SAME_FOR_ALL: is_same_for_all}
+        options = {"graphql_type": returns, "metadata": metadata}
         return strawberry.field(for_one, description=inspect.getdoc(for_each), **options)
 
     return declare

@@ -24,6 +24,7 @@ from graphql.pyutils import Path
 from strawberry.schema.schema import StrawberryGraphQLCoreExecutionContext as StockExecutor
 
 from hub.basics.selections import Selected, Selection
+from schema.common.declaring import SAME_FOR_ALL
 from schema.executor.computing import Computing, running
 from schema.executor.plans import Attribute, Plan, allowing_null, leaf_plan, list_plan, object_plan
 from schema.executor.resolvers import is_for_each
@@ -39,6 +40,8 @@ class Planned(NamedTuple):
     # Whether any field in it is worked out, and which of an object's own are.
     computes: bool = False
     computed: Sequence[Computing] = ()
+    # Whether no field in it depends on who asks.
+    is_same_for_all: bool = True
 
 
 # By a type and the nodes of a document that select from it. None where there can be no plan.
@@ -112,7 +115,7 @@ class PlannedExecutor(StockExecutor):
             plans = (
                 self.plan(root.fields[e[0].node.name.value].type, e) for e in selected.values()
             )
-            return all(each and not each.computes for each in plans)
+            return all(each and each.is_same_for_all for each in plans)
         except GraphQLError:  # a directive was given a null
             return False
 
@@ -134,7 +137,7 @@ class PlannedExecutor(StockExecutor):
                 item.selection,
                 [each.prepare for each in item.computed],
             )
-            return Planned(plan, list_size(item.size), item.selection, item.computes)
+            return item._replace(plan=plan, size=list_size(item.size), computed=())
         if isinstance(kind, GraphQLObjectType) and not kind.is_type_of:
             return self._object_plan(kind, fields)
         return None
@@ -143,6 +146,7 @@ class PlannedExecutor(StockExecutor):
         parts: dict[str, Attribute | Plan | str] = {}
         sizes: dict[str, Size] = {}
         selection, computes, computed = Selection(), False, []
+        is_same_for_all = True
         for key, subfields in self.collect_subfields(kind, fields).grouped_field_set.items():
             name = subfields[0].node.name.value
             if name == "__typename":
@@ -160,6 +164,9 @@ class PlannedExecutor(StockExecutor):
             ):
                 return None
             sizes[key], computes = part.size, computes or part.computes or not is_read
+            is_same_for_all &= part.is_same_for_all and bool(
+                is_read or definition.metadata[SAME_FOR_ALL]
+            )
             if not is_read:
                 computing = Computing(
                     field, subfields[0].node, allowing_null(field.type, part.plan), part.selection
@@ -175,4 +182,6 @@ class PlannedExecutor(StockExecutor):
             selection[key] = Selected(definition.python_name, part.selection, is_id)
         if len(parts) > _MAX_FIELDS:
             return None
-        return Planned(object_plan(parts), object_size(sizes), selection, computes, computed)
+        return Planned(
+            object_plan(parts), object_size(sizes), selection, computes, computed, is_same_for_all
+        )

@@ -1,5 +1,6 @@
 """The types in which reference data is read."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from typing import Annotated
 
@@ -25,7 +26,7 @@ from hub.reference.vocabulary import (
     Subject,
 )
 from schema.common.context import Info
-from schema.common.declaring import about, argument, computed, output
+from schema.common.declaring import about, argument, computed, computed_for_each, output
 from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, row_cursor
 from schema.reference.bonds import OfBonds
 from schema.reference.loads import Load
@@ -275,11 +276,12 @@ class Security(_Documented, OfBonds):
         """Its ISINs, symbols and other stated codes, present and former, oldest first."""
         return off_loop(inherited_snapshot(info), Snapshot.identifiers, security.id)
 
-    @computed(bool)
+    @computed_for_each(bool)
     @staticmethod
-    def matured(security: Parent[records.Security], info: Info) -> bool:
+    def matured(securities: Parent[Sequence[records.Security]], info: Info) -> list[bool]:
         """Whether its maturity date has come."""
-        return security.has_matured(inherited_snapshot(info).as_of)
+        day = inherited_snapshot(info).as_of
+        return [each.has_matured(day) for each in securities]
 
 
 @output

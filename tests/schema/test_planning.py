@@ -16,6 +16,7 @@ from schema import root
 from schema.common.errors import Unrunnable, format_error
 from schema.executor import planning
 from schema.executor.operations import Operation, Request
+from schema.executor.planning import PlannedExecutor
 from schema.executor.shortcuts import Shortcut
 from tests.support.board import list_instruments, post
 from tests.support.bonds import reply, schedule
@@ -187,6 +188,23 @@ def test_a_repeated_lookup_gets_the_stock_answer_whatever_its_variables_and_call
     assert {None, "INTERNAL", "INVALID_INPUT", "UNAUTHENTICATED", "FORBIDDEN"} <= outcomes
 
 
+def test_a_quotes_code_and_author_and_a_bonds_maturity_stay_on_the_planned_path(hub, monkeypatch):
+    list_instruments(hub)
+    maker = hub.user("QUOTE_MAKER", "REFERENCE_READER", name="Maker")
+    post(maker, "BBB")
+    executed, execute = set(), PlannedExecutor.execute_field
+
+    def noting(executor, parent_type, *rest):
+        executed.add(parent_type.name)
+        return execute(executor, parent_type, *rest)
+
+    monkeypatch.setattr(PlannedExecutor, "execute_field", noting)
+    (event,) = maker.nodes("quoteEvents", "cursor quote { code author { name } }")
+    assert event["quote"] == {"code": "BBB", "author": {"name": "Maker"}}
+    assert maker.rows("securities", "symbol matured") == [("AAA", False), ("BBB", False)]
+    assert executed <= {"Query"}
+
+
 def test_an_event_is_encoded_once_for_a_plain_query_and_reaches_only_who_may_see_it(
     hub, monkeypatch
 ):
@@ -198,7 +216,7 @@ def test_an_event_is_encoded_once_for_a_plain_query_and_reaches_only_who_may_see
     monkeypatch.setattr(
         Operation, "_json", lambda self, event: encoded.append(event) or encode(self, event)
     )
-    query = "quotes { code bid }"
+    query = "quotes { code bid bidYield }"
     with (
         over_socket(one, query) as first,
         over_socket(other, query) as second,
@@ -207,8 +225,11 @@ def test_an_event_is_encoded_once_for_a_plain_query_and_reaches_only_who_may_see
         take(first, 2), take(second, 1), take(narrow, 2)
         encoded.clear()
         post(maker, "AAA", price=7)
-        assert (next(first), next(narrow)) == ({"code": "AAA", "bid": "7"}, {"bid": "7"})
+        assert (next(first), next(narrow)) == (
+            {"code": "AAA", "bid": "7", "bidYield": None},
+            {"bid": "7"},
+        )
         post(maker, "BBB", price=8)
-        assert next(first) == next(second) == {"code": "BBB", "bid": "8"}
+        assert next(first) == next(second) == {"code": "BBB", "bid": "8", "bidYield": None}
         assert next(narrow) == {"bid": "8"}
     assert [event.code for event in encoded] == ["AAA", "AAA", "BBB", "BBB"]

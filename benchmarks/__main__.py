@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
 
-from benchmarks import board, bonds, bulk, commands, history, reads, scale
+from benchmarks import board, bonds, bulk, commands, crowd, history, reads, scale
 from benchmarks.figures import HEADING, Failed
 from benchmarks.postgres import temporary_postgres
 from benchmarks.setting import Setting
@@ -20,6 +20,7 @@ BENCHMARKS = {
     "as-of": reads.as_of,
     "bonds": bonds.bonds,
     "terminals": board.terminals,
+    "crowd": crowd.crowd,
     "posting": board.posting,
     "report": bulk.report,
     "streaming": bulk.streaming,
@@ -41,7 +42,7 @@ def main() -> None:
         "--size",
         type=int,
         default=100_000,
-        help="securities; terminals are a hundredth of it, and stored quote events 50 times it",
+        help="securities; other numbers, such as of terminals, go with it",
     )
     parser.add_argument("--seconds", type=int, default=3, help="how long one round of a rate is")
     parser.add_argument("--engine", choices=ENGINES, help="both, unless given")
@@ -51,7 +52,7 @@ def main() -> None:
     if given.size < 1000 or given.seconds < 1:
         parser.error("give a size of at least 1000, and at least 1 second")
 
-    # A thousand sockets need more than the usual 1,024 descriptors. The servers inherit this.
+    # The terminals' sockets need more than the usual 1,024 descriptors. The servers inherit this.
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
     # So that the servers are stopped too.

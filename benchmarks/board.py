@@ -18,26 +18,30 @@ from hub.app.demo.securities import invent
 from hub.basics.clock import SystemClock, business_date
 
 POST = "mutation($input: QuoteInput!) { quotePost(input: $input) { id } }"
+_INCLUDE = "mutation($inputs: [InstrumentInput!]!) { instrumentsInclude(inputs: $inputs) { code } }"
 INSTRUMENTS = 100
 _CODES_FOLLOWED = 20
 _VIEWERS = 20
 _BATCH = 1000
 
 
-def _list_instruments(admin: Server) -> list[str]:
+def batches(inputs: list[Any]) -> Iterator[list[Any]]:
+    return (inputs[start : start + _BATCH] for start in range(0, len(inputs), _BATCH))
+
+
+def _list_instruments(admin: Server, count: int) -> list[str]:
     """Their codes."""
-    load(admin, invent(INSTRUMENTS, FIRST_DAY), FIRST_DAY)
-    inputs = " ".join(f"{{securityId: {n + 1}}}" for n in range(INSTRUMENTS))
-    listed = admin.ask(f"mutation {{ instrumentsInclude(inputs: [{inputs}]) {{ code }} }}")
-    return [each["code"] for each in listed]
+    load(admin, invent(count, FIRST_DAY), FIRST_DAY)
+    inputs = [{"securityId": n + 1} for n in range(count)]
+    return [each["code"] for some in batches(inputs) for each in admin.ask(_INCLUDE, inputs=some)]
 
 
 @contextmanager
-def board_in(data: Data) -> Iterator[tuple[Server, list[str]]]:
+def board_in(data: Data, instruments: int = INSTRUMENTS) -> Iterator[tuple[Server, list[str]]]:
     with hub_in(data) as admin:
         today = business_date(SystemClock().now())
         admin.ask(f'mutation {{ calendarOverride(date: "{today}", isOpen: true) {{ date }} }}')
-        yield admin, _list_instruments(admin)
+        yield admin, _list_instruments(admin, instruments)
 
 
 def _stock(folder: Path) -> AbstractContextManager[Server]:
@@ -53,11 +57,11 @@ def posting(setting: Setting) -> Iterator[Figure]:
             return {"code": chance.choice(codes), "side": side, "price": price, "quantity": 100}
 
         maker, singles = as_user(admin, "QUOTE_MAKER"), [{"input": quote()} for _ in range(10_000)]
-        batches = [{"inputs": [quote() for _ in range(_BATCH)]} for _ in range(20)]
+        full = [{"inputs": [quote() for _ in range(_BATCH)]} for _ in range(20)]
         with _stock(setting.new_folder()) as stock:
             sides = (wrk.Requests(each, POST, singles, 64) for each in (maker, stock))
             rate, stock_rate = wrk.rates(seconds, *sides)
-        (batched,) = wrk.rates(seconds, wrk.Requests(maker, POST_MANY, batches, 4))
+        (batched,) = wrk.rates(seconds, wrk.Requests(maker, POST_MANY, full, 4))
     baseline = "A commit each", stock_rate
     yield Figure("Durable `quotePost`, 64 connections", rate, "req/s", baseline, at_least=4)
     yield Figure("`quotesPost` in batches of 1,000", _BATCH * batched, "quotes/s", at_least=10_000)

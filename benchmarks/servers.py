@@ -27,6 +27,7 @@ _SETTINGS = {
     "REFHUB_KEY_REQUESTS_PER_SECOND": "1000000",
     "REFHUB_ADDRESS_REQUESTS_PER_SECOND": "1000000",
     "REFHUB_MAX_CALLER_CONNECTIONS": "100000",
+    "REFHUB_MAX_CALLER_SUBSCRIPTIONS": "100000",
     "REFHUB_MAX_QUERY_SECONDS": "600",
 }
 
@@ -68,16 +69,15 @@ class Server:
 
     def wait_until_idle(self) -> None:
         """Lets it finish what is queued, so that the next measurement does not pay for that."""
-        processes = [self.process, *self.process.children(recursive=True)]
         for _ in range(300):
-            before = _processor_seconds(processes)
+            before = self.processor_seconds()
             time.sleep(0.1)
-            if _processor_seconds(processes) - before < 0.02:
+            if self.processor_seconds() - before < 0.02:
                 return
 
-
-def _processor_seconds(processes: Sequence[psutil.Process]) -> float:
-    return float(sum(sum(each.cpu_times()[:2]) for each in processes))
+    def processor_seconds(self) -> float:
+        processes = [self.process, *self.process.children(recursive=True)]
+        return float(sum(sum(each.cpu_times()[:2]) for each in processes))
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-from websockets.asyncio.client import connect
+from websockets.asyncio.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
 from benchmarks.figures import Failed
@@ -45,13 +45,17 @@ class _Tally:
             self.complete.set()
 
 
+def answer_pings(transport: asyncio.Transport, data: bytes) -> None:
+    for payload in _PING.findall(data):
+        transport.write(_PONG + payload)
+
+
 class _Counter(asyncio.Protocol):
     def __init__(self, tally: _Tally, transport: asyncio.Transport) -> None:
         self._tally, self._transport, self._rest = tally, transport, b""
 
     def data_received(self, data: bytes) -> None:
-        for payload in _PING.findall(data):
-            self._transport.write(_PONG + payload)
+        answer_pings(self._transport, data)
         data = self._rest + data
         self._rest = data[1 - len(_MARK) :]
         if messages := data.count(_MARK):
@@ -93,8 +97,7 @@ async def carry(maker: Server, keys: Sequence[str], codes: Sequence[str], second
             transport.abort()
 
 
-async def _subscribe(url: str, key: str, codes: Sequence[str]) -> asyncio.Transport:
-    """A socket that has had the first state of each code."""
+async def open_socket(url: str, key: str) -> ClientConnection:
     socket = await connect(
         url.replace("http", "ws") + "/graphql",
         subprotocols=[Subprotocol("graphql-transport-ws")],
@@ -104,6 +107,12 @@ async def _subscribe(url: str, key: str, codes: Sequence[str]) -> asyncio.Transp
     payload = {"authorization": f"Bearer {key}"}
     await socket.send(json.dumps({"type": "connection_init", "payload": payload}))
     await socket.recv()
+    return socket
+
+
+async def _subscribe(url: str, key: str, codes: Sequence[str]) -> asyncio.Transport:
+    """A socket that has had the first state of each code."""
+    socket = await open_socket(url, key)
     request = {"query": _FOLLOW, "variables": {"codes": codes}}
     await socket.send(json.dumps({"type": "subscribe", "id": "1", "payload": request}))
     for _ in codes:

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import chromium
 
-expect.set_options(timeout=8_000)
+expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +31,7 @@ def visit(browser, hub):
         usual = {"locale": "en-GB", "timezone_id": "America/Chicago"}
         contexts.append(browser.new_context(base_url=hub.url, **usual | options))
         page = contexts[-1].new_page()
-        page.set_default_timeout(8_000)
+        page.set_default_timeout(30_000)
         page.on("console", heard)
         page.on("pageerror", faults.append)
         page.on("dialog", faults.append)

@@ -9,15 +9,19 @@ from array import array
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from itertools import accumulate, chain
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
+
+import numpy
 
 from hub.basics.text import fold, skeleton, words
 from hub.reference.queries.search import Search
 from hub.reference.state.blocks import Block
 from hub.reference.state.holdings import Holdings
 from hub.reference.state.mentions import ISSUER_NUMBERS, Mention
+from hub.reference.state.shelves import Shelf
 from hub.reference.vocabulary import Subject
 
 _SYMBOLS = (Mention.SYMBOL,)
@@ -31,6 +35,8 @@ _NUMBERS = (
 _NAMES = (Mention.NAME, Mention.ISSUER_NAME, Mention.ISSUER_SHORT_NAME)
 # A term with more holders than this keeps them as bits.
 _FEW = 16
+# For each shelf, of up to 17 KB each.
+_WORDS_KEPT = 128
 
 
 class _Terms:
@@ -40,36 +46,28 @@ class _Terms:
     """
 
     def __init__(
-        self, texts: Iterable[tuple[int, str]], split: Callable[[str], Iterable[str]]
+        self, ids: range, texts: Iterable[tuple[int, str]], split: Callable[[str], Iterable[str]]
     ) -> None:
-        holders = defaultdict(list)
+        self.ids, holders = ids, defaultdict(list)
         for offset, text in texts:
             for term in split(text):
                 holders[term.encode()].append(offset)
-        self._text, self._longest = b"\n".join(holders), max(map(len, holders), default=0)
+        self._text, self.longest = b"\n".join(holders), max(map(len, holders), default=0)
         self._starts = array("i", accumulate((len(term) + 1 for term in holders), initial=0))
         self._many = {n: _bits(each) for n, each in enumerate(holders.values()) if len(each) > _FEW}
         few = [each if len(each) <= _FEW else () for each in holders.values()]
         self._few = array("H", chain.from_iterable(few))
         self._few_starts = array("i", accumulate(map(len, few), initial=0))
 
-    def containing(self, parts: Sequence[bytes]) -> int:
-        """The records that have each of them in some term."""
-        common, find, starts = -1 if parts else 0, self._text.find, self._starts
-        for part in parts:
-            if not common or not 0 < len(part) <= self._longest:
-                return 0
-            found, at = 0, find(part)
-            offsets: list[int] = []
-            while at >= 0:
-                term = bisect_right(starts, at) - 1
-                if many := self._many.get(term):
-                    found |= many
-                else:
-                    offsets += self._few[self._few_starts[term] : self._few_starts[term + 1]]
-                at = find(part, starts[term + 1])
-            common &= found | _bits(offsets) if offsets else found
-        return common
+    def containing(self, part: bytes) -> int:
+        found, offsets = 0, array("H")
+        at = self._text.find(part) if 0 < len(part) <= self.longest else -1
+        while at >= 0:
+            following = bisect_right(self._starts, at)
+            found |= self._many.get(following - 1, 0)
+            offsets += self._few[self._few_starts[following - 1] : self._few_starts[following]]
+            at = self._text.find(part, self._starts[following])
+        return found | _bits(offsets) if offsets else found
 
 
 def _bits(offsets: Sequence[int]) -> int:
@@ -79,11 +77,12 @@ def _bits(offsets: Sequence[int]) -> int:
     return int.from_bytes(packed, "little")
 
 
-def _ids(bits: int, first_id: int) -> list[int]:
-    ids = []
-    while bits:
-        ids.append(first_id + (offset := bits.bit_length() - 1))
-        bits ^= 1 << offset
+def _ids(bits: int, among: range) -> list[int]:
+    if not bits:
+        return []
+    packed = numpy.frombuffer(bits.to_bytes(len(among) // 8 + 1, "little"), numpy.uint8)
+    offsets = numpy.unpackbits(packed, bitorder="little").view(bool).nonzero()[0]
+    ids: list[int] = (offsets + among.start).tolist()
     return ids
 
 
@@ -95,26 +94,56 @@ class _Index:
         def of(kinds: Sequence[Mention]) -> list[tuple[int, str]]:
             return [(n - block.ids.start, text) for n, kind, text in mentions if kind in kinds]
 
-        self.symbols = _Terms(of(_SYMBOLS), lambda text: (fold(text),))
-        self.numbers = _Terms(of(_NUMBERS), lambda text: (skeleton(text),))
-        self.names = _Terms(of(_NAMES), words)
+        self.symbols = _Terms(block.ids, of(_SYMBOLS), lambda text: (fold(text),))
+        self.numbers = _Terms(block.ids, of(_NUMBERS), lambda text: (skeleton(text),))
+        self.names = _Terms(block.ids, of(_NAMES), words)
 
 
-_INDEXES: WeakKeyDictionary[Block, _Index] = WeakKeyDictionary()
+class _TermsOfEach:
+    """Those of a shelf's blocks. A set of records has a bit for each id on the shelf."""
+
+    def __init__(self, blocks: Sequence[_Terms]) -> None:
+        self._blocks, self._longest = blocks, max(each.longest for each in blocks)
+
+    def containing(self, part: bytes) -> int:
+        found, first_id = 0, self._blocks[0].ids.start
+        for each in self._blocks if len(part) <= self._longest else ():
+            found |= each.containing(part) << (each.ids.start - first_id)
+        return found
+
+
+class _ShelfIndex:
+    def __init__(self, indexes: Sequence[_Index]) -> None:
+        self.symbols = _TermsOfEach([each.symbols for each in indexes])
+        self.numbers = _TermsOfEach([each.numbers for each in indexes])
+        names = _TermsOfEach([each.names for each in indexes])
+        # The commonest words are asked for most often, and take longest to gather.
+        self._with_word = lru_cache(_WORDS_KEPT)(names.containing)
+
+    def with_words(self, parts: Sequence[bytes]) -> int:
+        found = -1 if parts else 0
+        for part in parts:
+            found = found and found & self._with_word(part)
+        return found
+
+
+_OF_BLOCKS: WeakKeyDictionary[Block, _Index] = WeakKeyDictionary()
+_OF_SHELVES: WeakKeyDictionary[Shelf, _ShelfIndex] = WeakKeyDictionary()
 # Searches run on threads.
 _LOCK = threading.Lock()
 
 
-def _index_of(block: Block) -> _Index:
-    if (index := _INDEXES.get(block)) is None:
+def _index_of(shelf: Shelf) -> _ShelfIndex:
+    if (index := _OF_SHELVES.get(shelf)) is None:
         with _LOCK:
-            index = _INDEXES.get(block) or _INDEXES.setdefault(block, _Index(block))
+            own = [_OF_BLOCKS.get(e) or _OF_BLOCKS.setdefault(e, _Index(e)) for e in shelf.blocks]
+            index = _OF_SHELVES.setdefault(shelf, _ShelfIndex(own))
     return index
 
 
 def is_indexed(holdings: Holdings) -> bool:
     """Whether a search would be quick to find its candidates."""
-    return all(block in _INDEXES for blocks in holdings.blocks.values() for block in blocks)
+    return all(each in _OF_SHELVES for shelves in holdings.shelves.values() for each in shelves)
 
 
 class Candidates(NamedTuple):
@@ -130,10 +159,10 @@ def candidates(holdings: Holdings, subject: Subject, search: Search) -> Candidat
         for each in (search.text, search.number, *search.words)
     )
     found, has_codes = set[int](), False
-    for block in holdings.blocks[subject]:
-        index = _index_of(block)
-        by_code = index.symbols.containing([text]) | index.numbers.containing([number])
-        found.update(_ids(by_code | index.names.containing(parts), block.ids.start))
+    for shelf in holdings.shelves[subject]:
+        index = _index_of(shelf)
+        by_code = index.symbols.containing(text) | index.numbers.containing(number)
+        found.update(_ids(by_code | index.with_words(parts), shelf.ids))
         has_codes |= bool(by_code)
     if subject is Subject.SECURITY:
         issuers = candidates(holdings, Subject.ISSUER, search)

@@ -5,11 +5,12 @@ from datetime import date
 
 from hub.basics.money import EXACT, rounded
 from hub.reference.model.fields import Values
+from hub.reference.model.schedules import SAME_PAYMENT
 from hub.reference.model.sources import Source
 from hub.reference.rules.choice import Choice
 from hub.reference.rules.schedules import StandingSchedule
 
-_FACE = "face_value"
+_FACE, _MATURITY = "face_value", "maturity_date"
 
 
 class Repayments:
@@ -22,16 +23,30 @@ class Repayments:
         return (each.day for each in self._schedule.repayments if after < each.day < before)
 
     def completed(self, choice: Choice) -> Choice:
-        """With the terms that follow from the schedule, where no source gives them."""
+        """With the terms that follow from the schedule, where no source knows better."""
         schedule, values = self._schedule, choice.values
         if values.get("face_value_currency") not in (None, schedule.currency) and schedule.currency:
             return choice
-        implied: Values = {"maturity_date": schedule.ends_on}
+        implied: Values = {_MATURITY: schedule.ends_on}
         if schedule.is_summed and schedule.principal and not schedule.is_indexed:
             implied |= {"initial_face_value": schedule.principal}
             implied |= {} if _FACE in values else {"face_value_currency": schedule.currency}
         lacking = {key: value for key, value in implied.items() if value and key not in values}
+        if self._is_redeemed_early(choice):
+            lacking[_MATURITY] = schedule.ends_on
         return self._with(lacking, choice) if lacking else choice
+
+    def _is_redeemed_early(self, choice: Choice) -> bool:
+        """A source keeps a called bond's first maturity. One given since may be an extension."""
+        maturity, origin = choice.values.get(_MATURITY), choice.origins.get(_MATURITY)
+        if not (maturity and origin and (ends_on := self._schedule.ends_on)):
+            return False
+        return (
+            maturity - ends_on > SAME_PAYMENT
+            and self._schedule.is_complete
+            and origin.source is not Source.OPERATOR
+            and origin.effective_on <= self._giver.effective_on
+        )
 
     def applied(self, choice: Choice, day: date) -> Choice:
         """With the face value that is outstanding on the day. The operator's own stays.

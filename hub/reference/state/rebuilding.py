@@ -29,7 +29,7 @@ from hub.store.reader import Reader
 log = logging.getLogger(__name__)
 
 # Raise it with any change to what the same statements give, or to how that is stored.
-DERIVATION = 4
+DERIVATION = 5
 _RECORDS_AT_A_TIME = 1000
 _PROGRESS_SECONDS = 5
 _EDITIONS = pyarrow.schema(

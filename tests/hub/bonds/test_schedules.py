@@ -206,6 +206,21 @@ def test_repayments_that_the_record_shows_to_be_cut_off_do_not_end_the_bond(admi
     assert counts(admin.load(reply(cut))) == (0, 0, 1, 0, 0)
 
 
+def test_an_early_redemption_outranks_a_maturity_that_was_given_before_it(admin):
+    def standing():
+        return tuple(security(admin, "maturityDate status", id=1, asOf="2026-08-01").values())
+
+    admin.load(board(), "2026-03-01")
+    called = admin.load(reply(schedule(periods=3)), "2026-03-02")
+    admin.load(board(), "2026-03-03")
+    assert standing() == ("2026-07-14", "EXCLUDED")
+    decide(admin, "loadRevert", f"id: {called['id']}")
+    assert standing() == ("2028-01-11", "LISTED")
+    admin.load(reply(schedule(periods=3)), "2026-03-04")
+    admin.load(board(MATDATE="2029-01-09"), "2026-03-05")
+    assert standing() == ("2029-01-09", "LISTED")
+
+
 def test_a_reply_can_itself_show_that_its_repayments_are_cut_off():
     def is_complete(blocks):
         return read_note(read_file(reply(blocks)).entries[0].security["note.schedule"]).is_complete

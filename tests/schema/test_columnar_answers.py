@@ -10,6 +10,7 @@ from hub.reference.model.fields import fields_of, public_name
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
 from tests.support import moex
+from tests.support.reference import security
 from tests.support.spb import INN, bond, isin, listing, receipt, share
 
 
@@ -77,6 +78,11 @@ def test_lists_and_resolutions_equal_their_records(hub, admin):
         )
         for each in one_by_one[:-1:7]:
             assert admin(by_isin, isin=each["isin"]) == each
+
+    # By its ISIN a security is a view of its row, and by its id an object.
+    traced = "sources { field value } history { nodes { field newValue } } matured issuer { aliases sources { field value } }"
+    for each in one_by_one[10:13]:
+        assert security(admin, traced, isin=each["isin"]) == security(admin, traced, id=each["id"])
 
     identifiers = [
         e for n in range(40) for e in (f"S{n}", f"s{n}", f"n{n}", isin(f"S{n}"), f"M{n}", " ")

@@ -87,7 +87,7 @@ def test_an_export_takes_the_lists_filter(admin):
         assert exported(wrong).json()["errors"][0]["extensions"]["field"] == "filter", wrong
 
 
-@pytest.mark.parametrize("above", ["", "Our holdings; March\n\n"])
+@pytest.mark.parametrize("above", ["", "Our holdings; March\n\n", "Held in A, B, C, D, E and F\n"])
 def test_an_unknown_tables_columns_are_listed_for_mapping(hub, admin, above):
     table = f"{above}Papier;Art;Nominal;ISIN\nKITE;Aktie;1;\nROPE;bond;1000;\nSAIL;Aktie;1;\n"
     found = admin.http("POST", "/loads/columns", content=table).json()

@@ -1,6 +1,7 @@
 """The one table reader: whatever the container, it finds the header of a known layout."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice, takewhile
@@ -97,10 +98,10 @@ def _find_header(
     candidates: Iterable[tuple[str, Record]], layouts: Sequence[Layout]
 ) -> tuple[Layout, str, Record]:
     nearest: tuple[int, Layout, list[str]] | None = None
-    widest: list[str] = []
+    by_shape: defaultdict[tuple[str, int], list[list[str]]] = defaultdict(list)
     for delimiter, record in candidates:
         headings = [tidy(cell) for cell in record.cells if cell.strip()]
-        widest = max(widest, headings, key=len)
+        by_shape[delimiter, len(record.cells)].append(headings)
         # A layout that is half guessed yields to one that the header nearly is.
         most_known = 0
         for layout in layouts:
@@ -121,6 +122,9 @@ def _find_header(
                 most_known = max(most_known, len(columns) + 1)
                 if nearest is None or present > nearest[0]:
                     nearest = present, layout, lacking
+    # A title, or a cell full of another delimiter, is unlike the lines around it.
+    usual = max(by_shape.values(), key=lambda lines: sum(map(len, lines)), default=[[]])
+    widest = max(usual, key=len)
     found = ", ".join(map(shown, widest[:_HEADINGS_SHOWN])) + ", ..." * (
         len(widest) > _HEADINGS_SHOWN
     )

@@ -22,7 +22,6 @@ from hub.reference.rules.patterns import Alike, Patterns, take_one_by_one
 from hub.reference.rules.spreading import Encode, Spread
 from hub.reference.state.appending import json_cells
 from hub.reference.state.blocks import Added, Head, number_of_block
-from hub.reference.state.columns import encode_json
 from hub.reference.state.deriving import Deriving, head_of
 from hub.reference.state.editions import NextEdition
 from hub.reference.state.flat_records import KNOWN_FROM, flat
@@ -40,10 +39,9 @@ _STATEMENTS_AT_A_TIME = 4096
 # No JSON has this byte.
 _GAP = b"\0"
 
-_binary = partial(pyarrow.array, type=pyarrow.binary())
 _OF_A_CHANGE: dict[str, Encode] = {
     "effective_on": partial(pyarrow.array, type=pyarrow.date32()),
-    **dict.fromkeys(("kind", "section", "former_section"), _binary),
+    **dict.fromkeys(("kind", "section", "former_section"), partial(pyarrow.array, type=pyarrow.string())),
 }
 
 
@@ -83,7 +81,7 @@ class Newcomers:
             self._on_progress("Comparing", start, len(ids))
             some = ids[start : start + _STATEMENTS_AT_A_TIME]
             self._offsets[subject] = self._context.next_number(StoredStatement) - some[0]
-            stated = _binary([encode_json(without_blanks(rows[each])) for each in some])
+            stated = json_cells([without_blanks(rows[each]) for each in some])
             alike = {"subject": subject, "source": self._source, "effective_on": self._day}
             alike |= {"load_id": self._load_id, "decision_id": None, "cancels": None}
             alike |= {"released": b"[]", "withdraws": b"[]", "rules_version": RULES_VERSION}

@@ -14,14 +14,16 @@ from hub.reference.state.columns import encode_json
 Arrays = Mapping[str, pyarrow.DictionaryArray]
 
 _NULL = pyarrow.array([b"null"])
+# No JSON has this byte.
+_SEPARATOR = orjson.Fragment(b"\0")
 
 
 def json_cells(values: Sequence[Any]) -> pyarrow.Array:
-    """The JSON of each, for one call's cost. A value may be a tuple, but of nothing nested."""
-    # Indented, each begins a line. No text in JSON holds a line end.
-    lines = encode_json(values, option=orjson.OPT_INDENT_2)
-    lines = lines.replace(b"\n    ", b"").replace(b"\n  ]", b"]")[len("[\n  ") : -len("\n]")]
-    return compute.split_pattern(pyarrow.array([lines]), b",\n  ").values[: len(values)]
+    """The JSON of each, by one call for all, which costs a fraction of a call for each."""
+    separated = [_SEPARATOR] * (2 * len(values) - 1)
+    separated[::2] = values
+    text = pyarrow.array([encode_json(separated)[1:-1]])
+    return compute.split_pattern(text, b",\0,").values[: len(values)]
 
 
 def appended(old: Arrays, new: Arrays) -> dict[str, pyarrow.DictionaryArray]:

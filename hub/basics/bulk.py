@@ -59,7 +59,7 @@ def bulk_work(lasting: bool = False) -> Iterator[None]:
     finally:
         _INTERPRETER.leave()
         if time.monotonic() - began >= _WORTH_RELEASING_SECONDS:
-            release_free_memory()
+            _release_free_memory()
 
 
 @contextmanager
@@ -76,10 +76,10 @@ def importing() -> Iterator[None]:
 def give_memory_back() -> None:
     """After work that has let go of very much. It stops every thread for a moment."""
     gc.collect()
-    release_free_memory()
+    _release_free_memory()
 
 
-def release_free_memory() -> None:
+def _release_free_memory() -> None:
     """Returns to the system what Arrow's allocator and the C library's hold in reserve."""
     # Not imported here, since a quick command comes this way too.
     if pyarrow := sys.modules.get("pyarrow"):

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
-from itertools import repeat
 from typing import Any
 
 from hub.basics.errors import InvalidInput
@@ -131,6 +130,7 @@ class _BatchReader:
         describing = (_KIND, _FORM, _RECEIPT_TITLE, _QUOTING)
         self._describing = [each for each in describing if each in table.columns]
         self._described = lru_cache(maxsize=4096)(self._description)
+        self._shared_issuer = lru_cache(maxsize=4096, typed=True)(self._issuer)
 
     def entries(self, batch: Batch) -> list[Entry]:
         described = batch.map(self._described, *map(batch.cells, self._describing))
@@ -172,15 +172,17 @@ class _BatchReader:
         return values
 
     def _issuers(self, batch: Batch, securities: list[Values]) -> list[Values]:
-        names = batch.map(required, batch.texts(_ISSUER, self._issuer_name), repeat(_ISSUER))
-        issuers: list[Values] = [{"full_name": each} for each in names]
+        names = batch.texts(_ISSUER, self._issuer_name)
+        is_registered = [bool(each.get("registration_number")) for each in securities]
+        return batch.map(self._shared_issuer, names, batch.cells(_INN), is_registered)
+
+    def _issuer(self, name: str | None, inn: str, is_registered: bool) -> Values:
+        issuer: Values = {"full_name": required(name, _ISSUER)}
         if _INN in self._present:
-            add_column(issuers, "inn", batch.map(self._inn, batch.cells(_INN)))
+            issuer["inn"] = self._inn(inn)
         if _INN in self._present or _NUMBER in self._present:
-            for issuer, security in zip(issuers, securities, strict=True):
-                russian = issuer.get("inn") or security.get("registration_number")
-                issuer["country"] = RUSSIA if russian else None
-        return issuers
+            issuer["country"] = RUSSIA if issuer.get("inn") or is_registered else None
+        return issuer
 
 
 def _require_identifier(security: Values) -> None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from operator import attrgetter
 
-from hub.basics.bulk import give_memory_back, let_go, release_free_memory
+from hub.basics.bulk import give_memory_back, let_go
 from hub.basics.calendar import DAY
 from hub.reference.commands.draft import Draft, MasterCommand
 from hub.reference.commands.recording import (
@@ -113,9 +113,6 @@ class _Loading:
             record_findings(self._context, self._command.given, report, ())
             return report
 
-        if len(read_ids) >= _MANY_ROWS:
-            # What matching has let go of would otherwise lie idle beside what recording takes.
-            release_free_memory()
         self._duplicates.merge_all(self._context, self._load_id)
         if self._context.lane and self._context.lane.is_rehearsal:
             last_id, rows = len(draft.master.ids(Subject.SECURITY)), load.rows[Subject.SECURITY]

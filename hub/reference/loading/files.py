@@ -30,6 +30,7 @@ class Entry:
     line: int
     security: Values
     # Empty if the row says nothing of the issuer. Without a name, it is the security's present one.
+    # Rows may share one, so it is never changed in place.
     issuer: Values
     # The source's own ids.
     key: str | None = None

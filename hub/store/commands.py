@@ -82,19 +82,28 @@ class CommandContext:
             self._write_ahead(model)
         return row
 
-    def add_columns(
-        self, model: type[Row], columns: Mapping[str, pyarrow.Array], alike: Mapping[str, Any]
-    ) -> None:
-        """In a lane: many rows, with their JSON as bytes. `alike` has what is the same in all."""
+    def reserve(self, model: type[Row], count: int) -> range:
+        """In a lane: the numbers of so many rows, all of which must then go to `add_columns`."""
         assert self.lane is not None
         assert model not in self.memory.followed
-        self._write_ahead(model)
         first = self.next_number(model)
-        if numbers := range(first, first + len(next(iter(columns.values()), ()))):
-            stamps = {"entry": self._entry, "recorded_at": self.now}
-            numbered = {**columns, "number": arrow(numbers, "int64")}
-            self.lane.write_columns(model, numbered, {**alike, **stamps})
+        if numbers := range(first, first + count):
+            self._write_ahead(model)
             self._written_ahead[model] = numbers[-1]
+        return numbers
+
+    def add_columns(
+        self,
+        model: type[Row],
+        numbers: range,
+        columns: Mapping[str, pyarrow.Array],
+        alike: Mapping[str, Any],
+    ) -> None:
+        """Many rows, with their JSON as bytes. `alike` has what is the same in all."""
+        assert self.lane is not None
+        stamps = {"entry": self._entry, "recorded_at": self.now}
+        numbered = {**columns, "number": arrow(numbers, "int64")}
+        self.lane.write_columns(model, numbered, {**alike, **stamps})
 
     def _write_ahead(self, model: type[Row]) -> None:
         if self.lane and (rows := self.written.pop(model, None)):

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from sqlalchemy import Connection
 
 # Each holds a few megabytes until it is written.
-_MAX_WAITING = 8
+_MAX_WAITING = 6
 
 
 class WriteBehind:

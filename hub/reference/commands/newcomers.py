@@ -35,13 +35,14 @@ from hub.store.commands import CommandContext
 _ISSUER = "issuer."
 # Besides what is stated, a rule is given the record's id and the numbers of its statements.
 _ID, _NUMBERS = "id", "numbers"
-_STATEMENTS_AT_A_TIME = 4096
 # No JSON has this byte.
 _GAP = b"\0"
 
 _OF_A_CHANGE: dict[str, Encode] = {
     "effective_on": partial(pyarrow.array, type=pyarrow.date32()),
-    **dict.fromkeys(("kind", "section", "former_section"), partial(pyarrow.array, type=pyarrow.string())),
+    **dict.fromkeys(
+        ("kind", "section", "former_section"), partial(pyarrow.array, type=pyarrow.string())
+    ),
 }
 
 
@@ -75,19 +76,10 @@ class Newcomers:
         self._holdings = Holdings()
 
     def state(self, subject: Subject, rows: dict[int, Values]) -> None:
-        """Their ids run on in order."""
-        self._rows[subject], ids = rows, list(rows)
-        for start in range(0, len(ids), _STATEMENTS_AT_A_TIME):
-            self._on_progress("Comparing", start, len(ids))
-            some = ids[start : start + _STATEMENTS_AT_A_TIME]
-            self._offsets[subject] = self._context.next_number(StoredStatement) - some[0]
-            stated = json_cells([without_blanks(rows[each]) for each in some])
-            alike = {"subject": subject, "source": self._source, "effective_on": self._day}
-            alike |= {"load_id": self._load_id, "decision_id": None, "cancels": None}
-            alike |= {"released": b"[]", "withdraws": b"[]", "rules_version": RULES_VERSION}
-            self._context.add_columns(
-                StoredStatement, {"subject_id": arrow(some), "stated": stated}, alike
-            )
+        """Their ids run on in order. `derive` stores the statements, between its other writes."""
+        self._rows[subject] = rows
+        numbers = self._context.reserve(StoredStatement, len(rows))
+        self._offsets[subject] = numbers.start - next(iter(rows), 0)
 
     def find_statement(self, subject: Subject, subject_id: int) -> Statement | None:
         row = self._rows[subject].get(subject_id)
@@ -111,6 +103,7 @@ class Newcomers:
             self._on_progress("Recording", done, count)
             done += len(ids := list(run))
             own = list(map(rows.pop if subject is Subject.SECURITY else rows.__getitem__, ids))
+            self._store_statements(subject, ids, own)
             stated = coded_columns(by_shape(own), len(ids))
             _check_types(subject, stated)
             table = stated | self._numbering(subject, ids) | self._issuers_of(stated)
@@ -122,9 +115,19 @@ class Newcomers:
         if subject is Subject.ISSUER:
             self._holdings = deriving.unindexed_holdings()
 
+    def _store_statements(self, subject: Subject, ids: Sequence[int], rows: list[Values]) -> None:
+        alike = {"subject": subject, "source": self._source, "effective_on": self._day}
+        alike |= {"load_id": self._load_id, "decision_id": None, "cancels": None}
+        alike |= {"released": b"[]", "withdraws": b"[]", "rules_version": RULES_VERSION}
+        columns = {"subject_id": arrow(ids), "stated": json_cells(list(map(without_blanks, rows)))}
+        self._context.add_columns(StoredStatement, self._numbers(subject, ids), columns, alike)
+
+    def _numbers(self, subject: Subject, ids: Sequence[int]) -> range:
+        """Of their statements."""
+        return range(first := self._offsets[subject] + ids[0], first + len(ids))
+
     def _numbering(self, subject: Subject, ids: Sequence[int]) -> dict[str, Coded]:
-        codes, first = vector(range(1, len(ids) + 1)), self._offsets[subject] + ids[0]
-        numbers = zip(range(first, first + len(ids)))
+        codes, numbers = vector(range(1, len(ids) + 1)), zip(self._numbers(subject, ids))
         return {_ID: Coded(codes, [None, *ids]), _NUMBERS: Coded(codes, [None, *numbers])}
 
     def _issuers_of(self, securities: dict[str, Coded]) -> dict[str, Coded]:
@@ -198,7 +201,8 @@ class Newcomers:
         }
         columns["security_id"] = arrow(vector(ids)[spread.places])
         columns["fields"] = spread.filled([_fields_template(*each) for each in made], _as_texts)
-        self._context.add_columns(SecurityChange, columns, {})
+        numbers = self._context.reserve(SecurityChange, len(spread.places))
+        self._context.add_columns(SecurityChange, numbers, columns, {})
 
 
 def _check_types(subject: Subject, stated: dict[str, Coded]) -> None:

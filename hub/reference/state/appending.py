@@ -16,14 +16,19 @@ Arrays = Mapping[str, pyarrow.DictionaryArray]
 _NULL = pyarrow.array([b"null"])
 # No JSON has this byte.
 _SEPARATOR = orjson.Fragment(b"\0")
+# No other thread runs meanwhile.
+_ENCODED_AT_A_TIME = 2048
 
 
 def json_cells(values: Sequence[Any]) -> pyarrow.Array:
-    """The JSON of each, by one call for all, which costs a fraction of a call for each."""
-    separated = [_SEPARATOR] * (2 * len(values) - 1)
-    separated[::2] = values
-    text = pyarrow.array([encode_json(separated)[1:-1]])
-    return compute.split_pattern(text, b",\0,").values[: len(values)]
+    """The JSON of each. One call for many costs a fraction of a call for each."""
+    texts = []
+    for start in range(0, len(values), _ENCODED_AT_A_TIME):
+        some = values[start : start + _ENCODED_AT_A_TIME]
+        separated = [_SEPARATOR] * (2 * len(some) - 1)
+        separated[::2] = some
+        texts.append(encode_json(separated)[1:-1])
+    return compute.split_pattern(pyarrow.array(texts, pyarrow.binary()), b",\0,").values
 
 
 def appended(old: Arrays, new: Arrays) -> dict[str, pyarrow.DictionaryArray]:

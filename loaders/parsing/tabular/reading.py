@@ -123,7 +123,9 @@ def _find_header(
                 if nearest is None or present > nearest[0]:
                     nearest = present, layout, lacking
     # A title, or a cell full of another delimiter, is unlike the lines around it.
-    usual = max(by_shape.values(), key=lambda lines: sum(map(len, lines)), default=[[]])
+    usual: list[list[str]] = max(
+        by_shape.values(), key=lambda lines: sum(map(len, lines)), default=[[]]
+    )
     widest = max(usual, key=len)
     found = ", ".join(map(shown, widest[:_HEADINGS_SHOWN])) + ", ..." * (
         len(widest) > _HEADINGS_SHOWN

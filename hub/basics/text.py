@@ -12,6 +12,8 @@ _UNSTORABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _NOT_A_WORD = re.compile(r"[\W_]+")
 _WORD = re.compile(r"[^\W_]+")
+# Letters in lower case, digits as they are, and a space for all else.
+_ASCII_WORDS = bytes(each if bytes([each]).isalnum() else ord(" ") for each in range(256)).lower()
 # Japanese lists write Latin letters wide, and some katakana narrow.
 _OTHER_WIDTH = re.compile("[\uff00-\uffef]+")
 _LOOK_ALIKES = str.maketrans("АВЕЁКМНОРСТУХ", "ABEEKMHOPCTYX")
@@ -77,7 +79,9 @@ def _plain_letters() -> dict[int, str]:
 
 
 def words(text: str) -> list[str]:
-    return _WORD.findall(text.lower() if text.isascii() else fold(text))
+    if text.isascii():
+        return text.encode().translate(_ASCII_WORDS).decode().split()
+    return _WORD.findall(fold(text))
 
 
 def latinised(text: str) -> str:

@@ -231,5 +231,7 @@ def _fields_template(alike: Alike, change: Change) -> tuple[list[bytes], list[An
 
 
 def _as_texts(values: Sequence[Any]) -> pyarrow.Array:
-    encoded = json_cells(list(map(as_text, values)))
+    """They are of one type, or None, which gives a null."""
+    is_text_in_json = isinstance(values[-1], str | date)
+    encoded = json_cells(values if is_text_in_json else list(map(as_text, values)))
     return compute.if_else(compute.equal(encoded, b"null"), None, encoded)

@@ -274,7 +274,10 @@ class _Joining(Mapping[str, pyarrow.DictionaryArray]):
     def __getitem__(self, key: str) -> pyarrow.DictionaryArray:
         if key not in self._keys:
             raise KeyError(key)
-        return _dictionary(*_united([each._array(key) for each in self._parts]))
+        columns = [each._array(key) for each in self._parts]
+        # With more, the codes are wide in any case, and looking for repeats is most of the work.
+        is_narrow = sum(len(each.dictionary) for each in columns) <= 2**15
+        return _dictionary(*(_united if is_narrow else _end_to_end)(columns))
 
 
 def _encoded(values: Sequence[Any]) -> pyarrow.DictionaryArray:
@@ -295,13 +298,18 @@ def _spliced(old: Any, new: Any, order: pyarrow.Array) -> pyarrow.DictionaryArra
     return _in_use(*_united([old, new]), order)
 
 
-def _united(columns: Sequence[pyarrow.DictionaryArray]) -> tuple[pyarrow.Array, pyarrow.Array]:
-    """The codes of their rows end to end, and the distinct values that those stand for."""
-    united = pyarrow.concat_arrays([each.dictionary for each in columns]).dictionary_encode()
-    recoded = united.indices.to_numpy()
+def _end_to_end(columns: Sequence[pyarrow.DictionaryArray]) -> tuple[pyarrow.Array, pyarrow.Array]:
+    """The codes of all their rows, and the values that those stand for, which may repeat."""
     starts = accumulate((len(each.dictionary) for each in columns), initial=0)
-    codes = [recoded[n:][each.indices.to_numpy()] for each, n in zip(columns, starts, strict=False)]
-    return arrow(numpy.concatenate(codes)), united.dictionary
+    codes = [vector(e.indices.to_numpy()) + n for e, n in zip(columns, starts, strict=False)]
+    return arrow(numpy.concatenate(codes)), pyarrow.concat_arrays([e.dictionary for e in columns])
+
+
+def _united(columns: Sequence[pyarrow.DictionaryArray]) -> tuple[pyarrow.Array, pyarrow.Array]:
+    """The same, with each value once."""
+    codes, values = _end_to_end(columns)
+    united = values.dictionary_encode()
+    return take(united.indices, codes), united.dictionary
 
 
 def _in_use(codes: Any, distinct: Any, order: pyarrow.Array) -> pyarrow.DictionaryArray:

@@ -14,7 +14,7 @@ from hub.app.data_folder import DataFolder
 from hub.app.hub import Hub
 from hub.app.routes.sse import STREAMING
 from hub.app.serving.scheduler import scheduled
-from hub.app.serving.socket_batching import BatchingSockets
+from hub.app.serving.socket_batching import BatchingHttp, BatchingSockets
 from hub.app.settings import Settings
 from hub.basics.errors import Conflict
 
@@ -72,6 +72,7 @@ class Server(uvicorn.Server):
                 server_header=False,
                 timeout_keep_alive=hub.settings.keep_alive_seconds,
                 timeout_graceful_shutdown=30,
+                http=BatchingHttp,
                 ws=BatchingSockets,
                 ws_max_size=hub.settings.max_request_bytes,
                 # Compressing each small message for each terminal costs more than it saves.

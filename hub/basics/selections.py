@@ -1,23 +1,32 @@
 """What a client wants of each item of a list, for a list that can write its own JSON."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import groupby
-from typing import Any, TypeAlias
+from itertools import groupby, product
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy
 import orjson
 import pyarrow
 from pyarrow import compute
 
-from hub.basics.vectors import end_to_end
+from hub.basics.vectors import Vector, arrow, end_to_end, take
 
-# A part of each item's JSON: the same text for all, or an array with each one's own.
-Piece: TypeAlias = "bytes | pyarrow.Array"
-
+_MAX_COMBINED_BYTES = 32_768
 _JOIN = compute.get_function("binary_join_element_wise").call
+
+
+class Few(NamedTuple):
+    """Item 7 has `texts[codes[7]]`."""
+
+    texts: tuple[bytes, ...]
+    codes: Vector
+
+
+# A part of each item's JSON: the same text for all, one of a few, or each one's own.
+Piece: TypeAlias = "bytes | Few | pyarrow.Array"
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,12 +95,44 @@ def object_pieces(selection: Selection, value: Callable[[Selected], list[Piece]]
 
 def joined(pieces: Sequence[Piece], length: int) -> pyarrow.Array:
     """Each item's pieces end to end."""
-    merged: list[Any] = []
-    for is_constant, run in groupby(pieces, bytes.__instancecheck__):
-        alike = list(run)
-        merged += [scalar(b"".join(alike))] if is_constant else alike
-    items = _JOIN([*merged, scalar(b"")])
+    items = _JOIN([*_merged(pieces), scalar(b"")])
     return pyarrow.repeat(items, length) if isinstance(items, pyarrow.Scalar) else items
+
+
+def _merged(pieces: Sequence[Piece]) -> Iterator[pyarrow.Array | pyarrow.Scalar]:
+    """Joining pays for each piece of each item, so neighbours with few texts are made one."""
+    for is_own, alike in groupby(pieces, pyarrow.Array.__instancecheck__):
+        neighbours = list(alike)
+        yield from neighbours if is_own else map(_combined, _runs(neighbours))
+
+
+def _runs(pieces: Sequence[bytes | Few]) -> Iterator[Sequence[bytes | Few]]:
+    """As long as they can be, for the table of their combinations to stay small."""
+    start, combinations, width = 0, 1, 0
+    for place, texts in enumerate(map(_texts_of, pieces)):
+        longest = max(map(len, texts))
+        combinations, width = combinations * len(texts), width + longest
+        if place > start and combinations * width > _MAX_COMBINED_BYTES:
+            yield pieces[start:place]
+            start, combinations, width = place, len(texts), longest
+    yield pieces[start:]
+
+
+def _combined(run: Sequence[bytes | Few]) -> pyarrow.Array | pyarrow.Scalar:
+    varying = [each for each in run if isinstance(each, Few)]
+    if not varying:
+        return scalar(b"".join(each for each in run if isinstance(each, bytes)))
+    codes = numpy.ravel_multi_index([e.codes for e in varying], [len(e.texts) for e in varying])
+    return take(_combinations(*map(_texts_of, run)), arrow(codes, numpy.int64))
+
+
+def _texts_of(piece: bytes | Few) -> tuple[bytes, ...]:
+    return piece.texts if isinstance(piece, Few) else (piece,)
+
+
+@lru_cache(maxsize=256)
+def _combinations(*choices: tuple[bytes, ...]) -> pyarrow.Array:
+    return cells_of(map(b"".join, product(*choices)))
 
 
 def without_last_byte(cells: pyarrow.Array) -> pyarrow.Array:

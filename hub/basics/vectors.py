@@ -1,5 +1,6 @@
 """Long runs of whole numbers, passed between Python, NumPy and Arrow without copying."""
 
+from array import array
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias, cast
 
@@ -17,7 +18,7 @@ _TAKE = pyarrow.compute.get_function("array_take").call
 def vector(numbers: Iterable[int], kind: DTypeLike = numpy.int32) -> Vector:
     if isinstance(numbers, range):
         return numpy.arange(numbers.start, numbers.stop, numbers.step, dtype=kind)
-    if isinstance(numbers, numpy.ndarray | memoryview | list):
+    if isinstance(numbers, numpy.ndarray | memoryview | array | list):
         return numpy.asarray(numbers, kind)
     return numpy.fromiter(numbers, kind)
 

@@ -31,6 +31,7 @@ def market(hub, admin, monkeypatch):
     monkeypatch.setattr("hub.reference.state.blocks.IDS_IN_A_BLOCK", 128)
     # So the first lists are read by block, and the later ones by shelf.
     monkeypatch.setattr("hub.reference.state.shelves.READS_BEFORE_JOINING", 5)
+    monkeypatch.setattr("hub.reference.state.writing._WORTH_COMBINING", 100)
     chance = random.Random(0)
 
     def row(number):

@@ -16,6 +16,7 @@ import pyarrow.compute
 import pyarrow.ipc
 
 from hub.basics.money import plain
+from hub.basics.selections import Few
 from hub.basics.vectors import Vector, arrow, pick, sequence, take, vector
 from hub.reference.model.fields import Values
 
@@ -143,6 +144,14 @@ class Column:
             return map(self._json.__getitem__, codes)
         text, offsets = self.values.text, self.values.offsets
         return [text[offsets[code] : offsets[code + 1]].tobytes() for code in codes]
+
+    def few_at(self, rows: range | pyarrow.Array) -> Few | None:
+        """None if it has many values, or only one."""
+        if self._json is None or self.constant:
+            return None
+        codes = numpy.asarray(self.codes)
+        own = slice(rows.start, rows.stop) if isinstance(rows, range) else rows.to_numpy()
+        return Few(tuple(self._json), codes[own])
 
     def json_array(self, rows: range | pyarrow.Array) -> pyarrow.Array:
         if not isinstance(rows, range):

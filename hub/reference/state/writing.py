@@ -9,6 +9,7 @@ import pyarrow
 from pyarrow import compute
 
 from hub.basics.selections import (
+    Few,
     Piece,
     Selected,
     Selection,
@@ -27,6 +28,8 @@ from hub.reference.state.rows import Rows
 _OPTIONAL_PARTS = {"issuer": "id", "underlying": "country"}
 # With fewer rows than this from each table, Python picks them out sooner than Arrow is called.
 _MANY_ROWS = 40
+# With so many rows, columns of few values are worth writing together.
+_WORTH_COMBINING = 200
 
 
 class Writing:
@@ -58,7 +61,7 @@ class Writing:
             assert not prefix, "Only a record itself has computed fields."
             return [wanted.compute(self._records)]
         if selection is None:
-            cells = self._cells(key)
+            cells = self._few(key) or self._cells(key)
             return self._unless_null(key, [b'"', cells, b'"']) if wanted.is_id else [cells]
         if wanted.name == "listings":
             venues = {venue for each in self._groups for venue in each.venues()}
@@ -112,6 +115,11 @@ class Writing:
     def _count(self, flags: Any) -> int:
         is_constant = isinstance(flags, pyarrow.Scalar)
         return self._size * flags.as_py() if is_constant else flags.true_count  # type: ignore[no-any-return]
+
+    def _few(self, key: str) -> Few | None:
+        if self._taken and len(self._groups) == 1 and self._size >= _WORTH_COMBINING:
+            return self._groups[0].columns[key].few_at(self._taken[0])
+        return None
 
     def _cells(self, key: str) -> Piece:
         columns = [each.columns[key] for each in self._groups]

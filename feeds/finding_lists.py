@@ -38,6 +38,13 @@ class Finding:
     hold: int | None = None
 
     @property
+    def is_settled(self) -> bool:
+        """Whether the operator has chosen among the sources, and none has spoken since."""
+        if not self.opinions or self.opinions[0].source is not Source.OPERATOR:
+            return False
+        return all(each.since <= self.opinions[0].since for each in self.opinions)
+
+    @property
     def id(self) -> str:
         """It lasts through a renaming or a pin, and until a file says something else.
 
@@ -61,12 +68,13 @@ class FindingList:
         weakref.finalize(self, self._file.close)
         self._lock = threading.Lock()
         self._starts, self._kinds, self._security_ids = array("q", [0]), array("b"), array("i")
-        self._ids = array("Q")
+        self._ids, self._settled = array("Q"), array("b")
         for each in findings:
             self._starts.append(self._starts[-1] + self._file.write(orjson.dumps(each)))
             self._kinds.append(_KINDS.index(each.kind))
             self._security_ids.append(each.security_id or -1)
             self._ids.append(int(each.id, 16))
+            self._settled.append(each.is_settled)
 
     def places(
         self,
@@ -74,6 +82,7 @@ class FindingList:
         are_wanted: bool,
         kind: FindingKind | None = None,
         security_id: int | None = None,
+        settled: bool | None = None,
     ) -> Sequence[int]:
         """Of those that have these ids, or of all the others. None matches any."""
         numbers = numpy.array([int(each, 16) for each in ids], numpy.uint64)
@@ -82,6 +91,8 @@ class FindingList:
             matches &= numpy.asarray(self._kinds) == _KINDS.index(kind)
         if security_id is not None:
             matches &= numpy.asarray(self._security_ids) == security_id
+        if settled is not None:
+            matches &= numpy.asarray(self._settled) == settled
         return sequence(numpy.flatnonzero(matches))
 
     def __getitem__(self, place: int) -> Finding:

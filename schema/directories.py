@@ -12,8 +12,10 @@ from schema.common.context import Info
 from schema.common.declaring import Area, argument, holders_of
 from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_list
 from schema.otc import PARTICIPANTS, REPORTERS
+from schema.reference.scope import READERS
 
 area = Area()
+InnOrName = Annotated[str, argument("Its INN, or its whole name.")]
 
 
 def _holders(
@@ -21,6 +23,12 @@ def _holders(
 ) -> Page[Organisation]:
     found = [each for each in organisations_matching(info, search) if role in each.roles]
     return page_of_list("user", found, attrgetter("id"), first, after)
+
+
+def _named(info: Info, inn_or_name: str) -> list[Organisation]:
+    wanted = fold(inn_or_name)
+    everyone = info.context.memory[Directory].organisations.values()
+    return [each for each in everyone if wanted in (each.inn, fold(each.name))]
 
 
 @area.query(REPORTERS, Connection[Participant])
@@ -32,13 +40,15 @@ def otc_participants(
 
 
 @area.query(PARTICIPANTS, list[Participant])
-def otc_attorney_candidates(
-    info: Info, inn_or_name: Annotated[str, argument("Its INN, or its whole name.")]
-) -> list[Organisation]:
+def otc_attorney_candidates(info: Info, inn_or_name: InnOrName) -> list[Organisation]:
     """Finds an organisation to give a power of attorney. It may be any, so there is no list."""
-    wanted = fold(inn_or_name)
-    everyone = info.context.memory[Directory].organisations.values()
-    return [each for each in everyone if wanted in (each.inn, fold(each.name))]
+    return _named(info, inn_or_name)
+
+
+@area.query(READERS, list[Participant])
+def reference_assignee_candidates(info: Info, inn_or_name: InnOrName) -> list[Organisation]:
+    """Finds an organisation to assign a contract to. It may be any, so there is no list."""
+    return _named(info, inn_or_name)
 
 
 @area.query(holders_of(Role.DEPOSIT_ORGANISER), Connection[Participant])

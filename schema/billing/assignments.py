@@ -51,6 +51,12 @@ class ReferenceAssignment:
         """Who gives the contract up."""
         return organisation_of(info, assignment.organisation_id)
 
+    @computed(Participant)
+    @staticmethod
+    def assignee(assignment: Parent[tables.ContractAssignment], info: Info) -> Organisation:
+        """Who is to take it over."""
+        return organisation_of(info, assignment.assignee_id)
+
 
 @output
 class Payee:

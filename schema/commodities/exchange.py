@@ -8,7 +8,7 @@ from strawberry import ID
 from hub.billing import tables as billing
 from hub.commodities import tables
 from hub.commodities.commands import contracts, halts, sanctions
-from hub.commodities.state import CommodityContracts, Warnings
+from hub.commodities.state import CommodityContracts, TradingDays, Warnings
 from schema.access import OrganisationId, Whose, page_of_owned, whose
 from schema.billing.invoices import Invoice
 from schema.commodities.auctions import CUSTOMERS
@@ -150,6 +150,12 @@ async def commodity_fine_impose(
         sanctions.FineParticipant(parse_id(organisation_id, "organisationId"), violations, reason),
         idempotency_key,
     )
+
+
+@area.query(PARTICIPANTS, CommodityTrading | None)
+def commodity_trading(info: Info) -> tables.TradingHalt | None:
+    """What the exchange has done to today's trading. Null if nothing."""
+    return info.context.memory[TradingDays].halts.get(info.context.store.today())
 
 
 @area.mutation(ADMINS, CommodityTrading)

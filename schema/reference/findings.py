@@ -31,6 +31,10 @@ from schema.reference import types
 from schema.reference.snapshots import AsOf, choose_snapshot
 
 area = Area()
+Settled = Annotated[
+    bool | None,
+    argument("Only disagreements in which the operator has had the last word, or all else."),
+]
 FindingId = Annotated[ID, argument("The finding.")]
 
 
@@ -84,12 +88,16 @@ async def _findings(
 
 
 @area.query(ADMINS, list[QualityCount])
-async def data_quality_summary(info: Info, as_of: AsOf = None) -> list[QualityCount]:
+async def data_quality_summary(
+    info: Info, as_of: AsOf = None, settled: Settled = None
+) -> list[QualityCount]:
     """How many findings there are of each kind, without those dismissed."""
     lists, aside = await _findings(info, as_of), list(info.context.memory[Dismissals].by_finding)
 
     def counted(kind: FindingKind) -> QualityCount:
-        return QualityCount(kind=kind, count=sum(len(e.places(aside, False, kind)) for e in lists))
+        return QualityCount(
+            kind=kind, count=sum(len(e.places(aside, False, kind, None, settled)) for e in lists)
+        )
 
     return await asyncio.to_thread(list, map(counted, FindingKind))
 
@@ -100,6 +108,7 @@ async def data_quality(
     kind: Annotated[FindingKind | None, argument("Only this kind.")] = None,
     security_id: Annotated[ID | None, argument("Only this security's.")] = None,
     dismissed: Annotated[bool, argument("Those set aside, instead of the rest.")] = False,
+    settled: Settled = None,
     as_of: AsOf = None,
     first: First = DEFAULT_PAGE,
     after: After = None,
@@ -108,8 +117,8 @@ async def data_quality(
     wanted = optional_id(security_id, "securityId")
     of_loads, of_records = await _findings(info, as_of, kind)
     aside = list(info.context.memory[Dismissals].by_finding)
-    early = of_loads.places(aside, dismissed, kind, wanted)
-    late = await asyncio.to_thread(of_records.places, aside, dismissed, kind, wanted)
+    early = of_loads.places(aside, dismissed, kind, wanted, settled)
+    late = await asyncio.to_thread(of_records.places, aside, dismissed, kind, wanted, settled)
 
     def finding(place: int) -> Finding:
         return (

@@ -44,6 +44,9 @@ def test_an_unknown_table_is_mapped_checked_loaded_and_reverted(admin, visit):
     expect(page.locator(".tile").first).to_have_text("2 Added")
     assert count(admin) == 0
     mapping = downloaded(page, page, "Save the mapping")[1].decode()
+    fill(page, {"Notiz": "Name"})
+    expect(page.get_by_role("button", name="Load", exact=True)).to_have_count(0)
+    press(page, "Check with this mapping")
     press(page, "Load")
     confirm(page, "depot.csv", "Added2")
     expect(page.get_by_text("The file is loaded.")).to_be_visible()
@@ -59,6 +62,44 @@ def test_an_unknown_table_is_mapped_checked_loaded_and_reverted(admin, visit):
         {"Reason": "Wrong"},
     )
     assert count(admin) == 0
+
+
+def test_a_table_of_dividends_is_mapped(admin, visit):
+    admin.load(spb.listing(*SHARES[:1]), "2026-01-01")
+    page = visit("/console/files", admin)
+    drop(page, "paid.csv", "Papier;Tag;Betrag;Geld\nN00;2026-04-01;1,5;USD\n")
+    fill(page, {"The table holds": "Corporate actions", "Papier": "Symbol", "Tag": "Date"})
+    fill(page, {"Betrag": "Amount", "Geld": "Currency", "Every row is a": "Dividend"})
+    press(page, "Check with this mapping")
+    press(page, "Load")
+    confirm(page, "Added1")
+    expect(page.get_by_text("The file is loaded.")).to_be_visible()
+    assert admin.rows("corporateActions", "kind date amount") == [("DIVIDEND", "2026-04-01", "1.5")]
+
+
+def test_a_card_of_a_past_date_corrects_the_value_that_it_shows(admin, visit):
+    admin.load(spb.listing(spb.share("AAA")), "2026-01-01")
+    admin.load(spb.listing(spb.share("AAA", face="5")), "2026-03-01")
+    page = visit("/securities/1?asOf=2026-02-05", admin)
+    press(page, "Face value: SPB_LISTING")
+    expect(dialog(page).locator(".toolbar button")).to_have_text(["Correct the security’s past"])
+    act(page, dialog(page), "Correct the security’s past", {"Face value": "7"}, "AAA", "2026-01-01")
+    assert [
+        security(admin, "faceValue", id=1, asOf=e)["faceValue"]
+        for e in ("2026-02-05", "2026-03-10")
+    ] == ["7", "5"]
+
+    page.get_by_role("link", name="Back to today").click()
+    press(page, "Category: SPB_LISTING")
+    act(page, dialog(page), "Change the security", {"Category": ""}, "Emptied")
+    act(page, page, "Change the security", {"Name": "Kites"})
+    expect(page.locator("h1")).to_have_text("AAA Kites")
+    changed = security(admin, "subType sources { field source }", id=1)
+    assert changed["subType"] is None
+    assert {e["field"] for e in changed["sources"] if e["source"] == "OPERATOR"} == {
+        "name",
+        "subType",
+    }
 
 
 def test_the_console_opens_on_what_is_waiting(hub, admin, visit):
@@ -94,7 +135,12 @@ def test_the_console_opens_on_what_is_waiting(hub, admin, visit):
     drop(page, "short.csv", short)
     expect(row(page, "N00")).to_contain_text("Face value: 0.01 → 2")
     press(page, "Load, and accept the exclusions")
+    admin.load(spb.listing(*SHARES, spb.share("LATE")), "2026-03-01")
     confirm(page, "Excluded55")
+    expect(page.locator(".tile", has_text="Excluded")).to_have_text("56 Excluded")
+    assert count(admin, "filter: {status: EXCLUDED}") == 0
+    press(page, "Load, and accept the exclusions")
+    confirm(page, "Excluded56")
     expect(page.get_by_text("The file is loaded.")).to_be_visible()
     go_to(page, "Today")
     expect(page.locator(".queue h2:visible")).to_have_text(["Overdue invoices"])
@@ -138,6 +184,8 @@ def test_findings_are_pinned_merged_and_dismissed(admin, visit):
     )
     expect(row(page, "Sources disagree")).to_have_count(0)
     assert security(admin, "faceValue", id=1) == {"faceValue": "500"}
+    act(page, row(section(page, "Decisions"), "AAA"), "Revert the decision")
+    expect(row(page, "Sources disagree")).to_have_count(1)
 
     press(row(page, "Suspected succession"), "Look into it")
     expect(row(dialog(page), "ISIN")).to_have_text(
@@ -199,7 +247,7 @@ def test_an_organisation_gets_its_roles_key_and_contract(hub, admin, visit):
         "Exchange member": "No",
         "EDO address": "K@REPORT",
     }
-    act(page, page, "Conclude a contract", terms, "<b>Kites</b>")
+    act(page, page, "Conclude a contract", terms, "<b>Kites</b>", "25,000.00", "10,000.00")
     expect(row(page, "Kites")).to_contain_text("Awaiting payment")
     go_to(page, "Instruments")
     act(page, page, "Put on the quote board", {"Security": "N01"})

@@ -71,12 +71,15 @@ def test_an_interest_becomes_a_contract(hub, visit):
         "Accept",
         None,
         "Plain Buyer",
-        "98.25",
+        "You sell",
+        "982,500.00 USD",
         "2026-03-12",
     )
     for page in (buying, selling):
         expect(row(section(page, "Deals"), "OTC00000001")).to_contain_text("982,500")
     assert len(buyer.rows("rfqDeals", "id")) == 1
+    seller.do("rfqDealAnnul", 'id: 1, reason: "A slip"')
+    expect(row(section(buying, "Deals"), "OTC00000001")).to_contain_text("Annulment is asked for")
 
 
 def test_trades_are_reported_singly_and_by_the_file(hub, visit):
@@ -98,11 +101,17 @@ def test_trades_are_reported_singly_and_by_the_file(hub, visit):
     lines = (f"{symbol},Sell,11,USD,5,RUB,{code},2026-03-12,OTC-PP" for symbol in ("BBB", "NOPE"))
     header = "Instr,Buy/Sell,Price,Price Curr.,Quantity,Settle Cur.,Customer,Settle,Memo"
     drop(page, "trades.csv", "\n".join([header, *lines, ""]))
-    confirm(page, "trades.csv")
-    expect(page.get_by_text("Registered: 1. Refused: 1.")).to_be_visible()
+    confirm(page, "trades.csv", "Sell 5 BBB × 11 USD", "NOPE")
+    expect(page.get_by_text("Accepted: 1. Refused: 1.")).to_be_visible()
     expect(page.locator("tr.late")).to_contain_text("NOPE")
     expect(section(page, "The registry").locator("tbody tr")).to_have_count(2)
     assert_accessible(page)
+
+    drop(page, "oops.xml", '<RevokeDeals><Deal RegistrationNumber="RTSP00000002"/></RevokeDeals>')
+    expect(dialog(page)).to_contain_text("Revoke the file’s trades")
+    assert len(broker.rows("otcTrades", "side")) == 2
+    confirm(page, "RTSP00000002")
+    expect(section(page, "The registry").locator("tbody tr")).to_have_count(1)
 
     press(row(section(page, "The registry"), "RTSP00000001"), "Details")
     act(page, dialog(page), "Ask for an extract")
@@ -155,14 +164,20 @@ def test_a_commodity_is_proposed_bid_for_and_delivered(hub, admin, visit):
         hub.user("COMMODITY_BIDDER", name="Secret Rival"),
     )
     selling = visit("/terminal", customer)
+    act(selling, selling, "Set conditions of admission", {"Bidders": "Secret Rival"})
+    press(selling, "Set conditions of admission")
+    press(dialog(selling), "Remove")
+    press(dialog(selling), "Continue")
+    confirm(selling)
     terms = {"Proposal’s number": "7/1", "Commodity": "Wheat", "Side": "Sell", "Date": "2026-03-16"}
-    terms |= {"Lots": "10", "Lot size": "60.5", "Start price": "15,000", "Price step": "50"}
+    terms |= {"Lots": "10", "Lot size": "50", "Start price": "15,000", "Price step": "50"}
     terms |= {"Duration, minutes": "30", "Delivery terms": "Ex elevator"}
     act(selling, selling, "Propose an auction", terms, "Wheat", "15,000")
     expect(selling.get_by_role("timer")).to_contain_text("5 d 2")
 
     buying = visit("/terminal/commodities/1", hub.user("COMMODITY_BIDDER", name="Miller"))
     expect(buying.locator("form.act")).to_be_hidden()
+    act(selling, selling, "Amend the proposal", {"Lot size": "60.5"})
     hub.at("2026-03-16 10:25")
     expect(buying.get_by_role("timer")).to_have_text(re.compile(r"^(05:00|04:[3-5]\d)$"))
     bid(

@@ -107,6 +107,7 @@ def test_a_maker_works_in_the_terminal(admin, maker, last_coupon_unset, visit):
     fill(posting, {"Price": "7.1"})
     page.keyboard.press("Enter")
     expect(page.locator("#depth td")).to_have_text(["–", "–", "7.10", "1,500"])
+    expect(posting.get_by_label("Price")).to_have_value("")
     own = page.locator("#mine tr", has_text="N00")
     own.get_by_label("Price").fill("7.25")
     page.keyboard.press("Enter")

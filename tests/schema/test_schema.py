@@ -118,6 +118,7 @@ def test_a_reader_reads_reference_data_and_changes_nothing(hub):
         hub.user("REFERENCE_READER"), "FORBIDDEN"
     ) - OPEN_TO_THE_PUBLIC - OPEN_TO_ANY_KEY == {
         *("security", "securities", "resolve", "issuer", "issuers", "decisions", "loads"),
+        "referenceAssigneeCandidates",
         *("securityChanges", "securityChangesCursor", "exchangeRate", "exchangeRates"),
         *("corporateActions", "corporateActionsCursor", "adjustmentFactor", "venue", "venues"),
     }

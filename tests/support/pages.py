@@ -76,7 +76,7 @@ def expect_refusal(within, label, words):
 
 def drop(page, name, content):
     content = content if isinstance(content, bytes) else content.encode()
-    page.locator("input[type=file]").set_input_files(
+    page.locator(".drop input").set_input_files(
         {"name": name, "mimeType": "text/plain", "buffer": content}
     )
 

@@ -134,6 +134,11 @@ class Parameters:
         return text == "true"
 
 
+def is_dry_run(request: Request) -> bool:
+    """For a route that has never refused other parameters."""
+    return Parameters(request, *request.query_params).flag("dryRun")
+
+
 def snapshot_for(request: Request, given: Parameters) -> Snapshot:
     """The reference data that the caller may see, at the times `asOf` and `knownAt`."""
     hub = hub_of(request)

@@ -13,7 +13,7 @@ from hub.basics.errors import Conflict, InvalidInput, NotFound
 from hub.basics.identifiers import parse_isin
 from hub.basics.text import camel_case
 from loaders.formats.hub_table.mapping import Mapping
-from loaders.formats.hub_table.survey import FIELDS, survey
+from loaders.formats.hub_table.survey import ACTION_FIELDS, FIELDS, survey
 from loaders.loading import LoadOptions, described, load
 
 
@@ -78,7 +78,7 @@ class Loads:
         data = await read_body(request, settings.max_file_bytes)
         found = await asyncio.to_thread(survey, data, settings.max_unpacked_bytes)
         columns = [{camel_case(name): value for name, value in vars(e).items()} for e in found]
-        return json_response({"columns": columns, "fields": FIELDS})
+        return json_response({"columns": columns, "fields": FIELDS, "actionFields": ACTION_FIELDS})
 
     async def progress(self, request: Request) -> Response:
         caller_of(request).require(Role.ADMIN)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from hub.layouts.securities_table import BOARD, OF_A_LISTING, OWN, VENUE, heading
+from loaders.formats import corporate_actions
 from loaders.formats.hub_table.columns import find_kind
 from loaders.formats.hub_table.table import TABLE
 from loaders.parsing.tabular.layouts import Layout
@@ -11,6 +12,7 @@ from loaders.parsing.tabular.reading import UnknownLayout, read_table
 from loaders.parsing.unpacking import unpack
 
 FIELDS = [heading(key) for key in (*OWN, VENUE, BOARD, *OF_A_LISTING)]
+ACTION_FIELDS = [*corporate_actions.TABLE.required, *corporate_actions.TABLE.optional]
 _MAX_VALUES = 20
 
 

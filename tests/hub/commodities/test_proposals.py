@@ -151,6 +151,16 @@ def form(customer, /, **changes):
 
 @pytest.mark.parametrize("saved_as", ["xlsx", "xlsx with a date", "csv"])
 def test_the_form_of_appendix_1(hub, customer, saved_as):
+    dry = customer.http(
+        "POST", "/commodities/proposals?dryRun=true", content=workbook(form(customer))
+    )
+    assert dry.json()["terms"] == {
+        "side": "BUY",
+        "lots": 10,
+        "lotSize": "62.5",
+        "startPrice": "15000.5",
+    }
+    assert customer.rows("commodityAuctions", "id") == []
     rows = form(customer, **{"date": date(2026, 4, 3)} if "date" in saved_as else {})
     text = "".join(
         ";".join(str(cell).replace("62.5", "62,5") for cell in row) + "\r\n" for row in rows

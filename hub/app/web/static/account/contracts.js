@@ -5,6 +5,7 @@ import { heading, section } from "../parts/dom.js";
 import { table } from "../parts/table.js";
 import { may, me } from "../parts/user.js";
 import { t } from "../parts/words.js";
+import { contractFees, fine } from "./fees.js";
 
 const isOperator = () => may("organisations");
 const whose = () => (isOperator() ? "organisation" : "");
@@ -17,14 +18,16 @@ function contractActs(row) {
   const [isInForce, about] = [is("AWAITING_PAYMENT", "RUNNING", "SUSPENDED", "STOPPED"), { given: { contractId: row.id } }];
   return [
     awaitsAnswer(row) && "referenceContractAnswer",
-    (isInForce || is("APPLIED")) && ["referenceContractAmend", { values: row, changesOnly: true }],
+    (isInForce || is("APPLIED")) && ["referenceContractAmend", { edits: row }],
     is("RUNNING") && "referenceContractSuspend",
     is("SUSPENDED") && "referenceContractResume",
     is("STOPPED", "TERMINATED") && "referenceContractReinstate",
     isInForce && (row.stopsOn || row.terminatesOn) && "referenceContractNoticeWithdraw",
-    ...(isInForce ? ["referenceContractStop", "referenceContractTerminate"] : []),
+    isInForce && ["referenceContractStop", { returns: "stopsOn" }],
+    isInForce && ["referenceContractTerminate", { returns: "terminatesOn" }],
     is("RUNNING") && ["referenceAssignmentPropose", about],
-    ...(row.concludedOn ? ["referenceClaimFile", "referenceAuditAnnounce", "referenceFineDemand"].map((name) => [name, about]) : []),
+    ...(row.concludedOn ? ["referenceClaimFile", "referenceAuditAnnounce"].map((name) => [name, about]) : []),
+    row.concludedOn && ["referenceFineDemand", { ...about, figures: ({ cases }) => fine("REFERENCE_FINE", cases), returns: "total" }],
   ];
 }
 
@@ -51,9 +54,9 @@ export const claimsTable = (options) =>
 
 export const assignmentsTable = (options) =>
   table("referenceAssignments", {
-    columns: "id contractId client assigneeId status",
+    columns: "id contractId client assignee status",
     acts: (row) => [
-      row.status === "PROPOSED" && "referenceAssignmentAccept",
+      row.status === "PROPOSED" && row.assignee.id === me.id && "referenceAssignmentAccept",
       row.status === "ACCEPTED" && "referenceAssignmentConsent",
       ["PROPOSED", "ACCEPTED"].includes(row.status) && "referenceAssignmentCancel",
     ],
@@ -68,7 +71,9 @@ const auditActs = (row) =>
   ];
 
 export function contract() {
-  const opening = isOperator() ? mainAct("referenceContractOpen") : mainAct("referenceContractApply", { given: { organisationId: me.id } });
+  const opening = isOperator()
+    ? mainAct("referenceContractOpen", { figures: contractFees })
+    : mainAct("referenceContractApply", { given: { organisationId: me.id }, figures: contractFees });
   return [
     heading(isOperator() ? t("Contracts") : t("Contract"), opening, actButton("referenceServiceAssign")),
     contractsTable({ filters: "organisationId" }),

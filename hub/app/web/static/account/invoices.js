@@ -1,10 +1,11 @@
 // Invoices: an organisation's own or, for the operator, everyone's.
 
 import { el, heading } from "../parts/dom.js";
+import { figure } from "../parts/figures.js";
 import { downloadButton } from "../parts/files.js";
 import { table } from "../parts/table.js";
 import { may } from "../parts/user.js";
-import { described } from "../parts/values.js";
+import { described, pairsOf } from "../parts/values.js";
 import { isRussian, t } from "../parts/words.js";
 
 function state(invoice) {
@@ -15,14 +16,23 @@ function state(invoice) {
   return el("span.state", { "data-state": mark }, word);
 }
 
+const reversing = (invoice, payment, position) => [
+  "invoicePaymentReverse",
+  {
+    label: t("Reverse the payment of {}", figure(payment.amount, 2)),
+    given: { id: invoice.id, position },
+    about: [...pairsOf("Invoice", invoice, "id organisation"), ...pairsOf("Payment", payment, "paidOn amount")],
+  },
+];
+
 function acts(invoice) {
   const [isOwed, stands] = [invoice.outstanding !== "0", !invoice.cancelledOn];
   return [
     isOwed && ["invoicePay", { values: { amount: invoice.outstanding } }],
     !may("invoicePay") && "invoiceCopyRequest",
-    invoice.penalty !== "0" && "invoicePenaltyDemand",
+    invoice.penalty !== "0" && ["invoicePenaltyDemand", { about: pairsOf("Invoice", invoice, "id organisation penalty"), returns: "total" }],
     stands && "invoiceCredit",
-    invoice.payments.length > 0 && "invoicePaymentReverse",
+    ...invoice.payments.map((payment, index) => reversing(invoice, payment, index + 1)),
     stands ? "invoiceCancel" : "invoiceReissue",
   ];
 }

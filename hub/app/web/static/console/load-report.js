@@ -26,6 +26,7 @@ export const loadFigures = (report) => [
 // As a report or a mapping names it: `faceValue`, `symbol` or `MOEX.lot`.
 export function columnName(name) {
   const [, venue, path] = /^(?:([A-Z\d_]+)\.)?(.*)$/.exec(name);
+  if (path === "board") return nameOf("board");
   const own = statedField("Security", path, venue);
   return own.name === path ? statedField("Listing", path).label : own.label;
 }
@@ -57,7 +58,7 @@ export function loadReport(report) {
   return [
     el("p.quiet", `${valueName(report.source, "Source")} · ${nameOf("asOf")} ${day(report.asOf)}`),
     el("div.tiles", COUNTS.map((name) => el("p.tile", el("b", countOf(report, name)), " ", nameOf(name)))),
-    report.held && el("p.past", english(withoutFlags(report.held))),
+    report.held && el("p.past", english(withoutFlags(report.held).replace(" Nothing was loaded.", ""))),
     unread.length > 0 && el("p.past", t("These columns are not read: {}.", unread.join(", "))),
     part(isSample ? t("Some of the securities") : t("Securities"), examples, examplesTable, true),
     part(t("Rejected rows"), rejected, linesTable, true),

@@ -7,6 +7,7 @@ import { button, el, fill, heading, section, toolbar } from "../parts/dom.js";
 import { dropZone } from "../parts/files.js";
 import { changed, redraw } from "../parts/live.js";
 import { alert, explained, notify } from "../parts/messages.js";
+import { query } from "../parts/schema.js";
 import { table } from "../parts/table.js";
 import { t } from "../parts/words.js";
 import { loadFigures, loadReport, withoutFlags } from "./load-report.js";
@@ -36,15 +37,18 @@ async function upload(file, parameters, holder, title) {
   return send("/loads", { name: file.name, ...parameters, token }, file).finally(() => clearInterval(timer));
 }
 
+const lastChange = () => query("securityChangesCursor", {});
+
 function loader(file) {
   const [output, mapper] = [el("div.stack", { tabindex: -1 }), el("div", { tabindex: -1 })];
   const options = OPTIONS.map((each) => control(each));
   const settings = el("fieldset.bare", { onchange: () => preview() }, el("div.grid", options.map((each) => each.element)));
-  let mapping, latest;
+  let mapping, latest, checkedAt;
 
   async function map(known) {
     const use = (text) => ((mapping = text), preview(), output.focus());
-    fill(mapper, await mappingForm(file, known, use).catch((refusal) => known && alert(refusal)));
+    const withdraw = () => ((latest = undefined), fill(output));
+    fill(mapper, await mappingForm(file, known, use, withdraw).catch((refusal) => known && alert(refusal)));
     if (known) mapper.focus();
   }
 
@@ -56,10 +60,16 @@ function loader(file) {
 
   async function load(parameters) {
     [latest, settings.disabled] = [undefined, true];
-    fill(mapper);
     try {
+      if (checkedAt !== (await lastChange())) {
+        settings.disabled = false;
+        notify(t("The data has changed since the check, so nothing was loaded. Look at the new figures."), "alert");
+        return preview();
+      }
+      fill(mapper);
       const report = await upload(file, parameters, output, t("Loading the file"));
       redraw(output, el("p.calm", { role: "status" }, report.held ? t("The load was held.") : t("The file is loaded.")), loadReport(report));
+      if (!report.id && !report.held) output.append(el("p.quiet", t("A file of this kind is not listed below, and is put right by loading another.")));
       settings.remove();
       if (!output.isConnected) notify(`${file.name}: ${report.held ? t("The load was held.") : t("The file is loaded.")}`);
     } catch (refusal) {
@@ -73,9 +83,9 @@ function loader(file) {
   function offer(report, parameters, hold) {
     const label = hold ? t("Load, and accept the exclusions") : t("Load");
     const ask = () => confirm(label, loadFigures(report), async () => void load(parameters));
-    const mayMap = report.source === "TABLE" && !mapper.hasChildNodes();
-    const mapping = mayMap && button("plain", t("Map the columns"), () => (mapping.remove(), map(report.columns)));
-    redraw(output, el("h3", t("What would change")), loadReport({ ...report, held: hold }), toolbar(button("", label, ask), mapping));
+    const mayMap = report.source.endsWith("TABLE") && !mapper.hasChildNodes();
+    const mapAnew = mayMap && button("plain", t("Map the columns"), () => (mapAnew.remove(), map(report.columns)));
+    redraw(output, el("h3", t("What would change")), loadReport({ ...report, held: hold }), toolbar(button("", label, ask), mapAnew));
   }
 
   async function preview() {
@@ -85,12 +95,15 @@ function loader(file) {
     const parameters = { mapping, ...Object.fromEntries(options.map((each) => [each.spec.name, each.read()])) };
     const rehearse = () => upload(file, { ...parameters, dryRun: true }, output, t("Checking the file"));
     try {
+      checkedAt = await lastChange();
       const first = await rehearse();
       if (turn !== latest) return;
       // A held load stops before it has counted anything.
       parameters.acceptExclusions = Boolean(first.held);
       const report = first.held ? await rehearse() : first;
-      if (turn === latest) offer(report, parameters, first.held);
+      if (turn !== latest) return;
+      if (!report.source.endsWith("TABLE")) fill(mapper);
+      offer(report, parameters, first.held);
     } catch (refusal) {
       if (turn !== latest) return;
       failed(refusal);

@@ -32,7 +32,7 @@ export async function organisation(id) {
   const found = await read();
   if (!found) return [heading(t("Not found"))];
   const own = { given: { organisationId: id }, about: [[nameOf("organisation"), found.name]] };
-  const updating = { given: { id }, about: own.about, changesOnly: true, prepare: async () => ({ values: await read() }) };
+  const updating = { given: { id }, about: own.about, prepare: async () => ({ edits: await read() }) };
   const keys = table("apiKeys", {
     args: own.given,
     columns: "hint label traderId viewOnly createdAt expiresAt revokedAt",
@@ -43,9 +43,14 @@ export async function organisation(id) {
     empty: t("It has no key yet."),
   });
   const access = ["boardAccessGrant", "boardAccessSuspend", "boardAccessResume", "boardAccessTerminate"].map((name) => actButton(name, own));
+  const title = heading(found.name, link("audit", t("Audit trail"), own.given), actButton("organisationUpdate", updating));
   return [
-    heading(found.name, link("audit", t("Audit trail"), own.given), actButton("organisationUpdate", updating)),
-    live(async () => factsOf("Organisation", await read(), "name userCode inn legalForm roles suspendedRoles")),
+    title,
+    live(async () => {
+      const now = await read();
+      title.firstChild.textContent = own.about[0][1] = now.name;
+      return factsOf("Organisation", now, "userCode inn legalForm roles suspendedRoles");
+    }),
     section(t("Keys"), keys, mainAct("apiKeyCreate", { ...own, returns: "secret", done: showSecret })),
     section(t("Access to the board"), table("boardAccessEvents", { args: own.given, columns: "at action mode ground reason", isPlain: true }), access),
   ];

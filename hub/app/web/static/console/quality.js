@@ -1,6 +1,6 @@
 // The queue of findings, and the operator's decisions about the data.
 
-import { actButton, mutate } from "../parts/acts.js";
+import { actButton } from "../parts/acts.js";
 import { href, inAddress, link } from "../parts/address.js";
 import { openDialog } from "../parts/dialog.js";
 import { button, el, heading, section, toolbar } from "../parts/dom.js";
@@ -48,8 +48,6 @@ function opinions(subject, record, finding) {
     label: t("Pin this value"),
     given: { id: record.id, fields: [{ field: finding.field, venue: finding.venue }], source: each.source },
     about: [[nameOf(subject.toLowerCase()), titleOf(record)], [label, show(each.value)], [nameOf("source"), valueName(each.source, "Source")]],
-    // The sources still differ, but the operator has chosen.
-    done: () => mutate("findingDismiss", { id: finding.id, reason: t("Pinned.") }),
   });
   const opinion = (each, index) => el("div.card.padded.stack",
     el("p.quiet", `${valueName(each.source, "Source")}, ${day(each.since)} `, index === 0 && el("span.state", { "data-state": "ACTIVE" }, t("In use"))),
@@ -75,7 +73,10 @@ async function lookInto(finding, isDismissed) {
   openDialog(valueName(finding.kind, "FindingKind"), [
     el("p", message()),
     finding.kind === "HELD_LOAD" && el("p", link("files", t("Drop the file again to go on: as part of a list, or accepting its exclusions."))),
-    toolbar(own.map((name) => actButton(name, { given: { id }, about }))),
+    toolbar(own.map((name) => actButton(name, { given: { id }, about })), finding.kind === "MISSING_MANDATORY" && [
+      actButton("securityChange", { given: { id: finding.securityId }, about }),
+      actButton("fillRuleDefine"),
+    ]),
     records.length > 0 && (finding.opinions.length ? opinions(subject, records[0], finding) : sideBySide(subject, records, merging)),
   ], "broad");
 }
@@ -93,7 +94,7 @@ export const findingsTable = (options) =>
   });
 
 async function kinds() {
-  const counts = await query("dataQualitySummary", {}, "kind count");
+  const counts = await query("dataQualitySummary", { settled: false }, "kind count");
   const isCurrent = (values) => ["kind", "dismissed"].every((name) => inAddress(name) === values[name]);
   const tab = (label, values) => el("a", { href: href("quality", values), "aria-current": isCurrent(values) && "true", "data-key": label }, label);
   return el("nav.tabs.kinds", { "aria-label": nameOf("kind") },
@@ -113,7 +114,7 @@ export function quality() {
   return [
     heading(t("Data quality")),
     live(kinds),
-    findingsTable({ args: { kind: inAddress("kind"), dismissed }, ...(dismissed && { columns: "kind message dismissalReason" }) }),
+    findingsTable({ args: { kind: inAddress("kind"), dismissed, settled: dismissed ? undefined : false }, ...(dismissed && { columns: "kind message dismissalReason" }) }),
     section(t("Decisions"), table("decisions", {
       columns: "id kind record:security effectiveDate reason",
       about: "id kind security issuer effectiveDate reason",

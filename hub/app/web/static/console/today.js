@@ -35,7 +35,7 @@ const queues = () => [
 ];
 
 async function findings() {
-  const counts = (await query("dataQualitySummary", {}, "kind count")).filter((each) => each.count);
+  const counts = (await query("dataQualitySummary", { settled: false }, "kind count")).filter((each) => each.count);
   const tile = ({ kind, count }) =>
     el("a.tile", { href: href("quality", { kind }), "data-key": kind }, el("b", figure(count)), valueName(kind, "FindingKind"));
   return counts.length ? el("div.tiles", counts.map(tile)) : el("div.card", el("p.empty", t("There are no findings.")));

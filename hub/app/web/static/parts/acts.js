@@ -4,10 +4,10 @@
 //
 // Besides those of `formFields`, the options are:
 //   label:     in place of the mutation's own name.
-//   about:     pairs that say what is acted on.
+//   about:     pairs that say what is acted on, or what gives them at the time.
 //   figures:   from the values, more pairs for the confirmation.
 //   isLight:   it needs no confirmation.
-//   isCleared: a form that stays on the page is emptied afterwards.
+//   isCleared: a form that stays on the page loses its figures afterwards.
 //   returns:   columns of the result, to tell the user.
 //   done:      is given the result.
 
@@ -20,7 +20,7 @@ import { notify, report } from "./messages.js";
 import { fieldAt, named, operation } from "./schema.js";
 import { may } from "./user.js";
 import { pairsOf, selectionOf } from "./values.js";
-import { actName, t } from "./words.js";
+import { actName, isRussian, t } from "./words.js";
 
 // With no other field, a dialog is its own confirmation.
 const REMARKS = ["reason", "note"];
@@ -59,18 +59,21 @@ export function actForm(name, options, ...buttons) {
   async function proceed() {
     if (!fields.check() || element.closest("dialog")?.open === false) return;
     const values = fields.read();
-    if (!isConfirmed) return perform(name, values, options).catch(fields.complain);
+    const clear = () => isCleared && element.querySelectorAll("[inputmode]").forEach((each) => (each.value = ""));
+    if (!isConfirmed) return perform(name, values, options).then(clear, fields.complain);
     const run = (dialog) =>
-      perform(name, values, options).then(() => isCleared && element.reset(), (refusal) => {
+      perform(name, values, options).then(clear, (refusal) => {
         if (refusal.isInDoubt) throw refusal;
         dialog.close();
         fields.complain(refusal);
       });
-    confirm(label, [...fields.pairs(), ...((await figures?.(values)) ?? [])], run, about);
+    const known = typeof about === "function" ? about() : about;
+    const anew = ([what, value]) => [known?.some(([each]) => each === what) ? t("{} (new)", what) : what, value];
+    confirm(label, [...fields.pairs().map(anew), ...((await figures?.(values)) ?? [])], run, known);
   }
 
   const caption = isConfirmed ? t("Continue") : isLight ? label : t("Confirm");
-  const element = form("act", once(() => element, proceed), fields.element, toolbar(submit(caption), buttons));
+  const element = form("act", once(() => element, () => proceed().catch(fields.complain)), fields.element, toolbar(submit(caption), buttons));
   return element;
 }
 
@@ -78,7 +81,9 @@ export function actForm(name, options, ...buttons) {
 export async function openAct(name, options = {}) {
   const all = { ...options, ...(await options.prepare?.()) };
   const cancel = button("plain", t("Back"), () => dialog.close());
-  const dialog = openDialog(all.label ?? actName(name), [subject(all.about), actForm(name, all, cancel)]);
+  const [meaning] = fieldAt("Mutation", name).description.split("\n");
+  const explanation = !isRussian && !all.label && !meaning.includes("`") && el("p.quiet", meaning);
+  const dialog = openDialog(all.label ?? actName(name), [explanation, subject(all.about), actForm(name, all, cancel)]);
 }
 
 // None, for a user who may not.

@@ -59,10 +59,15 @@ export async function ask(query, variables) {
   return (await send("/graphql", {}, body, { "content-type": "application/json" })).data;
 }
 
-// A link could not carry the key.
-export async function download(path, parameters, body) {
-  const response = await fetched(path, parameters, body);
+export async function fileFrom(...request) {
+  const response = await fetched(...request);
   if (!response.ok) await answerOf(response);
+  return response;
+}
+
+// A link could not carry the key.
+export async function download(path, parameters) {
+  const response = await fileFrom(path, parameters);
   const [, name] = /filename="(.*)"/.exec(response.headers.get("content-disposition"));
   save(name, await response.blob());
 }

@@ -25,6 +25,7 @@ const bySearch = (search) => ({ search });
 const byFilter = (search) => ({ filter: { search } });
 const participant = (each) => [each.id, each.name, each.userCode];
 const directory = (name) => choices(name, "id name userCode", participant, bySearch);
+const byWholeName = (name) => ({ ...choices(name, "id name userCode", participant, (innOrName) => ({ innOrName })), isExact: true });
 const about = (each) => [each.isin, each.issuer?.fullName].filter(Boolean).join(" · ");
 
 const organisations = directory("organisations");
@@ -38,12 +39,12 @@ const isins = open("instruments", "isin code", (each) => [each.isin, each.isin, 
 const CHOICES = {
   organisationId: organisations,
   organisationIds: organisations,
-  assigneeId: organisations,
+  assigneeId: byWholeName("referenceAssigneeCandidates"),
   "DepositLimitInput.organisationId": directory("depositBanks"),
   bidderIds: directory("commodityBidders"),
   participantId: directory("otcParticipants"),
   counterpartyId: directory("otcParticipants"),
-  attorneyId: choices("otcAttorneyCandidates", "id name userCode", participant, (innOrName) => ({ innOrName })),
+  attorneyId: byWholeName("otcAttorneyCandidates"),
   addressees: choices("rfqUsers", "name userCode", (each) => [each.userCode, each.name, each.userCode]),
   representative: choices("rfqRepresentatives", "code name", (each) => [each.code, each.name, each.code]),
   securityId: securities,

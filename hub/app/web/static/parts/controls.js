@@ -96,7 +96,7 @@ function list(spec, initial) {
   const filled = () => [...items].filter((each) => each.read() !== undefined);
   const own = framed(spec, {
     element: [rows, adding],
-    read: () => (filled().length || initial?.length ? filled().map((each) => each.read()) : undefined),
+    read: () => (filled().length ? filled().map((each) => each.read()) : undefined),
     shown: () => filled().map((each) => el("div", each.shown())),
     all: () => [own, ...[...items].flatMap((each) => each.all())],
   });

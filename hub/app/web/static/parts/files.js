@@ -3,9 +3,8 @@
 import { download } from "./api.js";
 import { once } from "./dialog.js";
 import { button, el } from "./dom.js";
-import { figure } from "./figures.js";
 import { report } from "./messages.js";
-import { nameOf, t } from "./words.js";
+import { t } from "./words.js";
 
 // `request` gives the path and the parameters at the time of the click.
 export function downloadButton(label, request, attributes) {
@@ -16,21 +15,20 @@ export function downloadButton(label, request, attributes) {
 export function dropZone(advice, onFile) {
   const input = el("input.unseen", { type: "file" });
   const zone = el("label.drop", input, el("b", t("Drop a file here, or choose one")), el("span.quiet", advice));
+  const take = async (file) => file && onFile(file);
   input.addEventListener("change", () => {
-    if (input.files[0]) onFile(input.files[0]);
+    take(input.files[0]).catch(report);
     input.value = "";
   });
   for (const type of ["dragover", "dragleave", "drop"]) {
     zone.addEventListener(type, (event) => {
       event.preventDefault();
       zone.classList.toggle("over", type === "dragover");
-      if (type === "drop" && event.dataTransfer.files[0]) onFile(event.dataTransfer.files[0]);
+      if (type === "drop") take(event.dataTransfer.files[0]).catch(report);
     });
   }
   return zone;
 }
-
-export const fileFacts = (file) => [[nameOf("fileName"), file.name], [nameOf("size"), figure(file.size)]];
 
 // A spreadsheet would run a cell that begins like a formula.
 const cell = (text) => `"${String(text ?? "").replace(/^[=+\-@\t\r]/, "'$&").replaceAll('"', '""')}"`;

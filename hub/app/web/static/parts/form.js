@@ -3,7 +3,7 @@
 import { control, isNeeded } from "./controls.js";
 import { el, fill } from "./dom.js";
 import { alert, explained } from "./messages.js";
-import { named } from "./schema.js";
+import { isList, named } from "./schema.js";
 import { may } from "./user.js";
 import { t } from "./words.js";
 
@@ -33,33 +33,40 @@ const isOffered = (spec) =>
   spec.name !== "idempotencyKey" && (spec.name !== "organisationId" || isNeeded(spec) || may("organisations"));
 
 // given:  values that are fixed, and not shown.
-// values: what the fields start with. With `changesOnly`, those left as they are are not sent.
+// values: what the fields start with.
+// edits:  what is being changed. Its fields start so too, and only those that are changed are sent.
+//         Only with `clears` does the mutation take an emptied one.
 // fields: the names to show, in order. Any others are folded away or, with `only`, left out.
-export function formFields(field, { given = {}, values = {}, fields, only, changesOnly, isBare } = {}) {
+export function formFields(field, { given = {}, values = {}, edits, clears, fields, only, isBare } = {}) {
   const specs = specsOf(field).filter((each) => isOffered(each) && !(each.name in given));
   const names = fields?.split(" ") ?? specs.filter((each) => specs.length <= FEW || isNeeded(each)).map((each) => each.name);
   const first = names.flatMap((name) => specs.filter((each) => each.name === name));
   const rest = only ? [] : specs.filter((each) => !first.includes(each));
-  const [main, more] = [first, rest].map((some) => some.map((each) => control({ ...each, isBare }, values[each.name] ?? undefined)));
+  const controlFor = (spec) => control({ ...spec, isBare }, values[spec.name] ?? edits?.[spec.name] ?? undefined);
+  const [main, more] = [first.map(controlFor), rest.map(controlFor)];
   const controls = [...main, ...more];
-  const atFirst = new Map(controls.map((each) => [each, JSON.stringify(each.read())]));
-  const isSent = (each) => (changesOnly ? JSON.stringify(each.read()) !== atFirst.get(each) : each.read() !== undefined);
+  const edited = new Map(controls.filter((each) => each.spec.name in (edits ?? {})).map((each) => [each, JSON.stringify(each.read())]));
+  const isSent = (each) => JSON.stringify(each.read()) !== edited.get(each);
+  const valueOf = (each) => each.read() ?? (isList(each.spec.type) ? [] : null);
+  const faultOf = (each) =>
+    each.fault() || (edited.has(each) && !clears && isSent(each) && valueOf(each) === null && t("This can be replaced, but not emptied."));
   const all = () => controls.flatMap((each) => each.all());
   const [general, grid] = [el("div"), (some) => el("div.grid", some.map((each) => each.element))];
 
   return {
     controls,
     element: el("div.inputs", general, grid(main), more.length > 0 && el("details", el("summary", t("More fields")), grid(more))),
-    read: () => ({ ...given, ...Object.fromEntries(controls.filter(isSent).map((each) => [each.spec.name, each.read() ?? null])) }),
-    pairs: () => controls.filter(isSent).map((each) => [each.label, each.shown()]),
+    read: () => ({ ...given, ...Object.fromEntries(controls.filter(isSent).map((each) => [each.spec.name, valueOf(each)])) }),
+    pairs: () => controls.filter(isSent).map((each) => [each.label, each.read() === undefined ? t("Emptied") : each.shown()]),
 
     // Whether everything is filled in, and can be read.
     check() {
-      fill(general);
-      all().forEach((each) => each.complain(each.fault()));
-      const faulty = all().find((each) => each.fault());
+      all().forEach((each) => each.complain(faultOf(each)));
+      const faulty = all().find(faultOf);
+      const isIdle = !faulty && edits && !controls.some(isSent);
+      fill(general, isIdle && el("p.alert", { role: "alert" }, t("Nothing has been changed.")));
       faulty?.focus();
-      return !faulty;
+      return !faulty && !isIdle;
     },
 
     complain(refusal) {

@@ -1,7 +1,7 @@
 // Telling the user what was done, and what was refused.
 
 import { button, el, fill } from "./dom.js";
-import { isRussian, t, valueName } from "./words.js";
+import { isNamed, isRussian, nameOf, t, valueName } from "./words.js";
 
 const SHOWN_MS = 10_000;
 const notice = document.body.appendChild(el("div.notice", { role: "status" }));
@@ -13,8 +13,9 @@ export function notify(content, kind = "done") {
   if (kind === "done") hiding = setTimeout(() => fill(notice), SHOWN_MS);
 }
 
-// The hub words its sentences in English alone.
-export const english = (text) => el("span", { lang: "en" }, text);
+// The hub words its sentences in English alone, and calls a field by its name in the API.
+export const english = (text) =>
+  el("span", { lang: "en" }, text?.replace(/`(\w+)`/g, (code, name) => (isNamed(name) ? `“${nameOf(name)}”` : code)));
 
 export function explained(error) {
   if (error.constructor.name !== "Refusal") console.error(error);

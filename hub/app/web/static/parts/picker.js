@@ -10,7 +10,7 @@ export function picker(choices, initial) {
   const input = el("input", {
     role: "combobox", autocomplete: "off", "aria-autocomplete": "list", "aria-controls": list.id, "aria-expanded": "false",
   });
-  let [value, options, active, pause] = [initial, [], -1];
+  let [value, options, active, pause, note] = [initial, [], -1];
   input.value = initial ?? "";
   if (initial && !choices.isOpen) {
     const name = (found) => value === initial && (input.value = found.find(([each]) => each === initial)?.[1] ?? initial);
@@ -32,7 +32,7 @@ export function picker(choices, initial) {
   }
 
   function choose(index) {
-    [value, input.value] = options[index];
+    [value, input.value, note] = options[index];
     show(false);
     input.dispatchEvent(new Event("change", { bubbles: true }));
   }
@@ -46,7 +46,7 @@ export function picker(choices, initial) {
     const items = options.map(([, label, note], index) =>
       el("li", { id: newId(), role: "option", onclick: () => choose(index) }, label, " ", note && el("small", note)),
     );
-    fill(list, items.length ? items : el("li.quiet", { role: "option", "aria-disabled": "true" }, t("Nothing matches.")));
+    fill(list, items.length ? items : el("li.quiet", { role: "option", "aria-disabled": "true" }, choices.isExact ? t("Type its INN, or its whole name.") : t("Nothing matches.")));
     show(options.length > 0 || !choices.isOpen);
     activate(text && !value && !choices.isOpen && options.length ? 0 : -1);
   }
@@ -79,7 +79,7 @@ export function picker(choices, initial) {
     input,
     element: el("div.picker", input, list),
     read: () => (choices.isOpen ? input.value.trim() || undefined : value),
-    shown: () => input.value,
+    shown: () => [input.value, !choices.isOpen && [" ", el("small", note)]],
     fault: () => !choices.isOpen && input.value.trim() && !value && t("Pick one from the list."),
   };
 }

@@ -15,7 +15,7 @@ const COUNTRIES = new Intl.DisplayNames(language, { type: "region", fallback: "n
 // Sums of money and rates, by type and field, are shown with two places at least.
 const TWO_PLACES = /^(Invoice\w*|Payment|Tariff|CashFlow|CommodityContract)\.(?!vatRate|volume)|^Deposit\w+\.(\w*Rate|rate|interest)$/;
 // They say nothing to a reader.
-const UNSHOWN = ["cursor", "url"];
+const UNSHOWN = ["cursor", "url", "assigneeId", "participantId", "attorneyId"];
 
 const cardLink = (path, label) => (may("security") ? link(`/securities/${path}`, label, times()) : label);
 export const securityName = (each) => each.symbol ?? each.isin ?? each.name ?? t("No. {}", each.id);
@@ -54,7 +54,7 @@ const BY_NAME = {
   country,
   unit: (text) => (text === TONNE ? t("metric tonne") : text),
   ...Object.fromEntries(
-    ["organisationId", "assigneeId", "counterpartyId", "reporterId", "applicantId", "allowedOrganisationIds"].map(
+    ["organisationId", "counterpartyId", "reporterId", "applicantId", "allowedOrganisationIds"].map(
       (name) => [name, organisationName],
     ),
   ),

@@ -29,6 +29,8 @@ export function nameOf(name, owner) {
   return worded(NAMES[`${owner}.${name}`] ?? NAMES[name] ?? NAMES[bare], spelledOut(bare));
 }
 
+export const isNamed = (name) => Object.hasOwn(NAMES, name);
+
 // A source goes by its code, as in reports and on the command line.
 export function valueName(value, type) {
   const entry = VALUES[`${type}.${value}`] ?? VALUES[value];

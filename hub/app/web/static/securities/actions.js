@@ -15,9 +15,18 @@ function terms(action) {
   return `${action.oldValue ?? "–"} → ${action.newValue ?? "–"}`;
 }
 
+// The kinds that the operator records. The hub notes the others itself.
+const FIELDS = { DIVIDEND: "date amount currency", SPLIT: "date oldSecurities newSecurities" };
+const formOf = (kind, given) => ({ given: { ...given, kind }, fields: `securityId ${FIELDS[kind]} reason`, only: true });
+
+export const recordingButtons = ({ given, about } = {}) =>
+  [["DIVIDEND", t("Record a dividend")], ["SPLIT", t("Record a split")]].map(([kind, label]) =>
+    actButton("corporateActionRecord", { ...formOf(kind, given), about, label }),
+  );
+
 const acts = (row) =>
-  ["DIVIDEND", "SPLIT"].includes(row.kind)
-    ? [["corporateActionRevise", { values: { ...row, ratio: null, reason: null } }], row.status !== "CANCELLED" && "corporateActionCancel"]
+  row.kind in FIELDS
+    ? [["corporateActionRevise", { ...formOf(row.kind, { id: row.id }), values: { ...row, reason: null } }], row.status !== "CANCELLED" && "corporateActionCancel"]
     : [];
 
 export const actionsTable = (columns, options) =>
@@ -33,5 +42,5 @@ export const actionsTable = (columns, options) =>
 export function calendar() {
   const options = { args: { knownAt: times().knownAt }, filters: "kind from to includeCancelled", values: { from: today }, isInAddress: true };
   const exported = downloadButton(t("Export all to {}", "XLSX"), () => ["/export/corporate-actions.xlsx"]);
-  return [heading(t("Corporate actions"), exported, actButton("corporateActionRecord")), actionsTable("date security", options)];
+  return [heading(t("Corporate actions"), exported, recordingButtons()), actionsTable("date security", options)];
 }

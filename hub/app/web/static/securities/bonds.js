@@ -3,7 +3,7 @@
 import { times } from "../parts/address.js";
 import { today } from "../parts/clock.js";
 import { el, facts, fill, section, toolbar } from "../parts/dom.js";
-import { percent } from "../parts/figures.js";
+import { figure } from "../parts/figures.js";
 import { form, formFields } from "../parts/form.js";
 import { english } from "../parts/messages.js";
 import { fieldAt, query } from "../parts/schema.js";
@@ -11,7 +11,7 @@ import { grid } from "../parts/table.js";
 import { pairsOf, selectionOf } from "../parts/values.js";
 import { nameOf, t } from "../parts/words.js";
 
-const FIGURES = "price accruedInterest fullPrice currency yieldDate durationDays";
+const FIGURES = "price faceValue accruedInterest fullPrice currency yieldDate durationDays dayCount";
 export const PAYMENTS = "cashFlows { kind date amount currency percent } schedule { complete source }";
 
 export function cashFlows({ cashFlows: flows, schedule }) {
@@ -28,7 +28,7 @@ export function cashFlows({ cashFlows: flows, schedule }) {
 
 export function calculator(id) {
   const values = { settlesOn: times().asOf ?? today, price: "100" };
-  const fields = formFields(fieldAt("Security", "bondFigures"), { fields: "settlesOn price effectiveYield", only: true, values, isBare: true });
+  const fields = formFields(fieldAt("Security", "bondFigures"), { fields: "settlesOn price effectiveYield currency", only: true, values, isBare: true });
   const [, price, rate] = fields.controls.map((each) => each.element.querySelector("input"));
   price.addEventListener("input", () => (rate.value = ""));
   rate.addEventListener("input", () => (price.value = ""));
@@ -38,7 +38,7 @@ export function calculator(id) {
     const given = Object.entries(fields.read()).map(([name, value]) => `${name}: ${JSON.stringify(value)}`);
     const selection = `bondFigures${given.length ? `(${given})` : ""} { ${selectionOf("BondFigures", FIGURES)} effectiveYield assumed unknown }`;
     const figures = (await query("security", { id, ...times() }, selection)).bondFigures;
-    const rate = figures?.effectiveYield && [nameOf("effectiveYield"), el("b", percent(figures.effectiveYield))];
+    const rate = figures?.effectiveYield && [nameOf("effectiveYield"), el("b", `${figure(figures.effectiveYield, 2)}%`)];
     const remarks = [figures?.assumed, figures?.unknown].filter(Boolean).map((each) => el("p.quiet", english(each)));
     fill(output, figures && facts([rate, ...pairsOf("BondFigures", figures, FIGURES)]), remarks);
   }

@@ -2,14 +2,14 @@
 
 import { actButton } from "../parts/acts.js";
 import { go, href, times } from "../parts/address.js";
-import { el, section } from "../parts/dom.js";
+import { el, fill, section } from "../parts/dom.js";
 import { live } from "../parts/live.js";
 import { fieldAt, query } from "../parts/schema.js";
 import { factsOf, grid } from "../parts/table.js";
 import { may } from "../parts/user.js";
 import { pairsOf, securityName, selectionOf, shown } from "../parts/values.js";
 import { nameOf, t } from "../parts/words.js";
-import { actionsTable } from "./actions.js";
+import { actionsTable, recordingButtons } from "./actions.js";
 import { calculator, cashFlows, PAYMENTS } from "./bonds.js";
 import { securitiesTable } from "./search.js";
 import { SOURCES, valuesTable } from "./sources.js";
@@ -32,6 +32,7 @@ async function card(name, id, selection, titleOf, draw) {
   const body = live(async () => {
     const record = first ?? (await read());
     first = null;
+    if (record) fill(title[0].firstChild, titleOf(record));
     return record ? draw(record) : absent();
   });
   return [title, body];
@@ -40,8 +41,11 @@ async function card(name, id, selection, titleOf, draw) {
 function operatorActs(prefix, record, about, path, fields, ...more) {
   const own = { given: { id: record.id }, about };
   const merging = { ...own, done: () => go(href(path + record.id)) };
-  return may(`${prefix}Change`) && el("div.toolbar.acts",
-    [`${prefix}Change`, `${prefix}Correct`].map((name) => actButton(name, { ...own, fields: `${fields} effectiveDate reason` })),
+  const stated = record.sources.filter((each) => !each.venue).map((each) => [each.field, each.value]);
+  const editing = { ...own, fields: `${fields} effectiveDate reason`, edits: Object.fromEntries(stated), clears: true };
+  // On a card of another time, one would act on values that it does not show.
+  return may(`${prefix}Change`) && !times().asOf && !times().knownAt && el("div.toolbar.acts",
+    [`${prefix}Change`, `${prefix}Correct`].map((name) => actButton(name, editing)),
     more.map((name) => actButton(name, own)),
     actButton(`${prefix}Merge`, merging),
   );
@@ -72,7 +76,7 @@ function drawSecurity(security) {
           actButton("instrumentInclude", forIt)),
         isBond && cashFlows(security),
         section(t("Corporate actions"), actionsTable("date", { args: { securityId: id, knownAt: times().knownAt, includeCancelled: true } }),
-          actButton("corporateActionRecord", forIt)),
+          recordingButtons(forIt)),
       ),
       el("div",
         section(t("Identifiers"), identifiers(security)),

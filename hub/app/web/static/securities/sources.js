@@ -1,13 +1,14 @@
 // A record's values, each with its source and with those that it overrules.
 
 import { actButton } from "../parts/acts.js";
+import { times } from "../parts/address.js";
 import { moment } from "../parts/clock.js";
 import { openDialog } from "../parts/dialog.js";
 import { button, el, facts, toolbar } from "../parts/dom.js";
 import { day } from "../parts/figures.js";
-import { fieldAt, types } from "../parts/schema.js";
+import { types } from "../parts/schema.js";
 import { rowsTable } from "../parts/table.js";
-import { statedField } from "../parts/values.js";
+import { securityName, statedField } from "../parts/values.js";
 import { nameOf, t, valueName } from "../parts/words.js";
 
 export const SOURCES = `sources {
@@ -25,16 +26,21 @@ function placeOf(subject, { field, venue }) {
 
 function explain(subject, record, row) {
   const { label, show } = statedField(subject, row.field, row.venue);
-  const [prefix, own] = [subject.toLowerCase(), [[label, show(row.value)]]];
+  const [prefix, { asOf, knownAt }] = [subject.toLowerCase(), times()];
+  const about = (each) => [[nameOf(prefix), record.fullName ?? securityName(record)], [label, show(each.value)]];
   const given = { id: record.id, fields: [{ field: row.field, venue: row.venue }] };
-  const pinning = (each) => actButton(`${prefix}Pin`, {
+  // All but a correction act on today's values, which a card of another time does not show.
+  const isToday = !asOf && !knownAt;
+  const pinning = (each) => isToday && actButton(`${prefix}Pin`, {
     given: { ...given, source: each.source },
-    about: [[label, show(each.value)], [nameOf("source"), sourceName(each)]],
+    about: [...about(each), [nameOf("source"), sourceName(each)]],
   });
-  const editing = (name) =>
-    !row.venue && fieldAt(subject, row.field) && !row.field.includes(".") &&
-    actButton(name, { given: { id: record.id }, about: own, fields: `${row.field} effectiveDate reason`, only: true });
-  const releasing = row.source === "OPERATOR" ? actButton(`${prefix}Release`, { given, about: own }) : pinning(row);
+  const editing = (name, values) =>
+    !row.venue && !row.field.includes(".") && actButton(name, {
+      given: { id: record.id }, about: about(row), fields: `${row.field} effectiveDate reason`, only: true, values,
+      edits: { [row.field]: row.value }, clears: true,
+    });
+  const releasing = row.source === "OPERATOR" ? isToday && actButton(`${prefix}Release`, { given, about: about(row) }) : pinning(row);
   const others = row.overruled.map((each) =>
     el("li", el("span", el("b", show(each.value)), ` · ${sourceName(each)}, ${day(each.since)}`), pinning(each)),
   );
@@ -48,7 +54,7 @@ function explain(subject, record, row) {
       row.decision?.reason && [nameOf("reason"), row.decision.reason],
       row.copiedFrom && [nameOf("copiedFrom"), statedField(subject, row.copiedFrom, row.venue).name],
     ]),
-    toolbar(releasing, editing(`${prefix}Change`), editing(`${prefix}Correct`)),
+    toolbar(releasing, isToday && editing(`${prefix}Change`), !knownAt && editing(`${prefix}Correct`, { effectiveDate: row.effectiveDate })),
     others.length > 0 && [el("h3", t("Overruled")), el("ul.rivals", others)],
   ]);
 }

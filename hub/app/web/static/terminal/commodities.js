@@ -1,18 +1,21 @@
 // Commodity auctions: proposing, bidding, and the contracts that come of it.
 
+import { fine } from "../account/fees.js";
 import { actButton, actForm, mainAct } from "../parts/acts.js";
 import { go, href } from "../parts/address.js";
 import { send } from "../parts/api.js";
 import { confirm } from "../parts/dialog.js";
 import { el, heading, section } from "../parts/dom.js";
 import { figure, product } from "../parts/figures.js";
-import { dropZone, fileFacts } from "../parts/files.js";
+import { dropZone } from "../parts/files.js";
+import { live } from "../parts/live.js";
 import { query } from "../parts/schema.js";
 import { factsOf, grid, table } from "../parts/table.js";
 import { may, me } from "../parts/user.js";
 import { described, pairsOf, wholeOf } from "../parts/values.js";
 import { nameOf, t, valueName } from "../parts/words.js";
 import { auctionPage } from "./auction.js";
+import { yourSide } from "./sides.js";
 
 const PROPOSAL = "number commodityId side date lots lotSize unit startPrice priceStep durationMinutes deliveryTerms";
 const CONTRACT = "id winner customer lots price value status";
@@ -26,7 +29,7 @@ export const awaitsDecision = ({ annulment }) => Boolean(annulment) && annulment
 function contractActs(row) {
   const isCustomers = row.customer.id === me.id || isOperator();
   return [
-    awaitsDecision(row) && "commodityAnnulmentDecide",
+    awaitsDecision(row) && ["commodityAnnulmentDecide", { about: pairsOf("CommodityContract", row, `${CONTRACT} annulment`) }],
     isCustomers && row.status === "CONCLUDED" && "commodityDeliveryReport",
     isCustomers && ["DELIVERED", "NOT_DELIVERED"].includes(row.status) && "commodityDeliveryRetract",
     row.status !== "ANNULLED" && !awaitsDecision(row) && "commodityAnnulmentApply",
@@ -47,16 +50,27 @@ export const commodityAuctionsTable = (options) =>
   });
 
 function proposalUpload() {
-  const propose = (file) => confirm(t("Propose an auction"), fileFacts(file), () => send("/commodities/proposals", {}, file).then(open));
+  async function propose(file) {
+    const read = await send("/commodities/proposals", { dryRun: true }, file);
+    const pairs = pairsOf("CommodityAuction", read, "startsAt endsAt terms.side terms.lots terms.lotSize terms.startPrice");
+    confirm(t("Propose an auction"), pairs, () => send("/commodities/proposals", {}, file).then(open), [[nameOf("fileName"), file.name]]);
+  }
   return el("details", el("summary", t("Propose by the exchange’s form")), dropZone(t("The form of appendix 1, as XLSX, XLS or CSV."), propose));
+}
+
+async function halts() {
+  const state = (await query("commodityTrading", {}, "state"))?.state;
+  const offered = { SUSPENDED: ["commodityTradingResume", "commodityTradingStop"], STOPPED: [] }[state] ?? ["commodityTradingSuspend"];
+  const said = state && el("p.past", t("Today’s trading: {}.", valueName(state, "CommodityTradingState")));
+  return [said, el("div.toolbar.acts", offered.map((name) => actButton(name)))];
 }
 
 export function commodities() {
   const admission = { prepare: async () => ({ values: await query("commodityAdmission", { organisationId: me.id }, "conditions bidderIds") }) };
-  const halts = ["commodityTradingSuspend", "commodityTradingResume", "commodityTradingStop"].map((name) => actButton(name));
   return [
     heading(t("Commodity auctions"), mainAct("commodityAuctionPropose", { fields: PROPOSAL, returns: "id", done: open }),
-      isOperator() ? halts : actButton("commodityAdmissionSet", admission)),
+      !isOperator() && actButton("commodityAdmissionSet", admission)),
+    live(halts),
     commodityAuctionsTable({ filters: "from to" }),
     may("commodityAuctionPropose") && proposalUpload(),
     section(t("Contracts"), salesTable()),
@@ -66,26 +80,30 @@ export function commodities() {
     section(t("Refused bids"), table("commodityRefusedBids", { columns: "refusedAt auctionId lots price reason", isPlain: true })),
     section(t("Warnings"), table("commodityWarnings", {
       columns: "issuedOn organisation reason withdrawnOn", needs: "id", isPlain: true, acts: (row) => [!row.withdrawnOn && "commodityWarningWithdraw"],
-    }), actButton("commodityWarningIssue"), actButton("commodityFineImpose")),
+    }), actButton("commodityWarningIssue"), actButton("commodityFineImpose", { figures: ({ violations }) => fine("COMMODITY_FINE", violations), returns: "total" })),
   ];
 }
 
-function bidding(auction) {
-  const { lotSize, unit, side } = auction.terms;
-  const figures = ({ lots, price }) => [
-    [nameOf("side"), valueName(side === "SELL" ? "BUY" : "SELL", "Side")],
-    [nameOf("volume"), `${figure(product(lots, lotSize))} (${pairsOf("CommodityAuctionTerms", { unit }, "unit")[0][1]})`],
-    [nameOf("value"), `${figure(product(lots, lotSize, price), 2)} ${auction.terms.currency}`],
-    [t("Note"), t("A bid cannot be withdrawn.")],
-  ];
-  return { given: { auctionId: auction.id }, about: about(auction), fields: "lots price", only: true, isBare: true, figures };
+// The terms are read at the time of the bid: they may have been amended since the page was opened.
+function bidding(latest) {
+  function figures({ lots, price }) {
+    const { lotSize, side, currency } = latest().terms;
+    return [
+      yourSide(side),
+      [nameOf("volume"), figure(product(lots, lotSize))],
+      ...pairsOf("CommodityAuctionTerms", latest().terms, "unit"),
+      [nameOf("value"), `${figure(product(lots, lotSize, price), 2)} ${currency}`],
+      [t("Note"), t("A bid cannot be withdrawn.")],
+    ];
+  }
+  return { given: { auctionId: latest().id }, fields: "lots price", only: true, isBare: true, figures };
 }
 
 function acts(auction) {
   const { status, terms } = auction;
   const act = (name, more) => actButton(name, { given: { id: auction.id }, about: about(auction), ...more });
   const isCustomers = auction.customer.id === me.id || isOperator();
-  const amending = { values: terms, changesOnly: true, fields: "lots lotSize startPrice priceStep" };
+  const amending = { edits: terms, fields: "lots lotSize startPrice priceStep" };
   return [
     status === "SCHEDULED" && isCustomers && [act("commodityAuctionAmend", amending), act("commodityAuctionWithdraw"), act("commodityAuctionReject")],
     status === "RUNNING" && act("commodityAuctionProlong"),
@@ -99,7 +117,7 @@ function book(auction) {
     .sort((one, other) => (one.status === "CANCELLED") - (other.status === "CANCELLED") || sign * (one.price - other.price));
   const improving = (bid) => [
     isRunning && isOwn(bid) && bid.status === "STANDING" &&
-      ["commodityBidPlace", { ...bidding(auction), label: t("Improve"), given: { auctionId: auction.id, improves: bid.id }, values: bid }],
+      ["commodityBidPlace", { ...bidding(() => auction), about: [...about(auction), ...pairsOf("CommodityBid", bid, "lots price")], label: t("Improve"), given: { auctionId: auction.id, improves: bid.id }, values: bid }],
   ];
   return [
     section(t("Bids"), grid("CommodityBid", bids, {
@@ -121,7 +139,7 @@ export const commodityAuction = (id) =>
     deadline: (auction) => ({ SCHEDULED: [t("Opens in"), auction.startsAt], RUNNING: [t("Closes in"), auction.endsAt] })[auction.status],
     takesBids: (auction) => auction.status === "RUNNING" && auction.admitted,
     bidForm: (latest) =>
-      may("commodityBidPlace") && section(t("New bid"), el("div.card.padded.inline", actForm("commodityBidPlace", { ...bidding(latest()), isCleared: true }))),
+      may("commodityBidPlace") && section(t("New bid"), el("div.card.padded.inline", actForm("commodityBidPlace", { ...bidding(latest), about: () => about(latest()), isCleared: true }))),
     terms: ({ terms: { commodityId, ...terms }, ...auction }) => [
       section(t("Auction"), factsOf("CommodityAuction", auction, "currentStartPrice customer startsAt endsAt admissionConditions")),
       auction.result && section(t("Result"), factsOf("CommodityResult", auction.result, "bestPrice lots volume value")),

@@ -103,7 +103,7 @@ export const depositAuction = (id) =>
     takesBids: (auction) => auction.status === "BIDDING" && auction.limits.some((each) => each.organisationId === me.id),
     bidForm: (latest) =>
       may("depositBidPlace") &&
-      section(t("New bid"), el("div.card.padded.inline", actForm("depositBidPlace", { given: { auctionId: id }, about: about(latest()), isBare: true, isCleared: true }))),
+      section(t("New bid"), el("div.card.padded.inline", actForm("depositBidPlace", { given: { auctionId: id }, about: () => about(latest()), isBare: true, isCleared: true }))),
     terms: (auction) => [
       auction.movedToId && el("p.past", link(`deposits/${auction.movedToId}`, t("It has been moved to auction {}.", auction.movedToId))),
       auction.result && section(t("Result"), factsOf("DepositResult", auction.result, Object.keys(auction.result).join(" "))),

@@ -3,14 +3,16 @@
 import { actButton, mainAct } from "../parts/acts.js";
 import { el, heading, section } from "../parts/dom.js";
 import { figure, product } from "../parts/figures.js";
-import { changed, follow, live } from "../parts/live.js";
+import { changed, every, follow, live } from "../parts/live.js";
 import { notify } from "../parts/messages.js";
 import { query } from "../parts/schema.js";
 import { table } from "../parts/table.js";
 import { may, me } from "../parts/user.js";
 import { pairsOf, wholeOf } from "../parts/values.js";
 import { nameOf, t, valueName } from "../parts/words.js";
+import { yourSide } from "./sides.js";
 
+const REFRESH_MS = 15_000;
 const DEAL = "price quantity settlementCurrency venue settlementType settlementDate account lifetimeMinutes anonymous";
 // The conditions that each kind shows first, and what it starts with. The hub says which it needs.
 const FORMS = {
@@ -22,14 +24,22 @@ const FORMS = {
 const REQUEST = "id kind code terms.side terms.price terms.quantity";
 const TERMS = `${REQUEST} lot sender terms.settlementCurrency terms.venue terms.settlementType terms.settlementDate terms.settlementCode`;
 
-async function inSecurities({ codes, quantity }) {
-  const found = codes?.length === 1 && quantity && (await query("instrument", { code: codes[0] }, "lot priceUnit").catch(() => null));
-  return found ? [[nameOf("securities", "RfqDeal"), figure(product(quantity, found.lot))], ...pairsOf("Instrument", found, "priceUnit")] : [];
+// A bond's price is in percent of its face value.
+async function sums({ codes, quantity, price }) {
+  const selection = "lot priceUnit faceValue faceValueCurrency";
+  const found = codes?.length === 1 && quantity && (await query("instrument", { code: codes[0] }, selection).catch(() => null));
+  if (!found) return [];
+  const isBond = found.priceUnit === "PERCENT";
+  const sum = product(quantity, found.lot, price, ...(isBond ? [found.faceValue, "0.01"] : []));
+  return [
+    [nameOf("securities", "RfqDeal"), figure(product(quantity, found.lot))],
+    sum && [isBond ? t("Amount, without accrued interest") : nameOf("amount"), `${figure(sum, 2)} ${isBond ? found.faceValueCurrency : found.priceUnit}`],
+  ];
 }
 
 function request(kind, label) {
   const [fields, values] = FORMS[kind];
-  return { label, given: { kind }, fields, values, figures: inSecurities, returns: "id" };
+  return { label, given: { kind }, fields, values, figures: sums, returns: "id" };
 }
 
 function answer(row, kind, label) {
@@ -46,13 +56,14 @@ function answer(row, kind, label) {
 function acts(row) {
   if (!["ACTIVE", "PENDING"].includes(row.status)) return [];
   if (row.own) {
-    const amending = { values: row.terms, fields: "price quantity comment", changesOnly: true };
+    const amending = { edits: row.terms, fields: "price quantity comment" };
     return [row.kind === "QUOTE" && ["rfqQuoteAmend", amending], "rfqWithdraw"];
   }
   const accepting = {
     fields: "account",
     values: { account: "OWN" },
-    figures: () => inSecurities({ codes: [row.code], quantity: row.terms.quantity }),
+    about: pairsOf("RfqRequest", row, TERMS.replace(" terms.side", "")),
+    figures: async () => [yourSide(row.terms.side), ...(await sums(row.terms))],
     returns: "contractNumber amount amountCurrency",
   };
   return [
@@ -78,11 +89,19 @@ const requests = (own, columns, empty) =>
     empty,
   });
 
+function standing({ annulment }) {
+  const isAsked = annulment?.buyerConsents || annulment?.sellerConsents;
+  const [mark, word] = annulment?.annulledAt ? ["CANCELLED", t("Annulled")] : isAsked ? ["PENDING", t("Annulment is asked for")] : ["ACTIVE", t("Stands")];
+  return el("span.state", { "data-state": mark }, word);
+}
+
+const annulling = (row) => ({ label: t("Consent to annul it"), about: pairsOf("RfqDeal", row, "contractNumber code price quantity amount annulment") });
+
 export const dealsTable = () =>
   table("rfqDeals", {
-    columns: "concludedAt contractNumber code buyer:buy.sender seller:sell.sender price quantity amount amountCurrency",
-    acts: (row) => [!row.annulment?.annulledAt && "rfqDealAnnul"],
-    marks: (row) => row.annulment?.annulledAt && "former",
+    columns: "concludedAt contractNumber code buyer:buy.sender seller:sell.sender price amount amountCurrency status:annulment",
+    cells: { annulment: standing },
+    acts: (row) => [!row.annulment?.annulledAt && ["rfqDealAnnul", annulling(row)]],
     empty: t("There are no deals yet."),
   });
 
@@ -105,6 +124,8 @@ function announce({ kind, request: heard, deal }) {
 export function negotiation() {
   const heard = (event) => (event.kind === "RECEIVED" && announce(event), changed());
   follow("rfqInbox", {}, "kind request { kind code } deal { contractNumber }", heard, changed);
+  // What the firm itself sends from elsewhere is not in its inbox.
+  every(REFRESH_MS, () => document.hidden || changed());
   const current = (name, values, selection) => ({ prepare: async () => ({ values: (await query(name, values, selection)) ?? {} }) });
   const unsigned = live(async () => {
     const { nodes } = await query("rfqRepresentatives", { organisationId: me.id }, "nodes { status }");

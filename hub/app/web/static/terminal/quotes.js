@@ -48,7 +48,7 @@ function sessionState() {
 export function quotes() {
   const [best, depth, title] = [el("tbody", { id: "best" }), el("tbody", { id: "depth" }), el("small")];
   const search = el("input", { type: "search", maxlength: 256, placeholder: t("Code, ISIN or issuer"), "aria-label": t("Code, ISIN or issuer") });
-  const posting = may("quotePost") && actForm("quotePost", { isLight: true, isBare: true, values: { side: "BUY" } });
+  const posting = may("quotePost") && actForm("quotePost", { isLight: true, isCleared: true, isBare: true, values: { side: "BUY" } });
   let [chosen, stopBest, stopDepth, pause, latest] = [];
 
   function choose(code) {

@@ -259,6 +259,8 @@ export const VALUES = {
   SUSPECTED_SUCCESSION: "Возможный преемник",
   SUSPEND: ["Приостановлен", "Suspended"],
   SUSPENDED: "Приостановлен",
+  "CommodityTradingState.SUSPENDED": "Приостановлены",
+  "CommodityTradingState.STOPPED": "Прекращены",
   SUSPENSION: "Приостановка",
   SYMBOL: "Код",
   SYMBOL_CHANGE: "Смена кода",

@@ -18,7 +18,8 @@ function request()
 end
 
 function response(status, _, body)
-  if status ~= 200 or body:find('"errors":', 1, true) then
+  -- A search stops at each of its first character, and JSON is full of quotes.
+  if status ~= 200 or body:find('rrors":', 1, true) then
     failed = failed + 1
   end
 end

@@ -3,17 +3,14 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy
 import orjson
 import pyarrow
 from pyarrow import compute
 
-from hub.basics.vectors import arrow
-from hub.reference.state.columns import encode_json
+from hub.reference.state.columns import coded, encode_json, nulls
 
 Arrays = Mapping[str, pyarrow.DictionaryArray]
 
-_NULL = pyarrow.array([b"null"])
 # No JSON has this byte.
 _SEPARATOR = orjson.Fragment(b"\0")
 # No other thread runs meanwhile.
@@ -33,27 +30,16 @@ def json_cells(values: Sequence[Any]) -> pyarrow.Array:
 
 def appended(old: Arrays, new: Arrays) -> dict[str, pyarrow.DictionaryArray]:
     """Each dictionary has only the values in use, once each, in the order in which they come."""
-    tables = [(each, _nulls(len(next(iter(each.values()))))) for each in (old, new) if each]
+    tables = [(each, nulls(len(next(iter(each.values()))))) for each in (old, new) if each]
     return {
-        key: _joined([each.get(key, nulls) for each, nulls in tables])
+        key: _joined([each.get(key, blank) for each, blank in tables])
         for key in sorted({*old, *new})
     }
 
 
-def _nulls(size: int) -> pyarrow.DictionaryArray:
-    return _narrow(arrow(numpy.zeros(size)), _NULL)
-
-
 def _joined(parts: list[pyarrow.DictionaryArray]) -> pyarrow.DictionaryArray:
     if len(parts) == 1 == len(parts[0].dictionary):
-        return _narrow(parts[0].indices, parts[0].dictionary)
+        return coded(parts[0].indices, parts[0].dictionary)
     cells = pyarrow.concat_arrays([each.dictionary_decode() for each in parts])
     encoded = cells.dictionary_encode()
-    return _narrow(encoded.indices, encoded.dictionary)
-
-
-def _narrow(codes: pyarrow.Array, distinct: pyarrow.Array) -> pyarrow.DictionaryArray:
-    narrowest = numpy.min_scalar_type(-len(distinct))
-    return pyarrow.DictionaryArray.from_arrays(
-        arrow(codes.to_numpy(), narrowest), distinct, safe=False
-    )
+    return coded(encoded.indices, encoded.dictionary)

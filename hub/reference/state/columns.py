@@ -223,18 +223,7 @@ class Columns(dict[str, Column]):
         """The rows that `order` names. The added ones are numbered on from this table's."""
         if all(row >= self.size for row in order):
             return Columns.of([added[row - self.size] for row in order], self._decoders)
-        return self._spliced(Columns.of(added, self._decoders), order)
-
-    def extended(self, added: Mapping[str, Sequence[Any]], order: Sequence[int]) -> "Columns":
-        """With more rows, which are given by key, and are put in that order."""
-        new = Columns.by_key(added, self._decoders)
-        if self.size:
-            return self._spliced(new, [*range(self.size), *(self.size + each for each in order)])
-        taken = arrow(order)
-        arrays = {key: _in_use(e.indices, e.dictionary, taken) for key, e in new.arrays.items()}
-        return Columns(arrays, self._decoders)
-
-    def _spliced(self, new: "Columns", order: Sequence[int]) -> "Columns":
+        new = Columns.of(added, self._decoders)
         keys, taken = sorted({*self.arrays, *new.arrays}), arrow(order)
         arrays = {key: _spliced(self._array(key), new._array(key), taken) for key in keys}
         return Columns(arrays, self._decoders)
@@ -245,7 +234,7 @@ class Columns(dict[str, Column]):
 
     @cached_property
     def _nulls(self) -> pyarrow.DictionaryArray:
-        return _dictionary(arrow(numpy.zeros(self.size)), _NULL)
+        return nulls(self.size)
 
 
 class JoinedColumns(Columns):
@@ -286,7 +275,7 @@ class _Joining(Mapping[str, pyarrow.DictionaryArray]):
         columns = [each._array(key) for each in self._parts]
         # With more, the codes are wide in any case, and looking for repeats is most of the work.
         is_narrow = sum(len(each.dictionary) for each in columns) <= 2**15
-        return _dictionary(*(_united if is_narrow else _end_to_end)(columns))
+        return coded(*(_united if is_narrow else _end_to_end)(columns))
 
 
 def _encoded(values: Sequence[Any]) -> pyarrow.DictionaryArray:
@@ -298,9 +287,7 @@ def _encoded(values: Sequence[Any]) -> pyarrow.DictionaryArray:
         firsts = vector(map(first_rows.setdefault, values, count()))
         codes = (numpy.cumsum(firsts == vector(range(len(values)))) - 1)[firsts]
         distinct = list(first_rows)
-    return _dictionary(
-        arrow(codes), pyarrow.array(list(map(encode_json, distinct)), pyarrow.binary())
-    )
+    return coded(arrow(codes), pyarrow.array(list(map(encode_json, distinct)), pyarrow.binary()))
 
 
 def _spliced(old: Any, new: Any, order: pyarrow.Array) -> pyarrow.DictionaryArray:
@@ -324,12 +311,17 @@ def _united(columns: Sequence[pyarrow.DictionaryArray]) -> tuple[pyarrow.Array, 
 def _in_use(codes: Any, distinct: Any, order: pyarrow.Array) -> pyarrow.DictionaryArray:
     """Those rows, with only the values that they have, in the order in which they come."""
     if len(distinct) == 1:
-        return _dictionary(arrow(numpy.zeros(len(order), numpy.int8), numpy.int8), distinct)
+        return coded(arrow(numpy.zeros(len(order), numpy.int8), numpy.int8), distinct)
     in_use = take(codes, order).dictionary_encode()
-    return _dictionary(in_use.indices, take(distinct, in_use.dictionary))
+    return coded(in_use.indices, take(distinct, in_use.dictionary))
 
 
-def _dictionary(codes: pyarrow.Array, distinct: pyarrow.Array) -> pyarrow.DictionaryArray:
+def nulls(size: int) -> pyarrow.DictionaryArray:
+    return coded(arrow(numpy.zeros(size)), _NULL)
+
+
+def coded(codes: pyarrow.Array, distinct: pyarrow.Array) -> pyarrow.DictionaryArray:
+    """A column with the narrowest codes that will do."""
     narrowest = next(each for each in _CODES if len(distinct) <= 2 ** (each.bit_width - 1))
     codes = codes if codes.type == narrowest else codes.cast(narrowest)
     return pyarrow.DictionaryArray.from_arrays(codes, distinct, safe=False)

@@ -81,13 +81,15 @@ def test_the_api_through_nginx(hub, proxy):
 
 
 def test_the_terminal_signs_in_through_nginx(hub, proxy):
+    list_instruments(hub)
     maker = hub.user("QUOTE_MAKER", name="Imaginary Maker")
     with chromium() as browser:
         page = browser.new_page(ignore_https_errors=True)
         page.goto(f"{proxy.url}/terminal?lang=en")
         page.get_by_label("API key").fill(maker.key)
         page.keyboard.press("Enter")
-        expect(page.locator("#user")).to_contain_text("Imaginary Maker", timeout=30_000)
+        expect(page.locator(".user")).to_contain_text("Imaginary Maker", timeout=30_000)
+        expect(page.locator("#best")).to_contain_text("AAA", timeout=30_000)
 
 
 def test_every_link_of_the_site_stays_under_its_path(hub, proxy):
@@ -104,4 +106,4 @@ def test_every_link_of_the_site_stays_under_its_path(hub, proxy):
             waiting += [
                 url.join(link) for _, _, link, _ in html.fromstring(answer.text).iterlinks()
             ]
-    assert {"/refhub/static/terminal.js", "/refhub/instruments/AAA", "/refhub/graphql"} <= seen
+    assert {"/refhub/static/terminal/main.js", "/refhub/instruments/AAA", "/refhub/graphql"} <= seen

@@ -1,6 +1,7 @@
 """ISS's replies about made-up bonds and shares, and the Bank of Russia's rates."""
 
 from datetime import date, timedelta
+from decimal import Decimal
 
 from tests.support import moex
 from tests.support.spb import isin
@@ -36,6 +37,22 @@ def schedule(
     return blocks
 
 
+def board(symbol="BOND", **cells):
+    terms = {
+        "COUPONPERCENT": 10,
+        "COUPONVALUE": 49.86,
+        "COUPONPERIOD": 182,
+        "NEXTCOUPON": "2026-07-14",
+    }
+    terms |= {
+        "MATDATE": "2028-01-11",
+        "CURRENCYID": "SUR",
+        "SETTLEDATE": "2026-03-11",
+        "ACCRUEDINT": 0,
+    }
+    return moex.compact([moex.bond_board_row(symbol, **terms | cells)])
+
+
 def reply(blocks):
     (name, rows), *others = blocks.items()
     return moex.compact(rows, name, **dict(others))
@@ -46,6 +63,16 @@ def figures(api, day, fields=FIGURES, security="id: 1", **arguments):
     return api(
         f'{{ security({security}) {{ bondFigures(settlesOn: "{day}"{given}) {{ {fields} }} }} }}'
     )["bondFigures"]
+
+
+def yield_of(price, *payments):
+    """By bisection. Each payment is its days from settlement, and its amount."""
+    low, high = -0.5, 5.0
+    for _ in range(60):
+        rate = (low + high) / 2
+        value = sum(amount / (1 + rate) ** (days / 365) for days, amount in payments)
+        low, high = (rate, high) if value > price else (low, rate)
+    return f"{Decimal(f'{100 * low:.4f}').normalize():f}"
 
 
 def rates(day, **valutes):

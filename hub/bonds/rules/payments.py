@@ -59,9 +59,10 @@ class Bond:
             for day in (date.min, *self._repayment_days)
         ]
         self._offers = self._known_offers()
-        self._horizons = [*(each.day for each in self._offers), *filter(None, [self.ends_on])]
+        offer_days = [each.day for each in self._offers]
+        self._horizons = [*offer_days, *filter(None, [self.ends_on])]
         scaled = [e._replace(amount=self._scaled(e.amount)) for e in schedule.coupons or ()]
-        self._periods = Periods(security, self.day_count, self.face_on).of(
+        self._periods = Periods(security, self.day_count, self.face_on, offer_days).of(
             known_coupons(security, scaled), max(self._horizons, default=None), bool(self.ends_on)
         )
         self._period_ends = [each.ends_on for each in self._periods]

@@ -1,20 +1,17 @@
 """A bond's coupon periods to its end: those that are known, and those that must be assumed."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 
-from hub.basics.calendar import months_after
 from hub.bonds.rules.accrual import Period, interest, rate_giving
+from hub.bonds.rules.frequency import step_after
 from hub.bonds.vocabulary import Assumption
 from hub.reference.model.records import Security
 from hub.reference.model.schedules import SAME_PAYMENT, Coupon
 from hub.reference.vocabulary import DayCount
 
-# A hundred years of monthly coupons.
-MAX_CONTINUED = 1200
 _LONGEST_PERIOD_DAYS = 36_600
-_DAYS_IN_A_MONTH = 30.4
 
 
 def known_coupons(security: Security, scheduled: Sequence[Coupon]) -> list[Coupon]:
@@ -39,9 +36,14 @@ def known_coupons(security: Security, scheduled: Sequence[Coupon]) -> list[Coupo
 
 class Periods:
     def __init__(
-        self, security: Security, day_count: DayCount, face_on: Callable[[date], Decimal]
+        self,
+        security: Security,
+        day_count: DayCount,
+        face_on: Callable[[date], Decimal],
+        offers: Sequence[date],
     ) -> None:
         self._security, self._day_count, self._face_on = security, day_count, face_on
+        self._offers = offers
         self._periods: list[Period] = []
 
     def of(self, coupons: Sequence[Coupon], until: date | None, ends_then: bool) -> list[Period]:
@@ -87,12 +89,23 @@ class Periods:
         return period._replace(amount=last.amount if is_same else None, rate=rate)
 
     def _continue(self, until: date, ends_then: bool) -> None:
-        for ends_on in _later_dates(self._periods[-1]):
+        last = self._periods[-1]
+        if _length(last) <= 0:
+            return
+        set_until = self._security.buyback_date
+        paydays = [each for each in (set_until, until if ends_then else None) if each]
+        step = step_after(last.starts_on, last.ends_on, paydays)
+        is_guessed = not any(step.leads(last.ends_on, each) for each in paydays)
+        offers = self._offers if is_guessed else ()
+        for ends_on in step.dates_after(last.ends_on):
             starts_on = self._periods[-1].ends_on
             if until - starts_on <= (SAME_PAYMENT if ends_then else timedelta(-1)):
                 return
+            slack = (ends_on - starts_on) / 4
+            # An offer follows a coupon, which a date that is guessed a little late would lose.
+            ends_on = next((e for e in offers if ends_on - slack < e < ends_on), ends_on)
             # A short rest belongs to the last period.
-            if ends_then and until - ends_on < (ends_on - starts_on) / 4:
+            if ends_then and until - ends_on < slack:
                 ends_on = until
             period = Period(starts_on, ends_on, self._face_on(starts_on), None, None)
             self._append(self._like_the_last(period._replace(assumed=Assumption.CONTINUED_COUPONS)))
@@ -100,16 +113,3 @@ class Periods:
 
 def _length(period: Period) -> int:
     return (period.ends_on - period.starts_on).days
-
-
-def _later_dates(last: Period) -> Iterator[date]:
-    """By months if it began and ended on one day of the month, and else by days."""
-    days = _length(last)
-    months = round(days / _DAYS_IN_A_MONTH) if last.starts_on.day == last.ends_on.day else 0
-    room = (date.max - last.ends_on).days // (days + 31)
-    for count in range(1, min(MAX_CONTINUED, room) if days > 0 else 0):
-        yield (
-            months_after(last.ends_on, count * months)
-            if months
-            else last.ends_on + timedelta(count * days)
-        )

@@ -10,28 +10,12 @@ import pytest
 from hub.reference.model.schedules import read_note
 from tests.support import moex, spb
 from tests.support.billing import define_free_package, serve
-from tests.support.bonds import FIGURES, figures, rates, reply, schedule
+from tests.support.bonds import FIGURES, board, figures, rates, reply, schedule, yield_of
 from tests.support.reference import counts, decide, security
 from tests.support.tables import read_file
 
 # Coupons on 2025-07-15, 2026-01-13, 2026-07-14, 2027-01-12, 2027-07-13 and 2028-01-11.
 AMORTISING = schedule(repaid={2: 250, 4: 250, 6: 500})
-
-
-def board(symbol="BOND", **cells):
-    terms = {
-        "COUPONPERCENT": 10,
-        "COUPONVALUE": 49.86,
-        "COUPONPERIOD": 182,
-        "NEXTCOUPON": "2026-07-14",
-    }
-    terms |= {
-        "MATDATE": "2028-01-11",
-        "CURRENCYID": "SUR",
-        "SETTLEDATE": "2026-03-11",
-        "ACCRUEDINT": 0,
-    }
-    return moex.compact([moex.bond_board_row(symbol, **terms | cells)])
 
 
 def faces(api, *days, **times):
@@ -43,16 +27,6 @@ def flows(api, fields="kind date amount"):
         tuple(each.values())
         for each in security(api, f"cashFlows {{ {fields} }}", id=1)["cashFlows"]
     ]
-
-
-def yield_of(price, *payments):
-    """By bisection. Each payment is its days from settlement, and its amount."""
-    low, high = -0.5, 5.0
-    for _ in range(60):
-        rate = (low + high) / 2
-        value = sum(amount / (1 + rate) ** (days / 365) for days, amount in payments)
-        low, high = (rate, high) if value > price else (low, rate)
-    return f"{Decimal(f'{100 * low:.4f}').normalize():f}"
 
 
 def test_every_form_of_a_reply_reads_alike():

@@ -136,6 +136,16 @@ def read(source: Source, table: Table, context: ReadContext) -> SourceFile:
     )
 
 
+def _pays_no_coupons(row: Row, bond: Values, settles_on: date | None) -> bool:
+    """A coupon that is only unset has its date and period. Those go on a bond's last day too."""
+    maturity = bond.get("maturity_date")
+    return (
+        row.cells.get("COUPONVALUE") == row.cells.get("COUPONPERIOD") == "0"
+        and not (bond.get("next_coupon_date") or bond.get("coupon_rate"))
+        and bool(maturity and settles_on and maturity > settles_on)
+    )
+
+
 def _is_shut(row: Row) -> bool:
     return row.cells.get("STATUS") == "N" or row.cells.get("IS_TRADED", "").lower() in (
         "0",
@@ -304,6 +314,8 @@ class _RowReader:
         # Each board gives it in its own currency of settlement.
         fitting = next(filter(settles_in_face_currency, self._boards[entry.line]), None)
         reported = self._accrued.values(fitting or main)
+        if _pays_no_coupons(main, row, reported.get("reported_accrued_on")):
+            row["coupon_amount"] = Decimal(0)
         is_usable = fitting is not None and len(reported) == 2 and all(reported.values())
         is_kept = is_usable and row.get("coupon_rate") is None
         row |= reported if is_kept else dict.fromkeys(reported)

@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from hub.bonds.rules.accrual import Period, in_kopecks, interest, usual_day_count
 from hub.bonds.rules.discounting import PAYMENT
+from hub.bonds.rules.indexation import seems_indexed
 from hub.bonds.rules.periods import Periods, known_coupons
+from hub.bonds.rules.stated_coupon import current_period, fitting_day_count, is_contradictory
 from hub.bonds.vocabulary import Assumption
 from hub.reference.model.records import Security
 from hub.reference.model.schedules import NO_SCHEDULE, SAME_PAYMENT, Offer, Repayment, Schedule
@@ -41,7 +43,17 @@ class Bond:
             schedule = NO_SCHEDULE
         codes = (each.symbol for each in security.listings)
         usual = usual_day_count(security.isin, security.registration_number, *codes)
-        self.day_count = security.day_count or usual
+        current = current_period(
+            security.next_coupon_date,
+            security.coupon_period_days,
+            security.face_value,
+            security.coupon_amount,
+            security.coupon_rate,
+        )
+        self.day_count = security.day_count or fitting_day_count(usual, current)
+        self.is_contradictory = bool(
+            current and schedule is NO_SCHEDULE and is_contradictory(current)
+        )
         self.ends_on = schedule.ends_on or security.maturity_date
         self._schedule = schedule
         # The record's face value outweighs the schedule's, as when it has been indexed since.
@@ -58,15 +70,22 @@ class Bond:
             else security.face_value
             for day in (date.min, *self._repayment_days)
         ]
+        self._is_indexed = schedule.is_indexed or (
+            not schedule.principal and seems_indexed(security)
+        )
         self._offers = self._known_offers()
         offer_days = [each.day for each in self._offers]
         self._horizons = [*offer_days, *filter(None, [self.ends_on])]
         scaled = [e._replace(amount=self._scaled(e.amount)) for e in schedule.coupons or ()]
-        self._periods = Periods(security, self.day_count, self.face_on, offer_days).of(
-            known_coupons(security, scaled), max(self._horizons, default=None), bool(self.ends_on)
-        )
+        self._periods = Periods(
+            security, self.day_count, self.face_on, offer_days, self._is_indexed
+        ).of(known_coupons(security, scaled), max(self._horizons, default=None), bool(self.ends_on))
         self._period_ends = [each.ends_on for each in self._periods]
-        self._is_zero_coupon = schedule.is_complete and not schedule.coupons
+        is_shown_as_zero = security.coupon_amount == 0 and not self._periods
+        self._is_zero_coupon = is_shown_as_zero or (schedule.is_complete and not schedule.coupons)
+        self._no_coupons = (
+            Assumption.NO_COUPONS if is_shown_as_zero and not schedule.is_complete else None
+        )
         self._payments: dict[int, Payments | None] = {}
 
     def _scaled(self, amount: Decimal | None) -> Decimal | None:
@@ -94,7 +113,7 @@ class Bond:
     def accrued_on(self, day: date) -> tuple[Decimal | None, Assumption | None]:
         """None if nothing tells its coupon for that day."""
         if (period := self._period_on(day)) is None:
-            return (Decimal(0) if self._is_zero_coupon else None), None
+            return (Decimal(0) if self._is_zero_coupon else None), self._no_coupons
         if day == self.security.reported_accrued_on and self.security.reported_accrued_interest:
             return self.security.reported_accrued_interest, None
         return interest(period, day, self.day_count), period.assumed
@@ -111,7 +130,7 @@ class Bond:
     def _payments_until(self, horizon: int) -> Payments | None:
         until, amounts = self._horizons[horizon], defaultdict[date, Decimal](Decimal)
         offer = self._offers[horizon] if horizon < len(self._offers) else None
-        assumed: dict[Assumption | None, date] = {}
+        assumed: dict[Assumption | None, date] = {self._no_coupons: until}
         for period in self._periods:
             if period.ends_on <= (until if offer else until + SAME_PAYMENT):
                 amounts[period.ends_on] += period.amount or 0
@@ -136,7 +155,7 @@ class Bond:
                 (each for each in self._period_ends if each < until - SAME_PAYMENT), default=None
             )
             assumed |= {Assumption.REPAID_AT_MATURITY: before_last} if before_last else {}
-        if self._scale != 1 or self._schedule.is_indexed:
+        if self._scale != 1 or self._is_indexed:
             assumed[Assumption.PRESENT_FACE_VALUE] = until
         days = sorted(amounts)
         ordinals = [each.toordinal() for each in days]

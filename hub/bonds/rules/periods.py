@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from hub.bonds.rules.accrual import Period, interest, rate_giving
 from hub.bonds.rules.frequency import step_after
+from hub.bonds.rules.stated_coupon import in_full
 from hub.bonds.vocabulary import Assumption
 from hub.reference.model.records import Security
 from hub.reference.model.schedules import SAME_PAYMENT, Coupon
@@ -41,9 +42,10 @@ class Periods:
         day_count: DayCount,
         face_on: Callable[[date], Decimal],
         offers: Sequence[date],
+        is_indexed: bool,
     ) -> None:
         self._security, self._day_count, self._face_on = security, day_count, face_on
-        self._offers = offers
+        self._offers, self._is_indexed = offers, is_indexed
         self._periods: list[Period] = []
 
     def of(self, coupons: Sequence[Coupon], until: date | None, ends_then: bool) -> list[Period]:
@@ -56,7 +58,8 @@ class Periods:
                 each.starts_on or (last and last.ends_on) or self._security.issue_date or each.day
             )
             face_value = self._face_on(min(starts_on, each.day - timedelta(1)))
-            self._add(Period(starts_on, each.day, face_value, each.amount, each.rate))
+            period = Period(starts_on, each.day, face_value, each.amount, each.rate)
+            self._add(period if last else in_full(period))
         if until and self._periods:
             self._continue(until, ends_then)
         return self._periods
@@ -86,6 +89,8 @@ class Periods:
         if rate is None and last.amount is not None:
             rate = rate_giving(last, last.amount, last.ends_on, self._day_count)
         is_same = last.face_value == period.face_value and _length(last) == _length(period)
+        # An indexed coupon's amount is of the face value on its own date.
+        is_same = is_same and not self._is_indexed
         return period._replace(amount=last.amount if is_same else None, rate=rate)
 
     def _continue(self, until: date, ends_then: bool) -> None:

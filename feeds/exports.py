@@ -63,6 +63,8 @@ _ACTIONS = {
     "is_cancelled": bool,
     "source": str,
     "recorded_at": datetime,
+    "status": str,
+    "reason": str,
 }
 _ACTION_NAMES = {
     "kind": "action",

@@ -15,7 +15,7 @@ class Assumption(StrEnum):
     """What a figure may take for granted."""
 
     UNSET_COUPONS = "Coupons that are not set keep the last known rate."
-    CONTINUED_COUPONS = "Coupons past the last known one keep its period and its rate."
+    CONTINUED_COUPONS = "Coupons past the last known one are regular, and keep its rate."
     WHOLE_PERIOD = "The coupon is that of a whole period, so it accrues from before the stated one."
     NO_COUPONS = "Its venue shows no coupon, so it pays only its face value."
     REPAID_AT_MATURITY = "What is not known to be repaid sooner is repaid at maturity."
@@ -29,6 +29,7 @@ class Unknown(StrEnum):
     FACE_VALUE = "No source has given its face value."
     COUPON = "No source has given its coupon for that date."
     CONTRADICTION = "Its coupon does not fit its rate and its period."
+    SHORT_PERIOD = "Its period is short, and no rate shows whether its coupon is a whole one."
     MATURED = "It has been repaid by that date."
     HORIZON = "It has neither a maturity nor an offer to reckon a yield to."
     YIELD = "The price or the yield is out of all proportion to its payments."

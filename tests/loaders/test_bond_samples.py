@@ -30,6 +30,16 @@ def test_figures_agree_with_the_exchanges(start_hub, samples):
         agreeing = [row for row in rows if Decimal(ours[row["SECID"]] or 0) == row["ACCRUEDINT"]]
         assert len(agreeing) >= 0.98 * len(rows) > 1500
 
+    # From the board reply alone: offers, replacement bonds and a short first period.
+    yields = {(e["SECID"], e["BOARDID"]): e for e in rows_of(boards, "marketdata_yields")}
+    codes = {row["ISIN"]: row["SECID"] for row in rows_of(boards, "securities")}
+    for ending in ("105KB0", "102FS1", "1026H0", "107QZ2", "107CX7", "107AQ5", "1074G2"):
+        isin = f"RU000A{ending}"
+        theirs = yields.get((codes[isin], "TQCB")) or yields[codes[isin], "TQOB"]
+        found = figures(admin, "2024-02-16", security=f'isin: "{isin}"', price=theirs["PRICE"])
+        assert Decimal(found["effectiveYield"]) == theirs["EFFECTIVEYIELD"], isin
+        assert found["durationDays"] == theirs["DURATION"], isin
+
     for path in samples.glob("bonds/schedule_*"):
         named = {"security": "RU000A105A95"} if "105A95" in path.name else {}
         report = admin.load(path.read_bytes(), **named)

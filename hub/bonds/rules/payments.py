@@ -10,7 +10,7 @@ from hub.bonds.rules.accrual import Period, in_kopecks, interest, usual_day_coun
 from hub.bonds.rules.discounting import PAYMENT
 from hub.bonds.rules.indexation import seems_indexed
 from hub.bonds.rules.periods import Periods, known_coupons
-from hub.bonds.rules.stated_coupon import current_period, fitting_day_count, is_contradictory
+from hub.bonds.rules.stated_coupon import current_period, doubt_of, fitting_day_count
 from hub.bonds.vocabulary import Assumption
 from hub.reference.model.records import Security
 from hub.reference.model.schedules import NO_SCHEDULE, SAME_PAYMENT, Offer, Repayment, Schedule
@@ -51,9 +51,7 @@ class Bond:
             security.coupon_rate,
         )
         self.day_count = security.day_count or fitting_day_count(usual, current)
-        self.is_contradictory = bool(
-            current and schedule is NO_SCHEDULE and is_contradictory(current)
-        )
+        self.doubt = doubt_of(current, security) if current and schedule is NO_SCHEDULE else None
         self.ends_on = schedule.ends_on or security.maturity_date
         self._schedule = schedule
         # The record's face value outweighs the schedule's, as when it has been indexed since.

@@ -30,8 +30,8 @@ def settlement_of(bond: Bond | None, day: date, is_priced: bool) -> Settlement:
     if not figures.face_value or (bond.ends_on and bond.ends_on <= day):
         figures.unknown = Unknown.MATURED
         return Settlement(figures)
-    if bond.is_contradictory:
-        figures.unknown = Unknown.CONTRADICTION
+    if bond.doubt:
+        figures.unknown = bond.doubt
         return Settlement(figures)
     figures.accrued_interest, assumption = bond.accrued_on(day)
     if figures.accrued_interest is None:

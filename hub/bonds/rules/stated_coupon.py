@@ -5,8 +5,9 @@ from decimal import Decimal
 
 from hub.basics.calendar import months_after
 from hub.bonds.rules.accrual import KOPECK, Period, interest
-from hub.bonds.rules.frequency import usual_months
-from hub.bonds.vocabulary import Assumption
+from hub.bonds.rules.frequency import step_after, usual_months
+from hub.bonds.vocabulary import Assumption, Unknown
+from hub.reference.model.records import Security
 from hub.reference.model.schedules import SAME_PAYMENT
 from hub.reference.vocabulary import DayCount
 
@@ -45,11 +46,18 @@ def in_full(period: Period) -> Period:
     )
 
 
-def is_contradictory(period: Period) -> bool:
-    due = interest(period, period.ends_on, DayCount.ACTUAL_365)
-    if due is None or not (period.amount and period.rate):
-        return False
-    return abs(period.amount - due) > due * _TOLERANCE + KOPECK
+def doubt_of(period: Period, security: Security) -> Unknown | None:
+    """Why no figure can rest on the bond's current period alone, if none can."""
+    starts_on, ends_on, _, amount, rate, _ = period
+    if amount and rate:
+        due = interest(period, ends_on, DayCount.ACTUAL_365) or Decimal(0)
+        return Unknown.CONTRADICTION if abs(amount - due) > due * _TOLERANCE + KOPECK else None
+    if not (amount and security.maturity_date) or security.reported_accrued_interest:
+        return None
+    days = (ends_on - starts_on).days
+    step = step_after(starts_on, ends_on, [security.maturity_date])
+    is_short = usual_months(days) is None and days < step.days + 28 * step.months
+    return Unknown.SHORT_PERIOD if is_short else None
 
 
 def fitting_day_count(usual: DayCount, period: Period | None) -> DayCount:

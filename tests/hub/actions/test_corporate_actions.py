@@ -186,6 +186,9 @@ def test_splits_adjust_prices_and_travel_by_export_within_packages(hub, admin, s
     )
     with over_socket(client, 'corporateActions(after: "START") { securityId }') as heard:
         assert take(heard, 3) == [{"securityId": "1"}] * 3
+    heading, first, *_ = client.http("GET", "/export/corporate-actions.csv").text.splitlines()
+    assert heading.endswith(",knownAt,status,reason")
+    assert first.endswith(",ANNOUNCED,")
     other = start_hub().admin
     other.load(spb.listing(spb.share("AAA"), spb.bond("BOND")), "2026-01-01")
     assert counts(other.load(client.http("GET", "/export/corporate-actions.xlsx").content)) == (

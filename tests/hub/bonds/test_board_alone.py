@@ -79,6 +79,8 @@ def test_a_short_period_that_pays_a_whole_coupon_accrues_from_before_it(admin):
     found = figures(admin, DAY, price=95)
     assert found["accruedInterest"] is found["effectiveYield"] is None
     assert "does not fit" in found["unknown"]
+    admin.load(board(**coupon("2026-04-15", 76, 50), COUPONPERCENT=None, MATDATE="2027-04-15"))
+    assert "period is short" in figures(admin, DAY)["unknown"]
 
 
 def test_a_coupon_that_is_an_even_share_of_the_rate_sets_the_day_count(admin):

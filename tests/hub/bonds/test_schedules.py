@@ -115,7 +115,7 @@ def test_a_schedule_that_stops_short_says_so_and_later_pages_complete_it(admin):
     assert "stops short: its coupons end on 2026-07-14, and it is repaid on 2028-01-11" in note
     assert [kind for kind, *_ in flows(admin)].count("COUPON") == 3
     assumed = figures(admin, "2026-03-11", price=98)
-    assert assumed["assumed"] == "Coupons past the last known one keep its period and its rate."
+    assert assumed["assumed"] == "Coupons past the last known one are regular, and keep its rate."
     assert figures(admin, "2026-03-11")["assumed"] is None
     assert admin.load(reply(second | {"amortizations": []}))["notes"] == []
     assert counts(admin.load(reply(first))) == (0, 0, 1, 0, 0)

@@ -47,11 +47,14 @@ class CommandContext:
         actor: Actor,
         last_numbers: Mapping[type[Row], int],
         lane: Lane | None = None,
+        arrived_at: datetime | None = None,
     ) -> None:
         self.memory = memory
         self.reader = reader
         self.now = now
         self.today = business_date(now)
+        # Before it waited for the writer. A deadline goes by this, so that a queue makes none late.
+        self.arrived_at = min(arrived_at or now, now)
         self.actor = actor
         self.written: Written = {}
         self.precomputed: Precomputed = {}

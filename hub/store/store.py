@@ -123,7 +123,8 @@ class Store:
     ) -> T:
         """Carries the command out, and returns its answer once that is durable."""
         self._require_in_reach()
-        return cast(T, await self._writer.submit(Request(command, actor, idempotency_key)))
+        request = Request(command, actor, idempotency_key, self.now())
+        return cast(T, await self._writer.submit(request))
 
     async def rehearse(self, command: Command[T], actor: Actor = THE_HUB) -> T:
         """The answer that the command would get now. Nothing is written."""

@@ -45,6 +45,7 @@ class Request:
     command: Command[Any]
     actor: Actor
     idempotency_key: str | None = None
+    arrived_at: datetime | None = None
     # A rehearsal is decided like any other request, and then its rows are dropped.
     rehearsal: bool = False
     # For a command that has been decided in its lane, and awaits only its commit.
@@ -256,7 +257,15 @@ class Transactions:
         if decided := request.decided:
             decide = decided.hand_over
             now = max(decided.context.now, progress.last_recorded_at + TICK)
-        context = CommandContext(self._memory, reader, now, request.actor, progress.last_numbers)
+        context = CommandContext(
+            self._memory,
+            reader,
+            now,
+            request.actor,
+            progress.last_numbers,
+            None,
+            request.arrived_at,
+        )
         try:
             answer = decide_once(request.command, decide, context, request.idempotency_key)
         except Exception as error:

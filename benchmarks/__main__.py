@@ -4,10 +4,12 @@ import argparse
 import resource
 import signal
 import sys
-from collections.abc import Sequence
-from contextlib import nullcontext
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 
-from benchmarks import board, bonds, bulk, commands, crowd, history, reads, scale
+from benchmarks import board, bonds, bulk, commands, crowd, history, posting, reads, scale
 from benchmarks.figures import HEADING, Failed
 from benchmarks.postgres import temporary_postgres
 from benchmarks.setting import Setting
@@ -21,7 +23,7 @@ BENCHMARKS = {
     "bonds": bonds.bonds,
     "terminals": board.terminals,
     "crowd": crowd.crowd,
-    "posting": board.posting,
+    "posting": posting.posting,
     "report": bulk.report,
     "streaming": bulk.streaming,
     "busy": bulk.busy,
@@ -31,8 +33,8 @@ BENCHMARKS = {
     "commands": commands.commands,
 }
 ENGINES = ("duckdb", "postgresql")
-# They are about no database, or about DuckDB's file.
-_ON_DUCKDB_ALONE = ("history", "commands")
+# The rest run on both. These are about no database, or about what only one engine has.
+_ONLY_ON = {"bonds": "duckdb", "history": "duckdb", "commands": "duckdb"}
 
 
 def main() -> None:
@@ -57,30 +59,35 @@ def main() -> None:
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
     # So that the servers are stopped too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    failed = False
+    failed: list[str] = []
     for engine in [given.engine] if given.engine else ENGINES:
-        is_embedded = engine == "duckdb"
-        names = [n for n in given.names or BENCHMARKS if is_embedded or n not in _ON_DUCKDB_ALONE]
-        print(f"\nOn {engine}:\n\n{HEADING}")
+        names = [n for n in given.names or BENCHMARKS if _ONLY_ON.get(n, engine) == engine]
+        if not names:
+            continue
+        print(f"\nOn {engine}:\n\n{HEADING}", flush=True)
         with (
-            nullcontext() if is_embedded else temporary_postgres() as postgres,
+            _reported(f"All on {engine}", failed),
+            nullcontext() if engine == "duckdb" else temporary_postgres() as postgres,
             Setting(given.size, given.seconds, postgres) as setting,
         ):
-            failed |= not _run(names, setting)
-    sys.exit(failed)
+            for name in names:
+                with _reported(f"{name} on {engine}", failed):
+                    for figure in BENCHMARKS[name](setting):
+                        print(figure, flush=True)
+    sys.exit(f"Failed: {', '.join(failed)}." if failed else 0)
 
 
-def _run(names: Sequence[str], setting: Setting) -> bool:
-    """Whether all could be run."""
-    are_run = True
-    for name in names:
-        try:
-            for figure in BENCHMARKS[name](setting):
-                print(figure, flush=True)
-        except Failed as failure:
-            are_run = False
-            print(f"{name} failed. {failure}", file=sys.stderr)
-    return are_run
+@contextmanager
+def _reported(name: str, failed: list[str]) -> Iterator[None]:
+    """Says how long the block took. If it fails, says why, adds it to `failed`, and goes on."""
+    start = time.perf_counter()
+    try:
+        yield
+    except Exception as error:
+        failed.append(name)
+        cause = error if isinstance(error, Failed) else traceback.format_exc()
+        print(f"{name} failed. {cause}", file=sys.stderr)
+    print(f"{name} took {time.perf_counter() - start:,.0f} s.", file=sys.stderr)
 
 
 if __name__ == "__main__":

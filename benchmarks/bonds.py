@@ -66,13 +66,14 @@ def bonds(setting: Setting) -> Iterator[Figure]:
             )
             for each in nodes
         ]
-        for node, rate in zip(nodes, _by_quantlib(theirs, _day(today)), strict=True):
-            if abs(float(node["bondFigures"]["effectiveYield"]) - 100 * rate) > 0.0001:
-                raise Failed(f"QuantLib's yield is {rate}, and the hub's {node['bondFigures']}.")
+        for node, found in zip(nodes, _by_quantlib(theirs, _day(today)), strict=True):
+            if abs(float(node["bondFigures"]["effectiveYield"]) - 100 * found) > 0.0001:
+                raise Failed(f"QuantLib's yield is {found}, and the hub's {node['bondFigures']}.")
         prices = [{"day": str(today), "price": f"{90 + n / 100:.2f}"} for n in range(2000)]
         sides = wrk.Requests(reader, _WITH_FIGURES, prices), wrk.Requests(reader, _PLAIN, [{}])
         rate, plain_rate = wrk.rates(setting.seconds, *sides)
     (their_rate,) = medians(ROUNDS, partial(_pages_by_quantlib, theirs, _day(today)))
     work = f"Figures for a page of {len(nodes):,} bonds"
-    yield Figure(work, 1000 / rate, "ms", ("A plain page", 1000 / plain_rate), at_most=10)
-    yield Figure(work, 1000 / rate, "ms", ("QuantLib, in process", 1000 / their_rate))
+    own, plain = 1000 / rate.a_second, 1000 / plain_rate.a_second
+    yield Figure(work, own, "ms", ("A plain page", plain), at_most=10, cost=rate.cost)
+    yield Figure(work, own, "ms", ("QuantLib, in process", 1000 / their_rate), cost=rate.cost)

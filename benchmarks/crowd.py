@@ -14,7 +14,7 @@ from urllib.parse import urlencode, urlsplit
 import uvloop
 
 from benchmarks.board import batches, board_in
-from benchmarks.figures import ROUNDS, Failed, Figure, percentile
+from benchmarks.figures import ROUNDS, Cost, Failed, Figure, percentile
 from benchmarks.servers import Server, as_user
 from benchmarks.setting import FIRST_DAY, Setting, timed_upload
 from benchmarks.terminals import POST_MANY, answer_pings, open_socket
@@ -180,7 +180,14 @@ def crowd(setting: Setting) -> Iterator[Figure]:
     few, many = (_measure(setting, each, _by_socket) for each in (_FEW, count))
     name, cost = f"{count:,} terminals", many.processor_microseconds_a_message
     other = f"{_FEW} terminals", few.p99_ms
-    yield Figure(f"{name}: from posting to terminal, p99", many.p99_ms, "ms", other, at_most=3)
+    yield Figure(
+        f"{name}: from posting to terminal, p99",
+        many.p99_ms,
+        "ms",
+        other,
+        at_most=3,
+        cost=Cost(cost, "message"),
+    )
     yield Figure(f"{name}: the hub's processor time for a message", cost, "µs")
     yield Figure(f"{name}: left with a stale price", many.stale, "terminals", at_most=0)
     yield Figure(f"{name}: memory for each", many.kilobytes_a_terminal, "KB", at_most=50)

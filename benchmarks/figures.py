@@ -3,14 +3,27 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import median
+from typing import NamedTuple
 
-HEADING = "| Work | Refhub | Compared with | Ratio | Target | Result |\n|---|---|---|---|---|---|"
+_COLUMNS = "Work", "Refhub", "Its processor time", "Compared with", "Ratio", "Target", "Result"
+HEADING = f"| {' | '.join(_COLUMNS)} |\n{'|---' * len(_COLUMNS)}|"
 # How often a rate is measured, and how often a job that takes many seconds.
 ROUNDS, LONG_ROUNDS = 5, 3
 
 
 class Failed(Exception):
     """A benchmark could not run, or got wrong answers, so its figures would mean nothing."""
+
+
+class Cost(NamedTuple):
+    """The hub's own processor time, which the load generator's use of the cores does not blur."""
+
+    microseconds: float
+    # What it is the time for: a request, a quote or a message.
+    each: str
+
+    def __str__(self) -> str:
+        return f"{_rounded(self.microseconds)} µs a {self.each}"
 
 
 @dataclass(frozen=True)
@@ -22,6 +35,7 @@ class Figure:
     other: tuple[str, float] | None = None
     at_least: float | None = None
     at_most: float | None = None
+    cost: Cost | None = None
 
     def __str__(self) -> str:
         judged, unit, other, ratio = self.value, f" {self.unit}", "", ""
@@ -36,7 +50,8 @@ class Figure:
         if self.at_most is not None:
             target = f"≤ {self.at_most:,g}{unit}"
             result = "met" if judged <= self.at_most else "**missed**"
-        cells = self.work, f"{_rounded(self.value)} {self.unit}", other, ratio, target, result
+        own = f"{_rounded(self.value)} {self.unit}"
+        cells = self.work, own, str(self.cost or ""), other, ratio, target, result
         return f"| {' | '.join(cells)} |"
 
 

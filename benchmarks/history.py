@@ -59,7 +59,14 @@ def history(setting: Setting) -> Iterator[Figure]:
         )
     work, name = f"{stored:,} stored quote events", "A day's"
     yield Figure(f"{work}: start-up", start, "s", (name, day_start), at_most=1.1)
-    yield Figure(f"{work}: delayed board", rate, "req/s", (name, day_rate), at_least=0.9)
+    yield Figure(
+        f"{work}: delayed board",
+        rate.a_second,
+        "req/s",
+        (name, day_rate.a_second),
+        at_least=0.9,
+        cost=rate.cost,
+    )
 
 
 async def _trade(

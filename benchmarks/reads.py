@@ -38,7 +38,8 @@ def _compare(setting: Setting, work: str, ours: _Side, theirs: _Side, target: fl
             raise Failed(f"{work}: the answers differ for {str(ours.variables[index])[:200]}")
     requests = (wrk.Requests(server, side.query, side.variables) for server, side in sides)
     rate, peer_rate = wrk.rates(setting.seconds, *requests)
-    return Figure(work, rate, "req/s", ("PostGraphile", peer_rate), at_least=target)
+    peer = "PostGraphile", peer_rate.a_second
+    return Figure(work, rate.a_second, "req/s", peer, at_least=target, cost=rate.cost)
 
 
 def lookup(setting: Setting) -> Iterator[Figure]:

@@ -11,6 +11,8 @@ function init(arguments)
   for body in io.lines(arguments[1]) do
     table.insert(requests, wrk.format("POST", nil, headers, body))
   end
+  -- The processor time so far went on reading the file.
+  prepared = os.clock()
 end
 
 function request()
@@ -30,5 +32,6 @@ function done(summary)
   for _, thread in ipairs(threads) do
     failures = failures + thread:get("failed")
   end
-  print(summary.requests, summary.duration, failures)
+  local processor = math.floor(1e6 * (os.clock() - threads[1]:get("prepared")))
+  print(summary.requests, summary.duration, failures, processor)
 end

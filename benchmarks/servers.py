@@ -16,11 +16,12 @@ import httpx
 import psutil
 
 from benchmarks.figures import Failed
+from benchmarks.processes import family, processor_seconds
 from hub.app.demo.running import ALL_DAY
 
 T = TypeVar("T")
 
-_START_SECONDS = 1200
+_START_SECONDS, _STOP_SECONDS = 1200, 120
 _SETTINGS = {
     "REFHUB_BOARD_SESSION": ALL_DAY,
     # The limits are still checked, but out of reach.
@@ -76,8 +77,7 @@ class Server:
                 return
 
     def processor_seconds(self) -> float:
-        processes = [self.process, *self.process.children(recursive=True)]
-        return float(sum(sum(each.cpu_times()[:2]) for each in processes))
+        return processor_seconds(self.process)
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,17 @@ def serving(command: Sequence[object], environment: Mapping[str, str]) -> Iterat
                 time.sleep(0.02)
             yield Server(url, psutil.Process(process.pid), client, time.perf_counter() - start)
         finally:
-            process.terminate()
+            _stop(process)
+
+
+def _stop(process: subprocess.Popen[bytes]) -> None:
+    process.terminate()
+    try:
+        process.wait(_STOP_SECONDS)
+    except subprocess.TimeoutExpired:
+        for each in family(psutil.Process(process.pid)):
+            each.kill()
+        raise Failed(f"{process.args!r} did not stop.") from None
 
 
 def _answers(client: httpx.Client, url: str) -> bool:

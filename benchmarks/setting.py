@@ -53,25 +53,25 @@ class Setting(ExitStack):
     def __init__(self, size: int, seconds: int, postgres: Postgres | None) -> None:
         """The hubs are on that server or, without one, on DuckDB."""
         super().__init__()
-        self.size, self.seconds, self._postgres = size, seconds, postgres
+        self.size, self.seconds, self.postgres = size, seconds, postgres
 
     def resized(self, size: int) -> "Setting":
-        return Setting(size, self.seconds, self._postgres)
+        return Setting(size, self.seconds, self.postgres)
 
     def new_folder(self) -> Path:
         return Path(self.enter_context(tempfile.TemporaryDirectory(prefix="refhub-bench-")))
 
     def new_data(self) -> Data:
-        if self._postgres is None:
+        if self.postgres is None:
             return Data(self.new_folder())
         name = f"hub_{secrets.token_hex(4)}"
         self._administer(f"CREATE DATABASE {name}")
         self.callback(self._administer, f"DROP DATABASE {name} WITH (FORCE)")
-        return Data(self.new_folder(), self._postgres.url(name))
+        return Data(self.new_folder(), self.postgres.url(name))
 
     def _administer(self, statement: str) -> None:
-        assert self._postgres is not None
-        with psycopg.connect(self._postgres.url(), autocommit=True) as connection:
+        assert self.postgres is not None
+        with psycopg.connect(self.postgres.url(), autocommit=True) as connection:
             connection.execute(statement)
 
     @cached_property
@@ -89,7 +89,7 @@ class Setting(ExitStack):
     @cached_property
     def reader(self) -> Server:
         """DuckDB admits one process. On PostgreSQL there is one for each core."""
-        workers = CORES if self._postgres else 1
+        workers = CORES if self.postgres else 1
         admin = self.enter_context(hub_in(self.loaded, workers))
         admin.wait_until_idle()
         return as_user(admin, "REFERENCE_READER")

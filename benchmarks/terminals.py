@@ -11,7 +11,7 @@ from typing import NamedTuple
 from websockets.asyncio.client import ClientConnection, connect
 from websockets.typing import Subprotocol
 
-from benchmarks.figures import Failed
+from benchmarks.figures import Cost, Failed, percentile
 from benchmarks.servers import Server
 
 POST_MANY = "mutation($inputs: [QuoteInput!]!) { quotesPost(inputs: $inputs) { id } }"
@@ -30,6 +30,10 @@ class Carried(NamedTuple):
     rate: float
     # In seconds, from sending one quote to its arrival at each terminal.
     delays: list[float]
+    cost: Cost
+
+    def delay_ms(self, percent: int) -> float:
+        return 1000 * percentile(self.delays, percent)
 
 
 class _Tally:
@@ -87,11 +91,12 @@ async def carry(maker: Server, keys: Sequence[str], codes: Sequence[str], second
             transport.set_protocol(_Counter(tally, transport))
         await one_round(codes)
         delays = [each for _ in range(_LATENCY_ROUNDS) for each in await one_round(codes[:1])]
-        rounds, start = 0, time.perf_counter()
+        rounds, processor, start = 0, maker.processor_seconds(), time.perf_counter()
         while (elapsed := time.perf_counter() - start) < seconds:
             await one_round(codes)
             rounds += 1
-        return Carried(rounds * len(codes) * len(keys) / elapsed, delays)
+        messages, used = rounds * len(codes) * len(keys), maker.processor_seconds() - processor
+        return Carried(messages / elapsed, delays, Cost(1e6 * used / messages, "message"))
     finally:
         for transport in transports:
             transport.abort()

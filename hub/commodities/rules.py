@@ -35,6 +35,17 @@ def _demand_met_at(terms: Proposal, bids: Sequence[CommodityBid]) -> datetime | 
     return None
 
 
+def _steps_of(auction: CommodityAuction) -> list[datetime]:
+    terms = auction.terms
+    minutes = range(terms.improvement_from_minute or 0, terms.improvement_to_minute or 0)
+    return [auction.starts_at + minute * MINUTE for minute in minutes]
+
+
+def may_yet_ease(auction: CommodityAuction, moment: datetime) -> bool:
+    """While it may, a bid that meets the demand changes the start price for those after it."""
+    return any(moment < step for step in _steps_of(auction))
+
+
 def start_price_at(
     auction: CommodityAuction, opening: Decimal, bids: Sequence[CommodityBid], now: datetime
 ) -> Decimal:
@@ -43,8 +54,7 @@ def start_price_at(
     if not terms.improvement_step:
         return opening
     until = min(now, _demand_met_at(terms, bids) or now)
-    minutes = range(terms.improvement_from_minute or 0, terms.improvement_to_minute or 0)
-    steps = sum(auction.starts_at + minute * MINUTE <= until for minute in minutes)
+    steps = sum(step <= until for step in _steps_of(auction))
     if terms.side is Side.BUY:
         return opening + steps * terms.improvement_step
     # A series may start so low that the full period would take its price to nothing.

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
-from operator import attrgetter
+
+from sqlalchemy import select
 
 from hub.deposits.rules import advanced, exposure_of, run_together
 from hub.deposits.tables import DepositAuction, DepositBid, TreasuryRecord
@@ -40,13 +41,32 @@ class DepositBids(StoredRows[DepositBid]):
 
     def of(self, auction_ids: Sequence[int]) -> list[DepositBid]:
         """In the order of their registration."""
-        found = self.where(self.model.columns().auction_id.in_(auction_ids)) if auction_ids else []
-        return sorted(found, key=attrgetter("placed_at"))
+        if not auction_ids:
+            return []
+        rows = self._reader.rows(
+            DepositBid, self._columns.auction_id.in_(auction_ids), *self._known
+        )
+        return list({row.id: row for row in rows}.values())
 
-    def draw_id(self) -> int:
+
+class DepositBidIds(Projection):
+    """Every id that is spent, so that drawing one needs no query."""
+
+    def __init__(self) -> None:
+        self._spent: set[int] = set()
+
+    def appliers(self) -> Appliers:
+        return {DepositBid: lambda bids: self._spent.update(bid.id for bid in bids)}
+
+    def restore(self, reader: Reader) -> None:
+        self._spent.update(each for (each,) in reader.select(select(DepositBid.columns().id)))
+
+    def draw(self) -> int:
         """At random: from numbers in sequence a bank could count the sealed bids of others."""
-        while self.find(drawn := _LOWEST_ID + secrets.randbelow(_LOWEST_ID)):
+        while (drawn := _LOWEST_ID + secrets.randbelow(_LOWEST_ID)) in self._spent:
             pass
+        # Spent before it is committed, since bids that share a commit do not see each other.
+        self._spent.add(drawn)
         return drawn
 
 
@@ -75,6 +95,9 @@ class OpenDepositBids(Projection):
 
     def of(self, auction_id: int) -> list[DepositBid]:
         return list(self._by_auction.get(auction_id, {}).values())
+
+    def find(self, bid_id: int) -> DepositBid | None:
+        return next((bids[bid_id] for bids in self._by_auction.values() if bid_id in bids), None)
 
     def standing(self, auction_id: int) -> list[DepositBid]:
         return [bid for bid in self.of(auction_id) if bid.status is DepositBidStatus.STANDING]

@@ -273,7 +273,7 @@ async def commodity_bid_place(
     """Registers a bid, which cannot be withdrawn. A refused one is kept outside the registry."""
     command = PlaceCommodityBid(
         parse_id(auction_id, "auctionId"), lots, price, optional_id(improves, "improves")
-    )
+    ).sharing(info.context.store, info.context.caller.organisation_id)
     bid = await info.context.submit(command, idempotency_key)
     if isinstance(bid, tables.RefusedBid):
         raise refusal_with(bid.code, bid.reason, bid.field)

@@ -110,7 +110,7 @@ class CommodityBid:
     side: Side = about("Its side.")
     lots: int = about("How many lots.")
     price: Decimal = about("For one unit.")
-    placed_at: dt.datetime = about("When it was registered.")
+    placed_at: dt.datetime = about("When it arrived.")
     status: CommodityBidStatus = about("Where it stands.")
     filled_lots: int = about("How many lots it won.")
     ended_at: dt.datetime | None = about("When it was filled or cancelled.")

@@ -63,6 +63,12 @@ async def _view(info: Info, auction_id: int) -> AuctionView:
     return (await _viewer(info, [auction_id]))(auction_id)
 
 
+async def _bid(info: Info, command: bidding.BankCommand, idempotency_key: str | None) -> BidView:
+    context = info.context
+    command = command.sharing(context.memory, context.caller.organisation_id)
+    return view_bid(context.memory, await context.submit(command, idempotency_key))
+
+
 async def _conduct(
     info: Info, command: Command[tables.DepositAuction], idempotency_key: str | None = None
 ) -> AuctionView:
@@ -228,7 +234,7 @@ async def deposit_bid_place(
 ) -> BidView:
     """Registers a bid, before any competition has begun."""
     command = bidding.PlaceDepositBid(parse_id(auction_id, "auctionId"), amount, rate)
-    return view_bid(info.context.memory, await info.context.submit(command, idempotency_key))
+    return await _bid(info, command, idempotency_key)
 
 
 @area.mutation(BANKS, DepositBid)
@@ -236,10 +242,7 @@ async def deposit_bid_raise(
     info: Info, id: BidId, rate: Rate, idempotency_key: IdempotencyKey = None
 ) -> BidView:
     """Replaces a bid by a new one, of the same amount at a higher rate."""
-    return view_bid(
-        info.context.memory,
-        await info.context.submit(bidding.RaiseDepositBid(parse_id(id), rate), idempotency_key),
-    )
+    return await _bid(info, bidding.RaiseDepositBid(parse_id(id), rate), idempotency_key)
 
 
 @area.mutation(BANKS, DepositBid)
@@ -247,10 +250,7 @@ async def deposit_bid_withdraw(
     info: Info, id: BidId, idempotency_key: IdempotencyKey = None
 ) -> BidView:
     """Withdraws a bid, before the close and before any competition."""
-    return view_bid(
-        info.context.memory,
-        await info.context.submit(bidding.WithdrawDepositBid(parse_id(id)), idempotency_key),
-    )
+    return await _bid(info, bidding.WithdrawDepositBid(parse_id(id)), idempotency_key)
 
 
 @area.mutation(TREASURY, DepositAuction)

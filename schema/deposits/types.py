@@ -101,7 +101,7 @@ class DepositBid:
     id: ID = about("Its number, drawn at random.")
     amount: Decimal = about("What is asked for.")
     rate: Decimal = about("The rate or the spread.")
-    placed_at: datetime = about("When it was registered.")
+    placed_at: datetime = about("When it arrived.")
     bank: Participant | None = about("Whose it is.")
     trader_id: str | None = about("The key that placed it.")
     status: DepositBidStatus | None = about("Where it stands.")

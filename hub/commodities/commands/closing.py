@@ -108,8 +108,9 @@ def _overdue(memory: Memory, now: datetime) -> list[CommodityAuction]:
 
 class CloseCommodityAuctions(Command[int]):
     def decide(self, context: CommandContext) -> int:
-        overdue = sorted(_overdue(context.memory, context.now), key=lambda each: each.ends_at)
-        for auction in overdue:
+        # An auction that has ended since this arrived may have bids in time queued behind it.
+        overdue = _overdue(context.memory, context.arrived_at)
+        for auction in sorted(overdue, key=lambda each: each.ends_at):
             if auction.status is Status.SCHEDULED:
                 _close(context, auction)
             else:

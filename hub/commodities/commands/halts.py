@@ -9,7 +9,7 @@ from hub.basics.errors import InvalidInput, RuleViolation
 from hub.commodities.commands.closing import call_off
 from hub.commodities.commands.proposals import MAX_MINUTES
 from hub.commodities.rules import MINUTE
-from hub.commodities.state import Schedule, TradingDays
+from hub.commodities.state import OpenBids, Schedule, TradingDays
 from hub.commodities.tables import CommodityAuction, TradingHalt
 from hub.commodities.vocabulary import CommodityAuctionStatus as Status
 from hub.commodities.vocabulary import CommodityTradingState as State
@@ -36,7 +36,7 @@ class SuspendTrading(Command[TradingHalt]):
 
     def decide(self, context: CommandContext) -> TradingHalt:
         unfinished = [
-            each for each in _todays(context, Status.SCHEDULED) if context.now < each.ends_at
+            each for each in _todays(context, Status.SCHEDULED) if context.arrived_at < each.ends_at
         ]
         if not unfinished:
             raise RuleViolation("No auction is running today, or yet to begin.")
@@ -132,8 +132,9 @@ class ProlongAuction(Command[CommodityAuction]):
     reason: str | None
 
     def decide(self, context: CommandContext) -> CommodityAuction:
-        auction = context.memory[Schedule].get(self.auction_id)
-        if auction.status_at(context.now) is not Status.RUNNING or auction.ends_at <= context.now:
+        schedule, arrived_at = context.memory[Schedule], context.arrived_at
+        auction = schedule.get(self.auction_id)
+        if auction.status_at(arrived_at) is not Status.RUNNING or auction.ends_at <= arrived_at:
             raise RuleViolation("Only a running auction is prolonged.", "id")
         if not 0 < self.minutes <= MAX_MINUTES:
             raise InvalidInput(f"Give from 1 to {MAX_MINUTES}.", "minutes")
@@ -142,12 +143,14 @@ class ProlongAuction(Command[CommodityAuction]):
             prolonged_minutes=auction.prolonged_minutes + self.minutes,
         )
         free_at, lines = context.add(prolonged).ends_at, []
-        for later in _todays(context, Status.SCHEDULED):
-            if auction.starts_at < later.starts_at < free_at:
+        for later in schedule.on(auction.terms.date):
+            if later.status is Status.SCHEDULED and auction.starts_at < later.starts_at < free_at:
+                if context.memory[OpenBids].of(later.id):
+                    raise RuleViolation(f"Auction {later.id} has begun, and has bids.", "id")
                 starts_at, free_at = free_at, later.ends_at + (free_at - later.starts_at)
                 context.add(later.amended(starts_at=starts_at, ends_at=free_at))
                 lines.append(f"№ {later.id}: {local(starts_at):%H:%M}.")
-        if free_at > midnight(context.today) + DAY:
+        if free_at > midnight(auction.terms.date) + DAY:
             raise RuleViolation("Today's auctions would then run past midnight.", "minutes")
         end = " ".join((f"{local(prolonged.ends_at):%H:%M}.", *lines))
         publish(

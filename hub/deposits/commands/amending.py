@@ -71,7 +71,7 @@ class SetLimits(Command[DepositAuction]):
     limits: tuple[Limit, ...]
 
     def decide(self, context: CommandContext) -> DepositAuction:
-        old = own_auction(context, self.auction_id, *RUNNING, Status.SUSPENDED)
+        old = own_auction(context, self.auction_id, *RUNNING, Status.SUSPENDED, on_arrival=True)
         check_limits(context.memory[Directory], self.limits)
         new = old.amended(limits=list(self.limits))
         for bank in {

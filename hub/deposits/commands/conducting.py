@@ -40,11 +40,15 @@ def fillable(memory: Memory, auction_id: int) -> list[DepositBid]:
     ]
 
 
-def own_auction(context: CommandContext, auction_id: int, *statuses: Status) -> DepositAuction:
-    auction = auction_at(context.memory, auction_id, context.now)
+def own_auction(
+    context: CommandContext, auction_id: int, *statuses: Status, on_arrival: bool = False
+) -> DepositAuction:
+    """`on_arrival` keeps a command from recording a close ahead of the bids queued behind it."""
+    moment = context.arrived_at if on_arrival else context.now
+    auction = auction_at(context.memory, auction_id, moment)
     if not sender_of(context).may_act_for(auction.organisation_id):
         raise Forbidden("Another organiser announced this auction.", "auctionId")
-    if (status := status_of(auction, context.now)) not in statuses:
+    if (status := status_of(auction, moment)) not in statuses:
         raise RuleViolation(
             f"The auction is {status}, and must be {' or '.join(statuses)}.", "auctionId"
         )
@@ -104,7 +108,7 @@ class CutOff(Command[DepositAuction]):
     rate: Decimal
 
     def decide(self, context: CommandContext) -> DepositAuction:
-        auction = own_auction(context, self.auction_id, Status.CLOSED)
+        auction = own_auction(context, self.auction_id, Status.CLOSED, on_arrival=True)
         check_rate(self.rate, "rate")
         if self.rate < auction.terms.min_rate:
             raise RuleViolation(f"The least rate is {plain(auction.terms.min_rate)}.", "rate")
@@ -120,7 +124,7 @@ class DeclareFailure(Command[DepositAuction]):
     reason: str | None
 
     def decide(self, context: CommandContext) -> DepositAuction:
-        auction = own_auction(context, self.auction_id, Status.CLOSED)
+        auction = own_auction(context, self.auction_id, Status.CLOSED, on_arrival=True)
         publish_notice(context, auction, "has failed", "признан несостоявшимся", self.reason)
         return _finish(context, auction.amended(outcome=Status.FAILED), {})
 
@@ -189,7 +193,8 @@ def _overtaken(memory: Memory, now: datetime) -> list[DepositAuction]:
 
 class CloseDepositAuctions(Command[int]):
     def decide(self, context: CommandContext) -> int:
-        return len([context.add(each) for each in _overtaken(context.memory, context.now)])
+        # An auction that has closed since this arrived may have bids in time queued behind it.
+        return len([context.add(each) for each in _overtaken(context.memory, context.arrived_at)])
 
 
 async def _close(store: Store) -> str:

@@ -43,7 +43,12 @@ def parse_decimal(text: str) -> Decimal:
 
 
 def rounded(number: Decimal, places: int) -> Decimal:
-    return number.quantize(Decimal(1).scaleb(-places), context=EXACT)
+    return EXACT.quantize(number, _smallest(places))
+
+
+@cache
+def _smallest(places: int) -> Decimal:
+    return Decimal(1).scaleb(-places)
 
 
 def as_decimal(exact: Fraction) -> Decimal:

@@ -15,10 +15,11 @@ from hub.basics.errors import InvalidInput, shown
 from hub.basics.money import check_places, parse_decimal, plain
 
 BigInt = NewType("BigInt", int)
+_ID, _BIG_INT = re.compile(r"[0-9]{1,18}"), re.compile(r"-?[0-9]{1,18}")
 
 
 def parse_id(text: str, field: str = "id") -> int:
-    if not re.fullmatch(r"[0-9]{1,18}", text):
+    if not _ID.fullmatch(text):
         raise InvalidInput(f"{shown(text)} is not an id: ids are whole numbers.", field)
     return int(text)
 
@@ -28,7 +29,7 @@ def optional_id(text: str | None, field: str) -> int | None:
 
 
 def _parse_big_int(text: str) -> int:
-    if not re.fullmatch(r"-?[0-9]{1,18}", text):
+    if not _BIG_INT.fullmatch(text):
         raise InvalidInput(f"{shown(text)} is not a whole number of at most 18 digits.")
     return int(text)
 

@@ -55,7 +55,7 @@ class Document:
     costs: dict[str | None, Cost]
     # The variables of `@skip` and `@include`: the only ones that change what is selected.
     switches: tuple[str, ...]
-    # By the name that a request gave. None for a query that was found not to be simple.
+    # By the name that a request gave. None for an operation that was found not to be simple.
     shortcuts: dict[str | None, Shortcut | None] = field(default_factory=dict)
     _plans: dict[tuple[str | None, ...], Plans] = field(default_factory=dict)
 
@@ -67,7 +67,7 @@ class Document:
         return self._plans.setdefault(key, {})
 
     def seek_shortcut(self, name: str | None, executor: PlannedExecutor) -> None:
-        """After the executor has run a query without waiting and without an error."""
+        """After the executor has run it without an error and, if it is a query, a wait."""
         if name not in self.shortcuts and not self.switches:
             try:
                 self.shortcuts[name] = Shortcut(executor)

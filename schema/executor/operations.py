@@ -11,6 +11,8 @@ from typing import Any, cast
 
 from graphql import (
     ExecutionResult,
+    GraphQLResolveInfo,
+    MiddlewareManager,
     OperationType,
     create_source_event_stream,
     execute_subscription_event,
@@ -24,6 +26,7 @@ from schema.common.context import Context
 from schema.common.errors import Payload, Unrunnable, format_error
 from schema.executor.documents import Document, read_document
 from schema.executor.planning import PlannedExecutor
+from schema.executor.shortcuts import Unpresented
 from schema.limiting.allowance import Allowance
 from schema.limiting.limits import Limits, check_variables
 from schema.root import SCHEMA
@@ -101,12 +104,22 @@ class Operation:
 
     async def _answer(self) -> Payload:
         if self.type is not OperationType.QUERY:
-            result: Any = self._executor.execute_operation()
-            return _payload(await result if isawaitable(result) else result)
+            return await self._mutate()
         allowance, shortcut = Allowance(self.context.quotas.limits), self._shortcut
         if shortcut and (data := shortcut.answer(self.context, self._variables, allowance)):
             return {"data": data}
         return await self._execute_within(allowance)
+
+    async def _mutate(self) -> Payload:
+        if self._shortcut and (done := await self._shortcut.mutate(self.context, self._variables)):
+            if not isinstance(done, Unpresented):
+                return {"data": done}
+            self._executor.middleware_manager = _settled_as(done.outcome)
+        result: Any = self._executor.execute_operation()
+        result = await result if isawaitable(result) else result
+        if not result.errors:
+            self._document.seek_shortcut(self._request.operation_name, self._executor)
+        return _payload(result)
 
     async def _execute_within(self, allowance: Allowance) -> Payload:
         self._executor.allowance = allowance
@@ -139,7 +152,9 @@ class Operation:
                 if is_shared:
                     key = id(plans), id(event)
                     if not (kept := encoded.find(key)):
-                        kept = encoded.keep(key, (plans, event, await self._json(event)))
+                        # Copied, since orjson leaves 4 KB around it and each stream holds its last.
+                        json = bytes(memoryview(await self._json(event)))
+                        kept = encoded.keep(key, (plans, event, json))
                     yield kept[2]
                 else:
                     yield await self._json(event)
@@ -151,6 +166,15 @@ class Operation:
         self.context.snapshots.clear()
         result: Any = execute_subscription_event(self._executor.build_per_event_executor(event))
         return to_json(_payload(await result if isawaitable(result) else result))
+
+
+def _settled_as(outcome: Any) -> MiddlewareManager:
+    """Has an executor take this in place of calling its root field. It raises an exception."""
+
+    def resolve(usual: Any, source: Any, info: GraphQLResolveInfo[Any], /, **given: Any) -> Any:
+        return outcome if info.path.prev is None else usual(source, info, **given)
+
+    return MiddlewareManager(resolve)
 
 
 def _payload(result: ExecutionResult) -> Payload:

@@ -92,8 +92,15 @@ def _converter(kind: Any) -> Convert | None:
             for each in definition.fields
             if each.default_value is MISSING and each.default_factory is MISSING
         }
-        return _unless_null(lambda given: definition.origin(**nulls | convert(given)))
+        build = definition.origin
+        if all(_is_kept_as_given(*each) for each in kind.fields.items()):
+            return _unless_null(lambda given: build(**nulls | given))
+        return _unless_null(lambda given: build(**nulls | convert(given)))
     return None
+
+
+def _is_kept_as_given(name: str, part: Any) -> bool:
+    return part.extensions[_DEFINITION].python_name == name and not _converter(part.type)
 
 
 def _unless_null(convert: Convert) -> Convert:

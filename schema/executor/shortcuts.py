@@ -1,30 +1,31 @@
-"""Answers a simple query without an executor, which would take longer than the answer itself.
+"""Answers a simple operation without an executor, which would take longer than the answer.
 
 A query is simple if its root fields answer without waiting, and all below them is planned. Each
 root field's own resolver is still called, and so its access check. A query only reads, so at the
 first thing unusual the shortcut is given up, and the executor starts afresh.
+
+A mutation is simple if it has one root field, and all below that is planned. It must not run
+twice, so an outcome that is unusual is handed to the executor, only to be presented.
 """
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from inspect import isawaitable
 from typing import Any, NamedTuple, cast
 
 from graphql import (
     GraphQLField,
     GraphQLInputType,
     GraphQLObjectType,
-    GraphQLResolveInfo,
-    GraphQLString,
     ListValueNode,
     ObjectValueNode,
     OperationDefinitionNode,
+    OperationType,
     Undefined,
     ValueNode,
     VariableNode,
     coerce_input_literal,
-    coerce_input_value,
     get_argument_values,
-    get_nullable_type,
     is_non_null_type,
     type_from_ast,
 )
@@ -33,6 +34,7 @@ from graphql.execution.values import VariableValues
 from graphql.pyutils import Path
 from graphql.utilities.coerce_input_value import coerce_default_value
 
+from schema.executor.coercing import Coerce, coercer
 from schema.executor.computing import running
 from schema.executor.planning import PlannedExecutor
 from schema.executor.plans import Plan, Unusual, allowing_null
@@ -45,8 +47,15 @@ Variables = dict[str, Any]
 
 class _Variable(NamedTuple):
     name: str
-    kind: GraphQLInputType
+    coerce: Coerce
     default: Any
+    is_required: bool
+
+
+class Unpresented(NamedTuple):
+    """What a mutation's resolver gave or raised, which the plan could not present."""
+
+    outcome: Any
 
 
 class _Use(NamedTuple):
@@ -76,7 +85,7 @@ class _Call:
     size: Size
     computes: bool
 
-    def answer(self, context: object, variables: Variables) -> Any:
+    def arguments(self, variables: Variables) -> Variables:
         arguments = {**self.constants}
         for argument, variable, is_required in self.uses:
             if variable in variables:
@@ -87,8 +96,12 @@ class _Call:
             arguments[argument] = coerce_input_literal(node, kind, VariableValues({}, variables))
             if arguments[argument] is Undefined:
                 raise Unusual
-        info = cast(GraphQLResolveInfo[Any], BareInfo(context, self.path))
-        value = self.resolve(None, info, **arguments)
+        return arguments
+
+    def value(self, context: object, arguments: Variables) -> Any:
+        return self.resolve(None, BareInfo(context, self.path), **arguments)
+
+    def presented(self, value: Any, context: object, variables: Variables) -> Any:
         if not self.computes:
             return self.plan(value)
         with running(context, self.path, variables):
@@ -96,7 +109,7 @@ class _Call:
 
 
 class Shortcut:
-    """For a query whose selection depends on no variable. It raises `Unusual` if not simple."""
+    """For a selection that depends on no variable. It raises `Unusual` if not simple."""
 
     def __init__(self, executor: PlannedExecutor) -> None:
         self.operation: OperationDefinitionNode = executor.operation
@@ -105,18 +118,24 @@ class Shortcut:
             kind = cast(GraphQLInputType, type_from_ast(executor.schema, each.type))
             given = each.default_value
             default = coerce_input_literal(given, kind) if given else Undefined
-            self._variables.append(_Variable(each.variable.name.value, kind, default))
+            name = each.variable.name.value
+            self._variables.append(_Variable(name, coercer(kind), default, is_non_null_type(kind)))
         root, selected = executor.root_fields()
+        if self.operation.operation is OperationType.MUTATION and len(selected) != 1:
+            raise Unusual
         self._calls = {key: _call(executor, root, key, each) for key, each in selected.items()}
 
     def coerce(self, given: Mapping[str, Any]) -> Variables | None:
         """None if any is wrong."""
         coerced = {}
-        for name, kind, default in self._variables:
-            value = _coerced(given[name], kind) if name in given else default
+        for name, coerce, default, is_required in self._variables:
+            try:
+                value = coerce(given[name]) if name in given else default
+            except Exception:
+                return None
             if value is not Undefined:
                 coerced[name] = value
-            elif name in given or is_non_null_type(kind):
+            elif is_required:
                 return None
         return coerced
 
@@ -127,22 +146,32 @@ class Shortcut:
         try:
             for key, call in self._calls.items():
                 if allowance.admits_field():
-                    data[key] = call.answer(context, variables)
+                    value = call.value(context, call.arguments(variables))
+                    data[key] = call.presented(value, context, variables)
                     allowance.count(fields_in(data[key], call.size))
         except Exception:
             allowance.count_afresh()
             return None
         return None if allowance.refusal else data
 
-
-def _coerced(value: Any, kind: GraphQLInputType) -> Any:
-    """A text, or a long list of them as `resolve` takes, needs no more than a look."""
-    if type(value) is str and get_nullable_type(kind) is GraphQLString:
-        return value
-    is_texts = type(value) is list and set(map(type, value)) == {str}
-    if is_texts and str(kind) in ("[String!]!", "[String!]"):
-        return value
-    return coerce_input_value(value, kind)
+    async def mutate(
+        self, context: object, variables: Variables
+    ) -> dict[str, Any] | Unpresented | None:
+        """None if it was not begun."""
+        ((key, call),) = self._calls.items()
+        try:
+            arguments = call.arguments(variables)
+        except Unusual:
+            return None
+        try:
+            value = call.value(context, arguments)
+            value = await value if isawaitable(value) else value
+        except Exception as error:
+            return Unpresented(error)
+        try:
+            return {key: call.presented(value, context, variables)}
+        except Exception:
+            return Unpresented(value)
 
 
 def _call(

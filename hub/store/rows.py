@@ -8,7 +8,7 @@ table models are eight times slower to build, so they are never instantiated.
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import cache, partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import orjson
 from sqlalchemy import BigInteger, Dialect, Numeric, Table, Text, TypeDecorator
@@ -75,11 +75,19 @@ class Row(SQLModel):
     entry: int = big_integer(default=0)
     recorded_at: datetime = datetime.fromtimestamp(0, UTC)
 
+    if not TYPE_CHECKING:
+        # SQLModel's own serve the ORM, and take as long as checking the fields does.
+        def __new__(cls, /, **fields: Any) -> Self:
+            return object.__new__(cls)
+
+        def __init__(self, /, **fields: Any) -> None:
+            self.__pydantic_validator__.validate_python(fields, self_instance=self)
+
     @classmethod
     def trusted(cls, **fields: Any) -> Self:
         """A row to add, of values that the hub made itself. They are not checked, and not copied.
 
-        For what a load makes by the hundred thousand. Every field must be given but those above.
+        For what is made by the hundred thousand. Every field must be given but those above.
         """
         row = object.__new__(cls)
         _SET(row, "__dict__", fields)

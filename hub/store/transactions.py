@@ -244,10 +244,6 @@ class Transactions:
         reader, numbers = Reader(connection), progress.last_numbers
         progress.prepared = self._memory.prepare(reader, numbers, progress.precomputed)
 
-    def finish(self, connection: Connection, written: Written) -> None:
-        connection.close()
-        let_go(*written.values())
-
     def _decide(self, request: Request, reader: Reader, progress: Progress) -> Any:
         if refusal := self._clock.refusal(progress.last_recorded_at):
             return refusal

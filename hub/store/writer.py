@@ -2,26 +2,26 @@
 
 import asyncio
 import logging
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Hashable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection
 
+from hub.basics.bulk import let_go
 from hub.basics.errors import Unavailable
 from hub.store.commands import THE_HUB, Command, CommandContext
 from hub.store.engines import is_outage
 from hub.store.journal import JournalEntry
-from hub.store.memory import Written
+from hub.store.queue import Batch, Queue
 from hub.store.transactions import Diverged, Progress, Request, Transactions
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
-MAX_BATCH = 1000
 FOLLOW_INTERVAL_SECONDS = 0.25
 _NOT_WRITTEN = "The database cannot be written to just now. Nothing was done. Try again later."
 _DIVERGED = "This node no longer agrees with the database, and needs a restart. Nothing was done."
@@ -31,9 +31,8 @@ _IN_DOUBT = (
 )
 
 
-class _Waiting(NamedTuple):
-    request: Request
-    answer: asyncio.Future[Any]
+class _Unconfirmed(Exception):
+    """A commit that failed, and may have gone through all the same."""
 
 
 class _Nothing(Command[None]):
@@ -64,7 +63,7 @@ class Writer:
         self._transactions = transactions
         self._shared = shared
         self._publish = publish
-        self._queue: deque[_Waiting] = deque()
+        self._queue = Queue()
         self._lanes: defaultdict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         self._in_lanes: set[asyncio.Task[Any]] = set()
         self._wanted = asyncio.Event()
@@ -73,7 +72,7 @@ class Writer:
         self.fault: Exception | None = None
         # Whether the journal may hold what memory lacks, without waiting for the poll to say so.
         self._woken = False
-        # A commit that failed may have gone through all the same.
+        # Whether the last commit was unconfirmed.
         self._in_doubt = False
         # Whether memory took in only a part of some commit.
         self._spoilt = False
@@ -124,10 +123,9 @@ class Writer:
                 raise Unavailable(_NOT_WRITTEN) from error
 
     async def _in_turn(self, request: Request) -> Any:
-        waiting = _Waiting(request, asyncio.get_running_loop().create_future())
-        self._queue.append(waiting)
+        answer = self._queue.add(request)
         self._wanted.set()
-        return await waiting.answer
+        return await answer
 
     def queued(self) -> int:
         return len(self._queue) + len(self._in_lanes)
@@ -159,7 +157,7 @@ class Writer:
     async def _run(self) -> None:
         while self._queue or not self._closing:
             if self._queue:
-                await self._serve(self._take_batch())
+                await self._serve(self._queue.take(), may_grow=True)
             else:
                 await self._idle()
 
@@ -175,61 +173,58 @@ class Writer:
 
     async def _follow(self) -> None:
         with suppress(Exception):  # It is kept as `fault`.
-            await self._call((await self._begin(lock=False)).close)
+            await self._call(lambda: self._begin(lock=False).close())
 
-    def _take_batch(self) -> list[_Waiting]:
-        batch = [self._queue.popleft()]
-        taken = _conflict_keys(batch[0].request)
-        while taken is not None and self._queue and len(batch) < MAX_BATCH:
-            conflict_keys = _conflict_keys(self._queue[0].request)
-            if conflict_keys is None or not taken.isdisjoint(conflict_keys):
-                break
-            taken |= conflict_keys
-            batch.append(self._queue.popleft())
-        return batch
-
-    async def _serve(self, batch: list[_Waiting]) -> None:
-        requests = [waiting.request for waiting in batch]
-        decided, committing = requests[0].decided, False
-        written: Written = {}
+    async def _serve(self, batch: Batch, may_grow: bool = False) -> None:
         try:
-            connection = await self._begin(True, decided.connection if decided else None)
+            outcomes, progress = await self._call(self._write, batch, may_grow)
             try:
-                outcomes, progress = await self._call(
-                    self._transactions.carry_out, connection, self.progress, requests
-                )
-                committing, written = True, progress.written
-                await self._call(self._transactions.commit, connection, progress)
                 self._advance(progress)
-            finally:
-                await self._call(self._transactions.finish, connection, written)
+            except Exception as error:
+                raise _Unconfirmed from error
+            self._thread.submit(let_go, *progress.written.values())
+        except _Unconfirmed as failure:
+            log.error("A commit failed: %s", failure.__cause__)
+            self._in_doubt = True
+            await self._follow()
+            outcomes = [Unavailable(_IN_DOUBT) for _ in batch.waiting]
+        except Diverged:
+            outcomes = [Unavailable(_DIVERGED) for _ in batch.waiting]
         except Exception as error:
-            if committing:
-                log.error("A commit failed: %s", error)
-                self._in_doubt = True
-                await self._follow()
-                outcomes = [Unavailable(_IN_DOUBT) for _ in batch]
-            elif isinstance(error, Diverged):
-                outcomes = [Unavailable(_DIVERGED) for _ in batch]
-            elif self.fault or is_outage(error):
+            if self.fault or is_outage(error):
                 if not self.fault:
                     log.error("A write failed: %s", error)
-                outcomes = [Unavailable(_NOT_WRITTEN) for _ in batch]
-            elif len(batch) > 1:
+                outcomes = [Unavailable(_NOT_WRITTEN) for _ in batch.waiting]
+            elif len(batch.waiting) > 1:
                 # One request's rows may be what the database refused, so each tries alone.
-                for waiting in batch:
-                    await self._serve([waiting])
+                for waiting in batch.waiting:
+                    await self._serve(Batch([waiting]))
                 return
             else:
                 outcomes = [error]
-        for waiting, outcome in zip(batch, outcomes, strict=True):
-            _answer(waiting.answer, outcome)
+        for waiting, outcome in zip(batch.waiting, outcomes, strict=True):
+            waiting.settle(outcome)
 
-    async def _begin(self, lock: bool, begun: Connection | None = None) -> Connection:
-        """A transaction in which memory is level with the store."""
+    def _write(self, batch: Batch, may_grow: bool) -> tuple[list[Any], Progress]:
+        """On the writer's thread, and in one go: a busy event loop is slow to hand out steps."""
+        decided = batch.waiting[0].request.decided
+        with self._begin(True, decided.connection if decided else None) as connection:
+            if may_grow:
+                self._queue.top_up(batch)
+            requests = [waiting.request for waiting in batch.waiting]
+            outcomes, progress = self._transactions.carry_out(connection, self.progress, requests)
+            try:
+                self._transactions.commit(connection, progress)
+                connection.close()
+            except Exception as error:
+                raise _Unconfirmed from error
+        return outcomes, progress
+
+    def _begin(self, lock: bool, begun: Connection | None = None) -> Connection:
+        """On the writer's thread: a transaction in which memory is level with the store."""
         self._woken = False
         try:
-            connection = await self._begin_level(lock, begun)
+            connection = self._begin_level(lock, begun)
         except Exception as error:
             if isinstance(error, Diverged) and not isinstance(self.fault, Diverged):
                 log.error("This node has diverged. %s", error)
@@ -242,22 +237,28 @@ class Writer:
         self.fault, self._in_doubt = None, False
         return connection
 
-    async def _begin_level(self, lock: bool, begun: Connection | None) -> Connection:
+    def _begin_level(self, lock: bool, begun: Connection | None) -> Connection:
         if self._spoilt:
             raise Diverged("Memory failed to take in committed rows. Restart this node.")
         if self._in_doubt:
-            await self._call(self._transactions.reconnect)
-        connection = await self._call(self._transactions.begin, lock, begun)
+            self._transactions.reconnect()
+        connection = self._transactions.begin(lock, begun)
         if self._shared or self._in_doubt:
             try:
-                missed = await self._call(
-                    self._transactions.fetch_missed, connection, self.progress
-                )
-                self._advance(missed)
+                self._take_in(self._transactions.fetch_missed(connection, self.progress))
             except Exception:
-                await self._call(connection.close)
+                connection.close()
                 raise
         return connection
+
+    def _take_in(self, missed: Progress) -> None:
+        """From the writer's thread. Memory changes only on the event loop."""
+
+        async def advance() -> None:
+            self._advance(missed)
+
+        if missed.last_numbers != self.progress.last_numbers:
+            asyncio.run_coroutine_threadsafe(advance(), self._task.get_loop()).result()
 
     def _advance(self, progress: Progress) -> None:
         if progress.last_numbers != self.progress.last_numbers:
@@ -273,21 +274,3 @@ class Writer:
 
     async def _call(self, function: Callable[..., T], *arguments: Any) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._thread, function, *arguments)
-
-
-def _conflict_keys(request: Request) -> set[Hashable] | None:
-    conflict_keys = request.command.conflict_keys()
-    if conflict_keys is None:
-        return None
-    if request.idempotency_key is None:
-        return set(conflict_keys)
-    return {*conflict_keys, (request.actor.organisation_id, request.idempotency_key)}
-
-
-def _answer(answer: asyncio.Future[Any], outcome: Any) -> None:
-    if answer.cancelled():
-        return
-    if isinstance(outcome, Exception):
-        answer.set_exception(outcome)
-    else:
-        answer.set_result(outcome)

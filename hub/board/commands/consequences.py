@@ -1,6 +1,6 @@
 """What follows, in the same commit, from changes of rights, instruments and quotes."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -14,8 +14,10 @@ from hub.board.queries.history import minute_of
 from hub.board.state.book import Book
 from hub.board.state.instruments import Instruments
 from hub.board.tables import BestPrice, Instrument, QuoteEvent
-from hub.board.vocabulary import QuoteAction, QuoteStatus, WithdrawalCause
+from hub.board.vocabulary import QuoteStatus, WithdrawalCause
 from hub.store.commands import Command, CommandContext
+
+_SIDES = Side.BUY, Side.SELL
 
 
 @dataclass(frozen=True)
@@ -54,20 +56,22 @@ class RecordBestPrices(Command[None]):
 
     def decide(self, context: CommandContext) -> None:
         book = context.memory[Book]
-        changes: defaultdict[int, dict[Side, Counter[Decimal]]] = defaultdict(
-            lambda: {side: Counter() for side in Side}
-        )
+        # By instrument and side: how many more, or fewer, quotes stand at each price.
+        changes: defaultdict[tuple[int, Side], dict[Decimal, int]] = defaultdict(dict)
         for event in self.events:
             # A best price says itself when it lapses.
-            if event.action is not QuoteAction.LAPSE:
-                counts = changes[event.instrument_id][event.side]
+            if (status := event.status) is not QuoteStatus.LAPSED:
+                counts, price = changes[event.instrument_id, event.side], event.price
                 if previous := book.quotes.get(event.id):
-                    counts[previous.price] -= 1
-                counts[event.price] += event.status is QuoteStatus.STANDING
-        for instrument_id, by_side in changes.items():
+                    counts[previous.price] = counts.get(previous.price, 0) - 1
+                counts[price] = counts.get(price, 0) + (status is QuoteStatus.STANDING)
+        for instrument_id in dict.fromkeys(each for each, _ in changes):
             ladders = book.ladders(instrument_id)
-            bid, ask = (ladders[side].best_price_after(by_side[side]) for side in Side)
-            if [bid, ask] != [ladders[side].best_price_after({}) for side in Side]:
+            before = [best.price if (best := ladders[side].best) else None for side in _SIDES]
+            bid, ask = [
+                ladders[side].best_price_after(changes[instrument_id, side]) for side in _SIDES
+            ]
+            if [bid, ask] != before:
                 context.add(
                     BestPrice(
                         instrument_id=instrument_id,

@@ -23,7 +23,7 @@ from hub.store.reader import matching
 MAX_BATCH = 1000
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class NewQuote:
     code: str
     side: Side
@@ -79,7 +79,7 @@ class PostQuotes(Command[list[QuoteEvent]]):
             instrument = instruments.get(quote.code, maker)
             _check_terms(quote.price, quote.quantity)
             return context.add(
-                QuoteEvent(
+                QuoteEvent.trusted(
                     id=context.next_number(QuoteEvent),
                     action=QuoteAction.POST,
                     instrument_id=instrument.id,
@@ -89,6 +89,7 @@ class PostQuotes(Command[list[QuoteEvent]]):
                     quantity=quote.quantity,
                     posted_at=context.now,
                     lapses_at=lapses_at,
+                    cause=None,
                 )
             )
 

@@ -15,8 +15,10 @@ from hub.store.reader import Reader
 from hub.store.watchers import Watchers
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Level:
+    """Never changed, since readers keep it. It is not frozen, which would slow each quote."""
+
     price: Decimal
     quantity: int
     count: int
@@ -39,12 +41,13 @@ class Ladder:
         return self._levels.peekitem(-self._highest_first)[1] if self._levels else None
 
     def add(self, quote: QuoteEvent, sign: int) -> None:
-        old = self._levels.get(quote.price) or Level(quote.price, 0, 0)
-        if old.count + sign:
-            quantity = old.quantity + sign * quote.quantity
-            self._levels[quote.price] = Level(quote.price, quantity, old.count + sign)
+        price, quantity, count = quote.price, sign * quote.quantity, sign
+        if old := self._levels.get(price):
+            quantity, count = old.quantity + quantity, old.count + count
+        if count:
+            self._levels[price] = Level(price, quantity, count)
         else:
-            del self._levels[quote.price]
+            del self._levels[price]
 
     def best_price_after(self, changes: Mapping[Decimal, int]) -> Decimal | None:
         """If so many more, or fewer, quotes stood at these prices."""

@@ -1,6 +1,7 @@
 """The ASGI application."""
 
 from starlette.applications import Starlette
+from starlette.middleware import Middleware
 from starlette.requests import Request
 from starlette.responses import Response
 from starlette.routing import Route, WebSocketRoute
@@ -10,8 +11,9 @@ from hub.app.monitoring import logs
 from hub.app.monitoring.metrics import Metrics
 from hub.app.monitoring.request_log import RequestLog
 from hub.app.routes import backup, commodities, documents, exports, health, mfb30, monitoring, otc
+from hub.app.routes.express import Express
 from hub.app.routes.gate import gates
-from hub.app.routes.graphql import graphql_over_http
+from hub.app.routes.graphql import GRAPHQL
 from hub.app.routes.http import json_response, refusal_response
 from hub.app.routes.loads import Loads
 from hub.app.routes.persisted import PersistedQueries
@@ -26,8 +28,8 @@ def create_application(hub: Hub) -> Starlette:
     loads = Loads()
     application = Starlette(
         routes=[
-            Route("/graphql", graphql_over_http, methods=["GET", "POST"]),
-            WebSocketRoute("/graphql", graphql_over_socket),
+            GRAPHQL,
+            WebSocketRoute(GRAPHQL.path, graphql_over_socket),
             Route(health.READY, health.ready),
             Route(health.ALIVE, health.alive),
             Route("/backup", backup.backup),
@@ -47,7 +49,7 @@ def create_application(hub: Hub) -> Starlette:
             Route("/otc/trade-reports", otc.trade_reports, methods=["POST"]),
             *site.ROUTES,
         ],
-        middleware=gates(hub),
+        middleware=[*gates(hub), Middleware(Express)],
         exception_handlers={Refusal: _refused, Exception: _failed, 404: _not_found},
     )
     application.add_middleware(health.KeepingUp, hub.store)

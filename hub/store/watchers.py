@@ -14,19 +14,23 @@ from hub.basics.turn import TurnCache
 
 
 class Watch:
+    __slots__ = ("_changed", "_waiting")
+
     def __init__(self) -> None:
         self._changed: dict[int, None] = {}
-        self._woken = asyncio.Event()
+        self._waiting: asyncio.Future[None] | None = None
 
     def mark(self, row_id: int) -> None:
         self._changed[row_id] = None
-        self._woken.set()
+        if self._waiting and not self._waiting.done():
+            self._waiting.set_result(None)
 
     async def changes(self) -> list[int]:
         """What has changed since the last call. It waits for something to."""
-        await self._woken.wait()
+        if not self._changed:
+            self._waiting = asyncio.get_running_loop().create_future()
+            await self._waiting
         changed, self._changed = list(self._changed), {}
-        self._woken.clear()
         return changed
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from graphql import OperationType
 
+from hub.access.state import Caller
 from hub.basics.errors import Refusal
 from hub.basics.selections import to_json
 from schema.common.context import Context
@@ -61,10 +62,17 @@ class Streams:
             raise stream.cause or error from None
 
     def check_rights(self, check_node: Callable[[], None]) -> None:
+        """Once for each key and audience: ten thousand checks would hold up every stream."""
+        admitted: dict[tuple[str | None, object], Caller] = {}
         for stream in self._open:
+            context = stream.context
+            if caller := admitted.get(asking := (context.caller.secret, context.admit)):
+                context.caller = caller
+                continue
             try:
                 check_node()
-                stream.context.admit_again()
+                context.admit_again()
+                admitted[asking] = context.caller
             except Refusal as refusal:
                 stream.end(refusal)
 

@@ -6,6 +6,7 @@ import orjson
 from graphql import OperationType
 from starlette.requests import Request
 from starlette.responses import Response
+from starlette.routing import Route
 
 from hub.app.routes.http import (
     JSON,
@@ -71,3 +72,6 @@ async def _parameters(request: Request) -> Any:
         }
     except orjson.JSONDecodeError as error:
         raise InvalidInput(f"The request is not valid JSON: {error}") from None
+
+
+GRAPHQL = Route("/graphql", graphql_over_http, methods=["GET", "POST"])

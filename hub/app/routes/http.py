@@ -172,8 +172,24 @@ def json_response(
     headers: Mapping[str, str] | None = None,
     media_type: str = JSON,
 ) -> Response:
-    private = {**_PRIVATE, **headers} if headers else _PRIVATE
-    return Response(to_json(content), status, private, f"{media_type}; charset=utf-8")
+    response = _Json(to_json(content), status, media_type)
+    if headers:
+        response.headers.update(headers)
+    return response
+
+
+class _Json(Response):
+    """With its usual headers ready-made."""
+
+    _USUAL = tuple((name.encode(), value.encode()) for name, value in _PRIVATE.items())
+
+    def __init__(self, body: bytes, status: int, media_type: str) -> None:
+        self.body, self.status_code, self.background = body, status, None
+        self.raw_headers = [
+            *self._USUAL,
+            (b"content-length", b"%d" % len(body)),
+            (b"content-type", b"%b; charset=utf-8" % media_type.encode()),
+        ]
 
 
 class _Negotiated(Response):

@@ -48,7 +48,7 @@ class _Connection:
         self._acknowledged = False
         self._held = ExitStack()
         self._unanswered: set[asyncio.Task[Any] | None] = set()
-        self._has_room = asyncio.Event()
+        self._has_room: asyncio.Event | None = None
         self._operations: dict[str, asyncio.Task[None]] = {}
 
     async def serve(self) -> None:
@@ -127,12 +127,13 @@ class _Connection:
         self._unanswered.add(task)
         task.add_done_callback(self._make_room)
         while len(self._unanswered) >= MAX_UNANSWERED:
-            self._has_room.clear()
+            self._has_room = asyncio.Event()
             await self._has_room.wait()
 
     def _make_room(self, task: asyncio.Task[Any] | None) -> None:
         self._unanswered.discard(task)
-        self._has_room.set()
+        if self._has_room:
+            self._has_room.set()
 
     async def _run(self, name: str, payload: dict[str, Any]) -> None:
         self._socket.app.state.metrics.socket_operations.inc()

@@ -61,3 +61,9 @@ class BatchingSockets(WebSocketsSansIOProtocol):
         # One that `BatchingHttp` hands over gathers already.
         if not isinstance(self.transport, _GatheringTransport):
             self.transport = cast(asyncio.Transport, _GatheringTransport(self.transport))
+
+    def start_keepalive(self) -> None:
+        """Called when the handshake is over. Its two messages would take 5 KB for good."""
+        self.request.headers.clear()
+        self.response.headers.clear()
+        super().start_keepalive()

@@ -50,19 +50,23 @@ class View:
         on the caller. Whether the caller sees the instrument at all is checked for each.
         """
         ids = [each.id for each in self._chosen(codes)]
-        sent: dict[int, tuple[Instrument, T]] = {}
+        # By id: the instrument as it was, and the state, when that was last sent.
+        shown: dict[int, Instrument] = {}
+        sent: dict[int, T] = {}
         find, keep = watchers.readings.find, watchers.readings.keep
-        with watchers.watching(None if codes is None else set(ids)) as watch:
+        with watchers.watching(None if codes is None else ids) as watch:
             while True:
                 for instrument in map(self._instruments.__getitem__, ids):
-                    former, last = sent.pop(instrument.id, (None, None))
+                    former, last = shown.get(instrument.id), sent.get(instrument.id)
                     state, key = None, (reading, instrument.number)
-                    if instrument.is_listed and instrument.is_open_to(self._caller):
+                    is_open = instrument.allowed is None or instrument.is_open_to(self._caller)
+                    if is_open and instrument.is_listed:
                         state = find(key) or keep(key, state_of(instrument))
                     if former and (not state or former.code != instrument.code):
+                        del shown[instrument.id], sent[instrument.id]
                         yield blank(former)
                     if state:
-                        sent[instrument.id] = instrument, state
+                        shown[instrument.id], sent[instrument.id] = instrument, state
                         if state != last:
                             yield state
                 ids = await watch.changes()

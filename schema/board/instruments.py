@@ -1,6 +1,6 @@
 """The instrument list and its history, which are public."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from datetime import datetime
 from decimal import Decimal
 from typing import Annotated
@@ -16,7 +16,15 @@ from hub.reference.state.master import Master
 from hub.reference.vocabulary import SecurityKind
 from hub.store.reader import matching
 from schema.common.context import Info
-from schema.common.declaring import EVERYONE, Area, about, argument, computed, output
+from schema.common.declaring import (
+    EVERYONE,
+    Area,
+    about,
+    argument,
+    computed,
+    computed_for_each,
+    output,
+)
 from schema.common.paging import (
     DEFAULT_PAGE,
     After,
@@ -61,12 +69,14 @@ class Instrument:
     excluded_at: datetime | None = about("When it left the list.")
     exclusion_ground: ExclusionGround | None = about("Why it left.")
 
-    @computed(list[ID] | None)
+    @computed_for_each(list[ID] | None)
     @staticmethod
-    def allowed_organisation_ids(instrument: Parent[Description], info: Info) -> list[int] | None:
+    def allowed_organisation_ids(
+        instruments: Parent[Sequence[Description]], info: Info
+    ) -> list[list[int] | None]:
         """For an admin, the users of a restricted instrument. Otherwise null."""
-        is_admin = info.context.caller.is_admin
-        return info.context.memory[Instruments][instrument.id].allowed if is_admin else None
+        listed, is_admin = info.context.memory[Instruments], info.context.caller.is_admin
+        return [listed[each.id].allowed if is_admin else None for each in instruments]
 
 
 def described(info: Info, instrument: tables.Instrument) -> Description:

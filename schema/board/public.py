@@ -1,11 +1,11 @@
 """Prices for the public. They all come through `DelayedView`."""
 
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Annotated
 
-from strawberry import ID
+from strawberry import ID, Parent
 
 from hub.board import tables
 from hub.board.queries import delayed
@@ -16,7 +16,7 @@ from hub.reference.vocabulary import SecurityKind
 from schema.board.instruments import Code, Codes, OfCode
 from schema.board.yields import WithYields
 from schema.common.context import Info
-from schema.common.declaring import EVERYONE, Area, about, argument, computed, output
+from schema.common.declaring import EVERYONE, Area, about, argument, computed_for_each, output
 from schema.common.paging import DEFAULT_PAGE, After, Connection, First, Page, page_of_rows
 
 area = Area()
@@ -88,11 +88,11 @@ class BoardSession:
     closes_at: datetime = about("When it closes, and its quotes lapse.")
     is_open: bool = about("Whether it is open now.")
 
-    @computed(int)
+    @computed_for_each(int)
     @staticmethod
-    def delay_minutes(info: Info) -> int:
+    def delay_minutes(shown: Parent[Sequence[sessions.Session]], info: Info) -> list[int]:
         """How late the public sees prices."""
-        return _view(info).delay_minutes
+        return [_view(info).delay_minutes] * len(shown)
 
 
 def _view(info: Info) -> delayed.DelayedView:

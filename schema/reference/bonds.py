@@ -21,9 +21,9 @@ from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.records import ids_of
 from hub.reference.vocabulary import DayCount, SecurityKind
 from schema.common.context import Info
-from schema.common.declaring import about, argument, computed, computed_for_each, output
+from schema.common.declaring import about, argument, computed_for_each, output
 from schema.reference.loads import Load
-from schema.reference.snapshots import Answer, inherited_snapshot, off_loop
+from schema.reference.snapshots import Answer, each_off_loop, inherited_snapshot, off_loop
 from schema.reference.sources import SourceName
 
 
@@ -74,24 +74,28 @@ class BondFigures:
 
 @strawberry.type
 class OfBonds:
-    @computed(list[CashFlow])
+    @computed_for_each(list[CashFlow])
     @staticmethod
-    def cash_flows(security: Parent[Security], info: Info) -> Answer[list[flows.CashFlow]]:
+    def cash_flows(
+        securities: Parent[Sequence[Security]], info: Info
+    ) -> Answer[list[list[flows.CashFlow]]]:
         """A bond's coupons, repayments and offers by date, as far as a source has given them."""
 
-        def read(snapshot: Snapshot) -> list[flows.CashFlow]:
+        def read(snapshot: Snapshot, security: Security) -> list[flows.CashFlow]:
+            if security.kind is not SecurityKind.BOND:
+                return []
             known = bonds.find_schedule(snapshot, security.id)
             return flows.cash_flows(security, known.schedule if known else None)
 
-        return (
-            off_loop(inherited_snapshot(info), read) if security.kind is SecurityKind.BOND else []
-        )
+        return each_off_loop(inherited_snapshot(info), read, securities)
 
-    @computed(BondSchedule | None)
+    @computed_for_each(BondSchedule | None)
     @staticmethod
-    def schedule(security: Parent[Security], info: Info) -> Answer[bonds.KnownSchedule | None]:
+    def schedule(
+        securities: Parent[Sequence[Security]], info: Info
+    ) -> Answer[list[bonds.KnownSchedule | None]]:
         """Null if none has been loaded. `cashFlows` then has only what the record tells."""
-        return off_loop(inherited_snapshot(info), bonds.find_schedule, security.id)
+        return each_off_loop(inherited_snapshot(info), bonds.find_schedule, ids_of(securities))
 
     @computed_for_each(BondFigures | None)
     @staticmethod

@@ -58,6 +58,12 @@ def off_loop(snapshot: Snapshot, read: Callable[..., T], *arguments: object) -> 
     return snapshot.master.archive.off_loop(partial(read, snapshot, *arguments))
 
 
+def each_off_loop(
+    snapshot: Snapshot, read: Callable[[Snapshot, Any], T], items: Sequence[Any]
+) -> Answer[list[T]]:
+    return off_loop(snapshot, lambda _: [read(snapshot, each) for each in items])
+
+
 def inherited_snapshot(info: Info) -> Snapshot:
     path = info.path.prev
     while path is not None and path not in info.context.snapshots:

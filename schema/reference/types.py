@@ -35,6 +35,7 @@ from schema.reference.snapshots import (
     Answer,
     SnapshotPager,
     choose_snapshot,
+    each_off_loop,
     inherited_snapshot,
     off_loop,
 )
@@ -181,20 +182,23 @@ class Issuer(_Documented):
         """Its former names, and other sources' spellings."""
         return off_loop(inherited_snapshot(info), Snapshot.aliases, issuer)
 
-    @computed(Annotated["Issuer", strawberry.lazy(__name__)] | None)
+    @computed_for_each(Annotated["Issuer", strawberry.lazy(__name__)] | None)
     @staticmethod
-    def parent(issuer: Parent[records.Issuer], info: Info) -> Answer[records.Issuer | None]:
+    def parent(
+        issuers: Parent[Sequence[records.Issuer]], info: Info
+    ) -> Answer[list[records.Issuer | None]]:
         """Its direct accounting parent, on the same date."""
-        return off_loop(inherited_snapshot(info), Snapshot.issuer_with_lei, issuer.parent_lei)
+        leis = [each.parent_lei for each in issuers]
+        return each_off_loop(inherited_snapshot(info), Snapshot.issuer_with_lei, leis)
 
-    @computed(Annotated["Issuer", strawberry.lazy(__name__)] | None)
+    @computed_for_each(Annotated["Issuer", strawberry.lazy(__name__)] | None)
     @staticmethod
     def ultimate_parent(
-        issuer: Parent[records.Issuer], info: Info
-    ) -> Answer[records.Issuer | None]:
+        issuers: Parent[Sequence[records.Issuer]], info: Info
+    ) -> Answer[list[records.Issuer | None]]:
         """The head of its group, on the same date."""
-        lei = issuer.ultimate_parent_lei
-        return off_loop(inherited_snapshot(info), Snapshot.issuer_with_lei, lei)
+        leis = [each.ultimate_parent_lei for each in issuers]
+        return each_off_loop(inherited_snapshot(info), Snapshot.issuer_with_lei, leis)
 
     @computed(Connection[Annotated["Security", strawberry.lazy(__name__)]])
     @staticmethod

@@ -188,7 +188,7 @@ def test_a_repeated_lookup_gets_the_stock_answer_whatever_its_variables_and_call
     assert {None, "INTERNAL", "INVALID_INPUT", "UNAUTHENTICATED", "FORBIDDEN"} <= outcomes
 
 
-def test_a_quotes_code_and_author_and_a_bonds_maturity_stay_on_the_planned_path(hub, monkeypatch):
+def test_fields_that_need_no_database_stay_on_the_planned_path(hub, monkeypatch):
     list_instruments(hub)
     maker = hub.user("QUOTE_MAKER", "REFERENCE_READER", name="Maker")
     post(maker, "BBB")
@@ -202,6 +202,14 @@ def test_a_quotes_code_and_author_and_a_bonds_maturity_stay_on_the_planned_path(
     (event,) = maker.nodes("quoteEvents", "cursor quote { code author { name } }")
     assert event["quote"] == {"code": "BBB", "author": {"name": "Maker"}}
     assert maker.rows("securities", "symbol matured") == [("AAA", False), ("BBB", False)]
+    fields = "cashFlows { kind } schedule { source } issuer { parent { id } ultimateParent { id } }"
+    bare = {"cashFlows": [], "schedule": None, "issuer": {"parent": None, "ultimateParent": None}}
+    assert maker.nodes("securities", fields) == [bare, bare]
+    assert maker.rows("instruments", "code allowedOrganisationIds") == [
+        ("AAA", None),
+        ("BBB", None),
+    ]
+    assert maker("{ boardSession { delayMinutes } }") == {"delayMinutes": 15}
     assert executed <= {"Query"}
 
 

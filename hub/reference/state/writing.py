@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import chain
+from operator import attrgetter
 from typing import Any
 
 import orjson
@@ -58,8 +59,8 @@ class Writing:
     def _attribute(self, wanted: Selected, prefix: str) -> list[Piece]:
         key, selection = prefix + wanted.name, wanted.selection
         if wanted.compute:
-            assert not prefix, "Only a record itself has computed fields."
-            return [wanted.compute(self._records)]
+            owners = self._parts(prefix.removesuffix(".")) if prefix else self._records
+            return [wanted.compute(owners) if owners else b"null"]
         if selection is None:
             cells = self._few(key) or self._cells(key)
             return self._unless_null(key, [b'"', cells, b'"']) if wanted.is_id else [cells]
@@ -82,6 +83,12 @@ class Writing:
         if key in _OPTIONAL_PARTS:
             return self._unless_null(f"{key}.{_OPTIONAL_PARTS[key]}", pieces)
         return pieces
+
+    def _parts(self, name: str) -> list[Any]:
+        """Of each record, or none at all. Another's stands in for one that will be written null."""
+        parts = list(map(attrgetter(name), self._records))
+        stand_in = next(filter(None, parts), None)
+        return [each or stand_in for each in parts] if stand_in else []
 
     def _list(
         self, selection: Selection, items: Sequence[tuple[str, dict[str, str], Sequence[str]]]

@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from benchmarks import board, bonds, bulk, commands, crowd, history, posting, reads, scale
+from benchmarks import board, bonds, bulk, commands, crowd, history, posting, reads, scale, workers
 from benchmarks.figures import HEADING, Failed
 from benchmarks.postgres import temporary_postgres
 from benchmarks.setting import Setting
@@ -20,6 +20,8 @@ BENCHMARKS = {
     "resolve": reads.resolve,
     "search": reads.search,
     "as-of": reads.as_of,
+    "workers": workers.workers,
+    "ceiling": workers.ceiling,
     "bonds": bonds.bonds,
     "terminals": board.terminals,
     "crowd": crowd.crowd,
@@ -34,7 +36,7 @@ BENCHMARKS = {
 }
 ENGINES = ("duckdb", "postgresql")
 # The rest run on both. These are about no database, or about what only one engine has.
-_ONLY_ON = {"bonds": "duckdb", "history": "duckdb", "commands": "duckdb"}
+_ONLY_ON = {"workers": "postgresql", "bonds": "duckdb", "history": "duckdb", "commands": "duckdb"}
 
 
 def main() -> None:

@@ -1,7 +1,7 @@
 """The quote board: setting one up, and carrying its quotes to terminals."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import uvloop
 
 from benchmarks.figures import ROUNDS, Figure
-from benchmarks.servers import Data, Server, as_user, hub_in, serving
+from benchmarks.servers import REFHUB, Data, Server, as_user, hub_in, serving
 from benchmarks.setting import FIRST_DAY, Setting, load
 from benchmarks.terminals import carry
 from hub.app.demo.securities import invent
@@ -37,9 +37,12 @@ def _list_instruments(admin: Server, count: int) -> list[str]:
 
 @contextmanager
 def board_in(
-    data: Data, instruments: int = INSTRUMENTS, **environment: str
+    data: Data,
+    instruments: int = INSTRUMENTS,
+    program: Sequence[object] = REFHUB,
+    **environment: str,
 ) -> Iterator[tuple[Server, list[str]]]:
-    with hub_in(data, 1, **environment) as admin:
+    with hub_in(data, 1, program, **environment) as admin:
         today = business_date(SystemClock().now())
         admin.ask(f'mutation {{ calendarOverride(date: "{today}", isOpen: true) {{ date }} }}')
         yield admin, _list_instruments(admin, instruments)

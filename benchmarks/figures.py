@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from math import nan
 from statistics import median
 from typing import NamedTuple
 
@@ -41,8 +42,8 @@ class Figure:
         judged, unit, other, ratio = self.value, f" {self.unit}", "", ""
         if self.other:
             name, value = self.other
-            judged, other = self.value / value, f"{name}: {_rounded(value)}{unit}"
-            ratio, unit = f"{judged:.2f}×", "×"
+            judged, other = self.value / value if value else nan, f"{name}: {_rounded(value)}{unit}"
+            ratio, unit = f"{judged:.2f}×" if value else "", "×"
         target = result = ""
         if self.at_least is not None:
             target = f"≥ {self.at_least:,g}{unit}"

@@ -1,13 +1,15 @@
-"""The peer: PostGraphile in front of PostgreSQL, holding the same securities."""
+"""The peer: PostGraphile in front of PostgreSQL, holding the same securities or quotes."""
 
 import shutil
 import subprocess
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import psutil
 import psycopg
 
 from benchmarks import postgres
@@ -25,20 +27,45 @@ def postgraphile(
     old: Sequence[Any], new: Sequence[Any], changed_on: date, processes: int
 ) -> Iterator[Server]:
     """`old` and `new` are the securities before and from a date, as the hub's API gives them."""
-    if not postgres.programs():
-        raise Failed(postgres.MISSING)
-    node = _install()
-    with postgres.temporary_postgres() as database:
+    with _database() as database:
         with psycopg.connect(database.url(), autocommit=True) as connection:
             _fill(connection, old, new, changed_on)
-        command = [node, _INSTALLED / "server.js", database.url(), processes]
-        with serving(command, {"NODE_ENV": "production", "GRAPHILE_ENV": "production"}) as server:
-            del old, new
-            # The first to answer is not the last to start.
-            server.wait_until_idle()
+        del old, new
+        with _serving("securities", database, processes) as server:
             yield server
 
 
+@contextmanager
+def quote_board(
+    codes: Sequence[str], bid: int, processes: int
+) -> Iterator[tuple[Server, psutil.Process]]:
+    """The peer with a bid for each code, and its database's process."""
+    with _database() as database:
+        with psycopg.connect(database.url(), autocommit=True) as connection:
+            connection.execute((_SOURCE / "quotes.sql").read_text())
+            insert = "insert into quote (code, bid, bid_quantity) select unnest(%s::text[]), %s, 1"
+            connection.execute(insert, [codes, bid])
+            connection.execute("analyze")
+        with _serving("quotes", database, processes) as server:
+            yield server, database.process
+
+
+def _database() -> AbstractContextManager[postgres.Postgres]:
+    if not postgres.programs():
+        raise Failed(postgres.MISSING)
+    return postgres.temporary_postgres()
+
+
+@contextmanager
+def _serving(subject: str, database: postgres.Postgres, processes: int) -> Iterator[Server]:
+    command = [_install(), _INSTALLED / "server.js", subject, database.url(), processes]
+    with serving(command, {"NODE_ENV": "production", "GRAPHILE_ENV": "production"}) as server:
+        # The first to answer is not the last to start.
+        server.wait_until_idle()
+        yield server
+
+
+@cache
 def _install() -> Path | str:
     """Answers the Node to run it with: the machine's own if that is new enough, or else npm's."""
     if not shutil.which("npm"):

@@ -9,6 +9,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+import psutil
+
 MISSING = "PostgreSQL's `initdb` is not on the PATH. On Debian: apt-get install postgresql"
 
 
@@ -36,6 +38,11 @@ class Postgres:
     @property
     def is_running(self) -> bool:
         return (self._folder / "postmaster.pid").exists()
+
+    @property
+    def process(self) -> psutil.Process:
+        """The parent of all the server's processes."""
+        return psutil.Process(int((self._folder / "postmaster.pid").read_text().split()[0]))
 
     def url(self, database: str = "postgres") -> str:
         return f"postgresql://postgres@/{database}?host={self._folder}"

@@ -16,3 +16,7 @@ def processor_seconds(process: psutil.Process) -> float:
         with suppress(psutil.NoSuchProcess):
             seconds += sum(each.cpu_times()[:4])
     return float(seconds)
+
+
+def resident_kilobytes(process: psutil.Process) -> float:
+    return float(sum(each.memory_info().rss for each in family(process)) / 1000)

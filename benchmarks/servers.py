@@ -21,6 +21,7 @@ from hub.app.demo.running import ALL_DAY
 
 T = TypeVar("T")
 
+REFHUB = (Path(sys.executable).with_name("refhub"),)
 _START_SECONDS, _STOP_SECONDS = 1200, 120
 _SETTINGS = {
     "REFHUB_BOARD_SESSION": ALL_DAY,
@@ -132,9 +133,11 @@ def _answers(client: httpx.Client, url: str) -> bool:
 
 
 @contextmanager
-def hub_in(data: Data, workers: int = 1, **environment: str) -> Iterator[Server]:
+def hub_in(
+    data: Data, workers: int = 1, program: Sequence[object] = REFHUB, **environment: str
+) -> Iterator[Server]:
     """`refhub serve`, with the admin's key."""
-    command = [Path(sys.executable).with_name("refhub"), "serve", "--workers", workers, "--port"]
+    command = [*program, "serve", "--workers", workers, "--port"]
     environment |= _SETTINGS | {"REFHUB_DATA": str(data.folder)}
     with serving(
         command, environment | ({"REFHUB_DATABASE_URL": data.url} if data.url else {})

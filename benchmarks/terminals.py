@@ -108,6 +108,7 @@ async def open_socket(url: str, key: str) -> ClientConnection:
         subprotocols=[Subprotocol("graphql-transport-ws")],
         proxy=None,
         ping_interval=None,
+        open_timeout=_ROUND_SECONDS,
     )
     payload = {"authorization": f"Bearer {key}"}
     await socket.send(json.dumps({"type": "connection_init", "payload": payload}))

@@ -83,6 +83,11 @@ def _latest_close(auction: DepositAuction) -> datetime:
     return (terms.closes_by or terms.closes_at) + timedelta(minutes=terms.extension_minutes or 0)
 
 
+def span_of(auction: DepositAuction) -> tuple[datetime, datetime]:
+    """When it may be running."""
+    return auction.terms.opens_at, _latest_close(auction)
+
+
 def run_together(one: DepositAuction, other: DepositAuction) -> bool:
     return one.terms.opens_at < _latest_close(other) and other.terms.opens_at < _latest_close(one)
 

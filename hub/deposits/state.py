@@ -8,13 +8,13 @@ from decimal import Decimal
 
 from sqlalchemy import select
 
-from hub.deposits.rules import advanced, exposure_of, run_together
+from hub.deposits.rules import advanced, exposure_of, run_together, span_of
 from hub.deposits.tables import DepositAuction, DepositBid, TreasuryRecord
 from hub.deposits.vocabulary import DepositBidStatus
 from hub.store.commands import CommandContext
 from hub.store.latest_rows import LatestRows
 from hub.store.memory import Appliers, Memory, Projection
-from hub.store.reader import Reader
+from hub.store.reader import Reader, matching
 from hub.store.stored_rows import StoredRows
 
 # Ids have ten digits, and fit a signed 32-bit integer.
@@ -27,25 +27,36 @@ class DepositAuctions(LatestRows[DepositAuction]):
     def __init__(self) -> None:
         super().__init__()
         self.unfinished: dict[int, DepositAuction] = {}
+        # By span. Every bid asks, and the answer takes a look at every auction ever held.
+        self._together: dict[tuple[datetime, datetime], list[DepositAuction]] = {}
 
     def _apply(self, rows: Sequence[DepositAuction]) -> None:
         super()._apply(rows)
+        self._together.clear()
         for row in rows:
             self.unfinished[row.id] = row
             if row.is_finished:
                 del self.unfinished[row.id]
 
+    def running_with(self, auction: DepositAuction) -> Sequence[DepositAuction]:
+        """Itself included."""
+        if (span := span_of(auction)) not in self._together:
+            self._together[span] = [each for each in self if run_together(each, auction)]
+        return self._together[span]
+
 
 class DepositBids(StoredRows[DepositBid]):
     model, noun = DepositBid, "bid"
 
-    def of(self, auction_ids: Sequence[int]) -> list[DepositBid]:
+    def of(self, auction_ids: Sequence[int], bank: int | None = None) -> list[DepositBid]:
         """In the order of their registration."""
         if not auction_ids:
             return []
-        rows = self._reader.rows(
-            DepositBid, self._columns.auction_id.in_(auction_ids), *self._known
+        wanted = (
+            self._columns.auction_id.in_(auction_ids),
+            *matching(DepositBid, organisation_id=bank),
         )
+        rows = self._reader.rows(DepositBid, *wanted, *self._known)
         return list({row.id: row for row in rows}.values())
 
 
@@ -120,7 +131,7 @@ def auction_at(memory: Memory, auction_id: int, now: datetime) -> DepositAuction
 
 def limit_used(context: CommandContext, auction: DepositAuction, bank: int) -> dict[int, Decimal]:
     """By bid. One limit covers all the auctions that run together, this one included (§4.2)."""
-    together = [each for each in context.memory[DepositAuctions] if run_together(each, auction)]
-    bids = DepositBids(context.reader).of([each.id for each in together if each.is_finished])
+    together = context.memory[DepositAuctions].running_with(auction)
+    bids = DepositBids(context.reader).of([each.id for each in together if each.is_finished], bank)
     bids += (bid for each in together for bid in context.memory[OpenDepositBids].of(each.id))
     return {bid.id: exposure_of(bid) for bid in bids if bid.organisation_id == bank}

@@ -9,7 +9,19 @@ import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 
-from benchmarks import board, bonds, bulk, commands, crowd, history, posting, reads, scale, workers
+from benchmarks import (
+    auctions,
+    board,
+    bonds,
+    bulk,
+    commands,
+    crowd,
+    history,
+    posting,
+    reads,
+    scale,
+    workers,
+)
 from benchmarks.figures import HEADING, Failed
 from benchmarks.postgres import temporary_postgres
 from benchmarks.setting import Setting
@@ -29,6 +41,7 @@ BENCHMARKS = {
     "report": bulk.report,
     "streaming": bulk.streaming,
     "busy": bulk.busy,
+    "last-second": auctions.last_second,
     "large": scale.large,
     "old": scale.old,
     "history": history.history,

@@ -10,7 +10,7 @@ from hub.actions.queries import Calendar
 from hub.actions.tables import CorporateAction
 from hub.basics.text import camel_case
 from hub.board.tables import DayResult
-from hub.layouts.securities_table import ID, OF_A_BOARD, OF_A_LISTING, OWN, heading
+from hub.layouts.securities_table import ID, OF_A_BOARD, OF_A_LISTING, OWN, heading, release_of
 from hub.reference.model.fields import flatten, split_venue
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.tables import SecurityChange, changes_within
@@ -147,6 +147,7 @@ def securities_table(
     }
     types |= OWN
     types |= {f"{board}.{key}": kind for board in boards for key, kind in OF_A_BOARD.items()}
+    types = {key: types[key] for key in sorted(types, key=release_of)}
     rows = (
         list(map((flatten(each) | {ID: each.id}).get, types)) for each in snapshot.securities(ids)
     )

@@ -1,6 +1,6 @@
 """The hub's own table of securities: one row for each, and a column for each field."""
 
-from hub.reference.model.fields import fields_of, public_name
+from hub.reference.model.fields import fields_of, public_name, split_venue
 from hub.reference.model.records import Board, Issuer, Listing, Membership, Security, Underlying
 
 ID, ISSUER_ID, VENUE, BOARD = "id", "issuer_id", "venue", "board"
@@ -73,6 +73,28 @@ OWN = {ID: int} | _types(
 OF_A_LISTING = _types(("", Listing), ("trading.", Membership))
 # And each of these by its venue and board, as in `MOEX.boards.TQBR.lot`.
 OF_A_BOARD = _types(("", Board))
+
+# A program may read columns by their places, so what a release adds goes last.
+_ADDED = (
+    # 0.2.0, which also added the boards.
+    """
+    former_symbol cqs_symbol nasdaq_symbol level_since main_board calendar morning_session
+    evening_session weekend_session name short_name english_name cusip sedol wkn figi
+    description fund_status initial_face_value bond_type coupon_rate coupon_amount
+    coupon_period_days next_coupon_date day_count reported_accrued_interest reported_accrued_on
+    offer_date call_date put_date buyback_date buyback_price early_redemption programme_number
+    programme_registered_on has_default default_date has_technical_default
+    technical_default_date has_prospectus restricted of_concessionaire of_mortgage_agent
+    issuer.okpo issuer.lei issuer.lei_status issuer.parent_lei issuer.ultimate_parent_lei
+    issuer.cik issuer.website issuer.disclosure_page
+    """,
+)
+_RELEASE_OF = {key: n for n, keys in enumerate(_ADDED, 1) for key in keys.split()}
+
+
+def release_of(key: str) -> int:
+    """Which release brought the column, counting from 0."""
+    return 1 if ".boards." in key else _RELEASE_OF.get(split_venue(key)[1], 0)
 
 
 def heading(key: str, russian: bool = False) -> str:

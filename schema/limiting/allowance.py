@@ -9,7 +9,7 @@ from time import monotonic
 from hub.basics.errors import LimitExceeded
 from schema.limiting.limits import Limits
 
-# About three times the fullest standard query. Anyone may ask for these, and they are slow.
+# About twice the fullest standard query. Anyone may ask for these, and they are slow.
 MAX_INTROSPECTED_FIELDS = 75_000
 
 

@@ -22,7 +22,9 @@ _LINES_NAMED = 5
 
 @click.command()
 @click.argument("files", type=FILE_TO_READ, nargs=-1, required=True, metavar="FILE...")
-@options.as_of
+@click.option(
+    "--as-of", type=options.DATE, help="The business date. Unless given, the file's own, or today."
+)
 @click.option("--dry-run", is_flag=True, help="Report, but write nothing.")
 @click.option("--partial", is_flag=True, help="The file is only part of a list: exclude nothing.")
 @click.option("--accept-exclusions", is_flag=True, help="Go on even if it excludes over 10%.")

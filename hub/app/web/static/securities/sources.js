@@ -79,7 +79,7 @@ export function valuesTable(subject, record, venue = null) {
     { label: nameOf("field"), kind: "prose.quiet", cell: (row) => stated(row).name },
     { label: nameOf("value", "ValueSource"), kind: "prose", cell: value },
     { label: nameOf("source"), cell: source },
-    { label: t("Since"), kind: "quiet.wide", cell: (row) => day(row.effectiveDate) },
+    { label: t("Stated for"), kind: "quiet.wide", cell: (row) => day(row.effectiveDate) },
   ];
   return rowsTable(columns, rows, { isCompact: true });
 }

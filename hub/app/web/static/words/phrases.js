@@ -196,7 +196,7 @@ export const PHRASES = {
   "Sign in": "Войти",
   "Sign out": "Выйти",
   "Signs of a missed file": "Признаки пропущенного файла",
-  "Since": "С даты",
+  "Stated for": "Указано на",
   "Some future payments are not known, so the yield is an estimate.": "Часть будущих выплат неизвестна, и доходность оценочная.",
   "Some of the securities": "Некоторые из бумаг",
   "Specification": "Спецификация",

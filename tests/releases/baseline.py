@@ -7,6 +7,7 @@ import sys
 import tempfile
 import tomllib
 import zipfile
+from inspect import isabstract
 from pathlib import Path
 from unittest.mock import patch
 
@@ -16,10 +17,12 @@ from hub.access.commands import CreateOperatorKey
 from hub.app.demo import market, running
 from hub.app.demo.clock import DemoClock
 from hub.app.settings import Settings
+from hub.store.commands import Command
 from schema.root import SCHEMA
 from tests.releases.seldom import NOW, add_seldom_rows
 from tests.support.clock import ManualClock
 from tests.support.running import Api, Running
+from tests.test_layout import descendants
 
 RELEASES = Path(__file__).parent
 ROOT = RELEASES.parent.parent
@@ -46,6 +49,11 @@ def _queries():
             yield f"{{ {name}(first: 3) {{ nodes {{ {values} }} }} }}"
 
 
+def exported_headings(api):
+    table = api.http("GET", "/export/securities.csv").raise_for_status().content
+    return table.decode("utf-8-sig").splitlines()[0].split(",")
+
+
 def write_baseline(folder):
     """Returns the tables that have no rows."""
     clock = running.starting_in_the_past(DemoClock(ManualClock(NOW)))
@@ -61,11 +69,12 @@ def write_baseline(folder):
             hub.admin.do("jobRun", 'name: "mailbox-mirror"')
             answers = {query: Api(hub, KEY)(query)["nodes"] for query in _queries()}
             backup = hub.admin.http("GET", "/backup").raise_for_status().content
+            headings = exported_headings(hub.admin)
             now = hub.store.latest_moment()
         finally:
             hub.stop()
         database = Path(data, "refhub.duckdb").read_bytes()
-    expected = {"now": now.isoformat(), "key": KEY, "answers": answers}
+    expected = {"now": now.isoformat(), "key": KEY, "answers": answers, "headings": headings}
     folder.mkdir(exist_ok=True)
     shutil.copy(ROOT / "schema" / "schema.graphql", folder)
     (folder / "refhub.duckdb.xz").write_bytes(lzma.compress(database))
@@ -76,11 +85,23 @@ def write_baseline(folder):
     return [name for name, table in tables.items() if not table["rows"]]
 
 
+def add_audit_actions():
+    file = RELEASES / "audit_actions.txt"
+    today = {each.released_as or each.__name__ for each in descendants(Command) if _is_hubs(each)}
+    file.write_text("".join(f"{name}\n" for name in sorted({*file.read_text().split(), *today})))
+
+
+def _is_hubs(command):
+    is_own = not command.__module__.startswith("tests") and not command.__name__.startswith("_")
+    return is_own and not isabstract(command)
+
+
 def main():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     if (RELEASES / version).exists():
         sys.exit(f"{version} has its baseline, which stays. Raise the version in pyproject.toml.")
     empty = write_baseline(RELEASES / version)
+    add_audit_actions()
     print(f"Wrote tests/releases/{version}. Tables with no rows: {', '.join(empty) or 'none'}.")
 
 

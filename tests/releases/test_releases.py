@@ -20,11 +20,14 @@ from hub.app.demo.running import ALL_DAY
 from hub.store.backup import restore_backup
 from hub.store.rows import stored_models
 from schema.root import SCHEMA
+from tests.releases.baseline import exported_headings
 from tests.support.databases import assert_whole, contents, engine_of
 from tests.support.running import Api
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+# Of its export of securities, which its baseline did not keep.
+HEADINGS_OF_THE_FIRST_RELEASE = Path(__file__).with_name("headings_of_0.1.0.txt")
 # It kept no corporate actions. These are the identifiers that change in its `statement.parquet`.
 CHANGES_IN_THE_FIRST_RELEASE = [
     ("1", "SYMBOL_CHANGE", "2026-02-07", "DEMO0001", "NEW0001"),
@@ -101,6 +104,8 @@ def test_its_data_opens_whole(
 
     for query, nodes in expected["answers"].items():
         assert Api(hub, expected["key"])(query)["nodes"][: len(nodes)] == nodes, query
+    headings = expected.get("headings") or HEADINGS_OF_THE_FIRST_RELEASE.read_text().split()
+    assert exported_headings(hub.admin)[: len(headings)] == headings
     if release.name == "0.1.0":
         hub.catch_up()
         fields = "securityId kind date oldValue newValue"

@@ -126,8 +126,9 @@ async def load(
 ) -> LoadReport:
     reading = Reading.of(store, options, on_progress)
     with bulk_work():
-        loadable = await asyncio.to_thread(reading.file, data)
-        digest = await asyncio.to_thread(digest_of, [data])
+        loadable, digest = await asyncio.gather(
+            asyncio.to_thread(reading.file, data), asyncio.to_thread(digest_of, [data])
+        )
         # Unless the caller keeps them, a large file's bytes make room for its rows.
         del data
         return await apply(store, name, digest, loadable, reading, actor)

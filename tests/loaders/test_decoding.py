@@ -71,3 +71,9 @@ def test_no_real_name_alone_in_a_file_is_misread(samples, page):
     outcomes = [outcome(name, page) for name in fitting]
     assert "misread" not in outcomes
     assert outcomes.count("read") > 0.8 * len(outcomes)
+
+
+def test_a_file_that_begins_badly_may_still_be_taken_for_utf8(monkeypatch):
+    monkeypatch.setattr("loaders.parsing.tabular.decoding._PIECE_BYTES", 7)
+    with pytest.raises(InvalidInput, match="Line 1 is not valid utf-8"):
+        decode_text(b"\xff" * 20 + ("я" * 41).encode())

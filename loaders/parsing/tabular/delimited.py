@@ -5,16 +5,22 @@ that module then drops the quotes. Here a cell is quoted only if its quotes real
 """
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import repeat
 from typing import NamedTuple
+
+import pyarrow
+import pyarrow.csv
 
 from hub.basics.errors import InvalidInput
 from loaders.parsing.tabular.decoding import CUT_OFF
 
 DELIMITERS = ";,\t|"
-_PLAIN_AT_A_TIME = 1 << 16
+# In characters. No other thread runs during one step.
+_AT_A_TIME = 1 << 19
+_WORTH_ARROW = 1 << 15
+_CODED = pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
 
 
 class Record(NamedTuple):
@@ -26,12 +32,75 @@ class Record(NamedTuple):
 _record: Callable[[tuple[int, list[str]]], Record] = partial(tuple.__new__, Record)
 
 
+class PlainLines(NamedTuple):
+    """Whole lines in which no cell is quoted, without the last one's end."""
+
+    numbers: range
+    text: str
+    delimiter: str
+
+    def parted(self) -> tuple["PlainLines", Record]:
+        """All but the last, and that one."""
+        most, _, last = self.text.rpartition("\n")
+        record = Record(self.numbers[-1], last.split(self.delimiter))
+        return PlainLines(self.numbers[:-1], most, self.delimiter), record
+
+    def records(self) -> Iterator[Record]:
+        cells = map(str.split, self.text.split("\n"), repeat(self.delimiter))
+        return map(_record, zip(self.numbers, cells, strict=False))
+
+    def find_columns(self, width: int, wanted: Iterable[int]) -> list[pyarrow.Array] | None:
+        """Each as distinct cells and codes. None unless every line has `width` cells."""
+        data, names = f"{self.text}\n".encode(), list(map(str, range(width)))
+        kinds = {names[each]: _CODED for each in wanted}
+        try:
+            table = pyarrow.csv.read_csv(
+                pyarrow.BufferReader(data),
+                pyarrow.csv.ReadOptions(
+                    column_names=names, use_threads=False, block_size=len(data)
+                ),
+                pyarrow.csv.ParseOptions(
+                    delimiter=self.delimiter, quote_char=False, ignore_empty_lines=False
+                ),
+                pyarrow.csv.ConvertOptions(
+                    check_utf8=False, column_types=kinds, include_columns=list(kinds)
+                ),
+            )
+        except pyarrow.ArrowInvalid:
+            return None
+        is_whole = table.num_rows == len(self.numbers)
+        return [each.combine_chunks() for each in table.columns] if is_whole else None
+
+
+def count_line_ends(text: str) -> int:
+    return sum(text.count("\n", at, at + _AT_A_TIME) for at in range(0, len(text), _AT_A_TIME))
+
+
 def with_plain_line_ends(text: str) -> str:
-    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    if "\r" not in text:
+        return text
+    plain, start = "", 0
+    while start < len(text):
+        end = text.find("\n", start + _AT_A_TIME) + 1 or len(text)
+        plain += re.sub(r"\r+\n|\r", "\n", text[start:end])
+        start = end
+    return plain
 
 
 def split(text: str, delimiter: str, width: int = 0, first_line: int = 1) -> Iterator[Record]:
     """Expects `\\n` line ends. `width` is the number of cells in the header, if it is known."""
+    return records_in(stretches(text, delimiter, width, first_line))
+
+
+def records_in(found: Iterable[Record | PlainLines]) -> Iterator[Record]:
+    for each in found:
+        yield from each.records() if isinstance(each, PlainLines) else (each,)
+
+
+def stretches(
+    text: str, delimiter: str, width: int, first_line: int
+) -> Iterator[Record | PlainLines]:
+    """As `split`, but long runs of plain lines after the first record are left unsplit."""
     separator = re.escape(delimiter)
     cell = re.compile(rf' *+"((?:[^"]++|"")*+)" *+(?={separator}|\n|\Z)|([^{separator}\n]*+)')
     # A quote that follows other text of its cell opens nothing.
@@ -41,12 +110,13 @@ def split(text: str, delimiter: str, width: int = 0, first_line: int = 1) -> Ite
         position = text.index("\n", position) + 1
     while position < len(text):
         # The whole lines before the next that may open a cell are split together.
-        quote = opening.search(text, position, limit := position + _PLAIN_AT_A_TIME)
+        quote = opening.search(text, position, limit := position + _AT_A_TIME)
         plain_end = text.rfind("\n", position, quote.start() if quote else limit)
-        if plain_end >= 0:
-            lines = text[position:plain_end].split("\n")
-            yield from map(_record, enumerate(map(str.split, lines, repeat(delimiter)), line))
-            position, line = plain_end + 1, line + len(lines)
+        if plain_end >= 0 and line > first_line:
+            numbers = range(line, line + text.count("\n", position, plain_end) + 1)
+            plain = PlainLines(numbers, text[position:plain_end], delimiter)
+            yield from plain.records() if len(plain.text) < _WORTH_ARROW else (plain,)
+            position, line = plain_end + 1, numbers.stop
             continue
         end = text.find("\n", position)
         end = len(text) if end < 0 else end

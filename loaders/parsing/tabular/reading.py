@@ -10,7 +10,14 @@ from hub.basics.errors import InvalidInput, LimitExceeded, shown
 from hub.basics.text import tidy
 from loaders.parsing.tabular import typed
 from loaders.parsing.tabular.decoding import decode
-from loaders.parsing.tabular.delimited import DELIMITERS, Record, split, with_plain_line_ends
+from loaders.parsing.tabular.delimited import (
+    DELIMITERS,
+    Record,
+    count_line_ends,
+    split,
+    stretches,
+    with_plain_line_ends,
+)
 from loaders.parsing.tabular.layouts import Layout
 from loaders.parsing.tabular.table import Table
 from loaders.parsing.unpacking import DEFAULT_MAX_UNPACKED_BYTES
@@ -47,14 +54,14 @@ def table_of_text(text: str, layouts: Sequence[Layout]) -> Table:
     text = with_plain_line_ends(text)
     if not text or text.isspace():
         raise InvalidInput("The file is empty.")
-    if text.count("\n") > typed.MAX_ROWS:
+    if count_line_ends(text) > typed.MAX_ROWS:
         raise LimitExceeded(f"The file has over {typed.MAX_ROWS:,} lines.")
     if (value := typed.find_json(text)) is not None:
         return table_of_records(typed.json_records(value), layouts)
     if re.match(r"\s*\{", text):
         return table_of_records(typed.json_lines(text), layouts)
     layout, delimiter, header = _find_header(_header_candidates(text), layouts)
-    records = islice(split(text, delimiter, len(header.cells), header.line), 1, None)
+    records = islice(stretches(text, delimiter, len(header.cells), header.line), 1, None)
     is_open = not text.rstrip(" ").endswith("\n")
     lines = text[:_HEADER_SEARCH_LENGTH].split("\n")[: header.line - 1]
     above = (Record(0, each.replace('"', "").split(delimiter)) for each in lines)

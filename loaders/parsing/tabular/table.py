@@ -1,12 +1,14 @@
 """A table of a known layout, as tidy rows."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, KeysView, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, KeysView, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
-from itertools import chain, compress, filterfalse, islice, repeat, tee
+from itertools import chain, compress, filterfalse, groupby, islice, repeat, tee
 from operator import itemgetter
-from typing import TypeVar
+from typing import Any, TypeVar
+
+import numpy
 
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
 from hub.basics.identifiers import ISIN_SHAPE
@@ -20,10 +22,11 @@ from loaders.parsing.tabular.cells import (
     written_out,
 )
 from loaders.parsing.tabular.decoding import CUT_OFF
-from loaders.parsing.tabular.delimited import DELIMITERS, Record
+from loaders.parsing.tabular.delimited import DELIMITERS, PlainLines, Record, records_in
 from loaders.parsing.tabular.layouts import COMMENT, Layout
 
 T = TypeVar("T")
+_Piece = list[Record] | PlainLines
 
 MAX_CELL_LENGTH = 32_767
 _RECORDS_IN_A_PIECE = 1000
@@ -94,7 +97,7 @@ class Table:
         cls,
         layout: Layout,
         header: Record,
-        records: Iterable[Record],
+        records: Iterable[Record | PlainLines],
         delimiter: str | None = None,
         is_open: bool = False,
         above: Iterable[Record] = (),
@@ -165,19 +168,28 @@ class Table:
         return positions
 
     def _pieces(
-        self, records: Iterable[Record], header: Record, positions: dict[str, int], is_open: bool
-    ) -> Iterator[list[Record]]:
-        """A few at a time, without the blank ones and the footers."""
-        filled = _filled(records)
+        self,
+        records: Iterable[Record | PlainLines],
+        header: Record,
+        positions: dict[str, int],
+        is_open: bool,
+    ) -> Iterator[_Piece]:
+        """A few at a time, without the footers."""
+        if self.layout.has_subheadings:
+            records = self._below_subheadings(_filled(records_in(records)), positions)
         piece: list[Record] = []
-        for each in filled if self.layout.has_subheadings else ():
-            cells = [each.cells[n] for n in positions.values() if n < len(each.cells)]
-            if len(list(filter(str.strip, cells))) > 1:
-                filled = chain([each], filled)
-                break
-            self.captions.append(tidy("".join(cells)) or _caption(each))
         body = 0
-        while more := list(islice(filled, _RECORDS_IN_A_PIECE)):
+        for more in _in_pieces(records):
+            if isinstance(more, PlainLines):
+                most, last = more.parted()
+                # Nothing above a row is a footer.
+                if _caption(last) and not _is_footer(last, positions, self.layout):
+                    yield from (piece, most)
+                    piece, body = [last], 1
+                    continue
+                more = list(_filled(more.records()))
+            if not more:
+                continue
             yield piece[:body]
             piece = [*piece[body:], *more]
             body = len(piece)
@@ -191,9 +203,17 @@ class Table:
                 self.notes.append(f"Line {each.line} was taken for a footer, and skipped.")
         yield piece[:body]
 
-    def _fill(
-        self, header: Record, positions: dict[str, int], pieces: Iterable[list[Record]]
-    ) -> None:
+    def _below_subheadings(
+        self, records: Iterator[Record], positions: dict[str, int]
+    ) -> Iterator[Record]:
+        for each in records:
+            cells = [each.cells[n] for n in positions.values() if n < len(each.cells)]
+            if len(list(filter(str.strip, cells))) > 1:
+                return chain([each], records)
+            self.captions.append(tidy("".join(cells)) or _caption(each))
+        return records
+
+    def _fill(self, header: Record, positions: dict[str, int], pieces: Iterable[_Piece]) -> None:
         width = max(index for index, name in enumerate(header.cells) if name.strip()) + 1
         # Spreadsheets drop blank cells from a row's end. That is harmless past the columns read.
         needed = max(positions.values()) + 1
@@ -201,6 +221,10 @@ class Table:
         tidied = _tidy_texts if self.delimiter else partial(map, lru_cache(4096, True)(_tidy_cell))
         headings, size = header.cells, len(header.cells)
         for piece in pieces:
+            if isinstance(piece, PlainLines):
+                if self._add_by_column(piece, header, positions):
+                    continue
+                piece = list(_filled(piece.records()))
             _check_lengths(piece)
             rows = [
                 each
@@ -214,6 +238,22 @@ class Table:
                 self.lines += lines
                 for name, index in positions.items():
                     self.cells[name] += tidied(columns[index])
+
+    def _add_by_column(self, plain: PlainLines, header: Record, positions: dict[str, int]) -> bool:
+        """False, with nothing added, if any line may be blank, a header, a misfit or too long."""
+        text, half = plain.text, MAX_CELL_LENGTH // 2
+        if any(text.find("\n", at, at + half) < 0 for at in range(0, len(text) - half, half)):
+            return False
+        if not (columns := plain.find_columns(len(header.cells), positions.values())):
+            return False
+        distinct = [_tidied(each.dictionary.to_pylist()) for each in columns]
+        headings = [_tidy_cell(header.cells[index]) for index in positions.values()]
+        if all("" in each for each in distinct) or all(map(list.__contains__, distinct, headings)):
+            return False
+        self.lines += plain.numbers
+        for name, cells, column in zip(positions, distinct, columns, strict=True):
+            self.cells[name] += numpy.array(cells, object).take(column.indices.to_numpy()).tolist()
+        return True
 
     def _fits(self, record: Record, header: Record, width: int, needed: int) -> bool:
         line, cells = record
@@ -239,6 +279,18 @@ def _filled(records: Iterable[Record]) -> Iterator[Record]:
     """Without the blank ones."""
     given, looked_at = tee(records)
     return compress(given, map(str.strip, _texts(looked_at)))
+
+
+def _in_pieces(records: Iterable[Record | PlainLines]) -> Iterator[_Piece]:
+    """Without the blank records."""
+    runs: Iterable[tuple[type, Iterator[Any]]] = groupby(records, type)
+    for kind, run in runs:
+        if kind is PlainLines:
+            yield from run
+        else:
+            filled = _filled(run)
+            while piece := list(islice(filled, _RECORDS_IN_A_PIECE)):
+                yield piece
 
 
 def _check_lengths(records: Sequence[Record]) -> None:
@@ -306,9 +358,17 @@ def _tidy_texts(cells: Sequence[str]) -> Iterable[str]:
     """Most repeat, and one object then serves for them all. Most are tidy, which one look tells."""
     distinct: dict[str, str] = {}
     shared = list(map(distinct.setdefault, cells, cells))
-    if are_tidy(distinct) and '="' not in "".join(distinct):
+    if _need_no_tidying(distinct):
         return shared
     return map({cell: _tidy_cell(cell) for cell in distinct}.__getitem__, shared)
+
+
+def _tidied(distinct: list[str]) -> list[str]:
+    return distinct if _need_no_tidying(distinct) else list(map(_tidy_cell, distinct))
+
+
+def _need_no_tidying(cells: Collection[str]) -> bool:
+    return are_tidy(cells) and '="' not in "".join(cells)
 
 
 def _tidy_cell(cell: str) -> str:

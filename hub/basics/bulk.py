@@ -1,20 +1,24 @@
 """Keeps the hub answering while a thread works through a whole list of securities."""
 
+import ctypes
 import gc
 import sys
 import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 # The event loop waits this long for the interpreter, several times a request. Python's own is 5 ms.
 _SWITCH_SECONDS = 0.0001
-# Each is of the newest 7,000 objects, and what outlives one is not looked at again.
-_BRIEF_COLLECTIONS_ONLY = 7000, 2**31 - 1, 2**31 - 1
+# Each is of the newest 2,000 objects, and what outlives one is not looked at again.
+_BRIEF_COLLECTIONS_ONLY = 2000, 2**31 - 1, 2**31 - 1
 # In those collections.
-_WORTH_FREEZING = 10
+_WORTH_FREEZING = 35
 _WORTH_RELEASING_SECONDS = 1
+# By glibc's numbers: the free bytes that a heap may end in, and the size that is mapped by itself.
+_MALLOC_OPTIONS = {-1: 8 << 20, -3: 2 << 20}
 
 
 class _Interpreter:
@@ -50,6 +54,7 @@ def bulk_work(lasting: bool = False) -> Iterator[None]:
     Work that is `lasting` fills memory for good. If it made much, later collections are told to
     pass over all that exists. Those objects are still freed when let go, unless they form a cycle.
     """
+    _limit_reserves()
     _INTERPRETER.enter()
     before, began = gc.get_count()[1], time.monotonic()
     try:
@@ -79,8 +84,18 @@ def give_memory_back() -> None:
     _release_free_memory()
 
 
+@cache
+def _limit_reserves() -> None:
+    """Once it has seen large buffers, glibc would keep up to 64 MB for each thread for good."""
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        for option, value in _MALLOC_OPTIONS.items():
+            set_option(option, value)
+
+
 def _release_free_memory() -> None:
-    """Returns to the system what Arrow's allocator and the C library's hold in reserve."""
+    """Returns to the system what the allocators of Python, Arrow and C hold in reserve."""
+    # Each of the few thousand names in this cache can keep a free megabyte resident.
+    getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()
     # Not imported here, since a quick command comes this way too.
     if pyarrow := sys.modules.get("pyarrow"):
         pyarrow.default_memory_pool().release_unused()

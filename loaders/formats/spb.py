@@ -1,7 +1,7 @@
 """SPB Exchange's two exports, both named ListingSecurityList.csv: the List, and what is traded."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Container, Sequence
 from functools import cache, lru_cache, partial
 from typing import Any
 
@@ -125,12 +125,14 @@ class _BatchReader:
         self._symbol = text_reader(_SYMBOL, checking(_SYMBOL_KEY))
         self._isin = cell_reader(_ISIN, checking("isin"))
         self._issuer_name = text_reader(_ISSUER, checking("full_name", subject=Subject.ISSUER))
-        self._inn = cell_reader(_INN, parse_inn_cell)
         self._included_on = cell_reader(dated_by, self._date)
         describing = (_KIND, _FORM, _RECEIPT_TITLE, _QUOTING)
         self._describing = [each for each in describing if each in table.columns]
-        self._described = lru_cache(maxsize=4096)(self._description)
-        self._shared_issuer = lru_cache(maxsize=4096, typed=True)(self._issuer)
+        # Not of methods: in a cycle they would outlive the rows, and pin the memory around them.
+        self._described = lru_cache(maxsize=4096)(partial(_description, self._describing))
+        self._shared_issuer = lru_cache(maxsize=4096, typed=True)(
+            partial(_issuer, table.columns, cell_reader(_INN, parse_inn_cell))
+        )
 
     def entries(self, batch: Batch) -> list[Entry]:
         described = batch.map(self._described, *map(batch.cells, self._describing))
@@ -159,30 +161,38 @@ class _BatchReader:
             if security.get("qualified") is None:
                 security["qualified"] = _is_for_qualified(security[f"{VENUE}.segment"]) or None
 
-    def _description(self, *cells: str) -> Values:
-        """What sort of security it is, which most rows say in the same words."""
-        row = Row(0, dict(zip(self._describing, cells, strict=True)))
-        kind = row.required(_KIND, partial(one_of, _KINDS))
-        values: Values = {"kind": kind}
-        if _FORM in row.cells:
-            values |= row.value(_FORM, partial(_form, kind)) or _form(kind, "")
-            values |= row.value(_RECEIPT_TITLE, _underlying) or {}
-        if _QUOTING in row.cells:
-            values |= row.value(_QUOTING, _quoting) or _quoting("")
-        return values
-
     def _issuers(self, batch: Batch, securities: list[Values]) -> list[Values]:
         names = batch.texts(_ISSUER, self._issuer_name)
         is_registered = [bool(each.get("registration_number")) for each in securities]
         return batch.map(self._shared_issuer, names, batch.cells(_INN), is_registered)
 
-    def _issuer(self, name: str | None, inn: str, is_registered: bool) -> Values:
-        issuer: Values = {"full_name": required(name, _ISSUER)}
-        if _INN in self._present:
-            issuer["inn"] = self._inn(inn)
-        if _INN in self._present or _NUMBER in self._present:
-            issuer["country"] = RUSSIA if issuer.get("inn") or is_registered else None
-        return issuer
+
+def _description(columns: Sequence[str], *cells: str) -> Values:
+    """What sort of security it is, which most rows say in the same words."""
+    row = Row(0, dict(zip(columns, cells, strict=True)))
+    kind = row.required(_KIND, partial(one_of, _KINDS))
+    values: Values = {"kind": kind}
+    if _FORM in row.cells:
+        values |= row.value(_FORM, partial(_form, kind)) or _form(kind, "")
+        values |= row.value(_RECEIPT_TITLE, _underlying) or {}
+    if _QUOTING in row.cells:
+        values |= row.value(_QUOTING, _quoting) or _quoting("")
+    return values
+
+
+def _issuer(
+    present: Container[str],
+    read_inn: Callable[[str], Any],
+    name: str | None,
+    inn: str,
+    is_registered: bool,
+) -> Values:
+    issuer: Values = {"full_name": required(name, _ISSUER)}
+    if _INN in present:
+        issuer["inn"] = read_inn(inn)
+    if _INN in present or _NUMBER in present:
+        issuer["country"] = RUSSIA if issuer.get("inn") or is_registered else None
+    return issuer
 
 
 def _require_identifier(security: Values) -> None:

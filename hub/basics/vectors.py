@@ -1,7 +1,7 @@
 """Long runs of whole numbers, passed between Python, NumPy and Arrow without copying."""
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias, cast
 
 import numpy
@@ -41,6 +41,36 @@ def pick(numbers: Sequence[int], places: Sequence[int]) -> list[int]:
         return list(map(numbers.__getitem__, places))
     picked: list[int] = numpy.asarray(numbers).take(vector(places)).tolist()
     return picked
+
+
+class IdSet:
+    """Records' ids, as a flag for each possible one. Python's set takes long to make and free."""
+
+    def __init__(self, *parts: Iterable[int]) -> None:
+        ids = numpy.concatenate([vector(each) for each in ((), *parts)])
+        # The last stays false, and stands for all greater ids.
+        self._flags = numpy.zeros(ids.max(initial=0) + 2, bool)
+        self._flags[ids] = True
+
+    def __len__(self) -> int:
+        return int(numpy.count_nonzero(self._flags))
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(sequence(self.in_order()))
+
+    def __contains__(self, wanted: Any) -> bool:
+        return bool(wanted < len(self._flags) and self._flags[wanted])
+
+    def in_order(self) -> Vector:
+        return numpy.flatnonzero(self._flags)
+
+    def has(self, ids: Vector) -> Vector:
+        """A flag for each."""
+        flags: Vector = self._flags.take(ids, mode="clip")
+        return flags
+
+    def discard(self, ids: Iterable[int]) -> None:
+        self._flags.put(vector(ids), False, mode="clip")
 
 
 def take(values: pyarrow.Array, rows: pyarrow.Array) -> pyarrow.Array:

@@ -1,13 +1,14 @@
 """A load: one file, one transaction, one report."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from operator import attrgetter
 
 from hub.basics.bulk import give_memory_back, let_go
 from hub.basics.calendar import DAY
+from hub.basics.vectors import IdSet, Vector, vector
 from hub.reference.commands.draft import Draft, MasterCommand
 from hub.reference.commands.recording import (
     GivenFile,
@@ -103,8 +104,8 @@ class _Loading:
                 record_load(self._context, self._command.given, report)
             return report
         assert load.rows is not None
-        publisher, read_ids = load.source.publisher, list(load.rows[Subject.SECURITY])
-        present = {*read_ids, *sifting.passed_over}
+        publisher, read_ids = load.source.publisher, vector(load.rows[Subject.SECURITY])
+        present = IdSet(read_ids, sifting.passed_over.in_order())
         others = self._history.loads(publisher, self._as_of)
         leavers = Leavers(draft, load, present, others, self._duplicates)
         report.notes += leavers.notes
@@ -117,7 +118,7 @@ class _Loading:
         if self._context.lane and self._context.lane.is_rehearsal:
             last_id, rows = len(draft.master.ids(Subject.SECURITY)), load.rows[Subject.SECURITY]
             report.examples = Examples(row for each, row in rows.items() if each > last_id)
-        coverage = load.coverage_of_rows(sifting.shapes)
+        covered = load.ids_by_keys(sifting.shapes)
         replay = Replay(draft, publisher, [*others, load], self._as_of)
         for security_id in draft.recalled(Subject.SECURITY, leavers.ids):
             replay.run(Subject.SECURITY, security_id)
@@ -125,11 +126,12 @@ class _Loading:
         self._count(present, set(leavers.ids))
         report.notes += self._duplicates.record_suggestions(self._context, self._load_id)
         is_whole, dropped = self._whole is not None, self._command.file.dropped
+        coverage = load.coverage_of(covered)
         record_load(self._context, self._command.given, report, coverage, is_whole, dropped)
         self._remember(read_ids)
         return report
 
-    def _remember(self, read_ids: Sequence[int]) -> None:
+    def _remember(self, read_ids: Vector) -> None:
         lane, edition = self._context.lane, self._context.next_number(StoredStatement) - 1
         if self._known and lane and not lane.is_rehearsal:
             self._known.store(lane.derived, read_ids, self._draft.holdings, edition, self._as_of)
@@ -221,7 +223,7 @@ class _Loading:
             self._scheduled[security_id] = entry.security["isin"]
         return entry.security | {SOURCE_KEY: entry.key} if entry.key else entry.security
 
-    def _count(self, rows: set[int], leavers: set[int]) -> None:
+    def _count(self, rows: IdSet, leavers: set[int]) -> None:
         """Counts what happens to the record, which is not always what the file says."""
         report, venues = self._report, self._draft.source.venues
         lists = [each for venue in venues for each in lists_of(venue)]
@@ -229,8 +231,9 @@ class _Loading:
         own = [each for each in ended if each.kind is ended[0].kind]
         # A new schedule is a change, though no value of the record need show it.
         with_new_schedule = set(rescheduled(self._draft, self._scheduled, report.notes))
+        total = len(rows) + len(leavers)
         for done, (security_id, before, after, _) in enumerate(self._draft.revisions()):
-            self._command.on_progress("Recording", done, len(rows) + len(leavers))
+            self._command.on_progress("Recording", done, total)
             old, new = version_on(before, self._as_of), version_on(after, self._as_of)
             if security_id in rows and not before:
                 report.added += 1

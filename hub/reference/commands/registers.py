@@ -61,7 +61,7 @@ class LoadRegister(MasterCommand[LoadReport]):
         duplicates.merge_all(context, load_id)
         both = {_ISSUER: rows, Subject.SECURITY: {}}
         load = CoveredLoad(load_id, file.source, as_of, None, (), set(), (), both)
-        coverage = load.coverage_of_rows(()) if rows else []
+        coverage = load.coverage_of(load.ids_by_keys(())) if rows else []
         state_rows(draft, load, history.loads(file.source.publisher, as_of), file.on_progress)
         report.changed = sum(old != _values_on(draft, each, as_of) for each, old in before.items())
         report.unchanged = len(known) - report.changed

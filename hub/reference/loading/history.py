@@ -13,7 +13,7 @@ from operator import itemgetter
 
 import numpy
 
-from hub.basics.vectors import vector
+from hub.basics.vectors import IdSet, Vector, vector
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.known_rows import Shape
 from hub.reference.loading.whole_lists import WholeList
@@ -25,7 +25,9 @@ from hub.store.reader import Reader
 
 Rows = Mapping[Subject, dict[int, Values]]
 # Rows that a load did not need to read, with the ids of their securities and their issuers.
-PassedOver = tuple[Shape, Sequence[int], Sequence[int]]
+PassedOver = tuple[Shape, Vector, Vector]
+# The records whose rows have each set of keys.
+IdsByKeys = Mapping[Subject, Mapping[tuple[str, ...], Sequence[Vector]]]
 # The first and last ids of records whose rows had these keys.
 _Run = tuple[int, int, Sequence[str]]
 _WHOLE, _KINDS = "whole", "kinds"
@@ -84,18 +86,24 @@ class CoveredLoad:
         is_moved = self.kinds is None and "face_value" in keys
         return [*keys, "initial_face_value"] if is_moved else keys
 
-    def coverage_of_rows(self, passed_over: Iterable[PassedOver]) -> list[LoadCoverage]:
-        """One for each set of keys among its rows. The first also describes the load."""
+    def ids_by_keys(self, passed_over: Sequence[PassedOver]) -> IdsByKeys:
         assert self.rows is not None
-        alike: dict[Subject, defaultdict[tuple[str, ...], list[int]]] = {}
+        alike: dict[Subject, defaultdict[tuple[str, ...], list[Vector]]] = {}
         for subject, rows in self.rows.items():
-            alike[subject] = defaultdict(list)
+            read = defaultdict(list)
             for subject_id, row in rows.items():
-                alike[subject][tuple(row)].append(subject_id)
+                read[tuple(row)].append(subject_id)
+            alike[subject] = defaultdict(list, {keys: [vector(e)] for keys, e in read.items()})
+        # 0 is for a row that says nothing of an issuer.
+        covered = IdSet([0], self.rows[Subject.ISSUER]) if passed_over else IdSet()
         for shape, security_ids, issuer_ids in passed_over:
-            alike[Subject.SECURITY][shape.keys] += security_ids
-            if unread := [each for each in issuer_ids if each not in self.rows[Subject.ISSUER]]:
-                alike[Subject.ISSUER][shape.issuer_keys] += unread
+            alike[Subject.SECURITY][shape.keys].append(security_ids)
+            if len(unread := issuer_ids[~covered.has(issuer_ids)]):
+                alike[Subject.ISSUER][shape.issuer_keys].append(unread)
+        return alike
+
+    def coverage_of(self, alike: IdsByKeys) -> list[LoadCoverage]:
+        """One for each set of keys among its rows. The first also describes the load."""
         coverage: list[LoadCoverage] = []
         for subject, by_keys in alike.items():
             for keys, ids in by_keys.items():
@@ -140,8 +148,8 @@ def _without(runs: Sequence[tuple[int, int]], left_out: int) -> list[tuple[int, 
     return [(first, last) for first, last in parts if first <= last]
 
 
-def _as_runs(ids: Iterable[int]) -> list[tuple[int, int]]:
-    ordered = numpy.sort(vector(ids))
+def _as_runs(ids: Sequence[Vector]) -> list[tuple[int, int]]:
+    ordered = numpy.sort(numpy.concatenate(ids))
     gaps = numpy.flatnonzero(numpy.diff(ordered) > 1)
     firsts, lasts = ordered[numpy.append(0, gaps + 1)], ordered[numpy.append(gaps, -1)]
     return list(zip(firsts.tolist(), lasts.tolist(), strict=True))

@@ -102,9 +102,10 @@ def _sharing_with_listed(
     holdings: Holdings, source: Source, rows: pyarrow.Table
 ) -> pyarrow.ChunkedArray:
     """Such a row may yet end the other's listing, or show it to be a duplicate."""
-    identifiers = holdings.repeated_mentions(IDENTIFYING[Subject.SECURITY])
-    own = within(identifiers, "id", rows["security_id"])
-    others = within(identifiers, "hash", own["hash"])
+    others = holdings.repeated_mentions(
+        IDENTIFYING[Subject.SECURITY], rows["security_id"].to_numpy()
+    )
+    own = within(others, "id", rows["security_id"])
     listed = [
         each
         for block, ids in holdings.by_block(Subject.SECURITY, others["id"].to_pylist())

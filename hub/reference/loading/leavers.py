@@ -1,9 +1,10 @@
 """The securities whose listings a new load ends, and whether they are too many to believe."""
 
-from collections.abc import Iterable, Iterator, Sequence, Set
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import islice
 
+from hub.basics.vectors import IdSet, vector
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.endings import Handovers, is_spared_by, live_symbol, omitted_by
@@ -21,7 +22,7 @@ class Leavers:
         self,
         draft: Draft,
         load: CoveredLoad,
-        present: Set[int],
+        present: IdSet,
         others: Sequence[CoveredLoad],
         duplicates: Duplicates,
     ) -> None:
@@ -37,7 +38,8 @@ class Leavers:
         # Those that a whole list lacks, and that had not matured anyway.
         self._omitted = 0
         handovers = Handovers(draft)
-        absent = (each for each in self._candidates() if each not in present)
+        candidates = vector(self._candidates())
+        absent = candidates[~present.has(candidates)].tolist()
         for security_id in draft.recalled(_SECURITY, absent):
             if (_SECURITY, security_id) in duplicates:
                 continue
@@ -55,7 +57,7 @@ class Leavers:
         size = len(listed)
         if not any(is_own for _, is_own in listed):
             # The first whole list is measured against itself, not against a few replies.
-            size = len({*self._present, *(security_id for security_id, _ in listed)})
+            size = len(IdSet(self._present.in_order(), (each for each, _ in listed)))
         if size >= enough:
             return None
         return (

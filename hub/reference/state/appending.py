@@ -14,7 +14,7 @@ Arrays = Mapping[str, pyarrow.DictionaryArray]
 # No JSON has this byte.
 _SEPARATOR = orjson.Fragment(b"\0")
 # No other thread runs meanwhile.
-_ENCODED_AT_A_TIME = 2048
+_ENCODED_AT_A_TIME = 512
 
 
 def json_cells(values: Sequence[Any]) -> pyarrow.Array:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, partial
-from itertools import chain, starmap
+from itertools import chain
 from typing import Any, NamedTuple, TypeVar
 
 import numpy
@@ -14,7 +14,6 @@ import pyarrow
 
 from hub.basics.vectors import Vector, vector
 from hub.reference.model.fields import Values
-from hub.reference.rules.changes import differences
 from hub.reference.state import mentions
 from hub.reference.state.appending import appended
 from hub.reference.state.columns import Columns, Decoder, from_bytes, to_bytes
@@ -255,16 +254,14 @@ class Block:
         replaced = numpy.flatnonzero(vector(order) != vector(range(len(order)))).tolist()
         if len(order) != old.size or any(order[row] < old.size for row in replaced):
             return old.spliced(added, order)
-        pairs = ((old.row(row), added[order[row] - old.size]) for row in replaced)
-        keys = {"id"}.union(*starmap(differences, pairs))
-        decoders = partial(decoder_of, self.subject)
-        changing = Columns({key: old.arrays[key] for key in keys if key in old.arrays}, decoders)
-        changed = changing.spliced([{key: each.get(key) for key in keys} for each in added], order)
-        return Columns(dict(sorted({**old.arrays, **changed.arrays}.items())), decoders)
+        return old.replaced(replaced, [added[order[row] - old.size] for row in replaced])
 
     def _heads_with(self, records: Sequence[Revised]) -> Columns:
         first, size = self.ids.start, self.heads.size
-        order = list(range(max(size, records[-1].id - first + 1)))
+        heads = [each.head._asdict() for each in records]
+        if records[-1].id in self.ids:
+            return self.heads.replaced([each.id - first for each in records], heads)
+        order = list(range(records[-1].id - first + 1))
         for index, record in enumerate(records):
             order[record.id - first] = size + index
-        return self.heads.spliced([each.head._asdict() for each in records], order)
+        return self.heads.spliced(heads, order)

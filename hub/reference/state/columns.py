@@ -107,6 +107,8 @@ class Column:
         return self._decoded(self._distinct)
 
     def at(self, rows: Sequence[int]) -> list[Any]:
+        if self.constant:
+            return [self.values[0]] * len(rows)
         if self._json is None and _FEW < len(rows) <= self.count:
             return self._decoded(self.json_array(rows if isinstance(rows, range) else arrow(rows)))
         values = self.distinct() if len(rows) > self.count else self.values
@@ -227,6 +229,18 @@ class Columns(dict[str, Column]):
         keys, taken = sorted({*self.arrays, *new.arrays}), arrow(order)
         arrays = {key: _spliced(self._array(key), new._array(key), taken) for key in keys}
         return Columns(arrays, self._decoders)
+
+    def replaced(self, rows: Sequence[int], new: Sequence[Values]) -> "Columns":
+        """With new values in those rows. It shares the columns that stay as they are."""
+        order = vector(range(self.size))
+        order[vector(rows)] = vector(range(self.size, self.size + len(rows)))
+        arrays, taken = dict(self.arrays), arrow(order)
+        for key in set(arrays).union(*new):
+            if (values := list(map(dict.get, new, repeat(key)))) != self[key].at(rows):
+                arrays[key] = _spliced(self._array(key), _encoded(values), taken)
+        result = Columns(dict(sorted(arrays.items())), self._decoders)
+        result.update({k: self[k] for k, each in self.arrays.items() if each is arrays[k]})
+        return result
 
     def _array(self, key: str) -> pyarrow.DictionaryArray:
         found = self.arrays.get(key)

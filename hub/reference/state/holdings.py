@@ -9,7 +9,7 @@ import numpy
 import pyarrow
 from pyarrow import compute
 
-from hub.basics.vectors import Vector, arrow, vector
+from hub.basics.vectors import IdSet, Vector, arrow, vector
 from hub.reference.state import mentions
 from hub.reference.state.blocks import Block, number_of_block
 from hub.reference.state.columns import within
@@ -81,9 +81,15 @@ class Holdings:
         wanted = pyarrow.array(kinds, pyarrow.int8())
         return within(pyarrow.concat_tables(tables).select(["id", "kind", "hash"]), "kind", wanted)
 
-    def repeated_mentions(self, kinds: Collection[Mention]) -> pyarrow.Table:
-        """Those of them that the index has more than once, which are few."""
-        return within(self.mentions(kinds), "hash", arrow(self.index.repeated(), "uint64"))
+    def repeated_mentions(self, kinds: Collection[Mention], ids: Iterable[int]) -> pyarrow.Table:
+        """Every holder of each mention that these have, if the index has it more than once."""
+        wanted, is_of_kind = IdSet(ids), IdSet(kinds).has
+        hashes = [vector((), numpy.uint64)]
+        for block in self.blocks[subject_of(next(iter(kinds)))]:
+            if wanted.has(vector(block.ids)).any():
+                own, kind, hashed = (block.mentions[e].to_numpy() for e in ("id", "kind", "hash"))
+                hashes.append(self.index.repeated_among(hashed[wanted.has(own) & is_of_kind(kind)]))
+        return self.index.holders(arrow(numpy.concatenate(hashes), "uint64").unique().to_numpy())
 
     def ids_with(self, kind: Mention, at_least: int = 1) -> list[int]:
         """Those of which so many different values of the kind have been stated."""
@@ -95,9 +101,11 @@ class Holdings:
         self, kinds: Collection[Mention], ids: Collection[int] | None = None
     ) -> list[int]:
         """These and all that have a mention in common with one. Without any, all that share one."""
-        found = self.repeated_mentions(kinds)
-        hashes = shared_hashes(found) if ids is None else within(found, "id", arrow(ids))["hash"]
-        return sorted({*(ids or ()), *within(found, "hash", hashes)["id"].to_pylist()})
+        if ids is not None:
+            sharing = self.repeated_mentions(kinds, own := vector(ids))["id"].to_numpy()
+            return list(IdSet(own, sharing))
+        found = within(self.mentions(kinds), "hash", arrow(self.index.repeated(), "uint64"))
+        return sorted(set(within(found, "hash", shared_hashes(found))["id"].to_pylist()))
 
     def blocks_with(self, newer: Iterable[Block]) -> dict[Subject, list[Block]]:
         blocks = {subject: dict(enumerate(each)) for subject, each in self.blocks.items()}

@@ -121,10 +121,12 @@ def subject_of(kind: Mention) -> Subject:
     return Subject.ISSUER if kind in _BY_FIELD[Subject.ISSUER].values() else Subject.SECURITY
 
 
-def shared_hashes(mentions: pyarrow.Table) -> pyarrow.ChunkedArray:
+def shared_hashes(mentions: pyarrow.Table) -> pyarrow.Array:
     """Those that more than one record has."""
-    holders = mentions.group_by("hash", use_threads=False).aggregate([("id", "min"), ("id", "max")])
-    return holders.filter(pyarrow.compute.not_equal(holders["id_min"], holders["id_max"]))["hash"]
+    order = mentions["hash"].to_numpy().argsort()
+    hashes, ids = (mentions[name].to_numpy()[order] for name in ("hash", "id"))
+    is_shared = (hashes[1:] == hashes[:-1]) & (ids[1:] != ids[:-1])
+    return arrow(hashes[1:][is_shared], "uint64").unique()
 
 
 def own_key(source: str, key: str | None) -> str:
@@ -225,6 +227,12 @@ class _Sorted:
         stops[order] = self.hashes.searchsorted(in_order, "right")
         return starts, stops
 
+    def places(self, wanted: Vector) -> Vector:
+        starts, stops = self.bounds(wanted)
+        counts = stops - starts
+        places: Vector = numpy.repeat(stops - counts.cumsum(), counts) + numpy.arange(counts.sum())
+        return places
+
 
 @dataclass(frozen=True)
 class MentionIndex:
@@ -242,10 +250,7 @@ class MentionIndex:
         """The ids that have any of them, in no order, and perhaps more than once."""
         wanted = hashes_of(kind, texts)
         for part in self.parts:
-            starts, stops = part.bounds(wanted)
-            counts = stops - starts
-            places = numpy.repeat(stops - counts.cumsum(), counts) + numpy.arange(counts.sum())
-            yield from sequence(part.ids[places])
+            yield from sequence(part.ids[part.places(wanted)])
 
     def find_sole(self, kind: Mention, texts: Iterable[object]) -> Vector:
         """For each the id of its one mention: 0 if it has none, and `SEVERAL` if it has more."""
@@ -266,6 +271,22 @@ class MentionIndex:
             starts, stops = older.bounds(recent.hashes)
             found.append(recent.hashes[stops > starts])
         return numpy.concatenate(found)
+
+    def repeated_among(self, hashes: Vector) -> Vector:
+        counts = numpy.zeros(len(hashes), numpy.intp)
+        for part in self.parts:
+            starts, stops = part.bounds(hashes)
+            counts += stops - starts
+        return hashes[counts > 1]
+
+    def holders(self, wanted: Vector) -> pyarrow.Table:
+        """The id and hash of each mention that has one of these hashes."""
+        tables = [SCHEMA.empty_table().select(["id", "hash"])]
+        for part in self.parts:
+            places = part.places(wanted)
+            columns = {"id": arrow(part.ids[places]), "hash": arrow(part.hashes[places], "uint64")}
+            tables.append(pyarrow.table(columns))
+        return pyarrow.concat_tables(tables)
 
     def extended(self, tables: Iterable[pyarrow.Table]) -> "MentionIndex":
         new = []

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from hub.basics.errors import Conflict
 from hub.reference.commands.loads import _Loading
+from hub.reference.loading.sifting import Sifting
 from hub.reference.state.master import Master
 from tests.support.board import list_instruments, post
 from tests.support.databases import contents
@@ -101,3 +102,24 @@ def test_a_load_that_stops_after_writing_ahead_leaves_nothing(hub, admin, monkey
     assert contents(hub.settings.data, hub.settings.database_url) == before
     hub.start()
     assert (admin.load(file)["added"], count(admin)) == (3, 4)
+
+
+def test_a_changed_row_needs_its_issuers_others_only_if_it_says_something_new_of_it(
+    admin, monkeypatch
+):
+    read, lines = Sifting._read, []
+
+    def read_and_note(sifting, indices):
+        lines.extend(indices)
+        return read(sifting, indices)
+
+    def load(day, **cells):
+        lines.clear()
+        rows = share("A", **{"issuer": "Alder"} | cells), share("B", issuer="Alder")
+        admin.load(listing(*rows), day)
+        return lines
+
+    monkeypatch.setattr(Sifting, "_read", read_and_note)
+    load("2026-01-01")
+    assert load("2026-01-02", face="2") == [0]
+    assert load("2026-01-03", face="2", issuer="ALDER") == [0, 1]

@@ -10,6 +10,7 @@ from typing import Any, Self
 
 from hub.basics.bulk import bulk_work
 from hub.basics.errors import blaming
+from hub.basics.precedence import give_way
 from hub.basics.text import parse_text
 from hub.reference.commands.fill_rules import ApplyFillRules, are_rules_due
 from hub.reference.commands.loads import ApplyLoad
@@ -62,7 +63,11 @@ class Reading:
 
     @classmethod
     def of(cls, store: Store, options: LoadOptions, on_progress: OnProgress = no_progress) -> Self:
-        return cls(store.memory[Master].home_venue, options, on_progress, store.memory[Master])
+        def between_steps(stage: str, done: int, total: int) -> None:
+            give_way()
+            on_progress(stage, done, total)
+
+        return cls(store.memory[Master].home_venue, options, between_steps, store.memory[Master])
 
     @property
     def _context(self) -> ReadContext:

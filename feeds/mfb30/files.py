@@ -12,6 +12,7 @@ from lxml import etree
 from feeds.mfb30 import xml
 from feeds.mfb30.contents import changed_families, contents_of
 from feeds.mfb30.differences import changes_between
+from hub.basics.precedence import give_way
 from hub.reference.queries.snapshot import Snapshot
 from hub.reference.vocabulary import Section
 
@@ -36,6 +37,7 @@ class ReportFile:
         parser.feed(head)
         pieces = xml.body(self.section, self.mode, self.day, self.issuers())
         while chunk := "".join(islice(pieces, _PIECES_IN_A_CHUNK)).encode():
+            give_way()
             parser.feed(chunk)
             for _, element in parser.read_events():
                 element.clear()

@@ -14,6 +14,7 @@ import pyarrow
 from feeds.mfb30 import xml
 from feeds.mfb30.contents import Entry, issuer_versions, reported_entries
 from feeds.mfb30.files import ReportFile
+from hub.basics.precedence import give_way
 from hub.basics.vectors import arrow
 from hub.layouts.mfb30 import security_type
 from hub.reference.model.records import Issuer
@@ -30,6 +31,7 @@ def full_files(
 ) -> list[ReportFile]:
     spool = _Spool(snapshot)
     for section, entry in reported_entries(snapshot, strict, as_delivered):
+        give_way()
         spool.add(section, entry)
     return [
         ReportFile(section, "FULL", snapshot.as_of, partial(spool.issuers, section))

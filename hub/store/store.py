@@ -123,7 +123,7 @@ class Store:
     ) -> T:
         """Carries the command out, and returns its answer once that is durable."""
         self._require_in_reach()
-        request = Request(command, actor, idempotency_key, self.now())
+        request = Request(command, actor, idempotency_key, self.latest_moment())
         return cast(T, await self._writer.submit(request))
 
     async def rehearse(self, command: Command[T], actor: Actor = THE_HUB) -> T:

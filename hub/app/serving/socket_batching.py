@@ -10,6 +10,8 @@ from typing import Any, cast
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
 
+from hub.basics.precedence import note_traffic
+
 # Past this the transport gets them at once, so that it can still hold back a slow reader's stream.
 _MAX_GATHERED_BYTES = 16 * 1024
 
@@ -39,6 +41,7 @@ class _GatheringTransport:
         if self._gathered or more:
             gathered, self._gathered = self._gathered, bytearray()
             if not self.is_closing():
+                note_traffic()
                 self._transport.writelines((gathered, more))
 
 
@@ -48,6 +51,10 @@ class BatchingHttp(HttpToolsProtocol):
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
         super().connection_made(transport)
         self.transport = _GatheringTransport(transport)
+
+    def on_message_complete(self) -> None:
+        note_traffic()
+        super().on_message_complete()
 
     def on_response_complete(self) -> None:
         # At once, so that it does not wait for the other requests of this turn.
@@ -61,6 +68,10 @@ class BatchingSockets(WebSocketsSansIOProtocol):
         # One that `BatchingHttp` hands over gathers already.
         if not isinstance(self.transport, _GatheringTransport):
             self.transport = cast(asyncio.Transport, _GatheringTransport(self.transport))
+
+    def data_received(self, data: bytes) -> None:
+        note_traffic()
+        super().data_received(data)
 
     def start_keepalive(self) -> None:
         """Called when the handshake is over. Its two messages would take 5 KB for good."""

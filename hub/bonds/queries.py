@@ -82,19 +82,15 @@ def figures_of_quotes(
 
 
 def yields_of_quotes(memory: Memory, quotes: Sequence[Quoted], day: date) -> Sequence[Yields]:
-    """Both sides are solved together. An answer is kept, as each of its fields asks in turn."""
-    bonds = memory[Bonds]
-    asked = memory[Master].edition, memory[Calendars].trading.after(day), tuple(quotes)
-    last_asked, yields = bonds.last_yields
-    if asked != last_asked:
-        priced = [(e.security_id, price) for e in quotes for price in (e.bid, e.ask) if price]
+    """Both sides are solved together, and kept: each field and each new terminal asks again."""
+    known = memory[Bonds].yields(memory[Master].edition, memory[Calendars].trading.after(day))
+    if new := [each for each in quotes if each not in known]:
+        priced = [(e.security_id, price) for e in new for price in (e.bid, e.ask) if price]
         found = dict(zip(priced, figures_of_quotes(memory, priced, day), strict=True))
-        yields = [
-            Yields.of(*(found[e.security_id, price] if price else None for price in (e.bid, e.ask)))
-            for e in quotes
-        ]
-        bonds.last_yields = asked, yields
-    return yields
+        for each in new:
+            sides = (found[each.security_id, e] if e else None for e in (each.bid, each.ask))
+            known[each] = Yields.of(*sides)
+    return [known[each] for each in quotes]
 
 
 def converted(

@@ -1,6 +1,6 @@
 """Bonds whose payments have been laid out."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from datetime import date
 from functools import lru_cache
 
@@ -21,8 +21,7 @@ class Bonds(Projection):
         self._recent: dict[Hashable, Bond] = {}
         self._older: dict[Hashable, Bond] = {}
         self._settlements = lru_cache(_DAYS_KEPT)(lambda edition, day: Settlements())
-        # A question and its answer, in one value since threads share it.
-        self.last_yields: tuple[object, Sequence[Yields]] = None, ()
+        self._yields = lru_cache(_DAYS_KEPT)(lambda edition, day: dict[Hashable, Yields]())
 
     def appliers(self) -> Appliers:
         return {}
@@ -42,3 +41,9 @@ class Bonds(Projection):
         if len(self._settlements(edition, day).each) > MAX_BONDS:
             self._settlements.cache_clear()
         return self._settlements(edition, day)
+
+    def yields(self, edition: int, day: date) -> dict[Hashable, Yields]:
+        """Those at the prices quoted of late. The caller adds to them."""
+        if len(self._yields(edition, day)) > MAX_BONDS:
+            self._yields.cache_clear()
+        return self._yields(edition, day)

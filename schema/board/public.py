@@ -114,7 +114,7 @@ def delayed_quotes(info: Info, codes: Codes = None) -> list[delay.DelayedQuote]:
 @area.subscription(EVERYONE, DelayedQuote, name="delayedQuotes")
 def follow_delayed_quotes(info: Info, codes: Codes = None) -> AsyncIterator[delay.DelayedQuote]:
     """The delayed state of each instrument, then its updates."""
-    return _view(info).follow_quotes(codes)
+    return _view(info).follow_quotes(codes, info.context.offer)
 
 
 @area.query(EVERYONE, list[PriceBar])

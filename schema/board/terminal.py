@@ -140,7 +140,7 @@ def quotes(info: Info, codes: Codes = None) -> list[live.BestQuote]:
 @area.subscription(TERMINALS, BestQuote, name="quotes")
 def follow_quotes(info: Info, codes: Codes = None) -> AsyncIterator[live.BestQuote]:
     """The state of each instrument, then its updates. A slow reader skips to the latest."""
-    return _view(info).follow_best(codes)
+    return _view(info).follow_best(codes, info.context.offer)
 
 
 @area.query(TERMINALS, QuoteDepth)
@@ -152,7 +152,7 @@ def quote_depth(info: Info, code: Code, levels: Levels = 20) -> live.Depth:
 @area.subscription(TERMINALS, QuoteDepth, name="quoteDepth")
 def follow_quote_depth(info: Info, code: Code, levels: Levels = 20) -> AsyncIterator[live.Depth]:
     """An instrument's depth, and all of it again whenever it changes."""
-    return _view(info).follow_depth(code, levels)
+    return _view(info).follow_depth(code, levels, info.context.offer)
 
 
 @area.query(TERMINALS, Quote | None)

@@ -41,6 +41,8 @@ class Context:
     # By the path of the field that chose it: the pair of times that fields below it share.
     snapshots: dict[Any, Any] = field(default_factory=dict)
     bookmark: Bookmark | None = None
+    # Sends a subscription's event without waiting, or answers that it must be yielded instead.
+    offer: Callable[[object], bool] = lambda event: False
 
     @property
     def memory(self) -> Memory:

@@ -21,11 +21,11 @@ from strawberry.execution import optimized_is_awaitable
 
 from hub.basics.errors import InvalidInput, Refusal
 from hub.basics.selections import to_json
-from hub.basics.turn import TurnCache
 from schema.common.context import Context
 from schema.common.errors import Payload, Unrunnable, format_error
 from schema.executor.documents import Document, read_document
 from schema.executor.planning import PlannedExecutor
+from schema.executor.sharing import Encoded, SendNow, SharedEvents
 from schema.executor.shortcuts import Unpresented
 from schema.limiting.allowance import Allowance
 from schema.limiting.limits import Limits, check_variables
@@ -34,9 +34,6 @@ from schema.root import SCHEMA
 # A stream with a backlog lets the others have their turn after this many.
 _EVENTS_PER_TURN = 32
 _OPTIONAL_PARTS = ("variables", dict), ("extensions", dict), ("operationName", str)
-
-# By the identities of a query's plans and of an event: those two, to keep them alive, and the JSON.
-Encoded = TurnCache[tuple[object, object, bytes]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -136,28 +133,24 @@ class Operation:
             return {"data": None, "errors": [format_error(allowance.refusal)]}
         return _payload(result)
 
-    async def events(self, encoded: Encoded) -> AsyncGenerator[bytes]:
-        """The JSON of each result of a subscription.
+    async def events(self, encoded: Encoded, send_now: SendNow | None) -> AsyncGenerator[bytes]:
+        """The JSON of each result of a subscription, but for those that `send_now` takes.
 
         Which events a caller gets is for its own source to say. A plain selection gives the same
         JSON for the same event whoever asks, so that is made once. Any other is never shared.
         """
+        shared = None
+        if plan := self._executor.event_plan():
+            shared = SharedEvents(encoded, self._executor.plans, plan, self.context, send_now)
+            self.context.offer = shared.offer
         source: Any = create_source_event_stream(self._executor)
         source = await source if isawaitable(source) else source
         if isinstance(source, ExecutionResult):
             raise Unrunnable(source.errors or ())
-        sent, plans, is_shared = 0, self._executor.plans, self._executor.presents_events_plainly()
+        sent = 0
         async with aclosing(source):
             async for event in source:
-                if is_shared:
-                    key = id(plans), id(event)
-                    if not (kept := encoded.find(key)):
-                        # Copied, since orjson leaves 4 KB around it and each stream holds its last.
-                        json = bytes(memoryview(await self._json(event)))
-                        kept = encoded.keep(key, (plans, event, json))
-                    yield kept[2]
-                else:
-                    yield await self._json(event)
+                yield (shared.json(event) if shared else None) or await self._json(event)
                 sent += 1
                 if sent % _EVENTS_PER_TURN == 0:
                     await asyncio.sleep(0)

@@ -108,16 +108,23 @@ class PlannedExecutor(StockExecutor):
         )
         return root, selected.grouped_field_set
 
-    def presents_events_plainly(self) -> bool:
-        """Whether each result of this subscription follows from its event alone."""
+    def event_plan(self) -> Plan | None:
+        """From a subscription's event to its `data`, if that follows from the event alone."""
         try:
             root, selected = self.root_fields()
-            plans = (
-                self.plan(root.fields[e[0].node.name.value].type, e) for e in selected.values()
-            )
-            return all(each and each.is_same_for_all for each in plans)
-        except GraphQLError:  # a directive was given a null
-            return False
+            ((key, fields),) = selected.items()
+            planned = self.plan(root.fields[fields[0].node.name.value].type, fields)
+        except (GraphQLError, ValueError):  # a directive was given a null, or left no field
+            return None
+        if not (planned and planned.is_same_for_all):
+            return None
+        context, variables = self.context_value, self.variable_values.coerced
+
+        def plan(event: object) -> dict[str, Any]:
+            with running(context, Path(None, key, root.name), variables):
+                return {key: planned.plan(event)}
+
+        return plan
 
     def plan(self, kind: GraphQLOutputType, fields: FieldDetailsList) -> Planned | None:
         """For any value but null."""

@@ -11,7 +11,10 @@ from hub.access.state import Caller
 from hub.basics.errors import Refusal
 from hub.basics.selections import to_json
 from schema.common.context import Context
-from schema.executor.operations import Encoded, Operation
+from schema.executor.operations import Operation
+from schema.executor.sharing import Encoded, SendNow
+
+Send = Callable[[bytes], Awaitable[None]]
 
 
 class ShuttingDown(Exception):
@@ -39,19 +42,20 @@ class Streams:
     def __len__(self) -> int:
         return len(self._open)
 
-    async def pump(self, operation: Operation, send: Callable[[bytes], Awaitable[None]]) -> None:
+    async def pump(self, operation: Operation, send: Send, send_now: SendNow | None) -> None:
         """Sends each result's JSON. The next is not looked at until the client has room for it."""
         if operation.type is not OperationType.SUBSCRIPTION:
             return await send(to_json(await operation.execute()))
         if self._closed:
             raise ShuttingDown
         with operation.context.quotas.subscriptions.holding(operation.context.holder):
-            return await self._follow(operation, send)
+            return await self._follow(operation, send, send_now)
 
-    async def _follow(self, operation: Operation, send: Callable[[bytes], Awaitable[None]]) -> None:
+    async def _follow(self, operation: Operation, send: Send, send_now: SendNow | None) -> None:
         stream = _Stream(operation.context, asyncio.timeout(None))
+        events = operation.events(self._encoded, send_now)
         try:
-            async with stream.deadline, aclosing(operation.events(self._encoded)) as events:
+            async with stream.deadline, aclosing(events):
                 self._open.add(stream)
                 try:
                     async for event in events:

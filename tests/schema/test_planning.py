@@ -17,6 +17,7 @@ from schema.common.errors import Unrunnable, format_error
 from schema.executor import planning
 from schema.executor.operations import Operation, Request
 from schema.executor.planning import PlannedExecutor
+from schema.executor.sharing import SharedEvents
 from schema.executor.shortcuts import Shortcut
 from tests.support.board import list_instruments, post
 from tests.support.bonds import reply, schedule
@@ -220,10 +221,8 @@ def test_an_event_is_encoded_once_for_a_plain_query_and_reaches_only_who_may_see
     maker = hub.user("QUOTE_MAKER", name="Maker")
     one, other = (hub.user("QUOTE_VIEWER", name=name) for name in ("One", "Other"))
     hub.admin.do("instrumentsRestrict", f'codes: ["AAA"], organisationIds: [{maker.id}, {one.id}]')
-    encoded, encode = [], Operation._json
-    monkeypatch.setattr(
-        Operation, "_json", lambda self, event: encoded.append(event) or encode(self, event)
-    )
+    encoded, encode = [], SharedEvents._encode
+    monkeypatch.setattr(SharedEvents, "_encode", lambda *e: encoded.append(e[-1]) or encode(*e))
     query = "quotes { code bid bidYield }"
     with (
         over_socket(one, query) as first,

@@ -28,12 +28,15 @@ from hub.reference.queries.snapshot import Snapshot
 from hub.reference.state.master import Master
 from schema.common.context import Context
 from schema.common.errors import format_refusal
+from schema.executor.sharing import SendNow
 from schema.reference.scope import scope_of
 
 T = TypeVar("T")
 
 # Where in the ASGI scope the gate leaves the context of a request that it admitted.
 CONTEXT = "refhub.context"
+# And where, in its state, the hub's own server leaves a way to send without waiting.
+SEND_NOW = "refhub.send_now"
 JSON, GRAPHQL_RESPONSE = "application/json", "application/graphql-response+json"
 _PRIVATE = {"cache-control": "no-store", "x-content-type-options": "nosniff"}
 _MEDIA_TYPES = {
@@ -66,6 +69,12 @@ def header_of(scope: Scope, wanted: bytes) -> str | None:
         if name == wanted:
             return str(value, "latin-1")
     return None
+
+
+def direct_sender(scope: Scope, before: bytes, after: bytes) -> SendNow | None:
+    """For a socket or an event stream, whose messages have these around a result."""
+    send = scope.get("state", {}).get(SEND_NOW)
+    return partial(send, before, after) if send and scope.get("method") != "HEAD" else None
 
 
 def media_type_for(scope: Scope) -> str:

@@ -9,7 +9,7 @@ from graphql import OperationType
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from hub.app.routes.gate import address_of
-from hub.app.routes.http import hub_of
+from hub.app.routes.http import direct_sender, hub_of
 from hub.basics.errors import LimitExceeded, Refusal, Unavailable
 from schema.common.errors import format_errors
 from schema.executor.operations import Operation, Request
@@ -138,9 +138,10 @@ class _Connection:
     async def _run(self, name: str, payload: dict[str, Any]) -> None:
         self._socket.app.state.metrics.socket_operations.inc()
         head = b'{"id":%b,"type":' % orjson.dumps(name)
+        before = head + b'"next","payload":'
 
         async def send_next(result: bytes) -> None:
-            await self._send(b'%b"next","payload":%b}' % (head, result))
+            await self._send(b"%b%b}" % (before, result))
 
         try:
             self._hub.require_fresh()
@@ -149,7 +150,8 @@ class _Connection:
             operation = Operation(Request.parse(payload), context)
             if operation.type is OperationType.SUBSCRIPTION:
                 self._make_room(asyncio.current_task())
-            await self._hub.streams.pump(operation, send_next)
+            send_now = direct_sender(self._socket.scope, before, b"}")
+            await self._hub.streams.pump(operation, send_next, send_now)
             last = head + b'"complete"}'
         except (ShuttingDown, WebSocketDisconnect):
             return

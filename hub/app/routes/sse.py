@@ -8,7 +8,7 @@ import orjson
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from hub.app.routes.http import refusal_response
+from hub.app.routes.http import direct_sender, refusal_response
 from hub.basics.errors import LimitExceeded
 from schema.common.context import Bookmark
 from schema.common.errors import Payload, format_errors
@@ -24,6 +24,7 @@ _HEADERS = [
     (b"cache-control", b"no-store"),
     (b"x-accel-buffering", b"no"),
 ]
+_NEXT = b"event: next\ndata: "
 _COMPLETE = b"event: complete\ndata:\n\n"
 
 
@@ -32,7 +33,7 @@ def _id(cursor: str | None) -> bytes:
 
 
 def _next(payload: bytes, cursor: str | None = None) -> bytes:
-    return b"event: next\ndata: %b\n%b\n" % (payload, _id(cursor))
+    return b"%b%b\n%b\n" % (_NEXT, payload, _id(cursor))
 
 
 def unrunnable_stream(errors: Sequence[Payload]) -> Response:
@@ -76,7 +77,9 @@ class EventStream(Response):
             self._operation.context.bookmark = place
             try:
                 await self._streams.pump(
-                    self._operation, lambda result: write(_next(result, place.cursor))
+                    self._operation,
+                    lambda result: write(_next(result, place.cursor)),
+                    direct_sender(scope, _NEXT, b"\n\n"),
                 )
             except ShuttingDown:
                 last = b""

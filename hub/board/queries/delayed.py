@@ -5,6 +5,7 @@ from datetime import date, datetime
 
 from hub.access.state import Caller
 from hub.board.queries.adjusting import adjusted_bars
+from hub.board.queries.following import Offer, Reading
 from hub.board.queries.history import Bar, Period, read_bars
 from hub.board.queries.views import View
 from hub.board.state.delay import DelayedBoard, DelayedQuote
@@ -28,13 +29,16 @@ class DelayedView(View):
     def quotes(self, codes: Sequence[str] | None) -> list[DelayedQuote]:
         return [self._board.quote(each) for each in self._chosen(codes)]
 
-    def follow_quotes(self, codes: Sequence[str] | None) -> AsyncIterator[DelayedQuote]:
+    def follow_quotes(
+        self, codes: Sequence[str] | None, offer: Offer
+    ) -> AsyncIterator[DelayedQuote]:
         def blank(instrument: Instrument) -> DelayedQuote:
             return DelayedQuote(
                 instrument.code, instrument.security_id, self._board.horizon(), self.delay_minutes
             )
 
-        return self._follow(self._board.watchers, codes, self._board.quote, blank, DelayedQuote)
+        reading = Reading(DelayedQuote, self._board.quote, blank)
+        return self._follow(self._board.watchers, codes, reading, offer)
 
     async def bars(
         self,

@@ -10,6 +10,7 @@ from hub.access.state import Caller
 from hub.basics.errors import InvalidInput
 from hub.basics.side import Side
 from hub.board.queries.adjusting import adjusted_bars
+from hub.board.queries.following import Offer, Reading
 from hub.board.queries.history import Bar, Period, read_bars
 from hub.board.queries.views import View
 from hub.board.state.book import EMPTY, Book, Ladder, Level
@@ -49,27 +50,26 @@ class LiveView(View):
     def best(self, codes: Sequence[str] | None) -> list[BestQuote]:
         return [self._best(each) for each in self._chosen(codes)]
 
-    def follow_best(self, codes: Sequence[str] | None) -> AsyncIterator[BestQuote]:
-        return self._follow(
-            self._book.watchers,
-            codes,
-            self._best,
-            lambda each: BestQuote(each.code, each.security_id, self._store.now()),
-            BestQuote,
-        )
+    def follow_best(self, codes: Sequence[str] | None, offer: Offer) -> AsyncIterator[BestQuote]:
+        def blank(instrument: Instrument) -> BestQuote:
+            return BestQuote(instrument.code, instrument.security_id, self._store.now())
+
+        reading = Reading(BestQuote, self._best, blank)
+        return self._follow(self._book.watchers, codes, reading, offer)
 
     def depth(self, code: str, levels: int) -> Depth:
         _check_levels(levels)
         return self._depth(self._instruments.get(code, self._caller), levels)
 
-    def follow_depth(self, code: str, levels: int) -> AsyncIterator[Depth]:
+    def follow_depth(self, code: str, levels: int, offer: Offer) -> AsyncIterator[Depth]:
         _check_levels(levels)
-        return self._follow(
-            self._book.watchers,
-            [self._instruments.get(code, self._caller).code],
+        reading = Reading(
+            (Depth, levels),
             lambda each: self._depth(each, levels),
             lambda each: Depth(each.code, self._store.now()),
-            (Depth, levels),
+        )
+        return self._follow(
+            self._book.watchers, [self._instruments.get(code, self._caller).code], reading, offer
         )
 
     def standing(self, code: str | None, author_id: int | None) -> list[QuoteEvent]:

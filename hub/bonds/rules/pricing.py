@@ -37,8 +37,9 @@ _TERMS = Attribute(pyarrow.list_(pyarrow.float64(), 3), lambda e: [*map(float, _
 
 def at_prices(bonds: Settling, prices: Sequence[Decimal | None]) -> FiguresOfEach:
     """Each at its own price. One without a price gets only its accrued interest."""
-    if all(each is None for each in prices) or not (solving := _Solving(bonds)).is_solvable.any():
+    if all(each is None for each in prices) or not bonds.has_payments():
         return FiguresOfEach(bonds, {"price": prices})
+    solving = _Solving(bonds)
     percents, per = _ratios(prices)[solving.is_solvable].T
     faces, interest, common = solving.terms
     paid = (faces * percents + interest * per * 100) / (common * per * 100)
@@ -51,8 +52,9 @@ def at_prices(bonds: Settling, prices: Sequence[Decimal | None]) -> FiguresOfEac
 def at_yield(bonds: Settling, effective_yield: Decimal) -> FiguresOfEach:
     has_face = (each and each.face_value is not None for each in bonds.figures())
     given = {"effective_yield": [effective_yield if each else None for each in has_face]}
-    if not (solving := _Solving(bonds)).is_solvable.any():
+    if not bonds.has_payments():
         return FiguresOfEach(bonds, given)
+    solving = _Solving(bonds)
     faces, interest = solving.terms[:2] / solving.terms[2]
     with numpy.errstate(all="ignore"):
         rates = numpy.log1p(numpy.full(len(faces), float(effective_yield)) / 100)

@@ -89,6 +89,9 @@ class Settling:
     def __len__(self) -> int:
         return len(self._rows)
 
+    def has_payments(self) -> bool:
+        return any(self._settlements.each[row].payments is not None for row in self._rows.tolist())
+
     def figures(self) -> list[Figures | None]:
         """They are shared with other lists, and must not be changed."""
         return [self._settlements.each[row].figures for row in self._rows.tolist()]

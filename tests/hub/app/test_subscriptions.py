@@ -84,12 +84,24 @@ def test_a_cursor_reader_that_falls_behind_the_tail_misses_nothing(admin):
         assert [int(each["securityId"]) for each in take(values, 1500)] == list(range(1, 1501))
 
 
-def test_a_slow_reader_skips_to_the_latest_and_holds_up_nobody(hub, maker):
-    quote, updates = post(maker, price=1), 60
+@both_transports
+def test_updates_of_every_length_arrive_whole(maker, subscribe):
+    # Around the lengths at which a socket's frame changes its form.
+    for price, length in enumerate((*range(50, 66), *range(65_460, 65_476, 3)), 1):
+        alias = "x" * length
+        with subscribe(maker, f'quotes(codes: ["AAA"]) {{ {alias}: bid }}') as values:
+            next(values)
+            post(maker, price=price)
+            assert next(values) == {alias: str(price)}
+
+
+@pytest.mark.parametrize(("length", "updates"), [(500_000, 60), (60_000, 250)])
+def test_a_slow_reader_skips_to_the_latest_and_holds_up_nobody(hub, maker, length, updates):
+    quote = post(maker, price=1)
     narrow = sockets.socket()
     narrow.setsockopt(sockets.SOL_SOCKET, sockets.SO_RCVBUF, 4096)
     narrow.connect(("127.0.0.1", int(hub.url.rpartition(":")[2])))
-    bulky = f'quotes(codes: ["AAA"]) {{ bid {"x" * 500_000}: code }}'
+    bulky = f'quotes(codes: ["AAA"]) {{ bid {"x" * length}: code }}'
     with (
         over_socket(maker, bulky, sock=narrow, max_queue=1, max_size=None) as slow,
         over_socket(maker, 'quotes(codes: ["AAA"]) { bid }') as quick,

@@ -17,6 +17,7 @@ _BRIEF_COLLECTIONS_ONLY = 2000, 2**31 - 1, 2**31 - 1
 # In those collections.
 _WORTH_FREEZING = 35
 _WORTH_RELEASING_SECONDS = 1
+_FREED_AT_A_TIME = 512
 # By glibc's numbers: the free bytes that a heap may end in, and the size that is mapped by itself.
 _MALLOC_OPTIONS = {-1: 8 << 20, -3: 2 << 20}
 
@@ -94,17 +95,23 @@ def _limit_reserves() -> None:
 
 def _release_free_memory() -> None:
     """Returns to the system what the allocators of Python, Arrow and C hold in reserve."""
-    # Each of the few thousand names in this cache can keep a free megabyte resident.
-    getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()
+    unpin_memory()
     # Not imported here, since a quick command comes this way too.
     if pyarrow := sys.modules.get("pyarrow"):
         pyarrow.default_memory_pool().release_unused()
         pyarrow.system_memory_pool().release_unused()
 
 
+def unpin_memory() -> None:
+    """Empties Python's cache of attribute names. Each can keep a free megabyte resident."""
+    getattr(sys, "_clear_internal_caches", sys._clear_type_cache)()
+
+
 def let_go(*collections: list[Any] | dict[Any, Any]) -> None:
-    """Empties each an item at a time. Freeing a large one at a stroke stops every thread."""
+    """Empties each a little at a time. Freeing a large one at a stroke stops every thread."""
     for each in collections:
-        drop = each.pop if isinstance(each, list) else each.popitem
         while each:
-            drop()
+            if isinstance(each, list):
+                del each[-_FREED_AT_A_TIME:]
+            else:
+                each.popitem()

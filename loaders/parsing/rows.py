@@ -12,6 +12,7 @@ import pyarrow
 from stdnum import isin as isins
 from xxhash import xxh3_64_intdigest
 
+from hub.basics.bulk import let_go
 from hub.basics.errors import InvalidInput, shown
 from hub.basics.text import fold
 from hub.basics.vectors import arrow
@@ -205,6 +206,9 @@ class _TableRows:
                 else:
                     entry.digest = digests[some[place]]
                     entries.append(entry)
+
+    def close(self) -> None:
+        let_go(*self.table.cells.values(), self.table.lines)
 
     def reject(self, row: Row, fault: InvalidInput) -> None:
         table, column = self.table, fault.field

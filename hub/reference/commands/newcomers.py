@@ -10,10 +10,18 @@ import orjson
 import pyarrow
 from pyarrow import compute
 
+from hub.basics.bulk import unpin_memory
 from hub.basics.coded import Coded, Part, by_shape, coded_columns
 from hub.basics.vectors import arrow, vector
 from hub.reference.loading.files import OnProgress
-from hub.reference.model.fields import Values, as_text, field_at, public_name, without_blanks
+from hub.reference.model.fields import (
+    Values,
+    as_text,
+    decode,
+    field_at,
+    public_name,
+    without_blanks,
+)
 from hub.reference.model.records import Issuer
 from hub.reference.model.sources import Source
 from hub.reference.model.statements import RULES_VERSION, Statement
@@ -70,6 +78,9 @@ class Newcomers:
         self._on_progress = on_progress
         self._source, self._day, self._load_id = source, day, load_id
         self._rows: dict[Subject, dict[int, Values]] = {subject: {} for subject in Subject}
+        # By block, the ids and JSON of the issuers derived so far. As objects they would lie among
+        # the securities' rows, and keep that memory from being given back.
+        self._stored_issuers: dict[int, tuple[range, pyarrow.Array]] = {}
         # What to add to a record's id to get the number of its statement.
         self._offsets: dict[Subject, int] = {}
         # With the issuers as they will be, once those have been derived.
@@ -83,6 +94,9 @@ class Newcomers:
 
     def find_statement(self, subject: Subject, subject_id: int) -> Statement | None:
         row = self._rows[subject].get(subject_id)
+        ids, cells = self._stored_issuers.get(number_of_block(subject_id), (range(0), ()))
+        if subject is Subject.ISSUER and subject_id in ids:
+            row = decode(subject, orjson.loads(cells[subject_id - ids.start].as_py()))
         return None if row is None else self._statement(subject, subject_id, without_blanks(row))
 
     def _statement(self, subject: Subject, subject_id: int, values: Values) -> Statement:
@@ -92,18 +106,23 @@ class Newcomers:
         )
 
     def derive(self, subject: Subject, deriving: Deriving, edition: NextEdition) -> None:
-        """Issuers first. It uses up the securities' rows."""
+        """Issuers first. It uses up the rows."""
         rows, today = self._rows[subject], self._context.today
         issuers, done, count = partial(edition.timeline_after, Subject.ISSUER), 0, len(rows)
 
         def rule(values: Values) -> _Outcome:
             return self._outcome(subject, values, deriving.edition, issuers)
 
-        for _, run in groupby(list(rows), number_of_block):
+        for block, run in groupby(
+            range(first := next(iter(rows), 0), first + count), number_of_block
+        ):
             self._on_progress("Recording", done, count)
             done += len(ids := list(run))
-            own = list(map(rows.pop if subject is Subject.SECURITY else rows.__getitem__, ids))
-            self._store_statements(subject, ids, own)
+            own = list(map(rows.pop, ids))
+            cells = json_cells(list(map(without_blanks, own)))
+            self._store_statements(subject, ids, cells)
+            if subject is Subject.ISSUER:
+                self._stored_issuers[block] = range(ids[0], ids[-1] + 1), cells
             stated = coded_columns(by_shape(own), len(ids))
             _check_types(subject, stated)
             table = stated | self._numbering(subject, ids) | self._issuers_of(stated)
@@ -112,14 +131,15 @@ class Newcomers:
             versions = self._held_versions(subject, outcomes, deriving)
             deriving.extend(subject, ids[0], Added(_heads(outcomes), versions, mentioned))
             self._log_changes(ids, outcomes)
+            unpin_memory()
         if subject is Subject.ISSUER:
             self._holdings = deriving.unindexed_holdings()
 
-    def _store_statements(self, subject: Subject, ids: Sequence[int], rows: list[Values]) -> None:
+    def _store_statements(self, subject: Subject, ids: Sequence[int], cells: pyarrow.Array) -> None:
         alike = {"subject": subject, "source": self._source, "effective_on": self._day}
         alike |= {"load_id": self._load_id, "decision_id": None, "cancels": None}
         alike |= {"released": b"[]", "withdraws": b"[]", "rules_version": RULES_VERSION}
-        columns = {"subject_id": arrow(ids), "stated": json_cells(list(map(without_blanks, rows)))}
+        columns = {"subject_id": arrow(ids), "stated": cells}
         self._context.add_columns(StoredStatement, self._numbers(subject, ids), columns, alike)
 
     def _numbers(self, subject: Subject, ids: Sequence[int]) -> range:

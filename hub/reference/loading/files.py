@@ -93,6 +93,9 @@ class UnreadRows(Protocol):
     def read(self, indices: Sequence[int]) -> None:
         """Adds those rows to the file's entries or rejections."""
 
+    def close(self) -> None:
+        """Lets go of the cells."""
+
 
 @dataclass(slots=True)
 class SourceFile:
@@ -119,8 +122,13 @@ class SourceFile:
     def read_rest(self) -> Self:
         if self.unread:
             self.unread.read(range(len(self.unread)))
-        self.unread = None
+        self.drop_unread()
         return self
+
+    def drop_unread(self) -> None:
+        if self.unread:
+            self.unread.close()
+        self.unread = None
 
     def take_entries(self) -> list[Entry]:
         """They can be taken once: a second use must fail, and not pass for an empty file."""

@@ -5,6 +5,7 @@ forgotten once anything is stated of either, or of another record that shares an
 one of them. This is only a saving: without it, a load reads every row and comes to the same.
 """
 
+from array import array
 from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
@@ -54,7 +55,7 @@ class KnownRows:
     def expect(self, rows: Iterable[KnownRow]) -> None:
         """Those that will be known, if the load under way is made."""
         numbers = {shape: number for number, shape in enumerate(self.shapes)}
-        columns: list[list[int]] = [[], [], [], []]
+        columns = [array(code) for code in "Qiii"]
         digests, security_ids, issuer_ids, shapes = columns
         for digest, security_id, issuer_id, shape in rows:
             digests.append(digest)
@@ -62,7 +63,7 @@ class KnownRows:
             issuer_ids.append(issuer_id)
             shapes.append(numbers.setdefault(shape, len(numbers)))
         self.shapes = list(numbers)
-        self._new = pyarrow.table(columns, schema=_SCHEMA)
+        self._new = pyarrow.table([arrow(e, e.typecode) for e in columns], schema=_SCHEMA)
 
     def store(
         self,

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from functools import partial
 
+from hub.basics.bulk import let_go
 from hub.basics.text import skeleton
 from hub.reference.commands.draft import Draft
 from hub.reference.commands.merging import in_order_of_staying
@@ -65,7 +66,8 @@ class SecurityMatcher:
         self._match_by_symbol_and_name(familiar)
         # Before issuers are matched, or a rejected row could take an id for a new one.
         entries = [entry for entry in entries if "kind" in entry.security or self._has_kind(entry)]
-        self._issuers.match([(entry, self._ids.get(id(entry), ())) for entry in entries])
+        self._issuers.match(rows := [(entry, self._ids.get(id(entry), ())) for entry in entries])
+        let_go(rows)
         entries = [entry for entry in entries if entry.issuer_id or self._has_issuer(entry)]
         kept = set(map(id, entries)) if familiar else set()
         familiar = [entry for entry in familiar if id(entry) in kept]

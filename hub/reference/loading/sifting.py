@@ -32,7 +32,7 @@ class Sifting:
             self._sift(file.unread.digests(), known.table)
         else:
             file.read_rest()
-        file.unread = None
+        file.drop_unread()
         self.entries = file.take_entries()
         self.shapes = list(self._by_shape())
 

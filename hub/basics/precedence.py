@@ -6,12 +6,17 @@ it must then wait to have it back, which makes a rush take several times as long
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+from typing import TypeVar
+
+T = TypeVar("T")
 
 # So many reads and writes of sockets, within so long, are a rush.
 _RUSH, _WINDOW_SECONDS = 16, 0.02
 # Long work keeps at least half of its time, and stands still for no longer than this.
 _MAX_PAUSE_SECONDS = 0.5
+_ITEMS_IN_A_STEP = 256
 
 
 class Precedence:
@@ -46,3 +51,10 @@ class Precedence:
 
 _OF_THE_PROCESS = Precedence()
 note_traffic, give_way = _OF_THE_PROCESS.note_traffic, _OF_THE_PROCESS.give_way
+
+
+def giving_way(items: Iterable[T]) -> Iterator[T]:
+    rest = iter(items)
+    while some := list(islice(rest, _ITEMS_IN_A_STEP)):
+        give_way()
+        yield from some

@@ -8,6 +8,7 @@ from operator import attrgetter
 
 from hub.basics.bulk import give_memory_back, let_go
 from hub.basics.calendar import DAY
+from hub.basics.precedence import giving_way
 from hub.basics.vectors import IdSet, Vector, vector
 from hub.reference.commands.draft import Draft, MasterCommand
 from hub.reference.commands.recording import (
@@ -183,9 +184,9 @@ class _Loading:
         ]
         rows = {
             Subject.ISSUER: _issuers_of(matched.values(), file.trusts_keys, report.notes),
-            Subject.SECURITY: {n: self._values(n, entry) for n, entry in matched.items()},
+            Subject.SECURITY: {n: self._values(n, e) for n, e in giving_way(matched.items())},
         }
-        for security_id, entry in matched.items():
+        for security_id, entry in giving_way(matched.items()):
             for note in remarks_on(draft, self._as_of, security_id, entry):
                 report.notes.append(note)
                 entry.digest = None

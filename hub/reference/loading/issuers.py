@@ -5,6 +5,7 @@ from collections.abc import Container, Sequence
 from datetime import date
 
 from hub.basics.bulk import let_go
+from hub.basics.precedence import giving_way
 from hub.reference.loading.duplicates import Duplicates
 from hub.reference.loading.files import Entry
 from hub.reference.loading.history import LoadHistory
@@ -56,7 +57,7 @@ class IssuerMatcher:
         """Sets each entry's `issuer_id`."""
         self._in_file = {each for _, security_ids in rows for each in security_ids}
         grouping = Grouping(self._known, self._trusts_keys)
-        parties = grouping.parties(row for row in rows if row[0].issuer.get("full_name"))
+        parties = grouping.parties(e for e in giving_way(rows) if e[0].issuer.get("full_name"))
         self.notes += grouping.notes
         # One that is named by nothing that the hub knows can only be new.
         familiar = [
@@ -67,12 +68,12 @@ class IssuerMatcher:
             # An issuer goes to the name that has most of its securities.
             for party in sorted(waiting, key=claim) if step == self._by_security else waiting:
                 self._assign(party, step(party))
-        for party in parties:
+        for party in giving_way(parties):
             if party.issuer_id is None:
                 self._assign(party, self._by_name_alone(party))
-        for party in familiar:
+        for party in giving_way(familiar):
             self._find_duplicates(party)
-        for party in parties:
+        for party in giving_way(parties):
             issuer_id = self.survivor(party.issuer_id or 0)
             for entry in party.entries:
                 entry.issuer_id = entry.security["issuer_id"] = issuer_id

@@ -6,6 +6,7 @@ from datetime import date
 from functools import partial
 
 from hub.basics.bulk import let_go
+from hub.basics.precedence import giving_way
 from hub.basics.text import skeleton
 from hub.reference.commands.draft import Draft
 from hub.reference.commands.merging import in_order_of_staying
@@ -80,7 +81,7 @@ class SecurityMatcher:
         new, may_reuse = self._unmatched(entries), set(map(id, familiar))
         if any(entry.key for entry in new):
             new.sort(key=lambda each: _in_order(each.key))
-        for entry in new:
+        for entry in giving_way(new):
             self._assign(entry, self._draft.new_id(Subject.SECURITY))
             if id(entry) in may_reuse:
                 self.notes += notes_on_reuse(self._draft, entry, self._ids[id(entry)][0])
@@ -92,14 +93,14 @@ class SecurityMatcher:
     def _familiar(self, entries: Sequence[Entry]) -> list[Entry]:
         """It also recalls every record that they could be about."""
         draft, familiar, named = self._draft, [], set[int]()
-        for entry in entries if self._master.ids(Subject.SECURITY) else ():
+        for entry in giving_way(entries if self._master.ids(Subject.SECURITY) else ()):
             if ids := securities_named(draft, entry):
                 familiar.append(entry)
                 named |= ids
         draft.recall(Subject.SECURITY, named)
         if self._master.ids(Subject.ISSUER):
             draft.recall(
-                Subject.ISSUER, (n for entry in entries for n in issuers_named(draft, entry))
+                Subject.ISSUER, (n for e in giving_way(entries) for n in issuers_named(draft, e))
             )
         return familiar
 
@@ -127,7 +128,7 @@ class SecurityMatcher:
                 self._assign(entry, each.security_id)
 
     def _suggest(self, new: Sequence[Entry]) -> None:
-        for entry in new if self._namesakes.may_be_any else ():
+        for entry in giving_way(new if self._namesakes.may_be_any else ()):
             others = [
                 e for e in self._namesakes.of_issuer(entry) if e.security_id not in self._taken
             ]

@@ -12,8 +12,10 @@ from typing import TypeVar
 
 T = TypeVar("T")
 
-# So many reads and writes of sockets, within so long, are a rush.
+# So many reads, writes and commands, within so long, are a rush.
 _RUSH, _WINDOW_SECONDS = 16, 0.02
+# It is not over until a commit has had time to pass.
+_LULL_SECONDS = 0.08
 # Long work keeps at least half of its time, and stands still for no longer than this.
 _MAX_PAUSE_SECONDS = 0.5
 _ITEMS_IN_A_STEP = 256
@@ -31,12 +33,12 @@ class Precedence:
         self._threads = threading.local()
 
     def note_traffic(self) -> None:
-        """On the event loop, for each read or write."""
+        """On the event loop, for each read, write or command."""
         self._traffic += 1
         if self._traffic >= _RUSH:
             now = self._timer()
             if now - self._counted_since < _WINDOW_SECONDS:
-                self._rush_ends = now + 2 * _WINDOW_SECONDS
+                self._rush_ends = now + _LULL_SECONDS
             self._traffic, self._counted_since = 0, now
 
     def give_way(self) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from hub.basics.precedence import note_traffic
 from hub.store.transactions import Request
 
 MAX_BATCH = 1000
@@ -41,6 +42,7 @@ class Queue:
         return len(self._waiting)
 
     def add(self, request: Request) -> asyncio.Future[Any]:
+        note_traffic()
         answer = asyncio.get_running_loop().create_future()
         self._waiting.append(Waiting(request, answer))
         return answer

@@ -33,7 +33,7 @@ def test_long_work_waits_for_a_rush_to_pass():
     machine.rate = 20
     machine.run(0.01)
     machine.rate = 0
-    assert 30 <= machine.pause() <= 50
+    assert 70 <= machine.pause() <= 90
     assert machine.pause() == 0
 
 

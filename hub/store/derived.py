@@ -9,10 +9,9 @@ from functools import partial
 from typing import Any
 
 import pyarrow
-from sqlalchemy import Connection, MetaData, Table, delete, insert, select, true, update
+from sqlalchemy import Connection, MetaData, Table, delete, select, true
 
 from hub.store.engines import Engine
-from hub.store.engines.engine import inserting
 from hub.store.reader import Reader
 from hub.store.write_behind import WriteBehind
 
@@ -44,35 +43,12 @@ class DerivedTables(Reader):
 
         def write(connection: Connection) -> None:
             values = make()
-            is_there = bool(connection.execute(select(true()).where(*named)).all())
-            if connection.dialect.name == "duckdb":
-                self._put_by_arrow(connection, table, key, values, is_there)
-            elif is_there:
-                connection.execute(update(table).where(*named).values(values))
+            if connection.execute(select(true()).where(*named)).all():
+                self._engine.update_row(connection, table, key, values)
             else:
-                connection.execute(insert(table).values({**key, **values}))
+                self._engine.insert_row(connection, table, {**key, **values})
 
         self._writes.submit(write)
-
-    def _put_by_arrow(
-        self,
-        connection: Connection,
-        table: Table,
-        key: Mapping[str, Any],
-        values: Mapping[str, Any],
-        is_there: bool,
-    ) -> None:
-        """DuckDB takes bytes five times as fast from Arrow as from a statement's parameters."""
-        row = pyarrow.Table.from_pylist([{**key, **values}])
-        if not is_there:
-            self._engine.insert_arrow(connection, table.name, row)
-            return
-        changes = ", ".join(f'"{name}" = put_row."{name}"' for name in values)
-        same = " AND ".join(f'stored."{name}" = put_row."{name}"' for name in key)
-        statement = f'UPDATE "{table.name}" AS stored SET {changes} FROM put_row WHERE {same}'
-        with inserting(connection, table.name) as driver:
-            driver.from_arrow(row.__arrow_c_stream__()).query("put_row", statement)
-            driver.execute("DROP VIEW put_row")
 
     def empty(self, table: Table) -> None:
         self._connection.execute(delete(table))

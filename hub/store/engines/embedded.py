@@ -4,7 +4,7 @@ import hashlib
 import logging
 import shutil
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -65,6 +65,8 @@ class DuckDB(Engine):
         self._path, self._watermark = path, Watermark(path)
         self._wal = Path(f"{path}.wal")
         self.pool = self._engine(**POOL)
+        # Each table's, in the database's order.
+        self._columns: dict[str, list[str]] = {}
 
     def __str__(self) -> str:
         return str(self._path)
@@ -126,10 +128,26 @@ class DuckDB(Engine):
     def insert_arrow(self, connection: Connection, table_name: str, batch: pyarrow.Table) -> None:
         # Not through a registered view, whose data the transaction would hold until it ended.
         with inserting(connection, table_name) as driver:
-            in_order = driver.table(table_name).columns
+            if not (in_order := self._columns.get(table_name)):
+                in_order = self._columns[table_name] = driver.table(table_name).columns
             assert len(in_order) == batch.num_columns
             # As a bare stream. A table is read by Arrow's own scanner, which is slow to start.
             driver.from_arrow(batch.select(in_order).__arrow_c_stream__()).insert_into(table_name)
+
+    def insert_row(self, connection: Connection, table: Table, row: Mapping[str, Any]) -> None:
+        """DuckDB takes bytes five times as fast from Arrow as from a statement's parameters."""
+        self.insert_arrow(connection, table.name, pyarrow.Table.from_pylist([dict(row)]))
+
+    def update_row(
+        self, connection: Connection, table: Table, key: Mapping[str, Any], new: Mapping[str, Any]
+    ) -> None:
+        row = pyarrow.Table.from_pylist([{**key, **new}])
+        changes = ", ".join(f'"{name}" = new_row."{name}"' for name in new)
+        same = " AND ".join(f'stored."{name}" = new_row."{name}"' for name in key)
+        statement = f'UPDATE "{table.name}" AS stored SET {changes} FROM new_row WHERE {same}'
+        with inserting(connection, table.name) as driver:
+            driver.from_arrow(row.__arrow_c_stream__()).query("new_row", statement)
+            driver.execute("DROP VIEW new_row")
 
     def fetch_arrow(self, connection: Connection, query: str, schema: pyarrow.Schema) -> Any:
         return driver_of(connection).sql(query).to_arrow_table().cast(schema)
@@ -180,6 +198,7 @@ class DuckDB(Engine):
             shutil.copy2(self._path, f"{self._path}.before-upgrade-from-{from_revision}")
         with super().migrating(from_revision) as connection:
             yield connection
+        self._columns.clear()
         self._checkpoint()
 
     def _checkpoint(self) -> None:

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
+from functools import cache
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -61,6 +62,16 @@ class Engine(ABC):
     @abstractmethod
     def check(self, connection: Connection, is_new: bool) -> None:
         """Refuses a database that is not fit to be opened."""
+
+    def insert_row(self, connection: Connection, table: Table, row: Mapping[str, Any]) -> None:
+        """One of a derived table, which may hold megabytes."""
+        connection.execute(table.insert().values(row))
+
+    def update_row(
+        self, connection: Connection, table: Table, key: Mapping[str, Any], new: Mapping[str, Any]
+    ) -> None:
+        named = (table.c[name] == value for name, value in key.items())
+        connection.execute(table.update().where(*named).values(new))
 
     def lock_lane(self, connection: Connection, lane: str) -> None:  # noqa: B027
         """Keeps other nodes out of a lane until this transaction ends."""
@@ -173,9 +184,15 @@ def as_arrow(
 
 
 def _of_type(cells: Sequence[Any] | pyarrow.Array, wanted: pyarrow.DataType) -> pyarrow.Array:
-    return cells.cast(wanted) if isinstance(cells, pyarrow.Array) else pyarrow.array(cells, wanted)
+    if isinstance(cells, pyarrow.Array):
+        return cells.cast(wanted)
+    # The rows of one command share their times, which are slow to convert.
+    if len(cells) > 1 and cells[0] is cells[-1] and cells.count(cells[0]) == len(cells):
+        return pyarrow.repeat(pyarrow.scalar(cells[0], wanted), len(cells))
+    return pyarrow.array(cells, wanted)
 
 
+@cache
 def _arrow_type(column: Column[Any]) -> Any:
     sql_type = column.type.impl_instance if isinstance(column.type, TypeDecorator) else column.type
     if isinstance(sql_type, types.Numeric):

@@ -19,7 +19,10 @@ from hub.board.vocabulary import (
 from hub.reference.vocabulary import SecurityKind
 from hub.store.rows import Row, big_integer, enum_text, exact_decimal, json_text
 
-_STATUSES = {QuoteAction.WITHDRAW: QuoteStatus.WITHDRAWN, QuoteAction.LAPSE: QuoteStatus.LAPSED}
+_STATUSES = dict.fromkeys(QuoteAction, QuoteStatus.STANDING) | {
+    QuoteAction.WITHDRAW: QuoteStatus.WITHDRAWN,
+    QuoteAction.LAPSE: QuoteStatus.LAPSED,
+}
 
 
 class BoardApplication(OwnedRow):
@@ -101,7 +104,7 @@ class QuoteEvent(Row):
 
     @property
     def status(self) -> QuoteStatus:
-        return _STATUSES.get(self.action, QuoteStatus.STANDING)
+        return _STATUSES[self.action]
 
 
 class QuoteEventTable(QuoteEvent, table=True):

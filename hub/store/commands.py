@@ -77,9 +77,9 @@ class CommandContext:
         model = type(row)
         # Past pydantic's __setattr__, which would cost more than building the row did.
         fields = row.__dict__
-        fields["number"] = self.next_number(model)
-        fields["entry"], fields["recorded_at"] = self._entry, self.now
         rows = self.written.setdefault(model, [])
+        fields["number"] = rows[-1].number + 1 if rows else self.next_number(model)
+        fields["entry"], fields["recorded_at"] = self._entry, self.now
         rows.append(row)
         if len(rows) >= ROWS_IN_A_PIECE and self.lane and model not in self.memory.followed:
             self._write_ahead(model)

@@ -16,6 +16,7 @@ from hub.basics.money import check_places, parse_decimal, plain
 
 BigInt = NewType("BigInt", int)
 _ID, _BIG_INT = re.compile(r"[0-9]{1,18}"), re.compile(r"-?[0-9]{1,18}")
+_SHORT_NUMBER = re.compile(r"[1-9][0-9]{0,17}(?:\.[0-9]{1,18})?")
 
 
 def parse_id(text: str, field: str = "id") -> int:
@@ -32,6 +33,11 @@ def _parse_big_int(text: str) -> int:
     if not _BIG_INT.fullmatch(text):
         raise InvalidInput(f"{shown(text)} is not a whole number of at most 18 digits.")
     return int(text)
+
+
+def _parse_exact(text: str) -> Decimal:
+    # Most are too short to be past any limit.
+    return Decimal(text) if _SHORT_NUMBER.fullmatch(text) else check_places(parse_decimal(text))
 
 
 def _scalar(
@@ -63,7 +69,7 @@ SCALARS: dict[object, ScalarDefinition] = {
     Decimal: _scalar(
         "Decimal",
         "An exact number, as a string: up to 20 digits before the point and 18 after it.",
-        lambda text: check_places(parse_decimal(text)),
+        _parse_exact,
         plain,
     ),
     date: _scalar(

@@ -90,11 +90,6 @@ class BatchingHttp(_Gathering, HttpToolsProtocol):
         note_traffic()
         super().on_message_complete()
 
-    def on_response_complete(self) -> None:
-        # At once, so that it does not wait for the other requests of this turn.
-        self.transport.flush()
-        super().on_response_complete()
-
 
 class BatchingSockets(_Gathering, WebSocketsSansIOProtocol):
     def connection_made(self, transport: asyncio.BaseTransport) -> None:

@@ -58,13 +58,14 @@ class RecordBestPrices(Command[None]):
         book = context.memory[Book]
         # By instrument and side: how many more, or fewer, quotes stand at each price.
         changes: defaultdict[tuple[int, Side], dict[Decimal, int]] = defaultdict(dict)
+        standing, lapsed = QuoteStatus.STANDING, QuoteStatus.LAPSED
         for event in self.events:
             # A best price says itself when it lapses.
-            if (status := event.status) is not QuoteStatus.LAPSED:
+            if (status := event.status) is not lapsed:
                 counts, price = changes[event.instrument_id, event.side], event.price
                 if previous := book.quotes.get(event.id):
                     counts[previous.price] = counts.get(previous.price, 0) - 1
-                counts[price] = counts.get(price, 0) + (status is QuoteStatus.STANDING)
+                counts[price] = counts.get(price, 0) + (status is standing)
         for instrument_id in dict.fromkeys(each for each, _ in changes):
             ladders = book.ladders(instrument_id)
             before = [best.price if (best := ladders[side].best) else None for side in _SIDES]

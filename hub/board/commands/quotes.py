@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from itertools import count
 
 from hub.access.rules.ownership import sender_of
 from hub.access.state import Caller
@@ -74,14 +75,15 @@ class PostQuotes(Command[list[QuoteEvent]]):
         check_batch(self.quotes, MAX_BATCH, "inputs")
         maker, lapses_at = _maker(context), _end_of_open_session(context)
         instruments, author = context.memory[Instruments], maker.require_key()
+        ids, posting = count(context.next_number(QuoteEvent)), QuoteAction.POST
 
         def post(quote: NewQuote) -> QuoteEvent:
             instrument = instruments.get(quote.code, maker)
             _check_terms(quote.price, quote.quantity)
             return context.add(
                 QuoteEvent.trusted(
-                    id=context.next_number(QuoteEvent),
-                    action=QuoteAction.POST,
+                    id=next(ids),
+                    action=posting,
                     instrument_id=instrument.id,
                     organisation_id=author,
                     side=quote.side,

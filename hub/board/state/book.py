@@ -95,17 +95,20 @@ class Book(Projection):
         self._apply_events(reader.rows(QuoteEvent, since_close))
 
     def _apply_events(self, events: Sequence[QuoteEvent]) -> None:
+        changed, standing = set(), QuoteStatus.STANDING
         for event in events:
-            if event.instrument_id not in self._ladders:
-                self._ladders[event.instrument_id] = {side: Ladder(side) for side in Side}
-            ladder = self._ladders[event.instrument_id][event.side]
+            changed.add(instrument_id := event.instrument_id)
+            if instrument_id not in self._ladders:
+                self._ladders[instrument_id] = {side: Ladder(side) for side in Side}
+            ladder = self._ladders[instrument_id][event.side]
             if previous := self.quotes.pop(event.id, None):
                 ladder.add(previous, -1)
-            if event.status is QuoteStatus.STANDING:
+            if event.status is standing:
                 self.quotes[event.id] = event
                 ladder.add(event, +1)
-            self.lapses_at = event.lapses_at
-        self.watchers.mark({event.instrument_id for event in events})
+        if events:
+            self.lapses_at = events[-1].lapses_at
+        self.watchers.mark(changed)
 
     def _apply_closes(self, closes: Sequence[SessionClose]) -> None:
         if self.has_lapsed(closes[-1].closed_at):

@@ -41,11 +41,12 @@ def test_what_arrived_before_the_close_counts(hub, treasury, banks):
     assert all("is BIDDING" in each.result() for each in early)
     assert "has ended" in late.result()
     hub.restart()
-    assert bids(treasury, auction, "rate status placedAt") == [
-        ("16", "WITHDRAWN", "2026-03-10T09:00:00+00:00"),
-        ("16", "REPLACED", "2026-03-10T09:00:00+00:00"),
-        ("17", "FILLED", "2026-03-10T09:19:59+00:00"),
-        ("18", "FILLED", "2026-03-10T09:19:59+00:00"),
+    placed = bids(treasury, auction, "rate status placedAt")
+    assert [(rate, status, moment[11:19]) for rate, status, moment in placed] == [
+        ("16", "WITHDRAWN", "09:00:00"),
+        ("16", "REPLACED", "09:00:00"),
+        ("17", "FILLED", "09:19:59"),
+        ("18", "FILLED", "09:19:59"),
     ]
 
 

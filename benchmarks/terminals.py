@@ -20,8 +20,8 @@ _FOLLOW = """subscription($codes: [String!]!) {
 # Once in each message that has data, and in no error.
 _MARK = b'"bidQuantity"'
 # A server drops a socket that does not answer its pings. No ASCII message has these bytes.
-_PING = re.compile(rb"\x89\x04(.{4})", re.DOTALL)
-_PONG = b"\x8a\x84\0\0\0\0"
+# The hub's carry four bytes, and the peer's none.
+_PING = re.compile(rb"\x89(?:\x04(.{4})|\x00)", re.DOTALL)
 _ROUND_SECONDS = 60
 _LATENCY_ROUNDS = 10
 
@@ -51,7 +51,7 @@ class _Tally:
 
 def answer_pings(transport: asyncio.Transport, data: bytes) -> None:
     for payload in _PING.findall(data):
-        transport.write(_PONG + payload)
+        transport.write(b"\x8a%c\0\0\0\0%b" % (0x80 | len(payload), payload))
 
 
 class _Counter(asyncio.Protocol):

@@ -1,9 +1,10 @@
 """The open subscriptions. Each ends as soon as its caller loses the right to it."""
 
 import asyncio
+from collections import defaultdict
 from collections.abc import Awaitable, Callable
 from contextlib import aclosing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from graphql import OperationType
 
@@ -26,6 +27,8 @@ class _Stream:
     context: Context
     deadline: asyncio.Timeout
     cause: Exception | None = None
+    # From the first check on.
+    fellows: "_Fellows | None" = None
 
     def end(self, cause: Exception) -> None:
         if self.cause is None:
@@ -33,9 +36,33 @@ class _Stream:
             self.deadline.reschedule(0)
 
 
+@dataclass(slots=True)
+class _Fellows:
+    """Streams of one key and one audience, whose rights stand or fall together."""
+
+    streams: set[_Stream] = field(default_factory=set)
+    caller: Caller | None = None
+
+    def check(self, check_node: Callable[[], None]) -> None:
+        context = next(iter(self.streams)).context
+        try:
+            check_node()
+            context.admit_again()
+        except Refusal as refusal:
+            for stream in self.streams:
+                stream.end(refusal)
+            return
+        if context.caller is not self.caller:
+            self.caller = context.caller
+            for stream in self.streams:
+                stream.context.caller = self.caller
+
+
 class Streams:
     def __init__(self) -> None:
         self._open: set[_Stream] = set()
+        self._unchecked: set[_Stream] = set()
+        self._fellows: defaultdict[tuple[str | None, object], _Fellows] = defaultdict(_Fellows)
         self._closed = False
         self._encoded = Encoded()
 
@@ -57,28 +84,28 @@ class Streams:
         try:
             async with stream.deadline, aclosing(events):
                 self._open.add(stream)
+                self._unchecked.add(stream)
                 try:
                     async for event in events:
                         await send(event)
                 finally:
                     self._open.discard(stream)
+                    (stream.fellows.streams if stream.fellows else self._unchecked).discard(stream)
         except TimeoutError as error:
             raise stream.cause or error from None
 
     def check_rights(self, check_node: Callable[[], None]) -> None:
-        """Once for each key and audience: ten thousand checks would hold up every stream."""
-        admitted: dict[tuple[str | None, object], Caller] = {}
-        for stream in self._open:
-            context = stream.context
-            if caller := admitted.get(asking := (context.caller.secret, context.admit)):
-                context.caller = caller
-                continue
-            try:
-                check_node()
-                context.admit_again()
-                admitted[asking] = context.caller
-            except Refusal as refusal:
-                stream.end(refusal)
+        """Once for each key and audience: going through ten thousand would hold up them all."""
+        while self._unchecked:
+            stream = self._unchecked.pop()
+            stream.fellows = self._fellows[stream.context.caller.secret, stream.context.admit]
+            stream.fellows.streams.add(stream)
+            stream.context.caller = stream.fellows.caller or stream.context.caller
+        for key, fellows in list(self._fellows.items()):
+            if fellows.streams:
+                fellows.check(check_node)
+            else:
+                del self._fellows[key]
 
     def close(self) -> None:
         self._closed = True

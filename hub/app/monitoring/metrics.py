@@ -91,8 +91,13 @@ class Metrics:
             series = self._series[route, status] = self._requests.labels(route, status)
         series.observe(seconds)
 
-    def measure(self) -> None:
+    def share(self) -> None:
         """A server calls it each second, since another worker may be the one that is asked."""
+        # Counting ten thousand open files takes 10 ms, so a lone process waits to be asked.
+        if _SHARED in os.environ:
+            self._measure()
+
+    def _measure(self) -> None:
         for name, meaning, adding, read in _OF_A_PROCESS:
             self._set(f"refhub_{name}", meaning, adding, read(self._hub))
         for each in self._process.collect():
@@ -113,7 +118,7 @@ class Metrics:
 
     async def exposition(self) -> bytes:
         present = _Present(self._hub, await status_of(self._hub))
-        self.measure()
+        self._measure()
         counted: Collector = self._registry
         if _SHARED in os.environ:
             counted = MultiProcessCollector(None)  # type: ignore[no-untyped-call]

@@ -131,6 +131,23 @@ def test_a_stream_ends_with_its_right(admin, maker, subscribe, mutation, code):
         assert list(values) == [code]
 
 
+def test_streams_of_one_key_end_together_and_no_others_do(hub, admin, maker):
+    other, query = hub.user("QUOTE_VIEWER"), 'quotes(codes: ["AAA"]) { bid }'
+    with (
+        over_socket(maker, query) as first,
+        over_sse(maker, query) as second,
+        over_socket(maker, 'delayedQuotes(codes: ["AAA"]) { bid }') as public,
+        over_socket(other, query) as others,
+    ):
+        for each in (first, second, public, others):
+            next(each)
+        admin.do("boardAccessSuspend", f"organisationId: {maker.id}")
+        assert list(first) == list(second) == ["FORBIDDEN"]
+        post(admin, price=3)
+        hub.clock.advance(minutes=16)
+        assert next(others) == next(public) == {"bid": "3"}
+
+
 def test_a_closed_connection_leaves_no_stream_behind(hub, maker):
     with over_socket(maker, "quotes { code }") as one, over_sse(maker, "quotes { code }") as other:
         assert next(one) == next(other)

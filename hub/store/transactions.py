@@ -259,8 +259,7 @@ class Transactions:
             now,
             request.actor,
             progress.last_numbers,
-            None,
-            request.arrived_at,
+            arrived_at=request.arrived_at,
         )
         try:
             answer = decide_once(request.command, decide, context, request.idempotency_key)

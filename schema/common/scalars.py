@@ -12,11 +12,13 @@ from strawberry.types.scalar import ScalarDefinition
 
 from hub.basics.clock import parse_date, parse_moment
 from hub.basics.errors import InvalidInput, shown
-from hub.basics.money import check_places, parse_decimal, plain
+from hub.basics.money import MAX_PLACES, MAX_WHOLE_DIGITS, check_places, parse_decimal, plain
 
 BigInt = NewType("BigInt", int)
 _ID, _BIG_INT = re.compile(r"[0-9]{1,18}"), re.compile(r"-?[0-9]{1,18}")
-_SHORT_NUMBER = re.compile(r"[1-9][0-9]{0,17}(?:\.[0-9]{1,18})?")
+_WITHIN_LIMITS = re.compile(
+    rf"[1-9][0-9]{{0,{MAX_WHOLE_DIGITS - 1}}}(?:\.[0-9]{{1,{MAX_PLACES}}})?"
+)
 
 
 def parse_id(text: str, field: str = "id") -> int:
@@ -36,8 +38,8 @@ def _parse_big_int(text: str) -> int:
 
 
 def _parse_exact(text: str) -> Decimal:
-    # Most are too short to be past any limit.
-    return Decimal(text) if _SHORT_NUMBER.fullmatch(text) else check_places(parse_decimal(text))
+    # Most are plain, and show by their length that they are within the limits.
+    return Decimal(text) if _WITHIN_LIMITS.fullmatch(text) else check_places(parse_decimal(text))
 
 
 def _scalar(

@@ -162,7 +162,7 @@ class Operation:
 
 
 def _settled_as(outcome: Any) -> MiddlewareManager:
-    """Has an executor take this in place of calling its root field. It raises an exception."""
+    """Has an executor take this value, or raise this error, and not call its root field."""
 
     def resolve(usual: Any, source: Any, info: GraphQLResolveInfo[Any], /, **given: Any) -> Any:
         return outcome if info.path.prev is None else usual(source, info, **given)

@@ -63,7 +63,7 @@ class _GatheringTransport:
 
     def flush(self, more: bytes = b"") -> None:
         gathered, self._gathered = self._gathered, b""
-        if (gathered or more) and not self._transport.is_closing():
+        if (gathered or more) and not self.is_closing():
             note_traffic()
             self._transport.writelines((gathered, more))
 

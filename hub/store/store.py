@@ -12,6 +12,7 @@ from hub.basics.clock import business_date
 from hub.basics.errors import Refusal, Unavailable
 from hub.store.commands import THE_HUB, Actor, Command, Consequence
 from hub.store.engines import Engine
+from hub.store.journal import JournalEntry
 from hub.store.memory import Memory, Projection
 from hub.store.reader import Condition, Reader, matching
 from hub.store.reading import Reading, unless_away
@@ -162,7 +163,7 @@ class Store:
 
     async def keep_up(self) -> Readiness:
         """Waits, though not for long, until memory has all that was committed before this call."""
-        began, readiness = time.monotonic(), await self._reach_the_end()
+        readiness = await self._reach_the_end(began := time.monotonic())
         self._is_silent = readiness is Readiness.UNREACHABLE and not self.is_cut_off
         if readiness is Readiness.READY or not self.is_shared:
             self._level_at, self._is_level = max(self._level_at, began), True
@@ -170,18 +171,20 @@ class Store:
             self._is_level = False
         return readiness
 
-    async def _reach_the_end(self) -> Readiness:
+    async def _reach_the_end(self, began: float) -> Readiness:
         if self.is_cut_off:
             return Readiness.DIVERGED if self.has_diverged else Readiness.UNREACHABLE
         if self._peers is None:
             return Readiness.READY
-        last = None
-        with suppress(TimeoutError):
-            async with asyncio.timeout(KEEP_UP_SECONDS):
-                if (last := await self._peers.last_entry()) is not None:
+        if (last := await self._peers.last_entry(KEEP_UP_SECONDS)) is None:
+            return Readiness.UNREACHABLE
+        if last > self.last_number(JournalEntry):
+            try:
+                async with asyncio.timeout(began + KEEP_UP_SECONDS - time.monotonic()):
                     await self._writer.reach(last)
-                    return Readiness.READY
-        return Readiness.UNREACHABLE if last is None else Readiness.BEHIND
+            except TimeoutError:
+                return Readiness.BEHIND
+        return Readiness.READY
 
     async def back_up(self, file: IO[bytes]) -> datetime:
         """Writes a backup, and says when it was begun."""

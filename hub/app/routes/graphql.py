@@ -39,7 +39,7 @@ async def graphql_over_http(request: Request) -> Response:
     context = context_of(request)
     media_type = media_type_for(scope)
     try:
-        parameters = request.app.state.persisted.completed(await _parameters(request))
+        parameters = scope["app"].state["persisted"].completed(await _parameters(request))
         operation = Operation(operations.Request.parse(parameters), context)
     except UnknownHash:
         return json_response({"errors": [NOT_FOUND]}, media_type=media_type)

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import lru_cache, partial
 from itertools import pairwise, repeat
-from operator import methodcaller
 from typing import Any, NamedTuple
 
 import numpy
@@ -92,7 +91,7 @@ _INDEXED: dict[Mention, Callable[[Any], str]] = {
     Mention.REGISTRATION_NUMBER: skeleton,
     Mention.ISSUER_NAME: name_key,
 }
-_as_bytes = methodcaller("encode", "utf-8", "surrogatepass")
+_ENCODING = "utf-8", "surrogatepass"
 
 SCHEMA = pyarrow.schema(
     {"id": pyarrow.int32(), "kind": pyarrow.int8(), "text": pyarrow.string(), "hash": "uint64"}
@@ -113,7 +112,7 @@ class MentionColumn(NamedTuple):
 
 def hashes_of(kind: Mention, texts: Iterable[object]) -> Vector:
     """Of 64 bits, so among five million texts two are alike in one hub of a million."""
-    spellings = map(_as_bytes, map(_INDEXED[kind], texts))
+    spellings = map(str.encode, map(_INDEXED[kind], texts), *map(repeat, _ENCODING))
     return vector(map(xxh3_64_intdigest, spellings, repeat(kind.value)), numpy.uint64)
 
 
@@ -242,7 +241,7 @@ class MentionIndex:
 
     def find(self, kind: Mention, text: object) -> list[int]:
         """The ids, in order."""
-        wanted = xxh3_64_intdigest(_as_bytes(_INDEXED[kind](text)), kind)
+        wanted = xxh3_64_intdigest(_INDEXED[kind](text).encode(*_ENCODING), kind)
         ids = [each for part in self.parts for each in part.find(wanted)]
         return sorted(set(ids)) if len(ids) > 1 else ids
 

@@ -9,7 +9,6 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 import pyarrow
-import pyarrow.csv
 import sqlalchemy
 from sqlalchemy import Connection, Table
 from sqlalchemy.exc import ArgumentError, DBAPIError
@@ -18,6 +17,7 @@ from hub.basics.errors import Conflict, InvalidInput
 from hub.store.engines.engine import POOL, Engine, cells_by_column, driver_of, inserting
 from hub.store.rows import Row, to_json
 
+# What needs the driver is imported on use, so that a hub on DuckDB does not load it.
 if TYPE_CHECKING:
     from hub.store.engines.peers import Peers
 
@@ -25,7 +25,6 @@ log = logging.getLogger(__name__)
 
 _WRITER_LOCK = int.from_bytes(b"refhub")
 _CHANNEL = "refhub_journal"
-_BINARY = pyarrow.binary(), pyarrow.large_binary()
 # Both ends give up on a silent peer within half a minute, so a lost host does not keep its locks.
 _CONNECTING: dict[str, Any] = {
     "connect_timeout": 10,
@@ -100,7 +99,6 @@ class PostgreSQL(Engine):
         return moment
 
     def peers(self, wake: Callable[[], None]) -> "Peers":
-        # Imported here, so that a hub on DuckDB does not load the driver.
         from hub.store.engines.peers import Peers
 
         _, parameters = self.pool.dialect.create_connect_args(self.pool.url)
@@ -117,9 +115,15 @@ class PostgreSQL(Engine):
         return pyarrow.table(dict(zip(schema.names, columns, strict=True)), schema)
 
     def insert_arrow(self, connection: Connection, table_name: str, batch: pyarrow.Table) -> None:
-        text = _as_csv(batch)
-        with _copying(connection, table_name, batch.schema.names, "csv") as copy:
-            copy.write(text)
+        from hub.store.engines.binary_copy import HEADER, TRAILER, binary_rows
+
+        names = batch.schema.names
+        with inserting(connection, table_name) as driver:
+            none = driver.execute(f'SELECT {_listed(names)} FROM "{table_name}" LIMIT 0')
+        rows = binary_rows(batch, [each.type_code for each in none.description])
+        with _copying(connection, table_name, names, "binary") as copy:
+            for piece in (HEADER, rows, TRAILER):
+                copy.write(piece)
 
     def try_to_hold(self, name: str) -> Callable[[], None] | None:
         # Held by an open transaction, so that the database frees it if this node dies.
@@ -149,24 +153,15 @@ def _lock_of(name: str) -> int:
     return zlib.crc32(name.encode())
 
 
-def _as_csv(batch: pyarrow.Table) -> memoryview:
-    """Arrow writes it without the interpreter. It quotes all text, so only a null is bare."""
-    columns = [_as_hex(each) if each.type in _BINARY else each for each in batch.columns]
-    text, options = pyarrow.BufferOutputStream(), pyarrow.csv.WriteOptions(include_header=False)
-    pyarrow.csv.write_csv(pyarrow.table(columns, batch.schema.names), text, options)
-    return memoryview(text.getvalue()).cast("B")
-
-
-def _as_hex(column: pyarrow.ChunkedArray) -> pyarrow.Array:
-    cells = [None if each is None else rf"\x{each.hex()}" for each in column.to_pylist()]
-    return pyarrow.array(cells, pyarrow.large_string())
+def _listed(columns: Iterable[str]) -> str:
+    return ", ".join(f'"{name}"' for name in columns)
 
 
 @contextmanager
 def _copying(
     connection: Connection, table_name: str, columns: Iterable[str], form: str
 ) -> Iterator[Any]:
-    names = ", ".join(f'"{name}"' for name in columns)
+    names = _listed(columns)
     with (
         inserting(connection, table_name) as driver,
         driver.cursor() as cursor,

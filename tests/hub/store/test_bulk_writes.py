@@ -17,6 +17,7 @@ def test_an_arrow_table_is_stored_cell_for_cell(name, new_database_url, tmp_path
     rows = pyarrow.table(
         {
             "place": range(6),
+            "small": [-(2**31), 2**31 - 1, -1, 0, None, 256],
             "said": texts,
             "amount": pyarrow.array(amounts, pyarrow.decimal128(38, 10)),
             "moment": [moment, None] * 3,
@@ -28,10 +29,13 @@ def test_an_arrow_table_is_stored_cell_for_cell(name, new_database_url, tmp_path
     engine = engine_at(new_database_url(name), tmp_path / "hub.duckdb")
     with engine.pool.begin() as connection:
         connection.exec_driver_sql(
-            "CREATE TABLE cells (place bigint, said text, amount numeric(38, 10),"
+            "CREATE TABLE cells (place bigint, small integer, said text, amount numeric(38, 10),"
             " moment timestamptz, since date, flag boolean, packed bytea)"
         )
-        engine.insert_arrow(connection, "cells", rows)
+        # As slices and in chunks, since a caller's table may be either.
+        engine.insert_arrow(connection, "cells", rows[:0])
+        engine.insert_arrow(connection, "cells", pyarrow.concat_tables([rows[:1], rows[1:3]]))
+        engine.insert_arrow(connection, "cells", rows[3:])
         stored = engine.fetch_arrow(connection, "SELECT * FROM cells ORDER BY place", rows.schema)
     engine.close()
     assert stored.to_pylist() == rows.to_pylist()

@@ -240,6 +240,7 @@ MASTER_BLOCK = _derived(
     heads=LargeBinary,
     versions=LargeBinary,
     mentions=LargeBinary,
+    recent_mentions=LargeBinary,
 )
 # The versions that have left memory. Each holds from `since`, as known from `edition`, and
 # overrides whatever earlier editions had for that date or a later one. A record of `null` is none.

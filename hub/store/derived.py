@@ -4,12 +4,13 @@ They are in no backup and no journal entry. Whoever owns one writes it in the co
 that it follows from, and builds it anew at a start that finds it out of step.
 """
 
-from collections.abc import Callable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import pyarrow
-from sqlalchemy import Connection, MetaData, Table, delete, select, true
+from sqlalchemy import Connection, MetaData, Table, delete, select
 
 from hub.store.engines import Engine
 from hub.store.reader import Reader
@@ -33,20 +34,25 @@ class DerivedTables(Reader):
         self._writes.submit(partial(self._engine.insert_arrow, table_name=table.name, batch=rows))
 
     def put(
-        self, table: Table, key: Mapping[str, Any], make: Callable[[], Mapping[str, Any]]
+        self, table: Table, key: Sequence[str], make: Callable[[], Iterable[Mapping[str, Any]]]
     ) -> None:
-        """By update, since DuckDB keeps the room of a deleted row.
+        """By update, since DuckDB keeps the room of a deleted row. The table has few rows.
 
-        `make` gives the other columns. It is called on another thread, which so does the packing.
+        `make` gives them, and may leave out what is stored already. It is called on another
+        thread, which so does the packing.
         """
-        named = [table.c[name] == value for name, value in key.items()]
 
         def write(connection: Connection) -> None:
-            values = make()
-            if connection.execute(select(true()).where(*named)).all():
-                self._engine.update_row(connection, table, key, values)
-            else:
-                self._engine.insert_row(connection, table, {**key, **values})
+            stored = set(map(tuple, connection.execute(select(*table.c[*key]))))
+            alike = defaultdict(list)
+            for row in make():
+                alike[tuple(row[name] for name in key) in stored, tuple(row)].append(row)
+            for (is_stored, _), rows in alike.items():
+                batch = pyarrow.Table.from_pylist(rows)
+                if is_stored:
+                    self._engine.update(connection, table, key, batch)
+                else:
+                    self._engine.insert_arrow(connection, table.name, batch)
 
         self._writes.submit(write)
 

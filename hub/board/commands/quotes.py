@@ -76,15 +76,17 @@ class PostQuotes(Command[list[QuoteEvent]]):
         maker, lapses_at = _maker(context), _end_of_open_session(context)
         instruments, author = context.memory[Instruments], maker.require_key()
         ids, posting = count(context.next_number(QuoteEvent)), QuoteAction.POST
+        by_code: dict[str, int] = {}
 
         def post(quote: NewQuote) -> QuoteEvent:
-            instrument = instruments.get(quote.code, maker)
+            if quote.code not in by_code:
+                by_code[quote.code] = instruments.get(quote.code, maker).id
             _check_terms(quote.price, quote.quantity)
             return context.add(
                 QuoteEvent.trusted(
                     id=next(ids),
                     action=posting,
-                    instrument_id=instrument.id,
+                    instrument_id=by_code[quote.code],
                     organisation_id=author,
                     side=quote.side,
                     price=quote.price,

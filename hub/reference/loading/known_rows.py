@@ -83,12 +83,10 @@ class KnownRows:
             dated_later = holdings.ids_where(subject, "last_day", as_of.__lt__)
             new = _without(new, f"{subject.lower()}_id", arrow(dated_later))
         rows, shapes = pyarrow.concat_tables([kept, new]), orjson.dumps([*map(tuple, self.shapes)])
-
-        def packed() -> dict[str, object]:
-            digests = to_bytes(rows.combine_chunks())
-            return {"edition": edition, "shapes": shapes.decode(), "digests": digests}
-
-        tables.put(KNOWN_ROWS, {"source": str(self._source)}, packed)
+        row = {"source": str(self._source), "edition": edition, "shapes": shapes.decode()}
+        tables.put(
+            KNOWN_ROWS, ["source"], lambda: [row | {"digests": to_bytes(rows.combine_chunks())}]
+        )
 
 
 def _undisturbed(rows: pyarrow.Table, holdings: Holdings, edition: int) -> pyarrow.Table:

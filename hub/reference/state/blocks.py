@@ -108,15 +108,28 @@ class Block:
         subject = Subject(row.subject)
         heads = Columns.from_bytes(row.heads, _HEAD_DECODERS.get)
         versions = Columns.from_bytes(row.versions, partial(decoder_of, subject))
-        return cls(subject, row.block, row.edition, heads, versions, from_bytes(row.mentions))
+        mentioned = pyarrow.concat_tables(map(from_bytes, (row.mentions, row.recent_mentions)))
+        return cls(subject, row.block, row.edition, heads, versions, mentioned)
 
-    def to_store(self) -> Values:
-        return {
+    def to_store(self, older: "Block | None") -> Values:
+        """What must be written over the `older` one. Mentions only grow, so most can stay."""
+        values = {
+            "subject": str(self.subject),
+            "block": self.number,
             "edition": self.edition,
             "heads": self.heads.to_bytes(),
             "versions": self.versions.to_bytes(),
-            "mentions": to_bytes(self.mentions),
+            "recent_mentions": to_bytes(self.mentions[self._settled_mentions :]),
         }
+        if older is None or older._settled_mentions != self._settled_mentions:
+            values["mentions"] = to_bytes(self.mentions[: self._settled_mentions])
+        return values
+
+    @property
+    def _settled_mentions(self) -> int:
+        """Their count, rounded down by less than a sixteenth."""
+        count: int = self.mentions.num_rows
+        return count - count % (1 << (count // 32).bit_length())
 
     @cached_property
     def ids(self) -> range:

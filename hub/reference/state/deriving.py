@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, zip_longest
 from typing import Any
 
@@ -23,6 +23,7 @@ from hub.reference.tables import MASTER_BLOCK, MASTER_VERSION
 from hub.reference.vocabulary import ListStatus, Subject
 from hub.store.derived import DerivedTables
 
+_BLOCKS_IN_A_WRITE = 8
 _VERSIONS = pyarrow.schema(
     {
         "subject": pyarrow.string(),
@@ -103,7 +104,8 @@ class Deriving:
         self, tables: DerivedTables, holdings: Holdings, edition: int, today: date
     ) -> None:
         self._tables, self._holdings, self.edition, self._today = tables, holdings, edition, today
-        self._stored: list[Block] = []
+        self._made: list[Block] = []
+        self._written = 0
         self._block: Block | None = None
         self._waiting: list[Revised] = []
         self._leaving: list[tuple[object, ...]] = []
@@ -137,15 +139,9 @@ class Deriving:
         ]
 
     def finish(self) -> list[Block]:
-        if self._block:
-            self._stored.append(block := self._revised())
-            key = {"subject": str(block.subject), "block": block.number}
-            self._tables.put(MASTER_BLOCK, key, block.to_store)
-        if self._leaving:
-            columns = list(map(list, zip(*self._leaving, strict=True)))
-            self._tables.append(MASTER_VERSION, pyarrow.table(columns, schema=_VERSIONS))
-        self._block, self._leaving = None, []
-        return self._stored
+        self._close_block()
+        self._write()
+        return self._made
 
     def unindexed_holdings(self) -> Holdings:
         """The blocks with all that it has taken so far, which must be the whole of a subject."""
@@ -154,9 +150,26 @@ class Deriving:
     def _turn_to(self, subject: Subject, subject_id: int) -> None:
         number, block = number_of_block(subject_id), self._block
         if block is None or block.number != number or block.subject is not subject:
-            self.finish()
+            self._close_block()
+            if len(self._made) - self._written >= _BLOCKS_IN_A_WRITE:
+                self._write()
             held = self._holdings.blocks[subject]
             self._block = held[number] if number < len(held) else Block.empty(subject, number)
+
+    def _close_block(self) -> None:
+        if self._block:
+            self._made.append(self._revised())
+        if self._leaving:
+            columns = list(map(list, zip(*self._leaving, strict=True)))
+            self._tables.append(MASTER_VERSION, pyarrow.table(columns, schema=_VERSIONS))
+        self._block, self._leaving = None, []
+
+    def _write(self) -> None:
+        blocks, self._written = self._made[self._written :], len(self._made)
+        olders = [self._holdings.find_block(each.subject, each.ids.start) for each in blocks]
+        if blocks:
+            packed = partial(map, Block.to_store, blocks, olders)
+            self._tables.put(MASTER_BLOCK, ["subject", "block"], packed)
 
     def _revised(self) -> Block:
         assert self._block is not None

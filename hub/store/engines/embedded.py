@@ -4,7 +4,7 @@ import hashlib
 import logging
 import shutil
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
@@ -25,6 +25,8 @@ log = logging.getLogger(__name__)
 
 _CONFIGURATION = {
     "autoinstall_known_extensions": False,
+    # Each statement runs on its caller's thread. Sharing a small one out costs a third of its time.
+    "threads": 1,
     # A large load's rows go to the file as they come, and do not wait in memory for its commit.
     "write_buffer_row_group_count": 1,
     # And what it has freed goes back to the system.
@@ -134,20 +136,17 @@ class DuckDB(Engine):
             # As a bare stream. A table is read by Arrow's own scanner, which is slow to start.
             driver.from_arrow(batch.select(in_order).__arrow_c_stream__()).insert_into(table_name)
 
-    def insert_row(self, connection: Connection, table: Table, row: Mapping[str, Any]) -> None:
-        """DuckDB takes bytes five times as fast from Arrow as from a statement's parameters."""
-        self.insert_arrow(connection, table.name, pyarrow.Table.from_pylist([dict(row)]))
-
-    def update_row(
-        self, connection: Connection, table: Table, key: Mapping[str, Any], new: Mapping[str, Any]
+    def update(
+        self, connection: Connection, table: Table, key: Sequence[str], batch: pyarrow.Table
     ) -> None:
-        row = pyarrow.Table.from_pylist([{**key, **new}])
-        changes = ", ".join(f'"{name}" = new_row."{name}"' for name in new)
-        same = " AND ".join(f'stored."{name}" = new_row."{name}"' for name in key)
-        statement = f'UPDATE "{table.name}" AS stored SET {changes} FROM new_row WHERE {same}'
+        """In one statement, since each reads the column's value in every neighbouring row too."""
+        changed = (name for name in batch.schema.names if name not in key)
+        changes = ", ".join(f'"{name}" = new_rows."{name}"' for name in changed)
+        same = " AND ".join(f'stored."{name}" = new_rows."{name}"' for name in key)
+        statement = f'UPDATE "{table.name}" AS stored SET {changes} FROM new_rows WHERE {same}'
         with inserting(connection, table.name) as driver:
-            driver.from_arrow(row.__arrow_c_stream__()).query("new_row", statement)
-            driver.execute("DROP VIEW new_row")
+            driver.from_arrow(batch.__arrow_c_stream__()).query("new_rows", statement)
+            driver.execute("DROP VIEW new_rows")
 
     def fetch_arrow(self, connection: Connection, query: str, schema: pyarrow.Schema) -> Any:
         return driver_of(connection).sql(query).to_arrow_table().cast(schema)

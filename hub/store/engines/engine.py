@@ -63,15 +63,13 @@ class Engine(ABC):
     def check(self, connection: Connection, is_new: bool) -> None:
         """Refuses a database that is not fit to be opened."""
 
-    def insert_row(self, connection: Connection, table: Table, row: Mapping[str, Any]) -> None:
-        """One of a derived table, which may hold megabytes."""
-        connection.execute(table.insert().values(row))
-
-    def update_row(
-        self, connection: Connection, table: Table, key: Mapping[str, Any], new: Mapping[str, Any]
+    def update(
+        self, connection: Connection, table: Table, key: Sequence[str], batch: pyarrow.Table
     ) -> None:
-        named = (table.c[name] == value for name, value in key.items())
-        connection.execute(table.update().where(*named).values(new))
+        """Rows of a derived table, each of which may hold megabytes."""
+        for row in batch.to_pylist():
+            named = [table.c[name] == row.pop(name) for name in key]
+            connection.execute(table.update().where(*named).values(row))
 
     def lock_lane(self, connection: Connection, lane: str) -> None:  # noqa: B027
         """Keeps other nodes out of a lane until this transaction ends."""

@@ -18,6 +18,7 @@ def upgrade() -> None:
         heads="bytes",
         versions="bytes",
         mentions="bytes",
+        recent_mentions="bytes",
     )
     _create(
         "master_version",

@@ -65,7 +65,11 @@ def _of_list(kind: GraphQLList[Any]) -> Coerce:
 
 @cache
 def _of_object(kind: GraphQLInputObjectType) -> Coerce:
-    if kind.is_one_of or "out_type" in vars(kind) or any(each.out_name for each in kind.fields.values()):
+    if (
+        kind.is_one_of
+        or "out_type" in vars(kind)
+        or any(each.out_name for each in kind.fields.values())
+    ):
         raise Unusual
     parts = {name: coercer(each.type) for name, each in kind.fields.items()}
     required = {name for name, each in kind.fields.items() if is_required_input_field(each)}

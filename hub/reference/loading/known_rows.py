@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 import orjson
 import pyarrow
-from pyarrow import compute
 from sqlalchemy import select
 
-from hub.basics.vectors import arrow
+from hub.basics.vectors import IdSet, arrow
 from hub.reference.model.sources import Source
 from hub.reference.state.columns import from_bytes, to_bytes, within
 from hub.reference.state.holdings import Holdings
@@ -75,13 +74,13 @@ class KnownRows:
     ) -> None:
         """After a load, which read the rows of these securities, and left those holdings."""
         kept = _undisturbed(self.table, holdings, self._edition)
-        kept = _without(kept, "security_id", arrow(read_ids))
+        kept = _without(kept, "security_id", read_ids)
         sharing = _sharing_with_listed(holdings, self._source, self._new)
-        new = _without(self._new, "security_id", sharing)
+        new = _without(self._new, "security_id", sharing.to_numpy())
         for subject in Subject:
             # What has been stated for a later date may yet change what the row comes to.
             dated_later = holdings.ids_where(subject, "last_day", as_of.__lt__)
-            new = _without(new, f"{subject.lower()}_id", arrow(dated_later))
+            new = _without(new, f"{subject.lower()}_id", dated_later)
         rows, shapes = pyarrow.concat_tables([kept, new]), orjson.dumps([*map(tuple, self.shapes)])
         row = {"source": str(self._source), "edition": edition, "shapes": shapes.decode()}
         tables.put(
@@ -93,7 +92,7 @@ def _undisturbed(rows: pyarrow.Table, holdings: Holdings, edition: int) -> pyarr
     for subject in Subject if rows.num_rows else ():
         if touched := holdings.ids_changed_after(subject, edition):
             disturbed = holdings.ids_sharing(IDENTIFYING[subject], touched)
-            rows = _without(rows, f"{subject.lower()}_id", arrow(disturbed))
+            rows = _without(rows, f"{subject.lower()}_id", disturbed)
     return rows
 
 
@@ -115,5 +114,6 @@ def _sharing_with_listed(
     return within(own, "hash", shared_hashes(pyarrow.concat_tables([own, others])))["id"]
 
 
-def _without(table: pyarrow.Table, column: str, values: object) -> pyarrow.Table:
-    return table.filter(compute.invert(compute.is_in(table[column], values)))
+def _without(rows: pyarrow.Table, column: str, ids: Iterable[int]) -> pyarrow.Table:
+    is_named = IdSet(ids).has(rows[column].to_numpy())
+    return rows.filter(~is_named) if is_named.any() else rows

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import numpy
 
+from hub.basics.ahead import worked_ahead
 from hub.basics.errors import InvalidInput, LimitExceeded, Refusal, shown
 from hub.basics.identifiers import ISIN_SHAPE
 from hub.basics.text import are_tidy, tidy
@@ -220,9 +221,13 @@ class Table:
         self.last_column = next((name for name, i in positions.items() if i == width - 1), None)
         tidied = _tidy_texts if self.delimiter else partial(map, lru_cache(4096, True)(_tidy_cell))
         headings, size = header.cells, len(header.cells)
-        for piece in pieces:
+
+        def find_columns(piece: _Piece) -> list[Any] | None:
+            return None if isinstance(piece, list) else piece.find_columns(size, positions.values())
+
+        for piece, split in worked_ahead(find_columns, filter(None, pieces)):
             if isinstance(piece, PlainLines):
-                if self._add_by_column(piece, header, positions):
+                if split and self._add_by_column(piece, split, header, positions):
                     continue
                 piece = list(_filled(piece.records()))
             _check_lengths(piece)
@@ -239,12 +244,12 @@ class Table:
                 for name, index in positions.items():
                     self.cells[name] += tidied(columns[index])
 
-    def _add_by_column(self, plain: PlainLines, header: Record, positions: dict[str, int]) -> bool:
+    def _add_by_column(
+        self, plain: PlainLines, columns: list[Any], header: Record, positions: dict[str, int]
+    ) -> bool:
         """False, with nothing added, if any line may be blank, a header, a misfit or too long."""
         text, half = plain.text, MAX_CELL_LENGTH // 2
         if any(text.find("\n", at, at + half) < 0 for at in range(0, len(text) - half, half)):
-            return False
-        if not (columns := plain.find_columns(len(header.cells), positions.values())):
             return False
         distinct = [_tidied(each.dictionary.to_pylist()) for each in columns]
         headings = [_tidy_cell(header.cells[index]) for index in positions.values()]

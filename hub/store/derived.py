@@ -48,7 +48,8 @@ class DerivedTables(Reader):
             for row in make():
                 alike[tuple(row[name] for name in key) in stored, tuple(row)].append(row)
             for (is_stored, _), rows in alike.items():
-                batch = pyarrow.Table.from_pylist(rows)
+                # One by one, since no other thread runs during one step.
+                batch = pyarrow.concat_tables(pyarrow.Table.from_pylist([each]) for each in rows)
                 if is_stored:
                     self._engine.update(connection, table, key, batch)
                 else:

@@ -58,6 +58,14 @@ def test_the_present_is_corrected_and_what_was_known_stays(upgraded):
         upgraded.restart()
 
 
+@pytest.mark.usefixtures("engine_name")
+def test_it_tells_of_its_progress(request, monkeypatch, caplog):
+    monkeypatch.setattr("hub.basics.progress._SECONDS_BETWEEN", 0)
+    request.getfixturevalue("upgraded")
+    assert "Checking each security of 0.1.0: 2 of 3 records." in caplog.messages
+    assert "Recording the corrections: all 3 records." in caplog.messages
+
+
 def test_vendors_hear_of_it(upgraded):
     since = 'securityId: 1, knownSince: "2026-03-11T00:00:00+03:00"'
     changes = upgraded.admin.nodes("securityChanges", "fields { field newValue }", since)

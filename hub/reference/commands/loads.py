@@ -270,7 +270,7 @@ def _issuers_of(entries: Iterable[Entry], is_trusted: bool, notes: list[str]) ->
     """
     issuers: defaultdict[int, Values] = defaultdict(dict)
     doubts: dict[tuple[int, str], int] = {}
-    for entry in entries:
+    for entry in giving_way(entries):
         if entry.issuer_id is not None:
             chosen = issuers[entry.issuer_id]
             chosen |= {SOURCE_KEY: entry.issuer_key} if entry.issuer_key else {}

@@ -12,6 +12,7 @@ from pyarrow import compute
 
 from hub.basics.bulk import unpin_memory
 from hub.basics.coded import Coded, Part, by_shape, coded_columns
+from hub.basics.precedence import give_way, giving_way
 from hub.basics.vectors import arrow, vector
 from hub.reference.loading.files import OnProgress
 from hub.reference.model.fields import (
@@ -119,17 +120,21 @@ class Newcomers:
             self._on_progress("Recording", done, count)
             done += len(ids := list(run))
             own = list(map(rows.pop, ids))
-            cells = json_cells(list(map(without_blanks, own)))
+            cells = json_cells(list(map(without_blanks, giving_way(own))))
             self._store_statements(subject, ids, cells)
             if subject is Subject.ISSUER:
                 self._stored_issuers[block] = range(ids[0], ids[-1] + 1), cells
+            give_way()
             stated = coded_columns(by_shape(own), len(ids))
             _check_types(subject, stated)
             table = stated | self._numbering(subject, ids) | self._issuers_of(stated)
+            give_way()
             outcomes = Patterns(rule, [self._day, today], table).apply()
             mentioned = list(mentions_by_column(subject, self._source, ids, stated))
             versions = self._held_versions(subject, outcomes, deriving)
+            give_way()
             deriving.extend(subject, ids[0], Added(_heads(outcomes), versions, mentioned))
+            give_way()
             self._log_changes(ids, outcomes)
             unpin_memory()
         if subject is Subject.ISSUER:

@@ -7,6 +7,7 @@ difference goes into the change log, and so to vendors.
 from collections.abc import Sequence
 from functools import partial
 
+from hub.basics.progress import logging_progress
 from hub.jobs.state import Runs
 from hub.reference.commands.draft import Draft, MasterCommand
 from hub.reference.commands.merging import add_decision
@@ -42,7 +43,8 @@ class UpgradeRecords(MasterCommand[int]):
             if publisher[0].venue
         ]
         for subject in Subject:
-            for subject_id in draft.recalled(subject, draft.master.ids(subject)):
+            ids, work = draft.master.ids(subject), f"Checking each {subject.lower()} of 0.1.0"
+            for subject_id in logging_progress(draft.recalled(subject, ids), work, len(ids)):
                 known = draft.known_statements(subject, subject_id)
                 if in_force(known) and is_under_first_rules(known[:1]):
                     rewrite_values(
@@ -55,7 +57,8 @@ class UpgradeRecords(MasterCommand[int]):
                         draft.state(subject, subject_id, context.today, {})
         if draft.has_decided:
             add_decision(context, DecisionKind.CORRECTION, Subject.SECURITY, 0, _REASON)
-        return sum(1 for _ in draft.revisions())
+        work, total = "Recording the corrections", len(draft.master.ids(Subject.SECURITY))
+        return sum(1 for _ in logging_progress(draft.revisions(), work, total))
 
 
 def under_todays_rules(statements: Sequence[Statement], statement: Statement) -> Values:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import chain
 
 from hub.basics.errors import shown
+from hub.basics.precedence import giving_way
 from hub.reference.loading.files import Entry
 from hub.reference.loading.known_records import KnownRecords
 from hub.reference.loading.rival_shares import (
@@ -60,7 +61,7 @@ class Grouping:
             )
             return name_key(full_name), namesakes
 
-        for entry, security_ids in _in_order(rows):
+        for entry, security_ids in giving_way(_in_order(rows)):
             full_name, key = entry.issuer["full_name"], entry.issuer_key
             numbers = numbers_in(entry.issuer)
             name, namesakes = named(full_name)

@@ -5,6 +5,7 @@ from collections.abc import Container, Iterable
 
 from stdnum import isin as isins
 
+from hub.basics.precedence import giving_way
 from hub.basics.text import skeleton
 from hub.reference.loading.combining import combined
 from hub.reference.loading.files import Entry, Rejection
@@ -19,7 +20,7 @@ def one_for_each_security(entries: list[Entry], column: str) -> tuple[list[Entry
     """
     rejected, entries = [], list(entries)
     for claim_of in (_own_claim, lambda entry: entry.security.get("isin") or id(entry)):
-        if len(set(map(claim_of, entries))) == len(entries):
+        if len(set(map(claim_of, giving_way(entries)))) == len(entries):
             continue
         claims: defaultdict[object, list[Entry]] = defaultdict(list)
         for entry in entries:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
+from hub.basics.precedence import giving_way
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.files import Entry, Rejection
 from hub.reference.loading.history import Rows
@@ -25,7 +26,7 @@ def settled_rows(
     first: dict[int | None, Entry] = {}
     unsettled = {
         entry.issuer_id
-        for entry in matched.values()
+        for entry in giving_way(matched.values())
         if (other := first.setdefault(entry.issuer_id, entry)) is not entry
         and (entry.issuer, entry.issuer_key) != (other.issuer, other.issuer_key)
     }
@@ -36,7 +37,7 @@ def settled_rows(
         if n in known_issuers and _has_rival(draft, Subject.ISSUER, n, row)
     }
     shape_of = cache(Shape)
-    for security_id, entry in matched.items():
+    for security_id, entry in giving_way(matched.items()):
         row, issuer_id = securities[security_id], entry.issuer_id
         if (
             entry.digest is not None

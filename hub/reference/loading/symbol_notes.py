@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from hub.basics.errors import shown
+from hub.basics.precedence import giving_way
 from hub.reference.commands.draft import Draft
 from hub.reference.loading.files import Entry
 from hub.reference.model.fields import flatten
@@ -27,7 +28,7 @@ def notes_on_reuse(draft: Draft, entry: Entry, new_id: int) -> Iterator[str]:
 
 def note_shared_symbols(entries: Sequence[Entry]) -> list[str]:
     """Their rows lose their digests, so that the next load reads them and says it again."""
-    symbols = Counter(symbol for entry in entries for _, symbol in entry.symbols())
+    symbols = Counter(symbol for entry in giving_way(entries) for _, symbol in entry.symbols())
     if len(symbols) == symbols.total():
         return []
     rows = Counter(

@@ -4,8 +4,6 @@ That is so after an upgrade from 0.1.0, after a restore, and when the home venue
 one transaction, so a start that is stopped midway loses nothing and begins again.
 """
 
-import logging
-import time
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
@@ -15,6 +13,7 @@ import pyarrow
 from sqlalchemy import func, select
 
 from hub.basics.clock import business_date, business_zone
+from hub.basics.progress import logging_progress
 from hub.reference.model.sources import sources
 from hub.reference.rules.timelines import Assembler
 from hub.reference.state.archive import statements_of
@@ -26,12 +25,9 @@ from hub.reference.vocabulary import Subject
 from hub.store.derived import DerivedTables
 from hub.store.reader import Reader
 
-log = logging.getLogger(__name__)
-
 # Raise it with any change to what the same statements give, or to how that is stored.
 DERIVATION = 5
 _RECORDS_AT_A_TIME = 1000
-_PROGRESS_SECONDS = 5
 _EDITIONS = pyarrow.schema(
     {"edition": "int64", "learnt_at": pyarrow.timestamp("us", "UTC"), "decision_id": "int64"}
 )
@@ -114,17 +110,10 @@ def _pieces(reader: Reader) -> Iterator[tuple[Subject, range]]:
     counts = reader.select(
         select(columns.subject, func.max(columns.subject_id)).group_by("subject")
     )
-    done, total, told_at = 0, sum(count for _, count in counts), None
-    began = time.monotonic()
-    for subject, count in sorted(counts):
-        for start in range(0, count, _RECORDS_AT_A_TIME):
-            if time.monotonic() >= (told_at or began) + _PROGRESS_SECONDS:
-                told_at = time.monotonic()
-                log.warning(
-                    "Preparing the security master: %s of %s records.", f"{done:,}", f"{total:,}"
-                )
-            ids = range(1, count + 1)[start : start + _RECORDS_AT_A_TIME]
-            yield Subject(subject), ids
-            done += len(ids)
-    if told_at:
-        log.warning("Preparing the security master: all %s records.", f"{total:,}")
+    pieces = (
+        (Subject(subject), range(1, count + 1)[start : start + _RECORDS_AT_A_TIME])
+        for subject, count in sorted(counts)
+        for start in range(0, count, _RECORDS_AT_A_TIME)
+    )
+    work, total = "Preparing the security master", sum(count for _, count in counts)
+    return logging_progress(pieces, work, total, lambda piece: len(piece[1]))

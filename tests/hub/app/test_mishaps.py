@@ -57,19 +57,21 @@ def test_a_backup_replaces_neither_a_database_nor_a_fuller_backup_by_nothing(hub
 
 @pytest.mark.parametrize("engine_name", ["postgresql"])
 def test_a_database_that_has_gone_silent_keeps_no_new_request_waiting(hub, admin, monkeypatch):
-    is_silent, ask = True, hub.store._peers._ask
+    is_heard, ask = asyncio.Event(), hub.store._peers._ask
 
     async def ask_once_heard():
-        while is_silent:
-            await asyncio.sleep(0.01)
+        await is_heard.wait()
         return await ask()
+
+    async def hear():
+        is_heard.set()
 
     monkeypatch.setattr("hub.store.store.KEEP_UP_SECONDS", 0.1)
     monkeypatch.setattr("hub.store.store._SILENT_SECONDS", 0.05)
     monkeypatch.setattr(hub.store._peers, "_ask", ask_once_heard)
     assert "does not answer" in admin.refused("noticePublish", 'topic: DEPOSITS, text: "A"')
     assert admin.refusal("{ notices { totalCount } }").startswith("UNAVAILABLE")
-    is_silent = False
+    hub.run(hear())
     eventually(
         lambda: admin.raw("{ notices { totalCount } }") == {"data": {"notices": {"totalCount": 0}}}
     )

@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from stdnum import isin
 
+from hub.basics.ahead import worked_ahead
 from hub.basics.bulk import bulk_work
 from hub.basics.errors import InvalidInput
 from hub.basics.identifiers import are_canonical_isins, parse_isin
@@ -52,3 +53,11 @@ def test_the_quick_check_of_an_isin_agrees_with_the_library(prefix, number):
         else:
             with pytest.raises(InvalidInput):
                 parse_isin(code)
+
+
+def test_work_done_ahead_comes_in_order_and_fails_in_its_turn():
+    assert list(worked_ahead(str, range(9))) == list(enumerate("012345678"))
+    outcomes = worked_ahead(int, ["1", "2", "three"])
+    assert [next(outcomes), next(outcomes)] == [("1", 1), ("2", 2)]
+    with pytest.raises(ValueError, match="three"):
+        next(outcomes)

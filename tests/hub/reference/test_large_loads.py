@@ -1,5 +1,6 @@
 """A large load is stored and read in pieces, and taken in while the hub goes on answering."""
 
+import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -32,6 +33,19 @@ def test_nothing_is_lost_between_pieces(hub, admin, monkeypatch):
     for _ in range(2):
         assert admin.rows("securities", "symbol") == [(each,) for each in ("FIRST", *symbols)]
         hub.restart()
+
+
+def test_every_former_symbol_is_stored_though_few_are_written_at_a_time(hub, admin, monkeypatch):
+    monkeypatch.setattr("hub.reference.state.deriving._BLOCKS_IN_A_WRITE", 1)
+    rows = [share(f"S{number}") for number in range(50)]
+    admin.load(listing(*rows), "2026-01-01")
+    for day in range(2, 13):
+        rows[0]["symbol"] = f"DAY{day}"
+        admin.load(listing(*rows), f"2026-01-{day:02}")
+    hub.restart()
+    symbols = ["S0", *(f"DAY{day}" for day in range(2, 13)), "S49"]
+    found = admin(f"{{ resolve(identifiers: {json.dumps(symbols)}) {{ securities {{ id }} }} }}")
+    assert [each["securities"] for each in found] == [[{"id": "1"}]] * 12 + [[{"id": "50"}]]
 
 
 def test_a_load_shows_only_when_it_is_whole(hub, admin, monkeypatch):

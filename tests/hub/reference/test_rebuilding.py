@@ -19,7 +19,7 @@ def on_two_venues(hub, admin):
 def test_another_home_venue_shows_in_every_version_and_tells_of_its_progress(
     hub, admin, monkeypatch, caplog
 ):
-    monkeypatch.setattr(rebuilding, "_PROGRESS_SECONDS", 0)
+    monkeypatch.setattr("hub.basics.progress._SECONDS_BETWEEN", 0)
     hub.start()
     assert admin.rows("securities", "symbol") == [("THERE",), ("OTHER",)]
     assert admin.rows("securities", "symbol", 'asOf: "2026-01-15"') == [("HERE",), ("OTHER",)]

@@ -74,7 +74,11 @@ def check_positive(number: Decimal, places: int = MAX_PLACES) -> Decimal:
 
 def without_float_noise(number: Decimal) -> Decimal:
     """Sources pass numbers through binary floats, which keep only 15 digits."""
-    return rounded(_FLOAT_PRECISION.plus(number), MAX_PLACES).normalize(EXACT)
+    short = _FLOAT_PRECISION.plus(number)
+    if short.adjusted() == MAX_WHOLE_DIGITS > number.adjusted():
+        # Rounded up, it would be too long to store.
+        short = _FLOAT_PRECISION.next_toward(short, 0)
+    return rounded(short, MAX_PLACES).normalize(EXACT)
 
 
 def plain(number: Decimal) -> str:

@@ -236,6 +236,7 @@ MASTER_BLOCK = _derived(
     "master_block",
     subject=Text,
     block=Integer,
+    build=BigInteger,
     edition=BigInteger,
     heads=LargeBinary,
     versions=LargeBinary,

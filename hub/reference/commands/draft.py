@@ -17,7 +17,7 @@ from hub.reference.state.deriving import Deriving, head_of
 from hub.reference.state.editions import Folded, NextEdition
 from hub.reference.state.flat_records import flat
 from hub.reference.state.master import LANE, Edition, Master, Prepared, Revision
-from hub.reference.state.rebuilding import add_editions, is_in_step
+from hub.reference.state.rebuilding import add_editions, are_of_stored_build, is_in_step
 from hub.reference.tables import StoredStatement
 from hub.reference.vocabulary import Subject
 from hub.store.commands import Command, CommandContext
@@ -190,7 +190,10 @@ class Draft:
         if edition < self._first_number:
             return
         assert Master not in context.precomputed, "A command has one draft."
-        if not is_in_step(context.reader, master.home_venue, self._first_number - 1):
+        if not (
+            is_in_step(context.reader, master.home_venue, self._first_number - 1)
+            and are_of_stored_build(context.reader, self.holdings)
+        ):
             raise Conflict(
                 "Another node has started with another home venue, zone or version, and prepared "
                 "the security master for that. Give all nodes the same, and restart this one."

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import chain, zip_longest
 from typing import Any
 
@@ -168,8 +168,9 @@ class Deriving:
         blocks, self._written = self._made[self._written :], len(self._made)
         olders = [self._holdings.find_block(each.subject, each.ids.start) for each in blocks]
         if blocks:
-            packed = partial(map, Block.to_store, blocks, olders)
-            self._tables.put(MASTER_BLOCK, ["subject", "block"], packed)
+            build = {"build": self._holdings.build}
+            packed = (each | build for each in map(Block.to_store, blocks, olders))
+            self._tables.put(MASTER_BLOCK, ["subject", "block"], lambda: packed)
 
     def _revised(self) -> Block:
         assert self._block is not None

@@ -28,6 +28,8 @@ class Holdings:
     index: MentionIndex = field(default_factory=MentionIndex)
     # Made of the blocks. Those that are given are kept where they have the same ones.
     shelves: dict[Subject, Sequence[Shelf]] = field(default_factory=dict)
+    # Each rebuilding has its own number. Blocks of two builds do not follow from one another.
+    build: int = 0
 
     def __post_init__(self) -> None:
         for subject, blocks in self.blocks.items():
@@ -119,4 +121,5 @@ class Holdings:
         for block in (newer := list(newer)):
             older = self.find_block(block.subject, block.ids.start)
             mentioned.append(block.mentions.slice(older.mentions.num_rows if older else 0))
-        return Holdings(self.blocks_with(newer), self.index.extended(mentioned), {**self.shelves})
+        index = self.index.extended(mentioned)
+        return Holdings(self.blocks_with(newer), index, {**self.shelves}, self.build)

@@ -153,14 +153,17 @@ class Master(Projection):
 
     def read(self, reader: Reader, edition: int) -> Prepared:
         """The blocks may be of a later edition still, which readers then ignore."""
-        blocks, editions = MASTER_BLOCK.c, MASTER_EDITION.c
+        holdings, blocks, editions = self.holdings, MASTER_BLOCK.c, MASTER_EDITION.c
         # One query, so that all are of one commit.
-        changed = reader.select(select(MASTER_BLOCK).where(blocks.edition > self.edition))
+        is_new = (blocks.edition > self.edition) | (blocks.build != holdings.build)
+        changed = reader.select(select(MASTER_BLOCK).where(is_new))
+        if changed and changed[0].build != holdings.build:
+            holdings = Holdings(build=changed[0].build)
         wanted = editions.edition.between(self.edition + 1, edition)
         columns = editions.edition, editions.learnt_at, editions.decision_id
         rows = reader.select(select(*columns).where(wanted).order_by(editions.edition))
         return Prepared(
-            self.holdings.with_blocks(map(Block.stored, changed)),
+            holdings.with_blocks(map(Block.stored, changed)),
             [Edition(number, at.astimezone(UTC), decision) for number, at, decision in rows],
         )
 

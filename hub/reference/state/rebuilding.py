@@ -4,6 +4,7 @@ That is so after an upgrade from 0.1.0, after a restore, and when the home venue
 one transaction, so a start that is stopped midway loses nothing and begins again.
 """
 
+import secrets
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
@@ -20,7 +21,13 @@ from hub.reference.state.archive import statements_of
 from hub.reference.state.deriving import Deriving, head_of
 from hub.reference.state.flat_records import flat
 from hub.reference.state.holdings import Holdings
-from hub.reference.tables import KNOWN_ROWS, MASTER_EDITION, MASTER_VERSION, StoredStatement
+from hub.reference.tables import (
+    KNOWN_ROWS,
+    MASTER_BLOCK,
+    MASTER_EDITION,
+    MASTER_VERSION,
+    StoredStatement,
+)
 from hub.reference.vocabulary import Subject
 from hub.store.derived import DerivedTables
 from hub.store.reader import Reader
@@ -52,6 +59,11 @@ def is_in_step(reader: Reader, home_venue: str, edition: int) -> bool:
     return stored == own and orders[0] == orders[1]
 
 
+def are_of_stored_build(reader: Reader, holdings: Holdings) -> bool:
+    stored = reader.select(select(MASTER_BLOCK.c.build).limit(1))
+    return all(each.build == holdings.build for each in stored)
+
+
 def last_edition(reader: Reader) -> int:
     ((last,),) = reader.select(select(func.max(StoredStatement.columns().number)))
     return last or 0
@@ -62,7 +74,7 @@ def rebuild(tables: DerivedTables, assembler: Assembler) -> None:
         tables.empty(table)
     edition, learnt_at, _ = _rebuild_editions(tables, assembler.home_venue)
     today = business_date(learnt_at)
-    deriving = Deriving(tables, Holdings(), edition, today)
+    deriving = Deriving(tables, Holdings(build=secrets.randbits(63)), edition, today)
     for subject, ids in _pieces(tables):
         found = statements_of(tables, subject, ids)
         named = {

@@ -1,5 +1,6 @@
 """Several nodes on one real PostgreSQL."""
 
+import json
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -258,3 +259,23 @@ def test_workers_that_cannot_start_say_why(tmp_path, postgres):
     assert "need PostgreSQL" in Command(tmp_path)("serve", "--workers", 2, status=1)
     refhub = Command(tmp_path, REFHUB_DATABASE_URL=postgres.url("absent"))
     assert refhub("serve", "--workers", 2, "--port", 0, status=1).count("cannot be opened") == 1
+
+
+def test_a_node_that_outlives_a_rebuilding_spoils_nothing(hub, admin, start_hub, tmp_path):
+    rows = [share(f"S{n}", number=f"1-01-{n:05}-A") for n in range(110)]
+    admin.load(listing(*rows[:90]), "2026-01-01")
+    admin.load(listing(*rows[:100]), "2026-01-02")
+    options = {"database_url": hub.settings.database_url, "data": tmp_path / "other"}
+    start_hub(**options, home_venue="MOEX").stop()
+    other = start_hub(**options, home_venue="SPB")
+    change = 'mutation { securityChange(id: 30, input: {subType: "x"}) { id } }'
+    assert "restart this one" in admin.refusal(change)
+
+    # With another node's next commit it takes in the whole new build.
+    on(other, admin).load(listing(*rows), "2026-01-03")
+    admin(change)
+    names = json.dumps([row[each] for row in rows for each in ("isin", "symbol", "number")])
+    for _ in range(2):
+        found = admin(f"{{ resolve(identifiers: {names}) {{ status }} }}")
+        assert found == [{"status": "FOUND"}] * 330
+        hub.restart()

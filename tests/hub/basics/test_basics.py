@@ -77,6 +77,7 @@ def test_numbers_are_written_plainly_and_whole(number, written):
 
 def test_float_noise_is_dropped():
     assert money.without_float_noise(Decimal("2.809766999999999900")) == Decimal("2.809767")
+    assert money.without_float_noise(Decimal("9" * 20)) == Decimal("9" * 15 + "0" * 5)
 
 
 def test_the_business_date_turns_at_moscow_midnight():

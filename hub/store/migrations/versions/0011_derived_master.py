@@ -14,6 +14,7 @@ def upgrade() -> None:
         "master_block",
         subject="text",
         block="integer",
+        build="bigint",
         edition="bigint",
         heads="bytes",
         versions="bytes",

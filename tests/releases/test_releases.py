@@ -17,7 +17,9 @@ from graphql import (
 )
 
 from hub.app.demo.running import ALL_DAY
+from hub.mailbox.tables import Document
 from hub.store.backup import restore_backup
+from hub.store.reader import matching
 from hub.store.rows import stored_models
 from schema.root import SCHEMA
 from tests.releases.baseline import exported_headings
@@ -110,6 +112,11 @@ def test_its_data_opens_whole(
         hub.catch_up()
         fields = "securityId kind date oldValue newValue"
         assert hub.admin.rows("corporateActions", fields) == CHANGES_IN_THE_FIRST_RELEASE
+        # Its invoices have no address of their own.
+        hub.admin.do("invoiceCopyRequest", "id: 6")
+        invoices = matching(Document, name="INVOICE_6.html")
+        copy = hub.run(hub.store.read(lambda reader: reader.find(Document, *invoices)))
+        assert copy.address == "CLIENT@REPORT"
     # Many tables are read only on demand, so a start alone would not find a row that fails.
     hub.run(hub.store.read(lambda reader: [reader.rows(model) for model in stored_models()]))
     hub.admin.do("securityChange", 'id: 1, input: {subType: "after the upgrade"}')

@@ -9,7 +9,7 @@ from hub.access.rules.ownership import get_organisation
 from hub.basics.errors import InvalidInput, RuleViolation, blaming
 from hub.basics.money import check_positive, percent_of, plain
 from hub.billing.rules.fees import VAT
-from hub.billing.state import Invoices, Tariffs
+from hub.billing.state import Contracts, Invoices, Tariffs
 from hub.billing.tables import Credit, Invoice, InvoiceLine, Payment, ReferenceContract, net_and_vat
 from hub.billing.vocabulary import InvoiceKind
 from hub.calendars.state import Calendars
@@ -66,7 +66,10 @@ def issue(
 
 def payer_of(context: CommandContext, invoice: Invoice) -> Recipient:
     payer = get_organisation(context, invoice.organisation_id)
-    return Recipient(payer.id, invoice.edo_address or payer.user_code)
+    # Release 0.1.0 left no address on an invoice.
+    contract = context.memory[Contracts].latest.get(invoice.contract_id or 0)
+    address = invoice.edo_address or (contract.edo_address if contract else payer.user_code)
+    return Recipient(payer.id, address)
 
 
 def tell_payer(context: CommandContext, invoice: Invoice, message: str) -> None:

@@ -20,7 +20,7 @@ test-all: $(INSTALLED)
 # What has run on DuckDB, again. Left out: what only tries clients, pages or the manual, what chooses
 # its own engine, and the long tests of rules and formats, which no engine bears on.
 ON_ONE_ENGINE := browser clients docs hub/app/test_auction_pages.py hub/app/test_nodes.py \
-  hub/app/test_proxy.py hub/reference/test_any_order.py \
+  hub/app/test_closing_on_nodes.py hub/app/test_proxy.py hub/reference/test_any_order.py \
   hub/reference/test_bitemporal_model.py loaders/test_all_samples.py loaders/test_bond_samples.py \
   loaders/test_mirroring.py loaders/test_exchange_lists.py loaders/test_registers.py \
   loaders/test_streaming.py loaders/test_other_codes.py loaders/test_currencies.py \

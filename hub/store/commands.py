@@ -146,6 +146,8 @@ class Command(ABC, Generic[T_co]):
     # For work that may be long. The commands of one lane take turns, on all nodes, and are decided
     # outside the write lock. No other command may write their tables, or change what they read.
     lane: ClassVar[str | None] = None
+    # For what records that a deadline has passed. It goes after whatever any node has queued.
+    waits_for_all_nodes: ClassVar[bool] = False
 
     @abstractmethod
     def decide(self, context: CommandContext) -> T_co:

@@ -62,7 +62,7 @@ class Store:
         self._engine = engine
         self._tails: dict[type[Row], Tail[Any]] = {}
         self._writer = Writer(transactions, engine.shared, progress, self._publish)
-        self._peers = engine.peers(self._writer.wake)
+        self._peers = engine.peers(self._writer.wake, self._drain)
         self.is_shared = engine.shared
         # When memory was last known to be level with the database, and whether it still is.
         self._level_at, self._is_level = time.monotonic(), True
@@ -120,12 +120,27 @@ class Store:
         return self._writer.queued()
 
     async def submit(
-        self, command: Command[T], actor: Actor = THE_HUB, idempotency_key: str | None = None
+        self,
+        command: Command[T],
+        actor: Actor = THE_HUB,
+        idempotency_key: str | None = None,
+        arrived_at: datetime | None = None,
     ) -> T:
         """Carries the command out, and returns its answer once that is durable."""
         self._require_in_reach()
-        request = Request(command, actor, idempotency_key, self.latest_moment())
+        request = Request(command, actor, idempotency_key, arrived_at or self.latest_moment())
+        if command.waits_for_all_nodes and self._peers:
+            # Requests that wait for this node to be level go first too.
+            await self.keep_up()
+            await self._peers.barrier.wait()
         return cast(T, await self._writer.submit(request))
+
+    async def _drain(self) -> None:
+        """Waits until every request that has arrived at this node is decided."""
+        await self.keep_up()
+        # Those that waited to be level as well reach the queue during the first of these.
+        await self._writer.drain()
+        await self._writer.drain()
 
     async def rehearse(self, command: Command[T], actor: Actor = THE_HUB) -> T:
         """The answer that the command would get now. Nothing is written."""

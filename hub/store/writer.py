@@ -134,6 +134,11 @@ class Writer:
         """Brings memory level with what other nodes have committed."""
         await self.submit(_NOTHING)
 
+    async def drain(self) -> None:
+        """Waits until all that is queued now has been decided, whatever the outcome."""
+        with suppress(Exception):
+            await self._in_turn(_NOTHING)
+
     def wake(self) -> None:
         """Has the journal read now."""
         self._woken = True

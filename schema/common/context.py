@@ -2,6 +2,7 @@
 
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, TypeVar
 
 import strawberry
@@ -43,6 +44,8 @@ class Context:
     bookmark: Bookmark | None = None
     # Sends a subscription's event without waiting, or answers that it must be yielded instead.
     offer: Callable[[object], bool] = lambda event: False
+    # If its request was kept waiting before it ran.
+    arrived_at: datetime | None = None
 
     @property
     def memory(self) -> Memory:
@@ -54,7 +57,7 @@ class Context:
             self.admit(self)
 
     async def submit(self, command: Command[T], idempotency_key: str | None = None) -> T:
-        return await self.store.submit(command, self.caller.actor, idempotency_key)
+        return await self.store.submit(command, self.caller.actor, idempotency_key, self.arrived_at)
 
 
 Info = strawberry.Info[Context, None]

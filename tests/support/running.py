@@ -27,6 +27,10 @@ class Api:
     def __init__(self, running, key, organisation_id=None):
         self.running, self.key, self.id = running, key, organisation_id
 
+    def on(self, node):
+        """The same key, sent to another node."""
+        return type(self)(node, self.key, self.id)
+
     def http(self, method, path, headers=None, **options):
         own = {"authorization": f"Bearer {self.key}"} if self.key else {}
         url = self.running.url + path

@@ -9,6 +9,7 @@ from starlette.responses import Response
 from starlette.routing import Route
 
 from hub.app.routes.http import (
+    ARRIVED_AT,
     JSON,
     context_of,
     header_of,
@@ -37,6 +38,7 @@ async def graphql_over_http(request: Request) -> Response:
         return refusal_response(InvalidInput(f"Send the request as {JSON}."), 415)
 
     context = context_of(request)
+    context.arrived_at = scope.get(ARRIVED_AT)
     media_type = media_type_for(scope)
     try:
         parameters = scope["app"].state["persisted"].completed(await _parameters(request))

@@ -6,12 +6,15 @@ from starlette.requests import Request
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from hub.app.routes.http import hub_of, json_response
+from hub.app.routes.graphql import GRAPHQL
+from hub.app.routes.http import ARRIVED_AT, header_of, hub_of, json_response
 from hub.store.store import Readiness, Store
 
 READY, ALIVE = "/healthz", "/livez"
 # The header of an answer from memory that may be out of date: by up to so many seconds.
 STALE = "x-stale-seconds"
+# Room for any bid. A larger body is left to its route, which may refuse it unread.
+_SMALL_BODY_BYTES = 16 * 1024
 
 
 async def ready(request: Request) -> Response:
@@ -29,7 +32,8 @@ async def alive(request: Request) -> Response:
 class KeepingUp:
     """Lets each request and socket message see all that any node had acknowledged before it.
 
-    Without it, a key made through one worker could be unknown to the next request.
+    Without it, a key made through one worker could be unknown to the next request. The wait
+    makes no bid late: a request that has been read whole has arrived before it.
     """
 
     def __init__(self, app: ASGIApp, store: Store) -> None:
@@ -37,21 +41,41 @@ class KeepingUp:
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if self._store.is_shared and scope["type"] == "websocket":
-            receive = self._after_keeping_up(receive)
+            receive = self._after_keeping_up(scope, receive)
         elif self._store.is_shared and scope.get("path") not in (READY, ALIVE):
+            if _is_small_operation(scope):
+                receive = await self._read_ahead(scope, receive)
             await self._store.keep_up()
             if (seconds := self._store.stale_seconds()) is not None:
                 send = _marking_stale(send, seconds)
         await self._app(scope, receive, send)
 
-    def _after_keeping_up(self, receive: Receive) -> Receive:
+    async def _read_ahead(self, scope: Scope, receive: Receive) -> Receive:
+        unread = [await receive()]
+        if not unread[0].get("more_body"):
+            scope[ARRIVED_AT] = self._store.latest_moment()
+
+        async def received() -> Message:
+            return unread.pop() if unread else await receive()
+
+        return received
+
+    def _after_keeping_up(self, scope: Scope, receive: Receive) -> Receive:
         async def received() -> Message:
             message = await receive()
             if message["type"] == "websocket.receive":
+                scope[ARRIVED_AT] = self._store.latest_moment()
                 await self._store.keep_up()
             return message
 
         return received
+
+
+def _is_small_operation(scope: Scope) -> bool:
+    if scope.get("path") != GRAPHQL.path:
+        return False
+    declared = header_of(scope, b"content-length") or ""
+    return declared.isdecimal() and int(declared) <= _SMALL_BODY_BYTES
 
 
 def _marking_stale(send: Send, seconds: float) -> Send:

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import ExitStack, suppress
+from datetime import datetime
 from typing import Any
 
 import orjson
@@ -9,7 +10,7 @@ from graphql import OperationType
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from hub.app.routes.gate import address_of
-from hub.app.routes.http import direct_sender, hub_of
+from hub.app.routes.http import ARRIVED_AT, direct_sender, hub_of
 from hub.basics.errors import LimitExceeded, Refusal, Unavailable
 from schema.common.errors import format_errors
 from schema.executor.operations import Operation, Request
@@ -123,7 +124,8 @@ class _Connection:
         await self._send(b'{"type":"connection_ack"}')
 
     async def _start(self, name: str, payload: dict[str, Any]) -> None:
-        self._operations[name] = task = asyncio.create_task(self._run(name, payload))
+        arrived_at = self._socket.scope.get(ARRIVED_AT)
+        self._operations[name] = task = asyncio.create_task(self._run(name, payload, arrived_at))
         self._unanswered.add(task)
         task.add_done_callback(self._make_room)
         while len(self._unanswered) >= MAX_UNANSWERED:
@@ -135,7 +137,7 @@ class _Connection:
         if self._has_room:
             self._has_room.set()
 
-    async def _run(self, name: str, payload: dict[str, Any]) -> None:
+    async def _run(self, name: str, payload: dict[str, Any], arrived_at: datetime | None) -> None:
         self._socket.app.state.metrics.socket_operations.inc()
         head = b'{"id":%b,"type":' % orjson.dumps(name)
         before = head + b'"next","payload":'
@@ -147,6 +149,7 @@ class _Connection:
             self._hub.require_fresh()
             # The key is checked anew for each operation: it may have been revoked since.
             context = self._hub.admit(self._authorization, self._address)
+            context.arrived_at = arrived_at
             operation = Operation(Request.parse(payload), context)
             if operation.type is OperationType.SUBSCRIPTION:
                 self._make_room(asyncio.current_task())

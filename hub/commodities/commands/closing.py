@@ -107,6 +107,8 @@ def _overdue(memory: Memory, now: datetime) -> list[CommodityAuction]:
 
 
 class CloseCommodityAuctions(Command[int]):
+    waits_for_all_nodes = True
+
     def decide(self, context: CommandContext) -> int:
         # An auction that has ended since this arrived may have bids in time queued behind it.
         overdue = _overdue(context.memory, context.arrived_at)

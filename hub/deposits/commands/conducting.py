@@ -104,6 +104,8 @@ def _filled(
 
 @dataclass(frozen=True)
 class CutOff(Command[DepositAuction]):
+    waits_for_all_nodes = True
+
     auction_id: int
     rate: Decimal
 
@@ -120,6 +122,8 @@ class CutOff(Command[DepositAuction]):
 
 @dataclass(frozen=True)
 class DeclareFailure(Command[DepositAuction]):
+    waits_for_all_nodes = True
+
     auction_id: int
     reason: str | None
 
@@ -192,6 +196,8 @@ def _overtaken(memory: Memory, now: datetime) -> list[DepositAuction]:
 
 
 class CloseDepositAuctions(Command[int]):
+    waits_for_all_nodes = True
+
     def decide(self, context: CommandContext) -> int:
         # An auction that has closed since this arrived may have bids in time queued behind it.
         return len([context.add(each) for each in _overtaken(context.memory, context.arrived_at)])

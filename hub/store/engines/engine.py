@@ -1,7 +1,7 @@
 """What the store asks of a database. Everything in which the two differ is behind this."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cache
@@ -88,8 +88,13 @@ class Engine(ABC):
         """False if opening it would create it."""
         return True
 
-    def peers(self, wake: Callable[[], None]) -> "Peers | None":
-        """Starts calling `wake` when another node commits. None if there can be no other."""
+    def peers(
+        self, wake: Callable[[], None], drain: Callable[[], Awaitable[None]]
+    ) -> "Peers | None":
+        """Starts calling `wake` when another node commits, and `drain` when one waits for this.
+
+        None if there can be no other.
+        """
         return None
 
     @contextmanager

@@ -1,4 +1,4 @@
-"""Word of other nodes' commits on PostgreSQL. It only says when to read the journal."""
+"""Word from other nodes on PostgreSQL: when to read the journal, and when one waits for this."""
 
 import asyncio
 import logging
@@ -10,6 +10,7 @@ import psycopg
 from psycopg.pq import ExecStatus
 from psycopg.pq.abc import PGconn
 
+from hub.store.engines.barrier import BARRIER_CHANNEL, Barrier
 from hub.store.journal import LAST_ENTRY
 
 log = logging.getLogger(__name__)
@@ -22,8 +23,14 @@ class Peers:
     """Holds two connections on the event loop: one that listens, and one that asks."""
 
     def __init__(
-        self, parameters: Mapping[str, Any], channel: str, own_name: str, wake: Callable[[], None]
+        self,
+        parameters: Mapping[str, Any],
+        channel: str,
+        own_name: str,
+        wake: Callable[[], None],
+        barrier: Barrier,
     ) -> None:
+        self.barrier = barrier
         self._parameters, self._channel = parameters, channel
         self._own_name, self._wake = own_name, wake
         self._asking: psycopg.AsyncConnection[Any] | None = None
@@ -56,10 +63,18 @@ class Peers:
             with suppress(psycopg.Error):
                 async with await self._connect() as connection:
                     await connection.execute(f"LISTEN {self._channel}")
-                    async for notice in connection.notifies():
-                        if notice.payload != self._own_name:
-                            self._wake()
+                    await self.barrier.join(connection)
+                    while True:
+                        await self._heed_notices(connection)
             await asyncio.sleep(RECONNECT_SECONDS)
+
+    async def _heed_notices(self, connection: psycopg.AsyncConnection[Any]) -> None:
+        notices = connection.notifies(stop_after=1)
+        channels = {each.channel async for each in notices if each.payload != self._own_name}
+        if self._channel in channels:
+            self._wake()
+        if BARRIER_CHANNEL in channels:
+            await self.barrier.answer(connection)
 
     async def _answer(self) -> None:
         """One query serves all who asked before it was sent."""

@@ -3,7 +3,7 @@
 import logging
 import secrets
 import zlib
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -98,11 +98,13 @@ class PostgreSQL(Engine):
         moment: datetime = connection.exec_driver_sql("SELECT clock_timestamp()").scalar_one()
         return moment
 
-    def peers(self, wake: Callable[[], None]) -> "Peers":
+    def peers(self, wake: Callable[[], None], drain: Callable[[], Awaitable[None]]) -> "Peers":
+        from hub.store.engines.barrier import Barrier
         from hub.store.engines.peers import Peers
 
         _, parameters = self.pool.dialect.create_connect_args(self.pool.url)
-        return Peers({**parameters, **_CONNECTING}, _CHANNEL, self._node_name, wake)
+        barrier = Barrier(self.pool, self._node_name, drain)
+        return Peers({**parameters, **_CONNECTING}, _CHANNEL, self._node_name, wake, barrier)
 
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:

@@ -24,11 +24,6 @@ pytestmark = pytest.mark.slow
 SOURCES = '[[source]]\nname = "exchange"\nurl = "http://127.0.0.1:{port}/list.csv"\n'
 
 
-def on(node, api):
-    """The same key, sent to another node."""
-    return type(api)(node, api.key, api.id)
-
-
 def health(hub, path="/healthz"):
     response = hub.public.http("GET", path)
     return response.status_code, response.json()["status"]
@@ -70,7 +65,7 @@ def test_two_processes_serve_as_one_hub_and_ride_out_a_database_restart(
         one.admin.nodes("securityChanges", "cursor")[0]["cursor"],
     )
 
-    with over_socket(on(two, maker), 'quotes(codes: ["AAA"]) { bid }') as bids:
+    with over_socket(maker.on(two), 'quotes(codes: ["AAA"]) { bid }') as bids:
         assert next(bids) == {"bid": None}
         post(maker, price=10)
         assert next(bids) == {"bid": "10"}
@@ -78,7 +73,7 @@ def test_two_processes_serve_as_one_hub_and_ride_out_a_database_restart(
         database.stop()
         assert [health(each) for each in (one, two)] == [(503, "unreachable")] * 2
         assert health(one, "/livez") == (200, "alive")
-        assert best(on(two, maker)) == ("10", None)
+        assert best(maker.on(two)) == ("10", None)
         assert maker.refused("quotePost", f"input: {terms(price=99)}").startswith("UNAVAILABLE")
         assert maker.refusal("{ quoteEvents { totalCount } }").startswith("UNAVAILABLE")
         for path in ("/backup", "/results", "/results?lang=en", "/auctions/notices"):
@@ -97,7 +92,7 @@ def test_two_processes_serve_as_one_hub_and_ride_out_a_database_restart(
     post(maker, price=12)
     assert one.stop() == 0
     resuming = f'quoteEvents(after: "{first["cursor"]}") {{ quote {{ price }} }}'
-    with over_sse(on(two, maker), resuming) as events:
+    with over_sse(maker.on(two), resuming) as events:
         assert [each["quote"]["price"] for each in take(events, 2)] == ["11", "12"]
 
 
@@ -105,16 +100,16 @@ def test_a_request_sees_all_that_another_node_has_acknowledged(hub, other):
     list_instruments(hub)
     for price in range(1, 11):
         maker = hub.user("QUOTE_MAKER")
-        post(on(other, maker), price=price)
+        post(maker.on(other), price=price)
         assert best(maker) == (str(price), None)
         hub.admin.do("apiKeyRevoke", f"id: {maker.key_id}", "")
-        assert on(other, maker).http("GET", "/statement.xlsx").status_code == 401
+        assert maker.on(other).http("GET", "/statement.xlsx").status_code == 401
 
 
 def test_a_key_revoked_on_one_node_ends_its_subscription_on_another(hub, other):
     list_instruments(hub)
     viewer = hub.user("QUOTE_VIEWER")
-    with over_socket(on(other, viewer), 'quotes(codes: ["AAA"]) { bid }') as bids:
+    with over_socket(viewer.on(other), 'quotes(codes: ["AAA"]) { bid }') as bids:
         next(bids)
         hub.admin.do("apiKeyRevoke", f"id: {viewer.key_id}", "")
         assert next(bids) == "UNAUTHENTICATED"
@@ -128,7 +123,7 @@ def test_either_the_notice_or_the_poll_is_enough(hub, other, monkeypatch, means)
         monkeypatch.setattr(other.store._peers, "_wake", lambda: None)
     list_instruments(hub)
     maker = hub.user("QUOTE_MAKER")
-    with over_socket(on(other, maker), 'quotes(codes: ["AAA"]) { bid }') as bids:
+    with over_socket(maker.on(other), 'quotes(codes: ["AAA"]) { bid }') as bids:
         next(bids)
         for price in "123":
             post(maker, price=price)
@@ -140,7 +135,7 @@ def test_races_between_nodes_have_one_winner(hub, other):
     with ThreadPoolExecutor(6) as pool:
 
         def everywhere(request, api):
-            return list(pool.map(request, [api, on(other, api)] * 3))
+            return list(pool.map(request, [api, api.on(other)] * 3))
 
         added = everywhere(lambda admin: admin.load(data, "2026-01-01")["added"], hub.admin)
         assert sorted(added) == [0, 0, 0, 0, 0, 2]
@@ -272,7 +267,7 @@ def test_a_node_that_outlives_a_rebuilding_spoils_nothing(hub, admin, start_hub,
     assert "restart this one" in admin.refusal(change)
 
     # With another node's next commit it takes in the whole new build.
-    on(other, admin).load(listing(*rows), "2026-01-03")
+    admin.on(other).load(listing(*rows), "2026-01-03")
     admin(change)
     names = json.dumps([row[each] for row in rows for each in ("isin", "symbol", "number")])
     for _ in range(2):

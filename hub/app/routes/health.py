@@ -1,5 +1,6 @@
 """Whether this node is alive, and whether it is level with the database."""
 
+from collections import deque
 from math import ceil
 
 from starlette.requests import Request
@@ -30,7 +31,7 @@ async def alive(request: Request) -> Response:
 
 
 class KeepingUp:
-    """Lets each request and socket message see all that any node had acknowledged before it.
+    """Lets each request see all that any node had acknowledged before it.
 
     Without it, a key made through one worker could be unknown to the next request. The wait
     makes no bid late: a request that has been read whole has arrived before it.
@@ -40,39 +41,33 @@ class KeepingUp:
         self._app, self._store = app, store
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if self._store.is_shared and scope["type"] == "websocket":
-            receive = self._after_keeping_up(scope, receive)
-        elif self._store.is_shared and scope.get("path") not in (READY, ALIVE):
+        if (
+            self._store.is_shared
+            and scope["type"] == "http"
+            and scope["path"] not in (READY, ALIVE)
+        ):
             if _is_small_operation(scope):
-                receive = await self._read_ahead(scope, receive)
+                receive = await _read_ahead(receive)
+                scope[ARRIVED_AT] = self._store.latest_moment()
             await self._store.keep_up()
             if (seconds := self._store.stale_seconds()) is not None:
                 send = _marking_stale(send, seconds)
         await self._app(scope, receive, send)
 
-    async def _read_ahead(self, scope: Scope, receive: Receive) -> Receive:
-        unread = [await receive()]
-        if not unread[0].get("more_body"):
-            scope[ARRIVED_AT] = self._store.latest_moment()
 
-        async def received() -> Message:
-            return unread.pop() if unread else await receive()
+async def _read_ahead(receive: Receive) -> Receive:
+    unread = deque([await receive()])
+    while unread[-1].get("more_body"):
+        unread.append(await receive())
 
-        return received
+    async def received() -> Message:
+        return unread.popleft() if unread else await receive()
 
-    def _after_keeping_up(self, scope: Scope, receive: Receive) -> Receive:
-        async def received() -> Message:
-            message = await receive()
-            if message["type"] == "websocket.receive":
-                scope[ARRIVED_AT] = self._store.latest_moment()
-                await self._store.keep_up()
-            return message
-
-        return received
+    return received
 
 
 def _is_small_operation(scope: Scope) -> bool:
-    if scope.get("path") != GRAPHQL.path:
+    if scope["path"] != GRAPHQL.path or header_of(scope, b"transfer-encoding"):
         return False
     declared = header_of(scope, b"content-length") or ""
     return declared.isdecimal() and int(declared) <= _SMALL_BODY_BYTES

@@ -10,7 +10,7 @@ from graphql import OperationType
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from hub.app.routes.gate import address_of
-from hub.app.routes.http import ARRIVED_AT, direct_sender, hub_of
+from hub.app.routes.http import direct_sender, hub_of
 from hub.basics.errors import LimitExceeded, Refusal, Unavailable
 from schema.common.errors import format_errors
 from schema.executor.operations import Operation, Request
@@ -89,6 +89,7 @@ class _Connection:
     async def _handle(self, message: dict[str, Any]) -> None:
         match message:
             case {"type": "connection_init"}:
+                await self._keep_up()
                 await self._initialise(message.get("payload"))
             case {"type": "ping"}:
                 await self._send(b'{"type":"pong"}')
@@ -105,6 +106,15 @@ class _Connection:
                     task.cancel()
             case _:
                 raise _Close(4400, f"That is not a message of {PROTOCOL}.")
+
+    async def _keep_up(self) -> datetime | None:
+        """Waits as a request does in `KeepingUp`, and says when the message had arrived."""
+        store = self._hub.store
+        if not store.is_shared:
+            return None
+        arrived_at = store.latest_moment()
+        await store.keep_up()
+        return arrived_at
 
     async def _initialise(self, payload: object) -> None:
         if self._acknowledged:
@@ -124,7 +134,7 @@ class _Connection:
         await self._send(b'{"type":"connection_ack"}')
 
     async def _start(self, name: str, payload: dict[str, Any]) -> None:
-        arrived_at = self._socket.scope.get(ARRIVED_AT)
+        arrived_at = await self._keep_up()
         self._operations[name] = task = asyncio.create_task(self._run(name, payload, arrived_at))
         self._unanswered.add(task)
         task.add_done_callback(self._make_room)

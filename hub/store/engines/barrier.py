@@ -13,6 +13,7 @@ from typing import Any
 
 import sqlalchemy
 from psycopg import AsyncConnection
+from psycopg.errors import QueryCanceled
 from sqlalchemy.exc import SQLAlchemyError
 
 log = logging.getLogger(__name__)
@@ -62,7 +63,9 @@ class Barrier:
             try:
                 await asyncio.to_thread(self._wait_for_tickets)
             except SQLAlchemyError as error:
-                log.warning("Going ahead of what other nodes may have queued: %s", error)
+                is_timeout = isinstance(getattr(error, "orig", None), QueryCanceled)
+                cause = f"One has not answered in {WAIT_SECONDS:g} s." if is_timeout else error
+                log.warning("Going ahead of what other nodes may have queued. %s", cause)
             self._last_ended = self._last_begun
 
     def _wait_for_tickets(self) -> None:

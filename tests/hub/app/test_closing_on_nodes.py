@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from threading import Event
@@ -134,6 +135,8 @@ def test_waiting_for_its_node_to_be_level_makes_no_bid_late(hub, other, treasury
         with behind(other) as waiting:
             for _ in range(5):
                 threads.submit(deposits.bid, bank.on(other), auction, 100, 16)
+            opened.send('{"type": "ping"}')
+            assert "pong" in opened.recv(WAIT)
             opened.send(
                 json.dumps({"type": "subscribe", "id": "1", "payload": bid_request(auction)})
             )
@@ -146,19 +149,22 @@ def test_waiting_for_its_node_to_be_level_makes_no_bid_late(hub, other, treasury
     assert placed == [("FILLED", "2026-03-10T09:19:59+00:00")] * 6
 
 
-def test_a_bid_has_not_arrived_until_all_of_it_has(hub, treasury, bank):
+@pytest.mark.parametrize(("ends", "answer"), [("12:19:59", '"id"'), ("12:20", "has ended")])
+def test_a_bid_in_two_parts_arrives_with_the_second(hub, treasury, bank, ends, answer):
     body = json.dumps(bid_request(deposits.announce(treasury, [bank]))).encode()
-    hub.clock.set("2026-03-10 12:19:59")
+    hub.clock.set("2026-03-10 12:19:58")
 
     def in_two_parts():
         with behind(hub) as waiting:
             yield body[:10]
-            eventually(lambda: waiting)
-            hub.clock.set("2026-03-10 12:20")
+            time.sleep(0.2)  # For the hub to read it.
+            hub.clock.set(f"2026-03-10 {ends}")
             yield body[10:]
+            eventually(lambda: waiting)
+            hub.clock.set("2026-03-10 12:20:01")
 
     headers = {"content-type": "application/json", "content-length": str(len(body))}
-    assert "has ended" in bank.http("POST", "/graphql", headers, content=in_two_parts()).text
+    assert answer in bank.http("POST", "/graphql", headers, content=in_two_parts()).text
 
 
 @pytest.mark.parametrize("is_frozen", [False, True])
@@ -182,4 +188,4 @@ def test_only_a_frozen_node_is_given_up_on(
         failed = list(threads.map(fail, [hub, other] * 2, auctions))
     other.stop()
     assert [*failed, fail(hub, auctions[-1])] == [{"status": "FAILED"}] * 5
-    assert ("Going ahead of what other nodes may have queued" in caplog.text) == is_frozen
+    assert ("may have queued. One has not answered in 0.1 s." in caplog.text) == is_frozen

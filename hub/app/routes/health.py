@@ -33,8 +33,8 @@ async def alive(request: Request) -> Response:
 class KeepingUp:
     """Lets each request see all that any node had acknowledged before it.
 
-    Without it, a key made through one worker could be unknown to the next request. The wait
-    makes no bid late: a request that has been read whole has arrived before it.
+    Without it, a key made through one worker could be unknown to the next request. A small GraphQL
+    request is read and timed before the wait, so that the wait makes no bid in it late.
     """
 
     def __init__(self, app: ASGIApp, store: Store) -> None:

@@ -35,10 +35,10 @@ T = TypeVar("T")
 
 # Where in the ASGI scope the gate leaves the context of a request that it admitted.
 CONTEXT = "refhub.context"
-# Where it says when a request arrived, if that then waited for the node to be level.
-ARRIVED_AT = "refhub.arrived_at"
 # And where, in its state, the hub's own server leaves a way to send without waiting.
 SEND_NOW = "refhub.send_now"
+# Where `KeepingUp` says when a request arrived, before it waited for the node to be level.
+ARRIVED_AT = "refhub.arrived_at"
 JSON, GRAPHQL_RESPONSE = "application/json", "application/graphql-response+json"
 _PRIVATE = {"cache-control": "no-store", "x-content-type-options": "nosniff"}
 _MEDIA_TYPES = {

@@ -4,6 +4,7 @@ import pytest
 
 from hub.commodities.commands.bidding import PlaceCommodityBid
 from hub.commodities.commands.closing import CloseCommodityAuctions
+from hub.commodities.state import OpenBids
 from hub.commodities.tables import CommodityBid
 from tests.support.commodities import bid, bidding, listed, propose, schedule, seen
 from tests.support.queueing import commits_of, overtaken, queue_for_the_hub, writer_held
@@ -59,6 +60,19 @@ def test_the_start_price_is_that_of_the_arrival(hub, customer, bidders):
     assert "start price, 14900" in too_low.result()
     assert "start price, 14900" in after_demand_was_met.result()
     assert seen(customer, auction, "currentStartPrice") == {"currentStartPrice": "14900"}
+
+
+def test_bids_leave_memory_with_the_close(hub, customer, bidders):
+    auction = propose(customer)
+    at(hub, "10:29:59")
+    for bidder in bidders[:2]:
+        bid(bidder, auction, 5, 15000)
+    assert len(hub.store.memory[OpenBids].of(int(auction))) == 2
+    hub.at("2026-03-16 10:30")
+    for _ in range(2):
+        assert not hub.store.memory[OpenBids].of(int(auction))
+        assert listed(customer, auction, "bids", "filledLots")[:2] == [(5,)] * 2
+        hub.restart()
 
 
 def test_a_recorded_result_stands(hub, customer, bidders):
